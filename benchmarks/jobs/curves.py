@@ -14,7 +14,7 @@ from support.acceptance import book_and_curves
 from support.sheets import column
 from xlrates import data
 from xlrates.arrays import Floats
-from xlrates.curves.decays import TAU_MAX, TAU_MIN
+from xlrates.curves.decay_bounds import TAU_MAX, TAU_MIN
 
 
 def run() -> Iterator[Row]:

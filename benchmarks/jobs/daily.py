@@ -11,8 +11,8 @@ from typing import Any
 
 import xlrates_udfs as xl
 from benchmarks.measure import Row, expect, python
-from support import factor_books
-from support.holdings import book
+from support.samples import factor_books
+from support.samples.holdings import book
 from xlrates.risk.daily.stress_table import episodes_table
 from xlrates_udfs import cache
 

@@ -14,9 +14,10 @@ import pandas as pd
 import xlrates_udfs as xl
 from benchmarks.jobs.risk import TENORS, random_book, random_rates
 from benchmarks.measure import Row, alone, best_time, expect, in_fresh_process, python
-from support import factor_books, ore
-from support.markets import daily_cells
 from support.needs import ROOT, shared_data
+from support.oracles import ore
+from support.samples import factor_books
+from support.samples.markets import daily_cells
 from support.sheets import column
 
 LAST_RELEASE = "3c136ca"

@@ -7,8 +7,8 @@ import pandas as pd
 
 import xlrates_udfs as xl
 from benchmarks.measure import Row, best_time, expect
-from support import histories
-from support.markets import PAPERS_MONTHS, as_cells, fed_zero_yields, us_macro
+from support.samples import histories
+from support.samples.markets import PAPERS_MONTHS, as_cells, fed_zero_yields, us_macro
 from support.sheets import as_dict
 
 ONE_FACTOR = ("vasicek", "cir", "ckls", "longstaff", "merton", "dothan")

@@ -8,8 +8,8 @@ import numpy as np
 
 import xlrates_udfs as xl
 from benchmarks.measure import Row, alone, best_time, expect, in_fresh_process
-from support import factor_books
-from support.holdings import book
+from support.samples import factor_books
+from support.samples.holdings import book
 
 TODAY = factor_books.TODAY
 # The cells of each kind, its payments a year, and its longest life in days.

@@ -14,8 +14,8 @@ _PROGRAM = """
 import json, re, time
 import numpy as np
 import xlrates_udfs as xl
-from support.large_books import *
-from support.markets import daily_cells
+from support.samples.large_books import *
+from support.samples.markets import daily_cells
 from xlrates_udfs import cache
 
 shocks = np.random.default_rng(2).normal(0, 0.0002, (1000, 10)).cumsum(axis=1)

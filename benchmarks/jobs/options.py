@@ -10,7 +10,7 @@ import QuantLib as ql
 
 import xlrates_udfs as xl
 from benchmarks.measure import Row, best_time, expect
-from support import options as peer
+from support.oracles import options as peer
 from support.sheets import as_dict, column
 
 TODAY = dt.date(2025, 1, 15)

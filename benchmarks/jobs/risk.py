@@ -11,9 +11,9 @@ import numpy as np
 import xlrates_udfs as xl
 from benchmarks.measure import Row, alone, best_time, expect, in_fresh_process
 from support.acceptance import book_and_curves
-from support.holdings import mixed_book
-from support.markets import daily_cells
-from support.risk_oracle import OracleBook
+from support.oracles.risk import OracleBook
+from support.samples.holdings import mixed_book
+from support.samples.markets import daily_cells
 from support.sheets import as_dict, column
 from xlrates import data
 from xlrates.arrays import Floats

@@ -13,7 +13,7 @@ from benchmarks.jobs.formulas import FIRST_SIMULATION, WARM_UP
 from benchmarks.jobs.risk import TENORS, random_book, random_rates
 from benchmarks.measure import RELEASE, Row, best_time, expect, python
 from support.acceptance import book_and_curves
-from support.markets import daily_cells
+from support.samples.markets import daily_cells
 
 VASICEK = [["model", "vasicek"], ["r0", 0.05], ["kappa", 0.3], ["theta", 0.06], ["sigma", 0.01]]
 MONTHS = [[month / 12] for month in range(1, 361)]

@@ -14,10 +14,10 @@ import pytest
 
 import xlrates_udfs as xl
 from support.commands import xlrates
-from support.markets import clustered_curves, daily_cells
 from support.needs import ROOT
+from support.oracles.risk import OracleBook
 from support.pdf import pdf_pages
-from support.risk_oracle import OracleBook
+from support.samples.markets import clustered_curves, daily_cells
 from support.sheets import as_dict
 from xlrates import __version__
 from xlrates_udfs.samples import risk as samples

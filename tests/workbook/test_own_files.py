@@ -11,12 +11,12 @@ import pytest
 from support.commands import xlrates
 from support.needs import need
 from xlrates import folders
-from xlrates_udfs.atomic import replacing
+from xlrates.atomic import replacing
 from xlrates_udfs.hosts.stopping import time_limit
 
 WRITER = """
 import sys, pathlib
-from xlrates_udfs.atomic import replacing
+from xlrates.atomic import replacing
 with replacing(pathlib.Path(sys.argv[1])) as draft:
     draft.write_text("half")
     print(flush=True)

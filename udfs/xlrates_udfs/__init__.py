@@ -15,8 +15,8 @@ from xlrates_udfs import entrypoints, functions, registry
 
 add_locale_folder(Path(__file__).parent / "locale")
 
-for _topic in pkgutil.iter_modules(functions.__path__):
-    importlib.import_module(f"{functions.__name__}.{_topic.name}")
+for _topic in pkgutil.walk_packages(functions.__path__, f"{functions.__name__}."):
+    importlib.import_module(_topic.name)
 _entry_points = {name: entrypoints.build(f) for name, f in registry.FUNCTIONS.items()}
 globals().update(_entry_points)
 __all__ = sorted(_entry_points)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from xlrates.data.all_advice import first_advice
 from xlrates.data.cells.one_cell import Cell, Grid
+from xlrates.data.combined_advice import first_advice
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates_udfs import cache
 from xlrates_udfs.cells.arguments import Each, Whole, blank_error
@@ -61,7 +61,7 @@ def _result(function: Function, arguments: Sequence[Any], caller: Caller) -> Any
     except InputError as error:
         if first_advice(error.message) is None:
             raise
-        from xlrates_udfs.advice import advised
+        from xlrates_udfs.combined_advice import advised
 
         raise advised(function, given, error, partial(_compute, function)) from None
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from xlrates.errors import XLRatesError
 from xlrates.findings import Finding
 from xlrates.messages import translate
-from xlrates_udfs.report.labels import SEVERITY_NAMES
+from xlrates.report.labels import SEVERITY_NAMES
 
 if TYPE_CHECKING:
     from xlrates.data import Bonds

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Sequence
 
 from xlrates import __version__
-from xlrates.data.all_advice import with_all_advice
+from xlrates.data.combined_advice import with_all_advice
 from xlrates.data.settings import Advice
 from xlrates.errors import InputError, XLRatesError
 from xlrates.messages import LANGUAGES, translate

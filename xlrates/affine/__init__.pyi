@@ -1,10 +1,10 @@
-from .accuracy import AccuracyTest as AccuracyTest
-from .accuracy import diebold_mariano as diebold_mariano
-from .compare import ForecastComparison as ForecastComparison
-from .compare import compare_forecasts as compare_forecasts
+from .comparison.accuracy import AccuracyTest as AccuracyTest
+from .comparison.accuracy import diebold_mariano as diebold_mariano
+from .comparison.holdout import HoldoutComparison as HoldoutComparison
+from .comparison.holdout import compare_on_holdout as compare_on_holdout
+from .comparison.out_of_sample import ForecastComparison as ForecastComparison
+from .comparison.out_of_sample import compare_forecasts as compare_forecasts
 from .fit import fit_term_structure as fit_term_structure
-from .holdout import HoldoutComparison as HoldoutComparison
-from .holdout import compare_on_holdout as compare_on_holdout
 from .results import TermStructureFit as TermStructureFit
 from .results import YieldForecast as YieldForecast
 from .results import YieldSplit as YieldSplit

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from xlrates import data
-from xlrates.affine.acm import fit_acm, short_end_faults
-from xlrates.affine.dynamics import consecutive
-from xlrates.affine.estimates import Estimate, Sample
-from xlrates.affine.latent import fit_latent
+from xlrates.affine.estimators.acm import fit_acm, short_end_faults
+from xlrates.affine.estimators.benchmarks import fit_diebold_li, fit_random_walk
+from xlrates.affine.estimators.estimates import Estimate, Sample
+from xlrates.affine.estimators.latent import fit_latent
+from xlrates.affine.estimators.observable import fit_observable
+from xlrates.affine.factor_var import consecutive
 from xlrates.affine.macro import MacroFactors, macro_factors
-from xlrates.affine.observable import fit_observable
 from xlrates.affine.panel import Panel, make_panel
 from xlrates.affine.results import TermStructureFit
 from xlrates.affine.settings import SPECS, FitSettings
-from xlrates.affine.yardsticks import fit_diebold_li, fit_random_walk
 from xlrates.arrays import Floats
 from xlrates.data.tables.results import CurveHistory, DatedTable
 from xlrates.errors import InputError, NoSolutionError

@@ -8,7 +8,7 @@ import numpy as np
 from xlrates.affine import periods
 from xlrates.affine.settings import FitSettings
 from xlrates.arrays import Bools, Dates, Floats, Ints
-from xlrates.curves.movements import are_par_yields, bootstrapped
+from xlrates.curves.history_pca import are_par_yields, bootstrapped
 from xlrates.data.tables.results import CurveHistory
 from xlrates.errors import InputError
 from xlrates.limits import Limit

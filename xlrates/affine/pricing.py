@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlrates.affine.dynamics import Dynamics
+from xlrates.affine.factor_var import Dynamics
 from xlrates.arrays import Floats
 
 

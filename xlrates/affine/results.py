@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrates import checks, limits
-from xlrates.affine import periods
-from xlrates.affine.dynamics import Dynamics, roots_of
-from xlrates.affine.estimates import Estimate, Parameter, Sample
+from xlrates.affine import months
+from xlrates.affine.curve_shape import Proxy, shape_proxies
+from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
+from xlrates.affine.factor_var import Dynamics, roots_of
+from xlrates.affine.forecast_paths import Origins, past_errors
 from xlrates.affine.macro import MacroComponent
 from xlrates.affine.panel import LONGEST_TENOR, TENORS, Panel, check_tenors
 from xlrates.affine.pricing import AffineModel, Loadings
-from xlrates.affine.projection import Origins, past_errors
-from xlrates.affine.proxies import Proxy, shape_proxies
 from xlrates.affine.settings import BANDS, STARTS
 from xlrates.arrays import Dates, Floats
 from xlrates.errors import InputError, NoSolutionError
@@ -281,8 +281,8 @@ class TermStructureFit:
             raise InputError(
                 "macro covers curves only until {macro}, but a forecast starts from their last "
                 "date, {curves}. Extend macro, or end curves earlier.",
-                macro=periods.month_name(last),
-                curves=periods.month_name(self._last_month),
+                macro=months.month_name(last),
+                curves=months.month_name(self._last_month),
             )
 
     def _refuse_explosion(self, steps: float) -> None:

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.curves.history import HistoryFit, fit_curve_history
+from xlrates.curves.history_fit import HistoryFit, fit_curve_history
 from xlrates.data.tables.results import CurveHistory
 
 # The moves of the gap to the nearest quote, as a share of that quote's own. The Treasury's spread

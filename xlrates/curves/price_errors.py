@@ -12,9 +12,9 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.cashflows.payments import Payments, flat_yields, present_values
-from xlrates.curves.descent import confine
-from xlrates.curves.projection import Quotes, best_betas, curve_rates
-from xlrates.curves.search import best_decays, descend_each, local_minima
+from xlrates.curves.decay_descent import confine
+from xlrates.curves.decay_search import best_decays, descend_each, local_minima
+from xlrates.curves.variable_projection import Quotes, best_betas, curve_rates
 
 _MOST_SEARCHES = 4
 _MOST_RIVALS = 4

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlrates.arrays import Bools, Floats, Ints
-from xlrates.curves.decays import LEAST_LOG_GAP, NAMES, Decays
+from xlrates.curves.decay_bounds import LEAST_LOG_GAP, NAMES, Decays
 from xlrates.curves.models import Curve
-from xlrates.curves.projection import Quotes, curve_rates, jacobian
+from xlrates.curves.variable_projection import Quotes, curve_rates, jacobian
 from xlrates.messages import Message
 
 _MOST_ROWS_NAMED = 20

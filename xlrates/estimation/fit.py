@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from xlrates import data
 from xlrates.errors import InputError, XLRatesError
 from xlrates.estimation import one_factor
-from xlrates.estimation.cautions import short_sample_warnings
-from xlrates.estimation.diffusion import DIFFUSIONS
-from xlrates.estimation.inference import no_convergence
-from xlrates.estimation.moves import FEWEST_MOVES, require_enough, require_variation
-from xlrates.estimation.other_fits import refuse_other_models
+from xlrates.estimation.estimators.fit_warnings import short_sample_warnings
+from xlrates.estimation.estimators.frequency import find_sampling
+from xlrates.estimation.estimators.increments import FEWEST_MOVES, require_enough, require_variation
+from xlrates.estimation.estimators.inference import no_convergence
+from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.results import Sample, ShortRateFit
-from xlrates.estimation.sampling import find_sampling
 from xlrates.estimation.settings import FitSettings
+from xlrates.estimation.unsupported_models import refuse_other_models
 from xlrates.names import choose, fold
 
 MODELS = (*DIFFUSIONS, "chen", "chen-affine")
@@ -51,11 +51,11 @@ def fit_short_rate(
     if name in DIFFUSIONS:
         fitter, methods = one_factor.fit_one_factor, one_factor.METHODS
     elif name == "longstaff-schwartz":
-        from xlrates.estimation import two_roots
+        from xlrates.estimation import longstaff_schwartz
 
-        fitter, methods = two_roots.fit_two_roots, two_roots.METHODS
+        fitter, methods = longstaff_schwartz.fit_two_roots, longstaff_schwartz.METHODS
     else:
-        from xlrates.estimation import chen  # it loads pandas
+        from xlrates.estimation.chen import fit as chen  # it loads pandas
 
         fitter, methods = chen.fit_chen, chen.METHODS
     method = methods[0] if method is None else choose("method", method, methods)
@@ -68,7 +68,7 @@ def fit_short_rate(
     per_year = sampling.periods_per_year
     sample = Sample(history, per_year, sampling.steps / (1 if chosen.per_period else per_year))
     if factors is not None:
-        from xlrates.estimation.factors import checked_factors
+        from xlrates.estimation.chen.factors import checked_factors
 
         sample = sample._replace(factors=checked_factors(factors, history, name))
     # Searches try points where a density overflows. What they end on is checked instead.

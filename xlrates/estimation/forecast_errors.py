@@ -8,7 +8,7 @@ import numpy as np
 from xlrates import data, montecarlo, shortrate
 from xlrates.arrays import Floats
 from xlrates.errors import InputError
-from xlrates.estimation.sampling import find_sampling
+from xlrates.estimation.estimators.frequency import find_sampling
 from xlrates.names import choose
 
 _SAME_PERIOD = 1.5  # 252, 360 and 365 a year are all days

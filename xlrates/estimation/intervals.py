@@ -10,12 +10,12 @@ import numpy as np
 from xlrates import checks, data
 from xlrates.arrays import Floats
 from xlrates.errors import NoSolutionError
-from xlrates.estimation.diffusion import DIFFUSIONS
+from xlrates.estimation.estimators.frequency import find_sampling
+from xlrates.estimation.estimators.increments import Moves, positive_rates
+from xlrates.estimation.estimators.mean_reversion import Point, Profile, critical_ratios
+from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.fit import MODELS, fit_short_rate
-from xlrates.estimation.moves import Moves, positive_rates
 from xlrates.estimation.results import RATE_SPEEDS, ShortRateFit
-from xlrates.estimation.reversion import Point, Profile, critical_ratios
-from xlrates.estimation.sampling import find_sampling
 from xlrates.messages import Message
 from xlrates.names import choose
 

@@ -10,17 +10,25 @@ import numpy as np
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import NoSolutionError
-from xlrates.estimation import cautions, jumps
-from xlrates.estimation.diagnostics import FittedEquation
-from xlrates.estimation.diffusion import DIFFUSIONS, DRIFT, Coefficients, Diffusion
-from xlrates.estimation.inference import Estimate, no_convergence
-from xlrates.estimation.jumps import Jumps
-from xlrates.estimation.least_squares import fit_least_squares, fit_square_root_regression
-from xlrates.estimation.likelihood import maximize
-from xlrates.estimation.moments import fit_moments
-from xlrates.estimation.moves import Moves, positive_rates, short_steps
+from xlrates.estimation.estimators import fit_warnings, jumps
+from xlrates.estimation.estimators.diagnostics import FittedEquation
+from xlrates.estimation.estimators.gmm import fit_moments
+from xlrates.estimation.estimators.increments import Moves, positive_rates, short_steps
+from xlrates.estimation.estimators.inference import Estimate, no_convergence
+from xlrates.estimation.estimators.jumps import Jumps
+from xlrates.estimation.estimators.least_squares import (
+    fit_least_squares,
+    fit_square_root_regression,
+)
+from xlrates.estimation.estimators.likelihood import maximize
+from xlrates.estimation.estimators.mean_reversion import Profile, dickey_fuller_p
+from xlrates.estimation.estimators.transition_density import (
+    DIFFUSIONS,
+    DRIFT,
+    Coefficients,
+    Diffusion,
+)
 from xlrates.estimation.results import Coefficient, Sample, ShortRateFit
-from xlrates.estimation.reversion import Profile, dickey_fuller_p
 from xlrates.estimation.settings import FitSettings
 from xlrates.messages import Message
 
@@ -59,7 +67,7 @@ def fit_one_factor(
     diffusion, moves, estimate = solution.diffusion, solution.moves, solution.estimate
     if not np.isfinite(estimate.std_errors).all():
         raise no_convergence()
-    if fault := cautions.reversion_fault(diffusion, estimate):
+    if fault := fit_warnings.reversion_fault(diffusion, estimate):
         raise fault
 
     parameters, std_errors = _named(diffusion, estimate)
@@ -132,7 +140,7 @@ def _solve_without_jumps(
         )
         return solution._replace(warnings=(warning, *solution.warnings))
     j_test = solution.estimate.j_test
-    if j_test is not None and cautions.reversion_fault(diffusion, solution.estimate):
+    if j_test is not None and fit_warnings.reversion_fault(diffusion, solution.estimate):
         start = fit_least_squares(diffusion, moves)
         exact = fit_moments(diffusion, moves, start, settings.lags, count=3)
         warning = Message(
@@ -156,7 +164,7 @@ def _solve_with_jumps(
     is_jump, left_out = jumps.find(moves, *bounds, settings.jump_direction)
     warnings += left_out
     calm = _solve_without_jumps(diffusion, moves.select(~is_jump), method, settings)
-    if cautions.reversion_fault(diffusion, calm.estimate):
+    if fit_warnings.reversion_fault(diffusion, calm.estimate):
         raise NoSolutionError(
             "Without its jumps ({found}), history shows no mean reversion to a usable level. Raise "
             'jump_threshold, try "jump_direction=both", or use a longer history.',
@@ -170,17 +178,17 @@ def _solve_with_jumps(
 def _cautions(solution: Solution, p_value: float | None, rates: Floats) -> Iterator[Message]:
     diffusion, moves, c = solution.diffusion, solution.moves, solution.coefficients
     if p_value is not None:
-        yield from cautions.weak_reversion_warnings(p_value)
-        yield from cautions.long_run_warnings(_long_run_rate(solution), rates)
+        yield from fit_warnings.weak_reversion_warnings(p_value)
+        yield from fit_warnings.long_run_warnings(_long_run_rate(solution), rates)
     if "elasticity" in diffusion.free:
-        yield from cautions.elasticity_warnings(c.elasticity)
-    yield from cautions.j_test_warnings(solution.estimate.j_test)
+        yield from fit_warnings.elasticity_warnings(c.elasticity)
+    yield from fit_warnings.j_test_warnings(solution.estimate.j_test)
     if solution.jumps is not None:
         return
-    yield from cautions.outlier_warnings(_equation(diffusion, c, moves).residuals, moves.after)
+    yield from fit_warnings.outlier_warnings(_equation(diffusion, c, moves).residuals, moves.after)
     if solution.estimate.j_test is not None:
         residuals, variances = diffusion.residuals(c, moves), diffusion.variance(c, moves)
-        yield from cautions.volatility_warnings(residuals, variances)
+        yield from fit_warnings.volatility_warnings(residuals, variances)
 
 
 def _long_run_rate(solution: Solution) -> float:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from xlrates import shortrate
 from xlrates.arrays import Floats
 from xlrates.data.tables.results import RateHistory
-from xlrates.estimation.diagnostics import FittedEquation
-from xlrates.estimation.inference import JTest
+from xlrates.estimation.estimators.diagnostics import FittedEquation
+from xlrates.estimation.estimators.inference import JTest
 from xlrates.messages import Message
 
 RATE_SPEEDS = ("kappa", "kappa_r")

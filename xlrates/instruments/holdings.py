@@ -17,11 +17,11 @@ from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.instruments import infer_terms, traits, workout
 from xlrates.instruments.context import BadRows, Context, Remark, held_rate_discount, in_row
-from xlrates.instruments.endings import MATURITY, WORST_DATE, Endings, find_endings
 from xlrates.instruments.forward_start import with_outlays
 from xlrates.instruments.fx import apart_error
 from xlrates.instruments.kinds.resolved import Resolved
 from xlrates.instruments.marks import Marks, mark
+from xlrates.instruments.redemptions import MATURITY, WORST_DATE, Endings, find_endings
 from xlrates.instruments.two_legs import with_a_row_for_each_leg, with_other_legs
 from xlrates.messages import Message
 

@@ -8,8 +8,8 @@ from xlrates.arrays import Bools, Floats
 from xlrates.cashflows.flows import Flows, price_or_nan
 from xlrates.cashflows.pricing import no_yield_error
 from xlrates.conventions.schedule import days_between
-from xlrates.data.tables.holdings.figures import price_unit_message
 from xlrates.data.tables.holdings.inference.scales import WIDEST_GAP
+from xlrates.data.tables.holdings.quoted_figures import price_unit_message
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.instruments import traits

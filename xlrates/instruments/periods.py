@@ -15,7 +15,7 @@ from xlrates.conventions.schedule import runs
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError
 from xlrates.instruments.context import Context
-from xlrates.instruments.cycles import Cycle, cycle_of
+from xlrates.instruments.coupon_cycles import Cycle, cycle_of
 from xlrates.limits import LAID_OUT_PERIODS
 
 # A gilt's ex-dividend date is seven business days before its coupon. Settling on it still earns

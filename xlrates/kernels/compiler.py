@@ -12,9 +12,9 @@ from typing import Any
 # numba notices a change to a loop's own file only, and not to the formulas inside it.
 _SOURCES = (
     "kernels/*.py",
-    "curves/two_decays.py",
+    "curves/svensson_kernel.py",
     "montecarlo/**/*.py",
-    "shortrate/decay.py",
+    "shortrate/decay_integrals.py",
     "shortrate/formulas.py",
 )
 

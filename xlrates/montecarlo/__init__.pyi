@@ -1,10 +1,10 @@
-from .factors import SimulatedPaths as SimulatedPaths
-from .factors import simulate_paths as simulate_paths
-from .factors import simulate_quantiles as simulate_quantiles
 from .moro import moro_inverse as moro_inverse
 from .normals import standard_normals as standard_normals
+from .paths import SimulatedPaths as SimulatedPaths
+from .paths import simulate_paths as simulate_paths
+from .paths import simulate_quantiles as simulate_quantiles
+from .precompile import warm_up as warm_up
 from .prices import SimulatedPrices as SimulatedPrices
 from .prices import simulate_prices as simulate_prices
 from .settings import Settings as Settings
-from .warming import warm_up as warm_up
 from .zero_bond import zero_bond_var as zero_bond_var

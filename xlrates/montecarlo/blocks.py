@@ -7,8 +7,8 @@ import numpy as np
 from xlrates.arrays import Floats, Ints
 from xlrates.montecarlo.generator import JUMPS, Stream, bit_source
 from xlrates.montecarlo.jumps import NO_KICKS
-from xlrates.montecarlo.loops import advance_loop
 from xlrates.montecarlo.plan import Plan
+from xlrates.montecarlo.time_stepping import advance_loop
 
 # Rows of normals and of records in one run of steps. More would leave the processor's cache, and
 # with fewer the threads would wait for the interpreter's lock.

@@ -14,11 +14,11 @@ from xlrates import limits
 from xlrates.arrays import Floats
 from xlrates.curves.models import Curve
 from xlrates.messages import Message
-from xlrates.montecarlo.factors import factor_values
+from xlrates.montecarlo.bdt_bond import future_log_prices
 from xlrates.montecarlo.normals import standard_normals
+from xlrates.montecarlo.paths import factor_values
 from xlrates.montecarlo.prices import simulate_prices, yields_in_states
 from xlrates.montecarlo.settings import Settings
-from xlrates.montecarlo.tree_bond import future_log_prices
 from xlrates.shortrate.dynamics import Binomial
 from xlrates.shortrate.model import ShortRateModel
 

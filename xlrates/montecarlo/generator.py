@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from xlrates.arrays import Floats
 from xlrates.kernels import compiler
 from xlrates.kernels.portable import Lanes, log, portable
-from xlrates.montecarlo import moro, single
+from xlrates.montecarlo import box_muller, moro
 
 Words: TypeAlias = NDArray[np.uint64]
 
@@ -71,7 +71,7 @@ def compiled_loop(method: str = "moro") -> Callable[..., Any]:
 def _from_draws(draws: NDArray[np.int32], method: str) -> Floats:
     first, second = draws[:, ::2], draws[:, 1::2]
     if method == "fast":
-        pair = single.pair(single.radius(first), first, second)
+        pair = box_muller.pair(box_muller.radius(first), first, second)
     elif method == "box-muller":
         radius, angle = np.sqrt(-2 * np.log(_uniforms(first))), 2 * np.pi * _uniforms(second)
         pair = radius * np.cos(angle), radius * np.sin(angle)
@@ -135,8 +135,8 @@ def _fill_single(state: Words, normals: Floats) -> None:
             word, (a[i], b[i], c[i], counter[i]) = _sfc64(a[i], b[i], c[i], counter[i])
             firsts[i], seconds[i] = word, word >> np.uint64(32)
         for i in range(lanes):
-            lefts[i] = single.radius(firsts[i])
+            lefts[i] = box_muller.radius(firsts[i])
         for i in range(lanes):
-            lefts[i], rights[i] = single.pair(lefts[i], firsts[i], seconds[i])
+            lefts[i], rights[i] = box_muller.pair(lefts[i], firsts[i], seconds[i])
         for i in range(lanes):
             row[2 * i], row[2 * i + 1] = lefts[i], rights[i]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.shortrate.decay import decayed_time
+from xlrates.shortrate.decay_integrals import decayed_time
 from xlrates.shortrate.dynamics import Jumps
 
 BEFORE, AFTER, INTEGRAL = range(3)

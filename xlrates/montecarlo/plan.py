@@ -16,7 +16,7 @@ from xlrates.montecarlo.jumps import JumpScheme
 from xlrates.montecarlo.settings import Settings
 from xlrates.montecarlo.sobol import Bridge
 from xlrates.montecarlo.steps import binomial
-from xlrates.montecarlo.steps.choice import choose_stepper
+from xlrates.montecarlo.steps.schemes import choose_stepper
 from xlrates.montecarlo.steps.stepper import State, Step
 from xlrates.shortrate.dynamics import (
     Affine,
@@ -28,7 +28,7 @@ from xlrates.shortrate.dynamics import (
     ThreeFactor,
 )
 from xlrates.shortrate.model import ShortRateModel
-from xlrates.shortrate.results import finite_result
+from xlrates.shortrate.overflow import finite_result
 
 EULER_STEPS_PER_YEAR = 365.0
 RATE, INTEGRAL, EXPONENT, THETA, SIGMA = range(len(State._fields))

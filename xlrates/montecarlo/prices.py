@@ -13,14 +13,14 @@ from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import NoSolutionError
 from xlrates.kernels import threads
-from xlrates.montecarlo import tallies
+from xlrates.montecarlo import running_moments
 from xlrates.montecarlo.blocks import Block, abreast, cut
 from xlrates.montecarlo.plan import EXPONENT, INTEGRAL, RATE, Plan, make_plan
+from xlrates.montecarlo.running_moments import Tally
 from xlrates.montecarlo.settings import Settings
-from xlrates.montecarlo.tallies import Tally
 from xlrates.shortrate.dynamics import Affine
 from xlrates.shortrate.model import ShortRateModel
-from xlrates.shortrate.results import finite_result, usable_price
+from xlrates.shortrate.overflow import finite_result, usable_price
 
 _FIELDS = np.array([RATE, INTEGRAL, EXPONENT], np.int64)
 _STEPS_A_TASK = 2_000  # over all its blocks
@@ -134,7 +134,9 @@ def _replicates(plan: Plan, executor: Executor | None) -> list[Tally]:
 def _tally(plan: Plan, numbers: range) -> Tally:
     def of_block(part: range) -> Tally:
         runs = Block(plan, *part).advance(plan, len(plan.grid.lengths), _FIELDS)
-        parts = [tallies.summarize(run, plan.layout.sides, plan.use_compiled) for run in runs]
+        parts = [
+            running_moments.summarize(run, plan.layout.sides, plan.use_compiled) for run in runs
+        ]
         return Tally(sum(map(plan.layout.width, part)), *np.vstack(parts).T.reshape(2, 3, -1))
 
     with np.errstate(all="ignore"):

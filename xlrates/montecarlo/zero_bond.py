@@ -7,14 +7,14 @@ import numpy as np
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import InputError
-from xlrates.montecarlo.factors import factor_values, require_tail
+from xlrates.montecarlo.bdt_bond import future_log_prices
 from xlrates.montecarlo.normals import standard_normals
+from xlrates.montecarlo.paths import factor_values, require_tail
 from xlrates.montecarlo.settings import Settings
-from xlrates.montecarlo.tree_bond import future_log_prices
 from xlrates.names import choose
 from xlrates.shortrate.dynamics import Affine, Binomial, GaussianFactors
 from xlrates.shortrate.model import ShortRateModel
-from xlrates.shortrate.results import finite_result
+from xlrates.shortrate.overflow import finite_result
 
 METHODS = ("exact", "linear", "montecarlo")
 _NUDGE = 0.01  # standard deviations, for a slope

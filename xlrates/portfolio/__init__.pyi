@@ -1,4 +1,4 @@
 from .portfolio import Portfolio as Portfolio
-from .tables import FactorDeltas as FactorDeltas
-from .tables import GroupPnL as GroupPnL
-from .tables import Positions as Positions
+from .results import FactorDeltas as FactorDeltas
+from .results import GroupPnL as GroupPnL
+from .results import Positions as Positions

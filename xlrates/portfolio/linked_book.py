@@ -16,8 +16,8 @@ from xlrates.instruments.two_legs import positions_of
 from xlrates.market.factors import RATE, RISK_TYPES, Factor
 from xlrates.messages import Message
 from xlrates.portfolio import grouping
-from xlrates.portfolio.another_time import signs_of_another_time
 from xlrates.portfolio.currencies import exchange_rate_faults
+from xlrates.portfolio.date_mismatch import signs_of_another_time
 from xlrates.portfolio.linking import Linker, at_worst_dates
 from xlrates.portfolio.opening import OpenedBook, open_book, refuse_price_list
 from xlrates.portfolio.plausibility import book_faults, curve_faults
@@ -124,9 +124,11 @@ class LinkedBook:
         )
         is_modelled = np.full(len(self.ids), False)
         if settings.model:
-            from xlrates.shortrate.derivatives import rights
+            from xlrates.shortrate.derivatives import exercise_schedule
 
-            is_modelled = rights.has_rights(holdings) & rights.has_fixed_payments(holdings)
+            is_modelled = exercise_schedule.has_rights(
+                holdings
+            ) & exercise_schedule.has_fixed_payments(holdings)
         return Linker(
             holdings,
             self.routes,

@@ -14,16 +14,16 @@ from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.conventions.schedule import runs
 from xlrates.data.tables.holdings.table import first_known
 from xlrates.instruments import traits
-from xlrates.instruments.endings import PUT, Endings
 from xlrates.instruments.holdings import Holdings
 from xlrates.instruments.kinds.resolved import Resolved, fixed_for_life
+from xlrates.instruments.redemptions import PUT, Endings
 from xlrates.market.market import Market
-from xlrates.portfolio.matching import Routes
+from xlrates.portfolio.curve_assignment import Routes
 from xlrates.portfolio.pricers.at_yield import AtYield, YieldTerms
 from xlrates.portfolio.pricers.bachelier import Bachelier
 from xlrates.portfolio.pricers.discounted import Dated, DatedTerms, Discounted
-from xlrates.portfolio.pricers.nodes import distinct
 from xlrates.portfolio.pricers.pricer import Pricer, Route, spread_levels, spread_scales
+from xlrates.portfolio.pricers.time_nodes import distinct
 from xlrates.portfolio.pricers.worst_date import WorstDate
 from xlrates.portfolio.valuation import Sleeve
 from xlrates.shortrate.model import ShortRateModel

@@ -18,7 +18,7 @@ from xlrates.instruments.proxies import with_proxies
 from xlrates.instruments.two_legs import with_a_row_for_each_leg
 from xlrates.market.market_data import MarketData
 from xlrates.portfolio import currencies
-from xlrates.portfolio.matching import Routes, match
+from xlrates.portfolio.curve_assignment import Routes, match
 from xlrates.portfolio.settings import Settings
 
 

@@ -10,7 +10,7 @@ from xlrates.instruments.plausibility import implausible
 from xlrates.market.market import Market
 from xlrates.market.rate_curve import SIMPLE, RateCurve, curve_title
 from xlrates.messages import Message
-from xlrates.portfolio.matching import Routes
+from xlrates.portfolio.curve_assignment import Routes
 
 _LOWEST_RATE = -0.05  # beyond a year, real rates included
 _LONG, _STEEPEST_RISE = 4.0, 0.1  # from that many years on, a curve does not climb so far

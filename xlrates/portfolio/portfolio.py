@@ -22,13 +22,13 @@ from xlrates.market.market_data import row_on
 from xlrates.market.scenarios import Scenarios
 from xlrates.names import fold, quote
 from xlrates.portfolio.coverage import Coverage, coverage_of
+from xlrates.portfolio.curve_assignment import remarks_on
 from xlrates.portfolio.linked_book import LinkedBook
 from xlrates.portfolio.linking import Linker
-from xlrates.portfolio.matching import remarks_on
-from xlrates.portfolio.remarks import remarks_on_method
+from xlrates.portfolio.results import FactorDeltas, GroupPnL, Positions
 from xlrates.portfolio.settings import DEFAULTS, Settings
-from xlrates.portfolio.tables import FactorDeltas, GroupPnL, Positions
 from xlrates.portfolio.valuation import Valuation
+from xlrates.portfolio.valuation_notes import remarks_on_method
 
 By = str | Sequence[str] | None
 

@@ -18,14 +18,14 @@ from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.market.scenarios import TermShifts
 from xlrates.messages import Message
-from xlrates.montecarlo.factors import require_tail
 from xlrates.montecarlo.future_curves import FutureCurves, future_curves, todays_curve
+from xlrates.montecarlo.paths import require_tail
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.pricers.pricer import Groups
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.portfolio.valuation import Valuation
 from xlrates.risk.measures import book_warnings
-from xlrates.risk.on_model import method_notes, quantile_error, read_book
+from xlrates.risk.model_book import method_notes, quantile_error, read_book
 from xlrates.risk.tails import find_tail
 from xlrates.shortrate.model import ShortRateModel
 

@@ -13,7 +13,7 @@ from xlrates.names import choose
 from xlrates.portfolio.portfolio import Portfolio, portfolio_of
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.portfolio.valuation import Valuation
-from xlrates.risk.quality import movement, tenors
+from xlrates.risk.quality import abnormal_moves, tenors
 from xlrates.risk.quality.review import Review
 
 YIELDS = limits.Limit(20_000_000, Message("bonds times dates"))
@@ -42,7 +42,7 @@ def portfolio_history(
     if len(rows) < 2:
         raise InputError("A history needs at least two dates. Use more dates or a longer window.")
     window = history.last_window(1, len(rows) - 1)
-    Review(portfolio, window, [tenors.misvalued, movement.jumps]).require_sound("historical")
+    Review(portfolio, window, [tenors.misvalued, abnormal_moves.jumps]).require_sound("historical")
     holdings = portfolio.valued_holdings
     is_held = holdings.units != 0
     if issuer is not None:

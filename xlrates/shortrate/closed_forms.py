@@ -12,7 +12,7 @@ from xlrates.errors import InputError
 from xlrates.kernels.elementwise import evaluate
 from xlrates.kernels.portable import Lanes
 from xlrates.shortrate import formulas
-from xlrates.shortrate.results import finite_result, usable_price
+from xlrates.shortrate.overflow import finite_result, usable_price
 
 
 def vasicek_price(

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.shortrate.binomial import Tree
-from xlrates.shortrate.decay import decay_averages, decayed_time, loading_products
+from xlrates.shortrate.decay_integrals import decay_averages, decayed_time, loading_products
 
 
 class Jumps(NamedTuple):

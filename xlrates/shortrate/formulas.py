@@ -7,7 +7,7 @@ nothing cancels and no exponent is positive.
 import numpy as np
 
 from xlrates.kernels.portable import Lanes, exp, polynomial, portable
-from xlrates.shortrate.decay import decay_averages
+from xlrates.shortrate.decay_integrals import decay_averages
 
 _TINY = 1e-300
 # (atanh(s)/s − 1)/s², for s up to 1/3.

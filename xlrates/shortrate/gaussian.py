@@ -3,9 +3,9 @@
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.shortrate.decay import decayed_time
+from xlrates.shortrate.decay_integrals import decayed_time
+from xlrates.shortrate.distributions import Law, Normal
 from xlrates.shortrate.dynamics import OneFactor
-from xlrates.shortrate.laws import Law, Normal
 from xlrates.shortrate.model import ShortRateModel
 
 

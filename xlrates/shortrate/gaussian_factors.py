@@ -7,8 +7,8 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.curves import Curve
+from xlrates.shortrate.distributions import Normal
 from xlrates.shortrate.dynamics import GaussianFactors, OneFactor, Shift
-from xlrates.shortrate.laws import Normal
 from xlrates.shortrate.model import ShortRateModel
 
 _MATURITIES = np.array([0.25, 1.0, 5.0, 30.0])

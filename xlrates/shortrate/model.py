@@ -15,9 +15,9 @@ from xlrates.arrays import Floats
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.messages import Message
 from xlrates.shortrate.closed_forms import require_broadcast
+from xlrates.shortrate.distributions import Law
 from xlrates.shortrate.dynamics import Dynamics
-from xlrates.shortrate.laws import Law
-from xlrates.shortrate.results import finite_result, usable_price
+from xlrates.shortrate.overflow import finite_result, usable_price
 
 Check = Callable[[str, ArrayLike], Floats]
 

@@ -6,10 +6,10 @@ import pytest
 from statsmodels.tsa.api import VAR
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
-from support.markets import PAPERS_MONTHS
+from support.samples.markets import PAPERS_MONTHS
 from xlrates.affine import FitSettings, fit_term_structure
-from xlrates.affine.dynamics import Dynamics
-from xlrates.affine.kalman import Prior, StateSpace, smooth
+from xlrates.affine.estimators.kalman import Prior, StateSpace, smooth
+from xlrates.affine.factor_var import Dynamics
 from xlrates.affine.pricing import AffineModel, prices_of_risk
 
 TENORS = np.array(PAPERS_MONTHS) / 12

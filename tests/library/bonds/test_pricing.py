@@ -8,8 +8,8 @@ import QuantLib as ql
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support.bond_oracles import DAY_COUNTS, ql_bond, ql_date
 from support.needs import shared_data
+from support.oracles.bonds import DAY_COUNTS, ql_bond, ql_date
 from xlrates import InputError, NoSolutionError, bonds
 
 FREQUENCIES = {"Annual": 1, "SemiAnnual": 2, "Quarterly": 4}

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from support.bond_oracles import SETTLEMENT, Market, svensson
+from support.oracles.bonds import SETTLEMENT, Market, svensson
 from xlrates import InputError, curves, data
-from xlrates.curves.projection import Quotes, expand
+from xlrates.curves.variable_projection import Quotes, expand
 
 TENORS = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30])
 TRUE = {"nelson-siegel": (0.1, -0.03, 0.04, 1.7), "svensson": (0.05, -0.02, -0.03, 0.8, 0.04, 7)}

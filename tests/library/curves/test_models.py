@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from support.bond_oracles import svensson
+from support.oracles.bonds import svensson
 from xlrates import InputError, NoSolutionError, curves
 
 CURVES = [

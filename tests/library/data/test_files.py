@@ -14,7 +14,7 @@ from xlrates import InputError, data
 from xlrates.data.cells.date_text import parse_date_text
 from xlrates.data.cells.number_text import parse_numeral
 from xlrates.data.cells.tenor_text import parse_heading
-from xlrates.data.tables.unknown_kind import read_any_table
+from xlrates.data.tables.detect_kind import read_any_table
 
 DAYS = [dt.date(1999, 11, 29) + dt.timedelta(9 * step) for step in range(12)]
 RATES = [round(17.25 - 0.37 * step, 2) for step in range(12)]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from xlrates import InputError, data
-from xlrates.data.tables.unknown_kind import read_any_table
+from xlrates.data.tables.detect_kind import read_any_table
 
 DAYS = [dt.date(2024, 1, 1) + dt.timedelta(day) for day in range(40)]
 SHORT = {day: 3 + at / 100 for at, day in enumerate(DAYS) if at != 7}

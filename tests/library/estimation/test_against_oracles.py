@@ -7,9 +7,9 @@ import statsmodels.api as sm
 from scipy import optimize, stats
 from statsmodels.stats.stattools import durbin_watson, jarque_bera
 
-from support import histories
+from support.samples import histories
 from xlrates.estimation import fit_short_rate
-from xlrates.estimation.bessel import log_scaled_bessel
+from xlrates.estimation.estimators.bessel import log_scaled_bessel
 
 RATES = histories.cir(4, 800, 1 / 252, kappa=8)
 HISTORY = histories.dated(RATES)

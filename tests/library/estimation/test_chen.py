@@ -4,8 +4,8 @@ import pytest
 from linearmodels.system import IV3SLS
 from scipy import stats
 
-from support import histories
 from support.needs import shared_data
+from support.samples import histories
 from xlrates import InputError
 from xlrates.estimation import fit_short_rate
 

@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 import pytest
 
-from support import histories
+from support.samples import histories
 from xlrates.data import RateHistory
 from xlrates.estimation import FitSettings, fit_short_rate
-from xlrates.estimation.chen import fit_factors
-from xlrates.estimation.factors import Factors
+from xlrates.estimation.chen.factors import Factors
+from xlrates.estimation.chen.fit import fit_factors
 from xlrates.estimation.results import Sample
 
 RUNS = 100

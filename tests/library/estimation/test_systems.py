@@ -6,8 +6,13 @@ import pytest
 from linearmodels.system import IV3SLS, SUR, IVSystemGMM
 
 from support.needs import shared_data
-from xlrates.estimation import systems
-from xlrates.estimation.systems import Equation, System, fit_system, fit_system_moments
+from xlrates.estimation.estimators import equation_systems
+from xlrates.estimation.estimators.equation_systems import (
+    Equation,
+    System,
+    fit_system,
+    fit_system_moments,
+)
 
 EQUATIONS = {
     "consump": ["one", "corpProf", "corpProfLag", "wages"],
@@ -82,7 +87,7 @@ def test_gmm_agrees_with_linearmodels():
 
 def test_iterations_that_do_not_settle_give_the_first_pass_and_say_so(klein, monkeypatch):
     first_pass, _ = fit_system(system_of(klein), klein[INSTRUMENTS].values, iterate=False)
-    monkeypatch.setattr(systems, "_MOST_ROUNDS", 2)
+    monkeypatch.setattr(equation_systems, "_MOST_ROUNDS", 2)
     estimate, converged = fit_system(system_of(klein), klein[INSTRUMENTS].values)
     assert not converged
     assert (estimate.values == first_pass.values).all()

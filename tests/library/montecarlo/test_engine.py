@@ -7,9 +7,9 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from support.models import MODELS, THESIS
+from support.samples.models import MODELS, THESIS
 from xlrates.kernels import threads
-from xlrates.montecarlo import Settings, factors, plan, simulate_prices, simulate_quantiles
+from xlrates.montecarlo import Settings, paths, plan, simulate_prices, simulate_quantiles
 
 DAYS = np.arange(1, 366) / 365
 
@@ -49,7 +49,7 @@ def test_a_dask_cluster_gives_the_numbers_of_threads(model, cluster):
 
 @pytest.mark.parametrize("simulate", [simulate_prices, simulate_quantiles])
 def test_memory_does_not_grow_with_paths_times_steps(simulate, monkeypatch):
-    monkeypatch.setattr(factors, "_VALUES_AT_ONCE", 200_000)
+    monkeypatch.setattr(paths, "_VALUES_AT_ONCE", 200_000)
     simulate(THESIS, DAYS, settings=Settings(paths=4_000))
     tracemalloc.start()
     simulate(THESIS, DAYS, settings=Settings(paths=40_000))

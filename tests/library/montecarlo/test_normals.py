@@ -6,7 +6,7 @@ import pytest
 from scipy import special, stats
 
 from xlrates import InputError
-from xlrates.montecarlo import moro_inverse, single, sobol, standard_normals
+from xlrates.montecarlo import box_muller, moro_inverse, sobol, standard_normals
 from xlrates.montecarlo.generator import WIDTH, Stream
 
 ROWS = 8_000
@@ -54,7 +54,7 @@ def test_single_precision_follows_box_and_muller_to_the_ends_of_its_range():
     ends = [0, 1, 2**31 - 1, -1, -(2**31)]
     random = np.random.default_rng(0).integers(-(2**31), 2**31, (2, 5_000))
     first, second = np.hstack([random, [np.repeat(ends, 5), np.tile(ends, 5)]]).astype(np.int32)
-    found = np.array(single.pair(single.radius(first), first, second), float)
+    found = np.array(box_muller.pair(box_muller.radius(first), first, second), float)
     squared = -2 * np.log(((first & 2**31 - 1) + 0.5) / 2**31)
     np.testing.assert_allclose((found**2).sum(axis=0), squared, rtol=1e-6, atol=5e-7)
     angles = np.arctan2(*np.abs(found[::-1]))[squared > 1e-6]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from support.models import PRICED, REVERTING, UNPRICED
+from support.samples.models import PRICED, REVERTING, UNPRICED
 from xlrates import InputError, NoSolutionError
 from xlrates.montecarlo import Settings, simulate_prices
 from xlrates.shortrate import CIR, Vasicek, build_model

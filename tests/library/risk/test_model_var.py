@@ -10,8 +10,8 @@ import xlrates_udfs as xl
 from support.sheets import assert_refused
 from xlrates import montecarlo, risk, shortrate
 from xlrates.kernels import threads
-from xlrates.montecarlo.factors import factor_values
 from xlrates.montecarlo.future_curves import future_curves, todays_curve
+from xlrates.montecarlo.paths import factor_values
 from xlrates_udfs.samples.models import EXAMPLE_BLOCKS
 
 TODAY = dt.date(2024, 12, 27)

@@ -6,9 +6,9 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from support.holdings import book
-from support.markets import daily_cells
 from support.releases.books import BOOKS
+from support.samples.holdings import book
+from support.samples.markets import daily_cells
 from xlrates import risk
 from xlrates.portfolio.pricers.lattice import OnLattice
 from xlrates.risk import tail_screen

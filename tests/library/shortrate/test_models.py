@@ -5,7 +5,7 @@ import pytest
 import QuantLib as ql
 from scipy import integrate, stats
 
-from support.models import AFFINE, CHEN, CURVE, PRICED, REVERTING
+from support.samples.models import AFFINE, CHEN, CURVE, PRICED, REVERTING
 from xlrates import InputError
 from xlrates.shortrate import build_model
 

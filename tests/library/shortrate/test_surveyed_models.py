@@ -5,8 +5,8 @@ import pytest
 import QuantLib as ql
 from scipy import integrate
 
-from support import options
-from support.models import BRENNAN, CURVE, MODELS, PRICED, SCHAEFER, TREE
+from support.oracles import options
+from support.samples.models import BRENNAN, CURVE, MODELS, PRICED, SCHAEFER, TREE
 from xlrates import montecarlo
 from xlrates.curves import ZeroCurve
 from xlrates.shortrate import build_model, derivatives

@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from support.holdings import book
+from support.samples.holdings import book
 from xlrates_udfs.samples.risk import CURVES, LAST_DATE
 
 RATES = ("", "rates=yield", "rates=zero", "rates=par")

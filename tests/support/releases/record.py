@@ -8,7 +8,6 @@ import zipfile
 from pathlib import Path
 
 from support.acceptance import THESIS_MODEL
-from support.models import AFFINE, CHEN, JUMPS, REVERTING
 from support.releases import books, runs
 from support.releases.results import (
     TOLERANCE,
@@ -20,6 +19,7 @@ from support.releases.results import (
     result_of,
 )
 from support.releases.surface import surface
+from support.samples.models import AFFINE, CHEN, JUMPS, REVERTING
 from xlrates_udfs.examples import Sample
 from xlrates_udfs.registry import FUNCTIONS
 from xlrates_workbook.hosts.calc import extension

@@ -13,7 +13,7 @@ from xlrates_udfs.cells.blocks import block
 from xlrates_udfs.cells.results import Rows, table
 
 if TYPE_CHECKING:
-    from xlrates.affine.pairs import PairTest
+    from xlrates.affine.comparison.pairwise_tests import PairTest
 
 
 def score_table(comparison: "affine.ForecastComparison") -> Rows:
@@ -37,7 +37,7 @@ def holdout_scores(comparison: "affine.HoldoutComparison") -> Rows:
 
 
 def pair_table(pairs: Sequence["PairTest"]) -> Rows:
-    from xlrates.affine.pairs import bartlett_notes
+    from xlrates.affine.comparison.pairwise_tests import bartlett_notes
 
     if not pairs:
         raise InputError("Pairs need at least two models in specs, and yields to compare.")

@@ -11,7 +11,7 @@ from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
 from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates_udfs.cells import tables, window
+from xlrates_udfs.cells import date_window, tables
 from xlrates_udfs.cells.arguments import Range, Text, Whole, read_number
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import (
@@ -89,7 +89,7 @@ SETTINGS: tuple[Option[Any], ...] = (
         ("full", "triangular"),
     ),
 )
-MODEL_OPTIONS = (*SETTINGS, *tables.CURVE_OPTIONS, *window.OPTIONS)
+MODEL_OPTIONS = (*SETTINGS, *tables.CURVE_OPTIONS, *date_window.OPTIONS)
 
 Curves: TypeAlias = Annotated[
     Range, "Zero yields: dates down the first column and tenors across. Daily rows become months."
@@ -116,7 +116,7 @@ def macro_table(macro: Cells | None, options: Options) -> "data.DatedTable | Non
 def fit(
     curves: Cells, spec: str, macro: Cells | None, options: Options
 ) -> "affine.TermStructureFit":
-    history = window.cut(tables.curves(curves, options), options)
+    history = date_window.cut(tables.curves(curves, options), options)
     return affine.fit_term_structure(history, spec, macro_table(macro, options), settings(options))
 
 

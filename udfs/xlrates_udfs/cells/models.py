@@ -72,7 +72,7 @@ def model_rows(
 # A `shortrate.ShortRateModel`. Naming the class here would import it along with the add-in.
 Model: TypeAlias = Annotated[Any, Whole(read_model)]
 # The help of a function that refuses some models lists those it takes, or those it does not in a
-# sentence that starts with "Not". tests/udfs/test_every_model.py holds each function to that.
+# sentence that starts with "Not". test_every_model.py holds each function to that.
 PricedModel: TypeAlias = Annotated[
     Model,
     "A model block: vasicek, cir, merton, ho-lee, hull-white, g2, hjm, bdt, longstaff-schwartz or "

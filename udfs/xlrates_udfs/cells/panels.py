@@ -12,7 +12,7 @@ from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
 from xlrates.errors import InputError
 from xlrates.names import fold, quote
-from xlrates_udfs.cells import issuers, tables, window
+from xlrates_udfs.cells import date_window, issuers, tables
 from xlrates_udfs.cells.arguments import blank_error, cell_place, read_number
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import Options, choice_option
@@ -45,8 +45,8 @@ def curves_or_series(
         is_of_curves = options.keywords(issuers.ISSUER, tables.UNITS, tables.TENOR_UNITS)
         if is_of_curves or share == 1 or (share > 0.5 and not may_mix):
             raise error from None
-        return sampled(window.cut(table, options), options)
-    history = window.cut(issuers.curves_of(history, options[issuers.ISSUER]), options)
+        return sampled(date_window.cut(table, options), options)
+    history = date_window.cut(issuers.curves_of(history, options[issuers.ISSUER]), options)
     months = sampled(as_series(history), options)
     return replace(history, dates=months.dates, rates=months.values)
 

@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import Annotated, Any, TypeAlias
 
 from xlrates import feeds, folders
+from xlrates.atomic import keep_copy, replacing
 from xlrates.errors import InputError
 from xlrates.feeds.sources import Source, parse_source
 from xlrates.feeds.storing import UnusableFile
 from xlrates.messages import Message, joined, translate
-from xlrates_udfs.atomic import keep_copy, replacing
 from xlrates_udfs.cells.arguments import Text
 from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.context import CALLER

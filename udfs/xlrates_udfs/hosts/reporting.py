@@ -8,13 +8,13 @@ from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose
 from xlrates.portfolio.settings import METHODS
+from xlrates.report import audit_record, content, pages
+from xlrates.report.labels import SHIFTS
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells.arguments import Integer, Number, Range, Text, read_number
 from xlrates_udfs.cells.options import NO_OPTIONS, Options
 from xlrates_udfs.context import CALLER
 from xlrates_udfs.registry import for_buttons
-from xlrates_udfs.report import content, pages, record
-from xlrates_udfs.report.labels import SHIFTS
 
 _NO_HELP = "needs no help"
 _Text: TypeAlias = Annotated[Text, _NO_HELP]
@@ -40,7 +40,10 @@ def _write_report(
     given = [read_number("shifts", c) for c in shifts.flat() if c is not None] if shifts else SHIFTS
     portfolio = shared.portfolio(bonds, curves, options)
     chosen = {"confidence": confidence, "horizon": horizon, "method": method, "capital": capital}
-    inputs = record.of_cells(bonds, bonds_source), record.of_cells(curves, curves_source)
+    inputs = (
+        audit_record.of_cells("bonds", bonds.rows, bonds_source),
+        audit_record.of_cells("curves", curves.rows, curves_source),
+    )
     request = content.Request(
         portfolio,
         _sentence(bonds_source),
@@ -50,7 +53,9 @@ def _write_report(
         currency,
         backtest_method,
         backtest_window,
-        record=record.Record(inputs, record.settings_of(portfolio, options.given | chosen)),
+        record=audit_record.Record(
+            inputs, audit_record.settings_of(portfolio, options.given | chosen)
+        ),
     )
     methods = choose("method", method, METHODS), *METHODS
     measures = risk.risk_report(request.portfolio, None, confidence, horizon, methods=methods)

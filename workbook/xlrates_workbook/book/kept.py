@@ -17,8 +17,8 @@ import xlrates
 import xlrates_udfs
 import xlrates_workbook
 from xlrates import folders
+from xlrates.atomic import replacing
 from xlrates.errors import InputError
-from xlrates_udfs.atomic import replacing
 
 
 class Built(NamedTuple):

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
+from xlrates.atomic import replacing
 from xlrates.errors import InputError
 from xlrates.messages import Message, translate
-from xlrates_udfs.atomic import replacing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

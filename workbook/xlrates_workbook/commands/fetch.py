@@ -15,10 +15,10 @@ import re
 import sys
 from pathlib import Path
 
+from xlrates.atomic import keep_copy, replacing
 from xlrates.errors import InputError
 from xlrates.messages import Message, translate
 from xlrates.names import quote
-from xlrates_udfs.atomic import keep_copy, replacing
 from xlrates_workbook import progress
 
 

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from xlrates.data.tables.unknown_kind import read_any_table
+    from xlrates.data.tables.detect_kind import read_any_table
     from xlrates.instruments.findings import unused_columns
 
     table = read_any_table(arguments.file, read_settings(arguments, "table"))
@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def open_files(arguments: argparse.Namespace) -> None:
-    from xlrates.data.tables.unknown_kind import read_any_table
+    from xlrates.data.tables.detect_kind import read_any_table
 
     table = read_any_table(arguments.file, read_settings(arguments, "table"))
     if isinstance(table, data.Bonds) and table.faults and arguments.bad_rows != "skip":

@@ -30,8 +30,8 @@ from xlrates_workbook.read_flags import (
 )
 
 if TYPE_CHECKING:
-    from xlrates_udfs.report.morning import Morning
-    from xlrates_udfs.report.record import Record
+    from xlrates.report.audit_record import Record
+    from xlrates.report.daily_run import Morning
 
 _SETTINGS: dict[str, tuple[type, str]] = {
     "date": (str, "valuation date, as 2024-12-31 (default: the last of the curves)"),
@@ -91,7 +91,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.report:
-        from xlrates_udfs.report.pages import checked_path
+        from xlrates.report.pages import checked_path
 
         checked_path(arguments.report)
     elif arguments.basel and not arguments.banking_book:
@@ -161,7 +161,7 @@ def _write_report(
     morning: "Morning | None",
     record: "Record",
 ) -> None:
-    from xlrates_udfs.report import content, pages
+    from xlrates.report import content, pages
 
     progress.report(Message("writing the report"))
     bonds, curves = (

@@ -9,9 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from xlrates.atomic import keep_copy, replacing
 from xlrates.errors import InputError
 from xlrates.messages import Message, translate
-from xlrates_udfs.atomic import keep_copy, replacing
 from xlrates_workbook import progress
 from xlrates_workbook.book import seal
 from xlrates_workbook.read_flags import (

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xlrates import risk
+from xlrates.atomic import replacing
 from xlrates.errors import InputError, XLRatesError
-from xlrates_udfs.atomic import replacing
 
 if TYPE_CHECKING:
-    from xlrates_udfs.report.morning import Morning
+    from xlrates.report.daily_run import Morning
 
 COLUMNS = (
     "date", "var", "pnl", "closing_var", "closing_es", "value", "cash_received", "cash_paid",

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 from xlrates import risk
 from xlrates.errors import XLRatesError
 from xlrates.messages import Message, translate
-from xlrates_udfs.report.labels import QUESTIONS, STEP_NAMES
+from xlrates.report.labels import QUESTIONS, STEP_NAMES
 from xlrates_workbook import bad_rows
 
 if TYPE_CHECKING:
-    from xlrates_udfs.report.morning import Morning
+    from xlrates.report.daily_run import Morning
 
 _WORDED = ("method", "issuer", "group", "scenario", "measure", "status")
 

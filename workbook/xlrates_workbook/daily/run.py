@@ -13,8 +13,8 @@ from xlrates.messages import Message
 from xlrates_workbook.read_flags import read_settings
 
 if TYPE_CHECKING:
-    from xlrates_udfs.report.morning import Morning
-    from xlrates_udfs.report.record import Record
+    from xlrates.report.audit_record import Record
+    from xlrates.report.daily_run import Morning
 
 BREACH_STATUS = 3
 _FILES = ("bonds", "curves", "before", "limits", "stress", "banking_book")
@@ -60,7 +60,7 @@ def with_columns_in_use(bonds: "data.Bonds", arguments: argparse.Namespace) -> "
         return bonds
     from xlrates.data.cells.addressed_sheet import words_of
     from xlrates.portfolio.grouping import headers_in
-    from xlrates.risk.daily.explain import TRADE_PRICE
+    from xlrates.risk.daily.pnl_attribution import TRADE_PRICE
 
     names = {
         *map(words_of, headers_in(arguments.by, bonds)),
@@ -78,7 +78,7 @@ def morning(
     if not any(getattr(arguments, flag) for flag in (*_FILES[2:], "by", "firm")):
         return None
     from xlrates.portfolio.grouping import row_headers
-    from xlrates_udfs.report.morning import Morning
+    from xlrates.report.daily_run import Morning
 
     level, method, horizon = report.confidence, next(iter(report.methods)), report.horizon
     groups = risk.risk_by_group(
@@ -109,7 +109,7 @@ def record(
     report: "risk.RiskReport",
     found: "Morning | None",
 ) -> "Record":
-    from xlrates_udfs.report.record import Record, of_file, settings_of
+    from xlrates.report.audit_record import Record, of_file, settings_of
 
     given, inputs = vars(arguments), []
     for role in (role for role in _FILES if given[role]):

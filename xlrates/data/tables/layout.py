@@ -15,10 +15,15 @@ from xlrates.data.cells.date_columns import read_dates
 from xlrates.data.cells.number_columns import is_number
 from xlrates.data.cells.one_cell import Cell, as_text, date_error, is_blank, is_error, is_missing
 from xlrates.data.tables.date_search import SEARCHED, is_written_date, locate_dates, most_numbers
-from xlrates.data.tables.dead_cells import dead_date_error, is_dead, is_excused, without_formula_row
 from xlrates.data.tables.long_form import in_wide_form
 from xlrates.data.tables.paired_dates import on_shared_dates
 from xlrates.data.tables.series_names import joined_names, naming_row
+from xlrates.data.tables.terminal_errors import (
+    dead_date_error,
+    is_dead,
+    is_excused,
+    without_formula_row,
+)
 from xlrates.errors import InputError
 
 _CODE_LABELS = ("series id", "serie", "series", "code")

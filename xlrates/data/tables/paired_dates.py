@@ -14,7 +14,7 @@ from xlrates.data.cells.number_columns import is_number
 from xlrates.data.cells.one_cell import Cell, as_text, date_error, is_blank, is_missing
 from xlrates.data.cells.table_words import heads_dates, is_note, is_summary
 from xlrates.data.tables.date_search import SEARCHED, is_written_date
-from xlrates.data.tables.dead_cells import dead_date_error, is_dead, is_excused
+from xlrates.data.tables.terminal_errors import dead_date_error, is_dead, is_excused
 from xlrates.errors import InputError
 
 # Dates that describe an observation, and do not date the series beside them.

@@ -7,7 +7,7 @@ from xlrates.cashflows.level_loans import LevelLoans
 from xlrates.conventions.schedule import SLIP
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.instruments.context import Context
-from xlrates.instruments.cycles import cycle_of
+from xlrates.instruments.coupon_cycles import cycle_of
 from xlrates.instruments.kinds.resolved import Resolved, fixed_for_life
 from xlrates.instruments.periods import are_regular, lay_out
 

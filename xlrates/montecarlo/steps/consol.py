@@ -9,7 +9,7 @@ from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, at_least, exp, portable, where
 from xlrates.montecarlo.steps.chi_square import chi_square, chi_square_table
 from xlrates.montecarlo.steps.stepper import State, Step, Stepper, approximate
-from xlrates.shortrate.decay import decay_averages, decayed_time
+from xlrates.shortrate.decay_integrals import decay_averages, decayed_time
 from xlrates.shortrate.dynamics import Consol
 
 # Brennan and Schwartz's long rate can reach infinity (Hogan, 1993). A path stays here instead.

@@ -8,7 +8,7 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, portable
 from xlrates.montecarlo.steps.stepper import State, Step, Stepper, bridge
-from xlrates.shortrate.decay import decay_averages
+from xlrates.shortrate.decay_integrals import decay_averages
 from xlrates.shortrate.dynamics import OneFactor
 
 

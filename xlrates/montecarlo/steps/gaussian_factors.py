@@ -8,7 +8,7 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, portable
 from xlrates.montecarlo.steps.stepper import State, Step, Stepper
-from xlrates.shortrate.decay import decay_averages, loading_products
+from xlrates.shortrate.decay_integrals import decay_averages, loading_products
 from xlrates.shortrate.dynamics import GaussianFactors
 
 _NO_VARIANCE = 1e-13  # of a direction, beside the largest

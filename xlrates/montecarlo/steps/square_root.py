@@ -17,7 +17,7 @@ from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, at_least, portable, where
 from xlrates.montecarlo.steps.chi_square import chi_square, chi_square_table
 from xlrates.montecarlo.steps.stepper import TINY, State, Step, Stepper, approximate, bridge
-from xlrates.shortrate.decay import decay_averages
+from xlrates.shortrate.decay_integrals import decay_averages
 from xlrates.shortrate.dynamics import OneFactor
 
 _SERIES_END = 0.02  # γ·length/2

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, at_least, exp, log, portable, where
-from xlrates.shortrate.decay import decay_averages
+from xlrates.shortrate.decay_integrals import decay_averages
 
 TINY = 1e-150
 NO_TABLE = np.zeros((0, 0))

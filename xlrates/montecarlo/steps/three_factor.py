@@ -9,7 +9,7 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, portable, where
 from xlrates.montecarlo.steps.stepper import State, Step, Stepper, approximate, bridge, matched
-from xlrates.shortrate.decay import decayed_time
+from xlrates.shortrate.decay_integrals import decayed_time
 from xlrates.shortrate.dynamics import OneFactor, ThreeFactor
 
 

@@ -13,7 +13,6 @@ import numpy as np
 from xlrates.arrays import Floats, Ints
 from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.market.market import Market
-from xlrates.portfolio.pricers.nodes import LARGEST_MOVE, Nodes, distinct, gather
 from xlrates.portfolio.pricers.pricer import (
     TERM_FACTORS,
     Exposure,
@@ -25,6 +24,7 @@ from xlrates.portfolio.pricers.pricer import (
     in_blocks,
     spread_levels,
 )
+from xlrates.portfolio.pricers.time_nodes import LARGEST_MOVE, Nodes, distinct, gather
 
 _WORTH_GATHERING = 100_000  # terms times scenarios
 

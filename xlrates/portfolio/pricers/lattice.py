@@ -20,7 +20,7 @@ from xlrates.portfolio.pricers.pricer import (
     spread_levels,
     spread_scales,
 )
-from xlrates.shortrate.derivatives import rights
+from xlrates.shortrate.derivatives import exercise_schedule
 from xlrates.shortrate.derivatives.callables import no_spread_error, solve_spreads
 from xlrates.shortrate.gaussian_factors import gaussian_factors
 from xlrates.shortrate.lattice.batches import rough_batches
@@ -39,7 +39,7 @@ class Callables:
     def __init__(
         self, holdings: Holdings, rows: Ints, route: Route, market: Market, model: ShortRateModel
     ) -> None:
-        contracts, factors = rights.contracts_of(holdings, rows), gaussian_factors(model)
+        contracts, factors = exercise_schedule.contracts_of(holdings, rows), gaussian_factors(model)
         assert factors
         self.route, self.units, self.lives = (
             route,

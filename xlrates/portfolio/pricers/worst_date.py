@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from xlrates.arrays import Bools, Floats, Ints
-from xlrates.instruments.endings import MATURITY, Endings
+from xlrates.instruments.redemptions import MATURITY, Endings
 from xlrates.market.market import Market
 from xlrates.portfolio.pricers.pricer import Exposure, Groups, Held, Pricer, Shifts
 

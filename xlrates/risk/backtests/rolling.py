@@ -20,7 +20,7 @@ from xlrates.risk.backtests import coverage
 from xlrates.risk.backtests.nearby_dates import DATES_A_RUN, nearby_runs, run_measures
 from xlrates.risk.backtests.screening import screened_days
 from xlrates.risk.measures import loss_deviation
-from xlrates.risk.quality import movement
+from xlrates.risk.quality import abnormal_moves
 from xlrates.risk.quality.review import Review
 from xlrates.risk.scenarios.methods import SCENARIO_RATES, covariance, make_scenarios
 
@@ -91,7 +91,7 @@ def backtest(
     daily = tail_screen.usual_revaluations(scenarios, level, rule) if is_screened else scenarios
     _require_room(portfolio.valuation, tested.size, scenarios, daily * is_revalued)
     whole = history.last_window(1, None)
-    Review(portfolio, whole, [movement.components]).require_sound("historical")
+    Review(portfolio, whole, [abnormal_moves.components]).require_sound("historical")
     moves_of, exact = _scenario_maker(method, size, settings, horizon), _exact_valuation(portfolio)
     if horizon == 1:
         var, losses = screened_days(portfolio, steps, size, level, method)

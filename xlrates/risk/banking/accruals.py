@@ -16,7 +16,7 @@ from xlrates.conventions.schedule import days_between, months_later, runs
 from xlrates.instruments import traits
 from xlrates.market.rate_curve import RateCurve
 from xlrates.portfolio.portfolio import Portfolio
-from xlrates.portfolio.pricers.nodes import distinct
+from xlrates.portfolio.pricers.time_nodes import distinct
 from xlrates.risk.banking.opening import on_the_curve, to_worst_dates
 from xlrates.risk.banking.repricing import Repricing, in_parts, pass_throughs, repayments
 

@@ -13,8 +13,8 @@ from xlrates.findings import Finding, gravest_first
 from xlrates.instruments import findings, traits
 from xlrates.instruments.context import Remark
 from xlrates.messages import Message
-from xlrates.montecarlo.factors import FAN, require_tail
 from xlrates.montecarlo.future_curves import future_curves, todays_curve
+from xlrates.montecarlo.paths import FAN, require_tail
 from xlrates.names import choose
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.settings import DEFAULTS, Settings
@@ -22,7 +22,7 @@ from xlrates.risk.banking.accruals import TENORS, accruals, forward_rates
 from xlrates.risk.banking.opening import banking_book, book_remarks
 from xlrates.risk.banking.repricing import pass_throughs
 from xlrates.risk.daily.stress_table import read_stresses
-from xlrates.risk.on_model import method_notes, quantile_error, read_book
+from xlrates.risk.model_book import method_notes, quantile_error, read_book
 from xlrates.shortrate.model import ShortRateModel, strict_probability
 
 BALANCES = ("constant", "runoff")

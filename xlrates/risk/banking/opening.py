@@ -11,7 +11,7 @@ from xlrates.curves.models import Curve, ZeroRatesOf
 from xlrates.instruments.context import Remark
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
-from xlrates.portfolio import matching
+from xlrates.portfolio import curve_assignment
 from xlrates.portfolio.linking import Linker, at_worst_dates
 from xlrates.portfolio.opening import open_book, refuse_price_list
 from xlrates.portfolio.portfolio import Portfolio, portfolio_of
@@ -64,7 +64,9 @@ def to_worst_dates(linker: Linker) -> Holdings:
 def book_remarks(portfolio: Portfolio, codes: Texts) -> list[Remark]:
     holdings, routes = portfolio.holdings, portfolio.routes
     found = [
-        r for r in matching.remarks_on(holdings, routes, portfolio.data) if r.severity == "warning"
+        r
+        for r in curve_assignment.remarks_on(holdings, routes, portfolio.data)
+        if r.severity == "warning"
     ]
     found += remarks_on(holdings)
     for curve in np.unique(routes.curve).tolist():

@@ -17,8 +17,8 @@ from xlrates.messages import Message
 from xlrates.names import choose, quote
 from xlrates.portfolio.linking import Linker
 from xlrates.portfolio.portfolio import Portfolio
-from xlrates.portfolio.pricers.nodes import distinct
 from xlrates.portfolio.pricers.pricer import Groups
+from xlrates.portfolio.pricers.time_nodes import distinct
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.risk.banking.gap import MIDPOINTS, buckets_of
 from xlrates.risk.banking.opening import banking_book, book_remarks, on_the_curve, to_worst_dates

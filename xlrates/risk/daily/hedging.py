@@ -14,7 +14,7 @@ from xlrates.messages import Message
 from xlrates.names import choose, quote
 from xlrates.portfolio.portfolio import Portfolio, portfolio_of
 from xlrates.portfolio.settings import DEFAULTS, Settings
-from xlrates.risk.daily.joint import beside, joint_scenarios
+from xlrates.risk.daily.second_book import beside, joint_scenarios
 
 TARGETS = ("variance", "key-rates")
 HEDGES = limits.Limit(500, Message("hedges"))

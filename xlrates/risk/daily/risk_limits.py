@@ -9,7 +9,7 @@ from xlrates.data.files.sources import Source
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose, fold, quote
-from xlrates.risk.daily.keyed_rows import Row, keyed_rows
+from xlrates.risk.daily.input_tables import Row, keyed_rows
 
 OK, NEAR, BREACH = "ok", "near", "breach"
 NEAR_FROM = 0.9

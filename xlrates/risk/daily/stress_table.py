@@ -18,7 +18,7 @@ from xlrates.market.market_data import OLDEST_CURVE_DAYS
 from xlrates.messages import Message
 from xlrates.names import fold, quote
 from xlrates.portfolio.portfolio import Portfolio
-from xlrates.risk.daily.keyed_rows import Row, keyed_rows
+from xlrates.risk.daily.input_tables import Row, keyed_rows
 
 # From the last close before each episode to about the end of its move in the bond markets.
 EPISODES = (

@@ -8,8 +8,8 @@ from xlrates.errors import InputError
 from xlrates.findings import Finding, gravest_first
 from xlrates.market.history import Window
 from xlrates.portfolio.portfolio import Portfolio
-from xlrates.risk.quality import movement, tenors, timing
-from xlrates.risk.quality.evidence import NOTICEABLE, Doubt, Evidence
+from xlrates.risk.quality import abnormal_moves, tenors, timing
+from xlrates.risk.quality.impact import NOTICEABLE, Doubt, Evidence
 
 _RECENT_ROWS = 30
 CHECKS = (
@@ -17,12 +17,12 @@ CHECKS = (
     tenors.lost_today,
     tenors.filled_in,
     tenors.never_quoted,
-    movement.stale,
+    abnormal_moves.stale,
     timing.late_series,
     timing.sparse_series,
-    movement.frequency,
-    movement.jumps,
-    movement.components,
+    abnormal_moves.frequency,
+    abnormal_moves.jumps,
+    abnormal_moves.components,
 )
 
 

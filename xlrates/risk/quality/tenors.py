@@ -8,7 +8,7 @@ from xlrates.arrays import Bools, Floats, Ints
 from xlrates.curves.interpolation import tenor_shares
 from xlrates.market.stale_quotes import is_still, runs_of
 from xlrates.messages import Message
-from xlrates.risk.quality.evidence import MATERIAL, Doubt, Evidence
+from xlrates.risk.quality.impact import MATERIAL, Doubt, Evidence
 
 # A rate's own variance, as a share of its neighbour's, for each unit of log(1 + years) between
 # them. The Treasury's curves give about the first; bills and bonds say less about each other.

@@ -7,7 +7,7 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.market.factors import RATE
 from xlrates.messages import Message
-from xlrates.risk.quality.evidence import NOTICEABLE, Doubt, Evidence
+from xlrates.risk.quality.impact import NOTICEABLE, Doubt, Evidence
 
 _STRETCH = 60  # steps that are judged together, since only part of a series may be late
 _FEWEST_STEPS = 25

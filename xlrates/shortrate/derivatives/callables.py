@@ -16,7 +16,7 @@ from xlrates.instruments.context import in_row
 from xlrates.instruments.holdings import Holdings, resolve
 from xlrates.messages import Message
 from xlrates.names import choose
-from xlrates.shortrate.derivatives.rights import (
+from xlrates.shortrate.derivatives.exercise_schedule import (
     Repeats,
     contracts_of,
     has_fixed_payments,

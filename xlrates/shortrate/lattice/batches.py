@@ -11,13 +11,13 @@ from xlrates.errors import InputError, NoSolutionError
 from xlrates.limits import LATTICE_NODES
 from xlrates.shortrate.dynamics import Binomial, GaussianFactors, OneFactor
 from xlrates.shortrate.gaussian_factors import gaussian_factors
-from xlrates.shortrate.lattice.diffusion import Diffusion, RateGrid
-from xlrates.shortrate.lattice.induction import Contracts, Lattice, roll_back
-from xlrates.shortrate.lattice.normal import OneNormal, TwoNormals
+from xlrates.shortrate.lattice.backward_induction import Contracts, Lattice, roll_back
+from xlrates.shortrate.lattice.finite_differences import Diffusion, RateGrid
+from xlrates.shortrate.lattice.gaussian import OneNormal, TwoNormals
 from xlrates.shortrate.lattice.tree import OnTree
 from xlrates.shortrate.model import ShortRateModel
 from xlrates.shortrate.models.bdt import BDT
-from xlrates.shortrate.results import finite_result
+from xlrates.shortrate.overflow import finite_result
 
 # In standard deviations: how far a normal lattice reaches, and the gaps that its nodes may have.
 _REACH = 6.0

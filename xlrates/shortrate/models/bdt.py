@@ -13,7 +13,7 @@ from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.curves import Curve, ZeroCurve
 from xlrates.curves.models import refuse_repeated_tenors
-from xlrates.curves.yields import checked_maturities
+from xlrates.curves.yield_fit import checked_maturities
 from xlrates.errors import InputError
 from xlrates.limits import Limit
 from xlrates.messages import Message

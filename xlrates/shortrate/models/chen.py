@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from xlrates import checks
-from xlrates.shortrate import premiums
+from xlrates.shortrate import risk_premium
 from xlrates.shortrate.dynamics import ThreeFactor
 from xlrates.shortrate.model import non_negative_rate, parameter, price_of_risk
 from xlrates.shortrate.three_factor import ThreeFactorModel
@@ -21,11 +21,13 @@ class Chen(ThreeFactorModel):
 
     @property
     def price_of_risk_limits(self) -> dict[str, float]:
-        return {"lambda": premiums.largest_price(self._rate_speed, self.gamma)}
+        return {"lambda": risk_premium.largest_price(self._rate_speed, self.gamma)}
 
     def _risk_neutral_rows(self) -> dict[str, float]:
         return {
-            "kappa_r": premiums.slowed("lambda", self._rate_speed, 0, self.lambda_, self.gamma)[0]
+            "kappa_r": risk_premium.slowed("lambda", self._rate_speed, 0, self.lambda_, self.gamma)[
+                0
+            ]
         }
 
     def _dynamics(self) -> ThreeFactor:

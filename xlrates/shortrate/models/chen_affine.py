@@ -11,10 +11,10 @@ from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.messages import Message
-from xlrates.shortrate import premiums
+from xlrates.shortrate import risk_premium
 from xlrates.shortrate.dynamics import ThreeFactor
 from xlrates.shortrate.model import parameter, price_of_risk
-from xlrates.shortrate.results import overflow_error
+from xlrates.shortrate.overflow import overflow_error
 from xlrates.shortrate.three_factor import ThreeFactorModel
 
 _SPANS = (32.0, 128.0, 1024.0, 100_000.0)  # solved over, so that nearby maturities share the work
@@ -49,15 +49,15 @@ class ChenAffine(ThreeFactorModel):
     def price_of_risk_limits(self) -> dict[str, float]:
         return {
             "lambda": np.inf,
-            "lambda_theta": premiums.largest_price(self.nu, self.zeta),
-            "lambda_sigma": premiums.largest_price(self.mu, self.eta),
+            "lambda_theta": risk_premium.largest_price(self.nu, self.zeta),
+            "lambda_sigma": risk_premium.largest_price(self.mu, self.eta),
         }
 
     def _risk_neutral_rows(self) -> dict[str, float]:
-        level = premiums.slowed(
+        level = risk_premium.slowed(
             "lambda_theta", self.nu, self.theta_bar, self.lambda_theta, self.zeta
         )
-        variance = premiums.slowed(
+        variance = risk_premium.slowed(
             "lambda_sigma", self.mu, self.sigma_bar, self.lambda_sigma, self.eta
         )
         names = ("nu", "theta_bar", "mu", "sigma_bar", "_premium")

@@ -9,9 +9,9 @@ import numpy as np
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.shortrate import formulas
-from xlrates.shortrate.decay import decayed_time
-from xlrates.shortrate.laws import Law, ScaledChiSquare
-from xlrates.shortrate.reverting import RevertingModel
+from xlrates.shortrate.decay_integrals import decayed_time
+from xlrates.shortrate.distributions import Law, ScaledChiSquare
+from xlrates.shortrate.mean_reverting import RevertingModel
 
 
 @dataclass(frozen=True)

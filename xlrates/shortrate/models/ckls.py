@@ -7,9 +7,9 @@ import numpy as np
 
 from xlrates import checks
 from xlrates.arrays import Floats
-from xlrates.shortrate import premiums
+from xlrates.shortrate import risk_premium
+from xlrates.shortrate.distributions import Law
 from xlrates.shortrate.dynamics import OneFactor
-from xlrates.shortrate.laws import Law
 from xlrates.shortrate.model import ShortRateModel, parameter, price_of_risk
 from xlrates.shortrate.models.cir import CIR
 from xlrates.shortrate.models.dothan import Dothan
@@ -62,11 +62,13 @@ class CKLS(ShortRateModel):
     @property
     def price_of_risk_limits(self) -> dict[str, float]:
         return {
-            "lambda": premiums.largest_price(self.kappa, 0.0 if self._is_vasicek else self.sigma)
+            "lambda": risk_premium.largest_price(
+                self.kappa, 0.0 if self._is_vasicek else self.sigma
+            )
         }
 
     def _risk_neutral_rows(self) -> dict[str, float]:
-        return premiums.reverting_rows(
+        return risk_premium.reverting_rows(
             self.kappa, self.theta, self.sigma, self.lambda_, self._is_vasicek
         )
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from xlrates import checks
 from xlrates.arrays import Floats
+from xlrates.shortrate.distributions import Law, Lognormal
 from xlrates.shortrate.dynamics import OneFactor
-from xlrates.shortrate.laws import Law, Lognormal
 from xlrates.shortrate.model import ShortRateModel, non_negative_rate, parameter
 
 

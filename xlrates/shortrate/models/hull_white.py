@@ -6,7 +6,7 @@ from typing import ClassVar
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.curves import Curve
-from xlrates.shortrate.decay import decay_averages, decayed_time
+from xlrates.shortrate.decay_integrals import decay_averages, decayed_time
 from xlrates.shortrate.dynamics import OneFactor, Shift
 from xlrates.shortrate.gaussian import GaussianModel
 from xlrates.shortrate.model import parameter

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from xlrates import checks
-from xlrates.shortrate import premiums
+from xlrates.shortrate import risk_premium
 from xlrates.shortrate.dynamics import OneFactor
 from xlrates.shortrate.model import ShortRateModel, non_negative_rate, parameter, price_of_risk
 
@@ -22,10 +22,10 @@ class Longstaff(ShortRateModel):
 
     @property
     def price_of_risk_limits(self) -> dict[str, float]:
-        return {"lambda": premiums.largest_price(self.kappa, self.sigma)}
+        return {"lambda": risk_premium.largest_price(self.kappa, self.sigma)}
 
     def _risk_neutral_rows(self) -> dict[str, float]:
-        return premiums.reverting_rows(self.kappa, self.theta, self.sigma, self.lambda_, False)
+        return risk_premium.reverting_rows(self.kappa, self.theta, self.sigma, self.lambda_, False)
 
     def _dynamics(self) -> OneFactor:
         pull = self.kappa * self.theta

@@ -9,7 +9,7 @@ import numpy as np
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import InputError
-from xlrates.shortrate import premiums
+from xlrates.shortrate import risk_premium
 from xlrates.shortrate.dynamics import TwoRoots
 from xlrates.shortrate.model import ShortRateModel, non_negative_rate, parameter, price_of_risk
 from xlrates.shortrate.models.cir import CIR
@@ -60,7 +60,7 @@ class LongstaffSchwartz(ShortRateModel):
 
     @property
     def price_of_risk_limits(self) -> dict[str, float]:
-        return {"lambda": premiums.largest_price(self.nu, 1.0)}
+        return {"lambda": risk_premium.largest_price(self.nu, 1.0)}
 
     @property
     def parts(self) -> tuple[CIR, CIR]:
@@ -72,7 +72,7 @@ class LongstaffSchwartz(ShortRateModel):
         )
 
     def _risk_neutral_rows(self) -> dict[str, float]:
-        return {"nu": premiums.slowed("lambda", self.nu, 0.0, self.lambda_, 1.0)[0]}
+        return {"nu": risk_premium.slowed("lambda", self.nu, 0.0, self.lambda_, 1.0)[0]}
 
     def _dynamics(self) -> TwoRoots:
         first, second = self.parts
@@ -95,5 +95,5 @@ class LongstaffSchwartz(ShortRateModel):
 
 
 def _part(start: float, scale: float, pull: float, speed: float) -> CIR:
-    kappa, theta = premiums.raised(speed, 0.0, scale * pull)
+    kappa, theta = risk_premium.raised(speed, 0.0, scale * pull)
     return CIR(start, kappa, 0.0, math.sqrt(scale))._unchecked(theta=theta)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from xlrates import checks
-from xlrates.shortrate import premiums
+from xlrates.shortrate import risk_premium
 from xlrates.shortrate.dynamics import Consol, OneFactor
 from xlrates.shortrate.model import ShortRateModel, parameter, positive_rate, price_of_risk
 
@@ -31,7 +31,7 @@ class SchaeferSchwartz(ShortRateModel):
         return {"r": 1.0, "l": 1.0}
 
     def _risk_neutral_rows(self) -> dict[str, float]:
-        changed = premiums.raised(self.m, self.mu, (self.lambda_ or 0.0) * self.gamma)
+        changed = risk_premium.raised(self.m, self.mu, (self.lambda_ or 0.0) * self.gamma)
         return dict(zip(("m", "mu"), changed, strict=True))
 
     def _dynamics(self) -> Consol:

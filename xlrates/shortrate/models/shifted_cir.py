@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from xlrates.arrays import Floats
 from xlrates.curves import Curve
+from xlrates.shortrate.distributions import Law, Shifted
 from xlrates.shortrate.dynamics import OneFactor, Shift
-from xlrates.shortrate.laws import Law, Shifted
 from xlrates.shortrate.models.cir import CIR
 
 

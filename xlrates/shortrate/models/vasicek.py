@@ -6,7 +6,7 @@ from typing import ClassVar
 from xlrates.arrays import Floats
 from xlrates.shortrate import formulas
 from xlrates.shortrate.gaussian import GaussianModel
-from xlrates.shortrate.reverting import RevertingModel
+from xlrates.shortrate.mean_reverting import RevertingModel
 
 
 @dataclass(frozen=True)

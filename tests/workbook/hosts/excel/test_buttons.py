@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import xlrates_udfs as xl
-from support import histories
 from support.calc import User, need_libreoffice, open_book
 from support.commands import built_workbook
 from support.needs import shared_data
 from support.pdf import pdf_pages
+from support.samples import histories
 from support.sheets import as_dict
 from xlrates import __version__
 from xlrates_udfs.registry import FUNCTIONS

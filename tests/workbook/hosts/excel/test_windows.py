@@ -166,7 +166,7 @@ def test_the_next_step_after_a_new_workbook_is_to_open_it():
 
 def test_a_draft_is_cleared_only_if_its_process_has_ended(tmp_path):
     code = (
-        "import os, subprocess, sys, pathlib; from xlrates_udfs.atomic import replacing; "
+        "import os, subprocess, sys, pathlib; from xlrates.atomic import replacing; "
         "other = subprocess.Popen([sys.executable, '-c', 'input()'], stdin=subprocess.PIPE); "
         "folder = pathlib.Path(sys.argv[1]); draft = folder / f'.xlrates-draft-{other.pid}-a.csv'; "
         "draft.touch(); start = lambda: replacing(folder / 'f.csv').__enter__(); "

@@ -8,10 +8,10 @@ import pytest
 
 import xlrates_udfs as xl
 from support.acceptance import CASES, sheet_cells
-from support.markets import daily_cells
 from support.needs import shared_data
 from support.releases import RELEASES, results
 from support.releases.results import agrees, as_cells
+from support.samples.markets import daily_cells
 from support.web import Error, Ref, until
 from xlrates_udfs.hosts import dispatch
 from xlrates_udfs.registry import FUNCTIONS

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from xlrates.messages import Message
-from xlrates_udfs.report.labels import (
+from xlrates.report.labels import (
     CAUSE_NAMES,
     QUESTIONS,
     RISK_TYPE_NAMES,

@@ -1,7 +1,7 @@
 """The top of the risk report: what to know about the input before reading the figures."""
 
 from xlrates.messages import Message
-from xlrates_udfs.report.labels import SEVERITY_NAMES
+from xlrates.report.labels import SEVERITY_NAMES
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.page import Page
 from xlrates_workbook.book.section import section_under_bar

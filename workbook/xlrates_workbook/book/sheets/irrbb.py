@@ -1,9 +1,9 @@
 """The banking book: losses under Basel's shocks, the outlier test, the gap and the income."""
 
 from xlrates.messages import Message
+from xlrates.report.labels import BASEL_NAMES
 from xlrates.risk.banking.gap import BUCKETS
 from xlrates.risk.banking.report import OUTLIER_SHARE
-from xlrates_udfs.report.labels import BASEL_NAMES
 from xlrates_workbook.book import rules, styles
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.inputs import Inputs

@@ -4,7 +4,7 @@ import itertools
 
 from xlrates.messages import Message
 from xlrates.portfolio.settings import CHOICES, METHODS
-from xlrates_udfs.report.labels import METHOD_NAMES
+from xlrates.report.labels import METHOD_NAMES
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import rules, styles
 from xlrates_workbook.book.charts import Series

@@ -1,9 +1,9 @@
 """The risk report's second page: shocks to the curve, and the VaR's backtest."""
 
 from xlrates.messages import Message
+from xlrates.report.content import MOST_REPRICINGS, backtest_window
+from xlrates.report.labels import BASEL_NAMES, SHIFTS
 from xlrates.risk.shocks import BASEL_SIZES
-from xlrates_udfs.report.content import MOST_REPRICINGS, backtest_window
-from xlrates_udfs.report.labels import BASEL_NAMES, SHIFTS
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import rules, styles
 from xlrates_workbook.book.charts import Series

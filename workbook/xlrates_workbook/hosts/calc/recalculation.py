@@ -11,9 +11,9 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from xlrates.atomic import keep_copy, replacing
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.messages import Message
-from xlrates_udfs.atomic import keep_copy, replacing
 from xlrates_workbook import progress
 from xlrates_workbook.areas import Area
 from xlrates_workbook.hosts.calc import package

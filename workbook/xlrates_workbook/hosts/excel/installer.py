@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 from xlrates import folders
+from xlrates.atomic import replacing
 from xlrates.errors import InputError
-from xlrates_udfs.atomic import replacing
 from xlrates_udfs.hosts import windows_start
 from xlrates_udfs.hosts.stopping import time_limit
 from xlrates_workbook.hosts.excel import addin, registry_keys, wrappers

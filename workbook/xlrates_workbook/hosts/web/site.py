@@ -8,10 +8,10 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from xlrates import __version__, limits
+from xlrates.atomic import replacing
 from xlrates.data.tables.holdings.clean_table import DATE_COLUMNS, RATE_COLUMNS
 from xlrates.errors import InputError
 from xlrates.messages import LANGUAGES, Message, catalog, translate
-from xlrates_udfs.atomic import replacing
 from xlrates_udfs.hosts.file_import import READ_FILE
 from xlrates_udfs.hosts.web import CHECK_EXAMPLE
 from xlrates_workbook.hosts.web import declarations, packages

@@ -15,7 +15,7 @@ from xlrates.data.tables.holdings import conventions
 from xlrates.data.tables.holdings.amounts import scaled
 from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.names import stated_scale
-from xlrates.data.tables.holdings.schedules import optional_dates
+from xlrates.data.tables.holdings.payment_dates import optional_dates
 from xlrates.data.tables.holdings.table import (
     CONTRACTS,
     FUTURES,

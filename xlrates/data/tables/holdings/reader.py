@@ -12,7 +12,13 @@ from xlrates.data.cells.one_cell import Cell, as_text, is_missing, to_text
 from xlrates.data.cells.rating_text import parse_rating
 from xlrates.data.files.sources import Source, open_sheet
 from xlrates.data.settings import Settings
-from xlrates.data.tables.holdings import contracts, conventions, doubts, figures, schedules
+from xlrates.data.tables.holdings import (
+    contracts,
+    conventions,
+    payment_dates,
+    quoted_figures,
+    unused_columns,
+)
 from xlrates.data.tables.holdings.amounts import (
     read_amounts,
     read_choices,
@@ -24,7 +30,7 @@ from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.header import find_header, holds_bonds
 from xlrates.data.tables.holdings.names import fields
 from xlrates.data.tables.holdings.rows import bond_rows
-from xlrates.data.tables.holdings.steps import read_schedules, with_schedules
+from xlrates.data.tables.holdings.step_schedules import read_schedules, with_schedules
 from xlrates.data.tables.holdings.swaps import read_directions, read_floating_frequencies
 from xlrates.data.tables.holdings.table import Bonds, Terms, first_known
 from xlrates.data.tables.holdings.types import Types, read_types
@@ -75,30 +81,32 @@ def _read(table: Columns) -> Bonds:
     )
     basis_cells = table.parsed("basis", conventions.parse_basis, "", np.full(table.count, True))
     is_zero = types.are("zero", "bill") | types.have("zero") | (np.array(basis_cells) == "cetes")
-    coupon, units = figures.read_coupons(
+    coupon, units = quoted_figures.read_coupons(
         table,
         types,
         is_zero | types.have("zero_if_blank") | contracts.needs_no_coupon(table, types),
     )
     amounts = read_amounts(table, types, directions, coupon)
     currency, fx_rate = read_currencies(table)
-    quotes = figures.read_quotes(table, types, amounts)
-    amounts, quotes = figures.on_agreeing_scales(table, types, amounts, quotes, coupon, fx_rate)
+    quotes = quoted_figures.read_quotes(table, types, amounts)
+    amounts, quotes = quoted_figures.on_agreeing_scales(
+        table, types, amounts, quotes, coupon, fx_rate
+    )
     rates: dict[str, Any] = {
-        field: figures.read_rates(table, field, coupon, units)
+        field: quoted_figures.read_rates(table, field, coupon, units)
         for field in ("spread", "reference_rate", "previous_rate", "ytm", "discount_rate")
     }
     steps = read_schedules(table, types, units, amounts.face)
     call_date = steps.pop("call_date")
-    ratio = figures.read_index_ratios(table, amounts.face)
-    prices = figures.read_prices(table, types, amounts, quotes, coupon)
-    accrued, accrued_is_amount = figures.read_accrued(table, amounts, quotes, coupon)
+    ratio = quoted_figures.read_index_ratios(table, amounts.face)
+    prices = quoted_figures.read_prices(table, types, amounts, quotes, coupon)
+    accrued, accrued_is_amount = quoted_figures.read_accrued(table, amounts, quotes, coupon)
     types = _completed(table, types, coupon, call_date, ratio, rates | prices)
-    market = schedules.read_markets(table, types)
+    market = payment_dates.read_markets(table, types)
     pays_none = (coupon == 0) & ~(types.are("floating", "bondes", "bpa") | types.are_derivatives)
-    frequency, basis, periods = schedules.read_conventions(table, types, market, pays_none)
-    maturity = schedules.read_maturities(table, types, call_date)
-    price, duration = prices.pop("price"), figures.read_durations(table)
+    frequency, basis, periods = payment_dates.read_conventions(table, types, market, pays_none)
+    maturity = payment_dates.read_maturities(table, types, call_date)
+    price, duration = prices.pop("price"), quoted_figures.read_durations(table)
     terms = Terms(
         type=types.type,
         market=market,
@@ -120,7 +128,7 @@ def _read(table: Columns) -> Bonds:
         projection_curve=np.array(table.parsed("projection_curve", _parse_id, "")),
         floating_frequency=read_floating_frequencies(table, types),
         **read_behaviour(table, types, amounts.face),
-        **schedules.read_optional_dates(table, types, maturity, frequency),
+        **payment_dates.read_optional_dates(table, types, maturity, frequency),
         **periods,
         **rates,
         **prices,
@@ -130,11 +138,11 @@ def _read(table: Columns) -> Bonds:
         table, types, terms, amounts.face, price, coupon, units
     )
     _refuse_incomplete(table, types, terms)
-    doubts.question_pools(table, terms)
+    unused_columns.question_pools(table, terms)
     ids = _ids(table)
     curves = tuple(table.parsed("curve", to_text, ""))
-    as_of = doubts.read_date(table, ids)
-    doubts.question_unused(table, types)
+    as_of = unused_columns.read_date(table, ids)
+    unused_columns.question_unused(table, types)
     return Bonds(
         ids=tuple(ids),
         face=face,
@@ -178,7 +186,7 @@ def _completed(
     is_uplifted &= is_open & (found["dirty_price"] < 20 * found["price"])
     has_ratio = (np.abs(ratio - 1) > 0) & types.are("", "fixed", "zero")
     is_floater = ~np.isnan(found["reference_rate"]) | (has_spread & np.isnan(coupon))
-    has_reset = ~np.isnat(schedules.optional_dates(table, "reset_date"))
+    has_reset = ~np.isnat(payment_dates.optional_dates(table, "reset_date"))
     is_fixed_for_now = ~np.isnat(call_date) | has_reset
     named = np.select(
         [

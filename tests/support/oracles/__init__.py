@@ -1,0 +1,1 @@
+"""Expected values from other programs, which share no code with ours."""

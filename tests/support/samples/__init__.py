@@ -1,0 +1,1 @@
+"""Books, markets and histories for the tests and the benchmarks."""

@@ -1,0 +1,1 @@
+"""Bonds, the indexes that they follow, and bond futures."""

@@ -1,0 +1,1 @@
+"""Options on bonds and rates, and the calibration of models to them."""

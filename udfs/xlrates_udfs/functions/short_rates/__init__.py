@@ -1,0 +1,1 @@
+"""Short-rate models: their formulas, estimation and simulation."""

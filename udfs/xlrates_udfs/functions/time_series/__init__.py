@@ -1,0 +1,1 @@
+"""Statistics, models and forecasts of dated series."""

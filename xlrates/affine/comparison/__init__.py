@@ -1,0 +1,1 @@
+"""Comparisons of the models' forecasts, with tests of equal accuracy."""

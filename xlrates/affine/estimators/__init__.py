@@ -1,0 +1,1 @@
+"""The estimators of each term-structure model, and the numerical methods that they share."""

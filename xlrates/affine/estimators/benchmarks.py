@@ -1,0 +1,56 @@
+"""The usual rivals of affine forecasts. Neither rules out arbitrage."""
+
+import numpy as np
+
+from xlrates.affine.estimators import estimates
+from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
+from xlrates.affine.factor_var import Dynamics, consecutive, fit_dynamics, regress
+from xlrates.affine.panel import interpolation_weights
+from xlrates.affine.pricing import Loadings
+from xlrates.arrays import Floats
+from xlrates.curves.loadings import nelson_siegel_loadings
+
+# Diebold and Li's decay, 0.0609 a month.
+DIEBOLD_LI_TAU = 1 / (0.0609 * 12)
+
+
+def fit_diebold_li(sample: Sample) -> Estimate:
+    """Nelson-Siegel factors that each follow an AR(1) (Diebold and Li, 2006).
+
+    With macro factors they all follow one VAR (Diebold, Rudebusch and Aruoba, 2006).
+    """
+    panel, tau = sample.panel, sample.settings.tau or DIEBOLD_LI_TAU
+
+    def loadings(tenors: Floats) -> Loadings:
+        return Loadings(np.zeros(len(tenors)), nelson_siegel_loadings(tenors, tau))
+
+    betas = regress(loadings(panel.tenors).slopes, panel.filled.T).T
+    states = np.column_stack([betas, sample.macro])
+    dynamics, covariance = fit_dynamics(states, panel.seen, separate=not sample.macro_names)
+    errors = estimates.stacked_errors(covariance, states.shape[1], ("c", "phi"))
+    return Estimate(
+        factor_names=("beta0", "beta1", "beta2", *sample.macro_names),
+        states=states,
+        dynamics=dynamics,
+        loadings=loadings,
+        parameters=lambda: (
+            Parameter("tau", tau),
+            *estimates.parameter_list(dynamics._asdict(), errors),
+        ),
+    )
+
+
+def fit_random_walk(sample: Sample) -> Estimate:
+    """Every yield is its own factor, and is expected to stay where it is."""
+    panel, size = sample.panel, len(sample.panel.tenors)
+    before, after = consecutive(panel.filled, panel.seen)
+    sigma = np.asarray(np.linalg.qr((after - before) / np.sqrt(len(before)), mode="r")).T
+    return Estimate(
+        factor_names=panel.labels,
+        states=panel.filled,
+        dynamics=Dynamics(np.zeros(size), np.eye(size), sigma),
+        loadings=lambda tenors: Loadings(
+            np.zeros(len(tenors)), interpolation_weights(panel.tenors, tenors)
+        ),
+        parameters=lambda: estimates.parameter_list({"sigma": np.linalg.norm(sigma, axis=1)}, {}),
+    )

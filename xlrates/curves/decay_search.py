@@ -1,0 +1,208 @@
+"""The global search for decays: a grid over their bounds, then a descent into each of its dips."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from xlrates.arrays import Floats, Ints
+from xlrates.curves import svensson_kernel
+from xlrates.curves.decay_descent import descend
+from xlrates.curves.variable_projection import (
+    Expansion,
+    Quotes,
+    dot,
+    expand,
+    independent_length,
+    loadings,
+    orthonormalise,
+)
+from xlrates.kernels import compiler, threads
+
+_GRID_SPACING = {1: 0.04, 2: 0.12}  # in log tau, by the number of decays
+_MOST_DIPS = {1: 4, 2: 16}
+_VALLEY_STRIDE = 4
+_STEPS_BETWEEN_MERGES = {1: (200,), 2: (3, 3, 4, 200)}
+_MEETING_DISTANCE = 0.04
+# Where decays fit equally well, as on a flat curve, the fit takes those nearest to these.
+_USUAL_LOG_TAUS = np.log([[2.0], [5.0]])
+_CHUNK_CELLS = 40_000  # keeps the work in the processor's cache
+_CHUNK_CURVES = 250
+_WORTH_COMPILING, _CURVES_A_TASK = 2_000, 1_100  # curves with two decays
+
+Expand = Callable[[Quotes, Floats], Expansion]
+
+
+def best_decays(quotes: Quotes, bounds: Floats) -> Floats:
+    """Each curve's log decays. Curves with equal weights must have equal bounds."""
+    if (bounds[0] == bounds[1]).all():
+        return np.array(bounds[0])
+    count = quotes.values.shape[1]
+    if bounds.shape[1] == 1 or count < _WORTH_COMPILING or quotes.averaging is not None:
+        return _best(*local_minima(quotes, bounds), _size(quotes))
+    is_compiled = compiler.is_available()
+
+    def search(part: slice) -> Floats:
+        own = quotes.take(part)
+        found = local_minima(
+            own, bounds[..., part], svensson_kernel.expand if is_compiled else expand
+        )
+        return _best(*found, _size(own))
+
+    parts = [slice(first, first + _CURVES_A_TASK) for first in range(0, count, _CURVES_A_TASK)]
+    return np.hstack(list(threads.in_order(search, parts, use_threads=True)))
+
+
+def local_minima(
+    quotes: Quotes, bounds: Floats, expand: Expand = expand
+) -> tuple[Floats, Floats, Ints]:
+    """The log decays at the foot of each dip, the loss there, and the curve that it is of."""
+    starts, owners = [], []
+    for group in _same_weights(quotes):
+        axes = grid_axes(bounds[..., group[0]])
+        for part in np.array_split(group, -(-group.size // _CHUNK_CURVES)):
+            points, curves = _dips(_grid_losses(quotes.take(part), axes), axes)
+            starts.append(points)
+            owners.append(part[curves])
+    points, owner = np.hstack(starts), np.concatenate(owners)
+    for steps in _STEPS_BETWEEN_MERGES[len(points)]:
+        points, losses = descend_each(quotes, owner, points, bounds[..., owner], steps, expand)
+        kept = _distinct(points, losses, owner)
+        points, losses, owner = points[:, kept], losses[kept], owner[kept]
+    return points, losses, owner
+
+
+def _distinct(points: Floats, losses: Floats, owner: Ints) -> Ints:
+    """Of the descents that have met, the lowest."""
+    places = np.vstack([np.round(points / _MEETING_DISTANCE), owner])
+    order = np.lexsort((losses, *places))
+    return order[np.diff(places[:, order], prepend=np.nan).any(axis=0)]
+
+
+def descend_each(
+    quotes: Quotes,
+    owner: Ints,
+    starts: Floats,
+    bounds: Floats,
+    most_steps: int = 200,
+    expand: Expand = expand,
+) -> tuple[Floats, Floats]:
+    """From each start, on the curve that `owner` gives for it."""
+    chunk = max(1, _CHUNK_CELLS // quotes.times.size)
+
+    def objective(chosen: Ints, log_taus: Floats) -> Expansion:
+        parts = [
+            expand(quotes.take(owner[chosen[at : at + chunk]]), log_taus[:, at : at + chunk])
+            for at in range(0, chosen.size, chunk)
+        ]
+        return Expansion(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
+
+    return descend(objective, starts, bounds, most_steps)
+
+
+def best_shared_decays(quotes: Quotes, bounds: Floats) -> Floats:
+    """The one column of log decays that fits all curves best, within one column of bounds."""
+    groups = [_compressed(quotes.take(group)) for group in _same_weights(quotes)]
+    axes = grid_axes(bounds[..., 0])
+    total = sum(_grid_losses(group, axes).sum(axis=-1, keepdims=True) for group in groups)
+    starts, owner = _dips(np.asarray(total), axes)
+    pooled = replace(
+        quotes,
+        values=np.hstack([group.values for group in groups]),
+        scales=np.hstack([group.scales for group in groups]),
+    )
+
+    def objective(_: Ints, log_taus: Floats) -> Expansion:
+        count = pooled.values.shape[1]
+        parts = [expand(pooled, np.repeat(point[:, None], count, axis=1)) for point in log_taus.T]
+        return Expansion(*(np.stack(each, -1).sum(axis=-2) for each in zip(*parts, strict=True)))
+
+    points, losses = descend(objective, starts, bounds[..., owner])
+    return _best(points, losses, owner, _size(pooled).sum(keepdims=True))
+
+
+def _same_weights(quotes: Quotes) -> Iterator[Ints]:
+    groups: dict[bytes, list[int]] = {}
+    for curve, scales in enumerate(np.ascontiguousarray(quotes.scales.T)):
+        groups.setdefault(scales.tobytes(), []).append(curve)
+    return map(np.array, groups.values())
+
+
+def _compressed(quotes: Quotes) -> Quotes:
+    """No more curves than quotes, with the same total loss at any decays."""
+    values = np.transpose(np.linalg.qr(quotes.values.T, mode="r"))
+    return replace(quotes, values=values, scales=quotes.scales[:, : values.shape[1]])
+
+
+def grid_axes(bounds: Floats, spacings: dict[int, float] = _GRID_SPACING) -> list[Floats]:
+    """A second decay has one point more, so that the two seldom coincide."""
+    spacing = spacings[max(1, int((bounds[1] > bounds[0]).sum()))]
+    return [
+        np.linspace(low, high, int((high - low) / spacing) + 3 + index if high > low else 1)
+        for index, (low, high) in enumerate(bounds.T)
+    ]
+
+
+def _grid_losses(quotes: Quotes, axes: list[Floats]) -> Floats:
+    """By first decay, second decay and curve, for curves of equal weights."""
+    scales = quotes.scales[:, :1]
+    basis = orthonormalise([scales * column for column in loadings([quotes.shapes(axes[0])])])
+    level = basis.columns[0][:, :1]
+    values = scales * quotes.values
+    values = values - level * (level.T @ values)
+    losses = dot(values, values) - sum((column.T @ values) ** 2 for column in basis.columns[1:])
+    if len(axes) == 1:
+        return np.asarray(losses[:, None])
+    humps = scales * quotes.shapes(axes[1]).hump
+    both = np.empty((axes[0].size, axes[1].size, values.shape[1]))
+    for first, columns in enumerate(np.stack(basis.columns).T):
+        rest = humps - columns @ (columns.T @ humps)
+        left = values - columns @ (columns.T @ values)
+        both[first] = dot(left, left) - ((rest / independent_length(rest, humps)).T @ left) ** 2
+    return both
+
+
+def _dips(losses: Floats, axes: list[Floats]) -> tuple[Floats, Ints]:
+    """Starting points, and the curve of each: the lowest dips, the usual decays and the valleys."""
+    is_dip = np.ones(losses.shape, dtype=bool)
+    for axis in (0, 1):
+        along, marks = np.moveaxis(losses, axis, 0), np.moveaxis(is_dip, axis, 0)
+        falls = along[1:] < along[:-1]
+        marks[1:] &= falls
+        marks[:-1] &= ~falls
+    *cells, curves = np.unravel_index(np.flatnonzero(is_dip), losses.shape)
+    order = np.lexsort((losses[*cells, curves], curves))
+    rank = np.arange(order.size) - np.searchsorted(curves[order], curves[order])
+    kept = order[rank < _MOST_DIPS[len(axes)]]
+    points = np.array([axis[cell[kept]] for axis, cell in zip(axes, cells, strict=False)])
+    count = losses.shape[-1]
+    others = [np.repeat(_USUAL_LOG_TAUS[: len(axes)], count, axis=1), *_valleys(losses, axes)]
+    owners = np.tile(np.arange(count), len(others))
+    return np.hstack([points, *others]), np.concatenate([curves[kept], owners])
+
+
+def _valleys(losses: Floats, axes: list[Floats]) -> Iterator[Floats]:
+    """Each curve's lowest point on every few lines of the grid.
+
+    Two decays can make a valley narrower than the grid, whose dips then show only where it passes
+    near a grid point, and not where its floor is lowest.
+    """
+    if min(losses.shape[:2]) > 1:
+        for held, free in ((0, 1), (1, 0)):
+            for line in range(1, axes[held].size, _VALLEY_STRIDE):
+                points = np.full((2, losses.shape[-1]), axes[held][line])
+                points[free] = axes[free][losses.take(line, axis=held).argmin(axis=0)]
+                yield points
+
+
+def _best(points: Floats, losses: Floats, owner: Ints, sizes: Floats) -> Floats:
+    least = np.full(sizes.size, np.inf)
+    np.minimum.at(least, owner, losses)
+    is_worse = losses > (least * (1 + 1e-11) + 1e-24 * sizes)[owner]
+    oddness = np.abs(points - _USUAL_LOG_TAUS[: len(points)]).sum(axis=0)
+    order = np.lexsort((oddness, is_worse, owner))
+    return points[:, order[np.searchsorted(owner[order], np.arange(sizes.size))]]
+
+
+def _size(quotes: Quotes) -> Floats:
+    return np.asarray(((quotes.scales * quotes.values) ** 2).sum(axis=0))

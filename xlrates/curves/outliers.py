@@ -1,0 +1,149 @@
+"""The robust loss: least squares without the stray quotes.
+
+The best sets of one, two, three ... quotes to leave out are found by a beam search. Rosner's
+(1983) test for many outliers then says how many are strays, so that one cannot mask another.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from xlrates import checks
+from xlrates.arrays import Bools, Floats, Ints
+from xlrates.curves.decay_bounds import Decays
+from xlrates.curves.decay_search import best_decays, descend_each, grid_axes, local_minima
+from xlrates.curves.models import NelsonSiegel
+from xlrates.curves.results import list_rows
+from xlrates.curves.variable_projection import (
+    Quotes,
+    best_betas,
+    curve_rates,
+    dot,
+    loadings,
+    orthonormalise,
+)
+from xlrates.messages import Message
+
+MOST_STRAYS = 100
+_SIGNIFICANCE = 0.02
+_LEAST_MISS = 5e-4  # however well the others agree
+# A handful of quotes says too little of its own noise to convict any. So the test is also run as
+# if there were a few more, with the noise of a thin market.
+_USUAL_QUOTES, _USUAL_NOISE = 4, 10e-4
+# With fewer quotes a second hump can bend to any stray, so they are judged against one hump.
+_LEAST_FOR_TWO_HUMPS = 20
+_GRID_SPACING = {1: 0.1, 2: 0.3}
+_BEAM_CELLS = 300  # sets kept at each size, times quotes
+_LEAST_TRADES = 40
+_NEIGHBOURS = 15
+_GROSS = 6 * 1.4826  # median absolute errors: six standard deviations
+_LEAST_GROSS_MISS = 25e-4
+
+
+def find_strays_in_trades(quotes: Quotes, decays: Decays) -> Bools | None:
+    """As `find_strays`, after a screen for the gross ones, which may be too many to search for."""
+    years, yields = quotes.times, quotes.values[:, 0]
+    is_stray = np.abs(yields) >= checks.LARGEST_RATE
+
+    def others() -> Quotes:
+        return Quotes(years[~is_stray], quotes.values[~is_stray], quotes.scales[~is_stray])
+
+    if years.size >= _LEAST_TRADES:
+        fitted = _running_median(years, yields)
+        for _ in range(3):
+            misses = np.abs(yields - fitted)
+            is_stray = misses > max(_GROSS * np.median(misses), _LEAST_GROSS_MISS)
+            kept = others()
+            log_taus = best_decays(kept, decays.log_bounds(kept.times.min(keepdims=True)))
+            fitted = curve_rates(best_betas(kept, log_taus)[0], log_taus, years)
+    subtle = find_strays(others(), decays, years[~is_stray].min())
+    if subtle is not None:
+        is_stray[~is_stray] = subtle
+    return None if subtle is None and not is_stray.any() else is_stray
+
+
+def _running_median(years: Floats, yields: Floats) -> Floats:
+    order = np.argsort(years, kind="stable")
+    windows = np.lib.stride_tricks.sliding_window_view(yields[order], _NEIGHBOURS)
+    medians = np.empty(years.size)
+    medians[order] = np.pad(np.median(windows, axis=1), _NEIGHBOURS // 2, "edge")
+    return medians
+
+
+def find_strays(quotes: Quotes, decays: Decays, shortest: float) -> Bools | None:
+    """Marks the strays of one curve, whose quotes all have weight. None if they are too few."""
+    count = len(quotes.values)
+    most = min(count // 4, (count - decays.parameter_count) // 2, MOST_STRAYS)
+    if most < 1:
+        return None
+    if count < _LEAST_FOR_TWO_HUMPS and decays.fixed == (None, None):
+        decays = replace(decays, model=NelsonSiegel, fixed=(None,))
+    bounds = decays.log_bounds(np.array([shortest]))
+    quotes = quotes.weighted(quotes.scales / np.median(quotes.scales))
+    strays = np.zeros(count, dtype=bool)
+    before = float(local_minima(quotes, bounds)[1].min())
+    for left_out, loss in _trimmed_fits(quotes, bounds, most):
+        if before - loss > _chance_saving(loss, count - left_out.sum(), decays.parameter_count):
+            strays = left_out
+        before = loss
+    return strays
+
+
+def stray_cautions(rows: Ints, strays: Bools | None) -> list[Message]:
+    if strays is None:
+        return [Message("There are too few quotes to tell a stray one, so all were kept.")]
+    if strays.any():
+        return [Message("Left out as strays: rows {rows}.", rows=list_rows(rows[strays]))]
+    return []
+
+
+def _chance_saving(loss: float, kept: int, parameters: int) -> float:
+    """The most that leaving out one more good quote would save."""
+    from scipy.special import stdtrit
+
+    freedom = kept - parameters + np.array([0, _USUAL_QUOTES])
+    variance = (loss + np.array([0, _USUAL_QUOTES * _USUAL_NOISE**2])) / freedom
+    critical = stdtrit(freedom, _SIGNIFICANCE / (2 * (kept + 1)))
+    return max(float((critical**2 * variance).min()), _LEAST_MISS**2)
+
+
+def _trimmed_fits(quotes: Quotes, bounds: Floats, most: int) -> Iterator[tuple[Bools, float]]:
+    """The best quotes to leave out and the loss without them: one quote, then two, up to `most`."""
+    count = len(quotes.values)
+    width = int(np.clip(_BEAM_CELLS // count, 1, 12))
+    grid, columns = _grid_loadings(quotes, bounds)
+    beam = np.zeros((1, count), dtype=bool)
+    for _ in range(most):
+        losses = np.vstack([_losses_without_each(quotes, out, columns) for out in beam])
+        order = np.argsort(losses.min(axis=1), kind="stable")[: 3 * width]
+        order = order[np.isfinite(losses[order, 0])]
+        sets = beam[order // count] | (order[:, None] % count == np.arange(count))
+        sets, first = np.unique(sets, axis=0, return_index=True)
+        starts = grid[:, losses[order[first]].argmin(axis=1)]
+        each = np.arange(len(sets))
+        trimmed = quotes.weighted(quotes.scales * ~sets.T)
+        _, polished = descend_each(trimmed, each, starts, bounds[..., 0 * each], most_steps=25)
+        beam = sets[np.argsort(polished, kind="stable")[:width]]
+        yield beam[0], float(polished.min())
+
+
+def _grid_loadings(quotes: Quotes, bounds: Floats) -> tuple[Floats, list[Floats]]:
+    """Every point of a coarse grid of log decays, and the loadings there."""
+    axes = grid_axes(bounds[..., 0], _GRID_SPACING)
+    cells = np.indices([axis.size for axis in axes]).reshape(len(axes), -1)
+    humps = [quotes.shapes(axis) for axis in axes]
+    spread = [
+        each._replace(slope=each.slope[:, cell], hump=each.hump[:, cell])
+        for each, cell in zip(humps, cells, strict=True)
+    ]
+    return np.array([axis[cell] for axis, cell in zip(axes, cells, strict=True)]), loadings(spread)
+
+
+def _losses_without_each(quotes: Quotes, left_out: Bools, columns: list[Floats]) -> Floats:
+    """By quote and grid point: leaving out a quote saves its residual² / (1 - its leverage)."""
+    scales = quotes.scales * ~left_out[:, None]
+    basis = orthonormalise([scales * column for column in columns])
+    _, residuals = basis.split(np.broadcast_to(scales * quotes.values, columns[0].shape))
+    slack = np.maximum(1 - sum(column**2 for column in basis.columns), 1e-9)
+    return np.where(left_out[:, None], np.inf, dot(residuals, residuals) - residuals**2 / slack)

@@ -1,0 +1,1 @@
+"""Models fitted to today's prices: a yield curve, or the volatilities of options."""

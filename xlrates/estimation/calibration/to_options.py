@@ -1,0 +1,243 @@
+"""Hull-White and G2++ calibrated to the volatilities of swaptions or caps."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from xlrates import checks, shortrate
+from xlrates.arrays import Floats
+from xlrates.curves import Curve
+from xlrates.errors import InputError, NoSolutionError
+from xlrates.estimation.calibration.option_quotes import Quotes, cap_quotes, swaption_quotes
+from xlrates.estimation.unsupported_models import refuse_other_models
+from xlrates.messages import Message
+from xlrates.names import choose
+from xlrates.shortrate.dynamics import GaussianFactors
+
+MODELS = {
+    "hull-white": ("kappa", "sigma"),
+    "ho-lee": ("sigma",),
+    "g2": ("a", "b", "sigma", "eta", "rho"),
+}
+INSTRUMENTS = ("swaption", "cap")
+VOLATILITIES = ("normal", "lognormal")
+
+# Each parameter's bounds, and the size under which its error is judged as if it had that size.
+_SPEED, _SIGMA = (0.0, 5.0, 0.02), (1e-5, 0.3, 0.0)
+_RANGES = dict.fromkeys(("kappa", "a", "b"), _SPEED) | dict.fromkeys(("sigma", "eta"), _SIGMA)
+_RANGES["rho"] = (-0.999, 0.999, 0.5)
+_G2_STARTS = ((0.02, 0.3, -0.7), (0.05, 1.5, -0.7), (0.2, 0.8, -0.9), (0.01, 0.6, 0.3))  # a, b, ρ
+_MOST_ROUNDS = 30
+_LEAST_NOISE = 0.005  # of a volatility: no market quotes more finely
+_LOOSE, _POOR_FIT = 0.5, 0.1
+_LONGEST, _LARGEST_FIXED = 100.0, 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class OptionCalibration:
+    model: shortrate.ShortRateModel
+    std_errors: Mapping[str, float]
+    quoted: Floats
+    fitted: Floats  # the volatilities of the model's prices
+    converged: bool
+    warnings: tuple[Message, ...]
+
+    @property
+    def errors_bp(self) -> Floats:
+        return 1e4 * (self.fitted - self.quoted)
+
+    @property
+    def rmse_bp(self) -> float:
+        return math.sqrt(np.mean(self.errors_bp**2))
+
+
+def fit_short_rate_to_options(
+    model_name: str,
+    curve: Curve,
+    expiries: ArrayLike,
+    columns: ArrayLike,
+    volatilities: ArrayLike,
+    *,
+    instrument: str = "swaption",
+    volatility: str | None = None,
+    shift: float | None = None,
+    frequency: int = 2,
+    **fixed: float,
+) -> OptionCalibration:
+    """Least squares on the volatilities, which are decimals. The three lists broadcast.
+
+    A swaption is at the money, and `columns` is its tenor. For a cap, `expiries` is its maturity
+    and `columns` its strike, or NaN at the money. Any other keyword holds that parameter fixed.
+    """
+    refuse_other_models(model_name, MODELS)
+    name = choose("model_name", model_name, MODELS)
+    if unknown := [key for key in fixed if key not in MODELS[name]]:
+        raise InputError(
+            "{model} has no parameter {name} to hold fixed. It has: {names}.",
+            model=name,
+            name=unknown[0],
+            names=", ".join(MODELS[name]),
+        )
+    shortrate.build_model(name, dict.fromkeys(MODELS[name], 0.0) | fixed, curve)
+    for key, value in fixed.items():
+        at_most = Message("{most:g} or less", most=_LARGEST_FIXED)
+        checks.require(key, np.asarray(value), np.abs(value) <= _LARGEST_FIXED, at_most)
+    given = _years(expiries), np.asarray(columns, float), checks.positive("quotes", volatilities)
+    first, second, quoted = (each.ravel() for each in np.broadcast_arrays(*given))
+    shift, per_year = _shift(volatility, shift, quoted), checks.whole("frequency", frequency, 1, 52)
+    free = [key for key in MODELS[name] if key not in fixed]
+    if quoted.size < max(1, len(free)):
+        raise InputError(
+            "quotes has {count} values, too few for the parameters {names}. Add quotes, or hold "
+            'some fixed with options such as "kappa=0.03".',
+            count=quoted.size,
+            names=", ".join(free),
+        )
+    if choose("instrument", instrument, INSTRUMENTS) == "cap":
+        checks.rate(Message("A strike"), np.nan_to_num(second))
+        quotes = cap_quotes(curve, first, second, per_year, shift)
+    else:
+        quotes = swaption_quotes(curve, first, _years(second), per_year, shift)
+    with np.errstate(all="ignore"):
+        return _Search(quotes, quoted, free, fixed).calibration(name, curve)
+
+
+def _years(values: ArrayLike) -> Floats:
+    years = checks.finite("quotes", values)
+    requirement = Message("in the future, and {most:g} years at most", most=_LONGEST)
+    checks.require(
+        Message("An expiry or a tenor"), years, (years > 0) & (years <= _LONGEST), requirement
+    )
+    return years
+
+
+def _shift(volatility: str | None, shift: float | None, quoted: Floats) -> float | None:
+    """None for normal volatilities. Either kind is refused at the other's size."""
+    is_normal = choose("volatility", volatility or "normal", VOLATILITIES) == "normal"
+    low, high = (2e-4, 0.15 if volatility else 0.04) if is_normal else (0.025, 3.0)
+    if (is_odd := (quoted < low) | (quoted > high)).any():
+        raise InputError(
+            "quotes has {value:.4g}, which is no {kind} volatility. Normal ones are near 0.01, and "
+            "lognormal ones near 0.2. Set volatility=normal or volatility=lognormal, and "
+            "units=percent or units=bp if they are not decimals.",
+            value=float(quoted[is_odd][0]),
+            kind="normal" if is_normal else "lognormal",
+        )
+    if is_normal and shift is not None:
+        raise InputError("The option shift is for volatility=lognormal. Remove one of the two.")
+    return None if is_normal else float(checks.rate("shift", shift or 0.0))
+
+
+class _Search:
+    """Fits a quick approximation, moved by its gap to the exact volatilities until that settles."""
+
+    def __init__(
+        self, quotes: Quotes, quoted: Floats, free: list[str], fixed: Mapping[str, float]
+    ) -> None:
+        self._quotes, self._quoted, self._free, self._fixed = quotes, quoted, free, fixed
+        self._weights = quotes.rough_weights(quoted)
+        self._low, self._high, self._least = np.array([_RANGES[n] for n in free]).reshape(-1, 3).T
+
+    def calibration(self, name: str, curve: Curve) -> OptionCalibration:
+        gap, converged = np.zeros(self._quoted.size), not self._free
+        x, fitted = np.zeros(0), self._quoted
+        if self._free:
+            x = min((self._fit(x, gap, 1e-4) for x in self._starts()), key=lambda f: f.cost).x
+        for _ in range(_MOST_ROUNDS):
+            fitted = self._quotes.implied(self._quotes.model_prices(self._factors(x)), fitted)
+            gap, before = fitted - self._rough(x), gap
+            if not np.isfinite(gap).all():
+                raise _no_fit_error()
+            # Closely where the model fits, and no closer than matters where it does not.
+            close = 1e-8 * self._quoted.mean() + 1e-3 * np.abs(fitted - self._quoted).max()
+            if converged := converged or bool(np.abs(gap - before).max() < close):
+                break
+            x = self._fit(x, gap, 1e-10).x
+        values = self._parameters(x)
+        errors, loose = self._precision(x, fitted)
+        if name == "g2" and not self._fixed and values["a"] > values["b"]:
+            other = {"a": "b", "b": "a", "sigma": "eta", "eta": "sigma", "rho": "rho"}
+            values, errors = ({other[k]: v for k, v in each.items()} for each in (values, errors))
+            loose = [other[key] for key in loose]
+        model = shortrate.build_model(name, values, curve)
+        warnings = tuple(_warnings(sorted(loose), fitted / self._quoted - 1, converged))
+        return OptionCalibration(model, errors, self._quoted, fitted, converged, warnings)
+
+    def _parameters(self, x: Floats) -> dict[str, float]:
+        return {**self._fixed, **dict(zip(self._free, x.tolist(), strict=True))}
+
+    def _factors(self, x: Floats) -> GaussianFactors:
+        p = self._parameters(x)
+        if "rho" not in p:
+            return GaussianFactors(np.array([p.get("kappa", 0.0)]), np.array([[p["sigma"] ** 2]]))
+        sigmas, rho = np.array([p["sigma"], p["eta"]]), p["rho"]
+        covariance = np.outer(sigmas, sigmas) * [[1, rho], [rho, 1]]
+        return GaussianFactors(np.array([p["a"], p["b"]]), covariance)
+
+    def _rough(self, x: Floats) -> Floats:
+        deviations = self._quotes.rate_deviations(self._factors(x))
+        return np.asarray(np.bincount(self._quotes.owner, self._weights * deviations), np.float64)
+
+    def _starts(self) -> Iterator[Floats]:
+        is_sigma = np.isin(self._free, ("sigma", "eta"))
+        for a, b, rho in _G2_STARTS if "rho" in (*self._free, *self._fixed) else _G2_STARTS[:1]:
+            guess = {"kappa": 0.05, "a": a, "b": b, "rho": rho, "sigma": 0.01, "eta": 0.01}
+            x = np.array([guess[name] for name in self._free])
+            x[is_sigma] *= self._quoted.mean() / self._rough(x).mean()
+            yield x.clip(self._low, self._high)
+
+    def _fit(self, start: Floats, gap: Floats, tolerance: float) -> optimize.OptimizeResult:
+        if not np.isfinite(self._rough(start)).all():
+            raise _no_fit_error()
+        wanted, scale = self._quoted - gap, self._quoted.mean()
+        return optimize.least_squares(
+            lambda x: (self._rough(x) - wanted) / scale,
+            start,
+            bounds=(self._low, self._high),
+            x_scale=np.where(self._least > 0, 0.1, 0.003),
+            ftol=tolerance,
+            gtol=1e-14,
+            max_nfev=200,
+        )
+
+    def _precision(self, x: Floats, fitted: Floats) -> tuple[dict[str, float], list[str]]:
+        """The standard errors of the parameters that the quotes determine, and the other names."""
+        if not self._free:
+            return {}, []
+        sizes = np.maximum(np.abs(x), self._least)
+        slopes = np.array([self._rough(x - step) for step in np.diag(1e-6 * sizes)])
+        _, strengths, axes = np.linalg.svd((self._rough(x) - slopes).T / 1e-6, full_matrices=False)
+        misses = fitted - self._quoted
+        noise = math.sqrt(misses @ misses / max(1, misses.size - x.size))
+        noise = max(noise, _LEAST_NOISE * self._quoted.mean())
+        shares = noise * np.linalg.norm(axes / strengths.clip(1e-12)[:, None], axis=0)
+        is_firm = (shares < _LOOSE) & (np.minimum(x - self._low, self._high - x) > 1e-4 * sizes)
+        found = zip(self._free, (shares * sizes).tolist(), is_firm, strict=True)
+        errors = {name: error for name, error, firm in found if firm}
+        return errors, [name for name in self._free if name not in errors]
+
+
+def _no_fit_error() -> NoSolutionError:
+    return NoSolutionError("No parameters fit these quotes. Check them and the curve.")
+
+
+def _warnings(loose: list[str], misses: Floats, converged: bool) -> Iterator[Message]:
+    if loose:
+        yield Message(
+            "These quotes do not identify {names}: other values fit as well, or the best is at a "
+            "bound. Add quotes of other expiries and tenors, or hold a value with the option of "
+            "that name.",
+            names=", ".join(loose),
+        )
+    if (worst := float(np.abs(misses).max())) > _POOR_FIT:
+        yield Message(
+            "The model misses a quote by {share:.0%} of its volatility. See output=errors, and "
+            "keep the quotes nearest to what you will price.",
+            share=worst,
+        )
+    if not converged:
+        yield Message("The search did not settle. See output=errors before using the model.")

@@ -1,0 +1,1 @@
+"""The estimation of Chen's three-factor model."""

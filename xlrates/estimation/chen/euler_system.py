@@ -1,0 +1,135 @@
+"""The three Euler equations of Chen's factors, as one linear system.
+
+Each factor x follows Δx = (pull·u − speed·x) Δt + diffusion·ε, where u is θ for the rate and 1 for
+the other two. Divided by its diffusion term, each equation is linear in pull and speed.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from xlrates import checks
+from xlrates.arrays import Bools, Floats
+from xlrates.estimation.chen.factors import Factors
+from xlrates.estimation.estimators.diagnostics import FittedEquation
+from xlrates.estimation.estimators.equation_systems import (
+    Equation,
+    System,
+    fit_system,
+    fit_system_moments,
+)
+from xlrates.estimation.estimators.increments import Moves
+from xlrates.estimation.estimators.inference import Estimate
+from xlrates.estimation.settings import FitSettings
+
+_FARTHEST = 3  # a long-run level past this many times the factor's highest value is a trend
+
+
+class Held(IntEnum):
+    NOTHING = 0
+    LEVEL = 1
+    LEVEL_AND_SPEED = 2
+
+
+class Level(NamedTuple):
+    """Of pull / speed: where it is held when constrained, and the most that is believed."""
+
+    anchor: float
+    ceiling: float
+
+
+@dataclass(frozen=True, eq=False)
+class FactorEquation:
+    moves: Moves
+    attractor: Floats
+    diffusion: Floats  # times √Δt
+    level: Level
+    held: Held = Held.NOTHING
+
+    @property
+    def slowest(self) -> float:
+        """The speed at which a deviation lasts as long as the sample."""
+        return 1 / float(self.moves.dt.sum())
+
+    @property
+    def width(self) -> int:
+        """The number of free coefficients."""
+        return 2 - self.held
+
+    def restriction(self) -> tuple[Floats, Floats]:
+        """Pull and speed are offset + basis·(the free coefficients)."""
+        ray = np.array([self.level.anchor, 1.0])
+        if self.held == Held.LEVEL_AND_SPEED:
+            return self.slowest * ray, np.empty((2, 0))
+        return np.zeros(2), ray[:, None] if self.held == Held.LEVEL else np.eye(2)
+
+    def regression(self) -> Equation:
+        offset, basis = self.restriction()
+        weights = self.moves.dt / self.diffusion
+        regressors = np.column_stack([self.attractor * weights, -self.moves.before * weights])
+        return Equation(
+            self.moves.change / self.diffusion - regressors @ offset, regressors @ basis
+        )
+
+    def fitted(self, residuals: Floats) -> FittedEquation:
+        """On the thesis's scale, where a usual step is one unit of time."""
+        root_dt = math.sqrt(self.moves.usual_dt)
+        target = self.moves.after / self.diffusion
+        return FittedEquation(target * root_dt, residuals * root_dt, self.moves.ends, self.width)
+
+    def can_be_simulated(self, pull: float, speed: float) -> bool:
+        if self.held == Held.NOTHING:
+            return 0 < pull < speed * self.level.ceiling
+        return self.held == Held.LEVEL_AND_SPEED or speed > self.slowest
+
+
+class Solution(NamedTuple):
+    drift: Estimate  # pull and speed of r, theta and sigma
+    residuals: Floats
+    converged: bool
+
+    def faults(self, equations: list[FactorEquation]) -> list[bool]:
+        pairs = zip(equations, self.drift.values.reshape(3, 2), strict=True)
+        return [not equation.can_be_simulated(*pair) for equation, pair in pairs]
+
+
+def factor_equations(
+    factors: Factors, dt: Floats, used: Bools, is_affine: bool, theta_weighting: str
+) -> list[FactorEquation]:
+    r, theta, sigma = (Moves.of(x, dt).select(used) for x in factors)
+    rate_variance = sigma.before if is_affine else sigma.before * r.before
+    # The thesis's equation 2.4 divides by the root of theta, and its annex by that of the rate.
+    theta_variance = r.before if theta_weighting == "rate" else theta.before
+    ones = np.ones(len(r))
+    highest_rate = min(_FARTHEST * factors.r.max(), checks.LARGEST_RATE)
+    theta_level = Level(float(factors.r.mean()), highest_rate)
+    sigma_level = Level(float(sigma.after.mean()), _FARTHEST * sigma.after.max())
+    return [
+        FactorEquation(r, theta.before, np.sqrt(rate_variance * r.dt), Level(1.0, _FARTHEST)),
+        FactorEquation(theta, ones, np.sqrt(theta_variance * r.dt), theta_level),
+        FactorEquation(sigma, ones, np.sqrt(sigma.before * r.dt), sigma_level),
+    ]
+
+
+def solve(equations: list[FactorEquation], method: str, settings: FitSettings) -> Solution:
+    system = System([equation.regression() for equation in equations])
+    lagged = [equation.moves.before for equation in equations]
+    instruments = np.column_stack([np.ones(len(lagged[0])), *lagged])
+    converged = True
+    if method == "gmm":
+        estimate = fit_system_moments(system, instruments, settings.lags)
+    else:
+        chosen = instruments if method == "3sls" else None
+        estimate, converged = fit_system(system, chosen, settings.iterate)
+    offsets, bases = zip(*(equation.restriction() for equation in equations), strict=True)
+    basis = linalg.block_diag(*bases)
+    drift = Estimate(
+        np.concatenate(offsets) + basis @ estimate.values,
+        basis @ estimate.covariance @ basis.T,
+        estimate.j_test,
+    )
+    return Solution(drift, system.residuals(estimate.values), converged)

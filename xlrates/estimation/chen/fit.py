@@ -1,0 +1,304 @@
+"""Chen's three factors, estimated as in Pérez Sicairos (2007), chapter 3."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from xlrates.arrays import Bools, Floats
+from xlrates.errors import XLRatesError
+from xlrates.estimation.chen.bootstrap import resampled_rates, spread
+from xlrates.estimation.chen.euler_system import (
+    FactorEquation,
+    Held,
+    Solution,
+    factor_equations,
+    solve,
+)
+from xlrates.estimation.chen.factors import Factors, find_averaging
+from xlrates.estimation.chen.sensitivity import convention_warnings
+from xlrates.estimation.estimators import fit_warnings
+from xlrates.estimation.estimators.increments import (
+    Moves,
+    positive_rates,
+    require_enough,
+    short_steps,
+)
+from xlrates.estimation.estimators.inference import inverse
+from xlrates.estimation.estimators.least_squares import simple_speed
+from xlrates.estimation.estimators.mean_reversion import Profile, dickey_fuller_p
+from xlrates.estimation.estimators.transition_density import DIFFUSIONS
+from xlrates.estimation.results import Coefficient, Sample, ShortRateFit
+from xlrates.estimation.settings import FitSettings
+from xlrates.messages import Message
+
+METHODS = ("3sls", "fiml", "gmm")
+_FEWEST_MOVES = 30
+_COVARIANCES = 6
+_COARSE = 0.25  # a speed per step at which Euler's differs from the continuous one by 15%
+_SAME_SHOCK = 0.95
+_OPTIONS = ("burn_in", "kappa_r", "constrain", "theta_weighting")
+_DERIVING_OPTIONS = ("averaging", "window", "bootstrap")
+_METHOD_OPTIONS = {"3sls": ("iterate",), "fiml": (), "gmm": ("lags",)}
+_DRIFT_ROWS = ("kappa", "kappa_r", "nu", "theta_bar", "mu", "sigma_bar")
+_COEFFICIENTS = ("kappa", "1 - kappa_r", "nu * theta_bar", "1 - nu", "mu * sigma_bar", "1 - mu")
+_LEVELS = ("kappa / kappa_r", "theta_bar", "sigma_bar")
+_BLOCK_ORDER = (
+    "r0", "kappa", "gamma", "theta0", "nu", "theta_bar", "zeta", "sigma0", "mu", "sigma_bar", "eta",
+    "kappa_r", "rho_wv", "rho_wu", "rho_vu",
+)  # fmt: skip
+
+
+def fit_chen(sample: Sample, model_name: str, method: str, settings: FitSettings) -> ShortRateFit:
+    is_derived = sample.factors is None
+    options = (*_OPTIONS, *_DERIVING_OPTIONS * is_derived, *_METHOD_OPTIONS[method])
+    settings.allow_only(options, model_name, method)
+    rates, warnings = positive_rates(sample.history, model_name)
+    # The derived theta follows the rate, so even a random walk seems to revert to it.
+    p_value = _random_walk_p(Moves.of(rates, sample.dt))
+    fit = _fit_history(sample, rates, model_name, method, settings)
+    warnings += fit_warnings.weak_reversion_warnings(p_value)
+    if settings.bootstrap and is_derived:
+        fit = _with_resampled_errors(fit, sample, rates, settings)
+    rate = fit.equations["r"]
+    warnings += fit_warnings.outlier_warnings(rate.residuals, rates[rate.positions])
+    if model_name == "chen-affine" and not is_derived:
+        warnings += _variance_warnings(rate.residuals / math.sqrt(np.median(sample.dt)))
+    if not settings.per_period:
+        warnings += _coarse_step_warnings(fit)
+    warnings += fit.warnings
+    if is_derived:
+        refit = partial(_fit_history, sample, rates, model_name, method)
+        averaging = find_averaging(settings, len(rates), _FEWEST_MOVES)
+        warnings += convention_warnings(refit, settings, averaging)
+    return replace(fit, warnings=tuple(warnings), reversion_p_value=p_value)
+
+
+def _random_walk_p(moves: Moves) -> float:
+    """Dickey and Fuller's test, or CIR's where that doubts more, so that the two fits agree.
+
+    CIR's allows for large moves at extreme rates, which make the plain test reject too often.
+    """
+    speed, error = simple_speed(moves)
+    return max(dickey_fuller_p(speed / error), Profile(DIFFUSIONS["cir"], moves, 0.5).p_value)
+
+
+def _fit_history(
+    sample: Sample, rates: Floats, model_name: str, method: str, settings: FitSettings
+) -> ShortRateFit:
+    if sample.factors is not None:
+        factors, burn_in = Factors(rates, **sample.factors), settings.burn_in or 0
+    else:
+        averaging = find_averaging(settings, len(rates), _FEWEST_MOVES)
+        burn_in = averaging.burn_in
+        if model_name == "chen-affine":
+            factors = averaging.affine_factors(rates, sample.dt)
+        else:
+            factors = averaging.thesis_factors(rates)
+    used, left_out = short_steps(sample.dt)
+    used[:burn_in] = False
+    is_flat = used & (factors.sigma[:-1] <= 1e-6 * factors.sigma.max())
+    if is_flat.any():
+        left_out.append(_flat_warning(int(is_flat.sum())))
+    fit = fit_factors(sample, factors, used & ~is_flat, model_name, method, settings)
+    return replace(fit, warnings=(*left_out, *fit.warnings))
+
+
+def _with_resampled_errors(
+    fit: ShortRateFit, sample: Sample, rates: Floats, settings: FitSettings
+) -> ShortRateFit:
+    """θ and σ are derived anew from each history, which the system's errors do not allow for."""
+    estimates = []
+    free = replace(settings, constrain=False)
+    for history in resampled_rates(rates, sample.dt, settings.bootstrap):
+        with contextlib.suppress(XLRatesError, np.linalg.LinAlgError, ArithmeticError):
+            again = _fit_history(sample, history, fit.model_name, fit.method, free)
+            values = [again.parameters[name] for name in fit.std_errors]
+            estimates.append(values + [each.value for each in again.coefficients.values()])
+    usable = [each for each in estimates if np.isfinite(each).all()]
+    if 2 * len(usable) < settings.bootstrap:
+        warning = Message(
+            "Most histories like this one cannot be fitted, so the standard errors take theta and "
+            "sigma as observed, and are too small."
+        )
+        return replace(fit, warnings=(*fit.warnings, warning))
+    spreads = iter(spread(np.array(usable)).tolist())
+    errors = {name: max(next(spreads), error) for name, error in fit.std_errors.items()}
+    coefficients = {
+        name: Coefficient(value, max(resampled, error) if error else 0.0)
+        for (name, (value, error)), resampled in zip(fit.coefficients.items(), spreads, strict=True)
+    }
+    return replace(fit, std_errors=errors, coefficients=coefficients)
+
+
+def fit_factors(
+    sample: Sample,
+    factors: Factors,
+    used: Bools,
+    model_name: str,
+    method: str,
+    settings: FitSettings,
+) -> ShortRateFit:
+    """The system on given factors, over the moves marked `used`."""
+    require_enough(int(used.sum()), _FEWEST_MOVES)
+    is_affine = model_name == "chen-affine"
+    equations = factor_equations(factors, sample.dt, used, is_affine, settings.theta_weighting)
+    if settings.kappa_r == "tied":
+        equations[0] = replace(equations[0], held=Held.LEVEL)
+    free = solution = solve(equations, method, settings)
+    asked = equations
+    while settings.constrain and any(faults := solution.faults(equations)):
+        pairs = zip(equations, faults, strict=True)
+        equations = [replace(e, held=Held(e.held + fault)) for e, fault in pairs]
+        solution = solve(equations, method, settings)
+
+    rows = _drift_rows(solution, equations) | _noise_rows(solution.residuals, is_affine)
+    rows |= {"r0": (sample.history.rates[-1], 0.0)}
+    rows |= {"theta0": (factors.theta[-1], 0.0), "sigma0": (factors.sigma[-1], 0.0)}
+    names = [name for name in _BLOCK_ORDER if name in rows]
+    fitted = map(FactorEquation.fitted, equations, solution.residuals.T)
+    warnings = [
+        *_constraint_warnings(free, asked, equations, settings.constrain),
+        *([] if solution.converged else [_unsettled_warning()]),
+        *fit_warnings.j_test_warnings(solution.drift.j_test),
+        *_echo_warnings(solution.residuals),
+    ]
+    if not any(solution.faults(equations)):
+        level = rows["theta_bar"][0] * rows["kappa"][0] / rows["kappa_r"][0]
+        warnings += fit_warnings.long_run_warnings(level, sample.history.rates)
+    return ShortRateFit(
+        model_name=model_name,
+        method=method,
+        history=sample.history,
+        observations_per_year=sample.observations_per_year,
+        parameters={name: float(rows[name][0]) for name in names},
+        std_errors={name: float(rows[name][1]) for name in names if rows[name][1] > 0},
+        log_likelihood=_log_likelihood(solution.residuals, equations),
+        parameter_count=sum(equation.width for equation in equations) + _COVARIANCES,
+        equations=dict(zip(Factors._fields, fitted, strict=True)),
+        factors={"theta": factors.theta, "sigma": factors.sigma},
+        converged=solution.converged,
+        j_test=solution.drift.j_test,
+        warnings=tuple(warnings),
+        coefficients=_coefficients(solution, equations[0].moves.usual_dt),
+    )
+
+
+def _coefficients(solution: Solution, dt: float) -> dict[str, Coefficient]:
+    """C(1) to C(6) of annex A.1."""
+    values, errors = solution.drift.values * dt, solution.drift.std_errors * dt
+    values[1::2] = 1 - values[1::2]
+    return dict(zip(_COEFFICIENTS, map(Coefficient, values.tolist(), errors.tolist()), strict=True))
+
+
+def _speeds_and_levels(drift: Floats) -> Floats:
+    kappa, kappa_r, theta_pull, nu, sigma_pull, mu = drift
+    return np.array([kappa, kappa_r, nu, theta_pull / nu, mu, sigma_pull / mu])
+
+
+def _drift_rows(
+    solution: Solution, equations: list[FactorEquation]
+) -> dict[str, tuple[float, float]]:
+    """Values and standard errors, the latter zero for what was held."""
+    named = solution.drift.transformed(_speeds_and_levels)
+    errors = named.std_errors
+    errors[1::2][[equation.held > Held.NOTHING for equation in equations]] = 0
+    return dict(zip(_DRIFT_ROWS, zip(named.values, errors, strict=True), strict=True))
+
+
+def _noise_rows(residuals: Floats, is_affine: bool) -> dict[str, tuple[float, float]]:
+    """The residuals' standard deviations and correlations, with their standard errors."""
+    count, sds = len(residuals), residuals.std(axis=0, ddof=1)
+    standard = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
+    errors = sds * (standard**2).std(axis=0) / (2 * math.sqrt(count))
+    rows = dict(zip(("gamma", "zeta", "eta"), zip(sds, errors, strict=True), strict=True))
+    if is_affine:
+        return {name: rows[name] for name in ("zeta", "eta")}
+    pairs = combinations(standard.T, 2)
+    for name, (x, y) in zip(("rho_wv", "rho_wu", "rho_vu"), pairs, strict=True):
+        rho = float(np.mean(x * y))
+        rows[name] = rho, np.std(x * y - rho * (x**2 + y**2) / 2) / math.sqrt(count)
+    return rows
+
+
+def _log_likelihood(residuals: Floats, equations: list[FactorEquation]) -> float:
+    """Of the three factors themselves: it includes the Jacobian of dividing by the diffusions."""
+    count = len(residuals)
+    log_determinant = -np.linalg.slogdet(inverse(residuals.T @ residuals / count))[1]
+    jacobian = sum(np.log(equation.diffusion).sum() for equation in equations)
+    return float(-count / 2 * (3 * math.log(2 * math.pi * math.e) + log_determinant) - jacobian)
+
+
+def _constraint_warnings(
+    free: Solution, asked: list[FactorEquation], final: list[FactorEquation], constrain: bool
+) -> Iterator[Message]:
+    values = _speeds_and_levels(free.drift.values)
+    for index, fault in enumerate(free.faults(asked)):
+        speed, level = _DRIFT_ROWS[2 * index : 2 * index + 2]
+        found = f"{speed} = {values[2 * index]:.4g}, {level} = {values[2 * index + 1]:.4g}"
+        held = final[index].held
+        if held > asked[index].held:
+            yield Message(
+                "{factor} shows no mean reversion to a usable level ({found}), so this constrained "
+                'estimate holds {held} fixed. Use a longer history, or see "constrain=false".',
+                found=found,
+                factor=Factors._fields[index],
+                held=f"{speed}, {level}" if held > Held.LEVEL else _LEVELS[index],
+            )
+        elif fault and not constrain:
+            yield Message(
+                "{factor} shows no mean reversion to a usable level ({found}), so do not simulate "
+                'this estimate. Remove "constrain=false" for one that can be.',
+                found=found,
+                factor=Factors._fields[index],
+            )
+
+
+def _echo_warnings(residuals: Floats) -> Iterator[Message]:
+    """θ is computed from r. A system gains likelihood by making their residuals coincide."""
+    if (correlation := float(np.asarray(np.corrcoef(residuals.T))[0, 1])) > _SAME_SHOCK:
+        yield Message(
+            "The rate and theta come out with almost the same shock (correlation {rho:.3f}), so "
+            "kappa reflects the averaging and not the market. Use another averaging, or cir.",
+            rho=correlation,
+        )
+
+
+def _variance_warnings(shocks: Floats) -> Iterator[Message]:
+    """With no gamma to absorb it, a sigma on another scale would go into every simulation."""
+    if not 0.5 < (ratio := float(np.mean(shocks**2))) < 2:
+        yield Message(
+            "The variance of the rate's moves is {ratio:.3g} times sigma. In chen-affine, sigma is "
+            "that variance, per year or, with per_period, per observation. Check its unit.",
+            ratio=ratio,
+        )
+
+
+def _coarse_step_warnings(fit: ShortRateFit) -> Iterator[Message]:
+    fastest = max(("kappa_r", "nu", "mu"), key=fit.parameters.__getitem__)
+    if (step := fit.parameters[fastest] / fit.observations_per_year) > _COARSE:
+        yield Message(
+            "{name} closes {step:.0%} of a gap in one observation, too much for parameters per "
+            'year. Add "per_period=true", so that simulations take the steps that were fitted.',
+            name=fastest,
+            step=step,
+        )
+
+
+def _flat_warning(count: int) -> Message:
+    return Message(
+        "This fit leaves out the moves at which sigma is zero because the rate stood still "
+        "({count}). A longer burn_in or window avoids them.",
+        count=count,
+    )
+
+
+def _unsettled_warning() -> Message:
+    return Message(
+        "The iterations did not converge, so these are the estimates of their first pass. Try "
+        "another method or averaging."
+    )

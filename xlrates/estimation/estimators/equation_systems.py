@@ -1,0 +1,98 @@
+"""Systems of linear equations with correlated errors: 3SLS, iterated SUR and GMM.
+
+linearmodels has these too, and the tests compare with it. It is too slow to import for a cell.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xlrates.arrays import Floats
+from xlrates.estimation.estimators.inference import Estimate, JTest, inverse, newey_west
+
+_MOST_ROUNDS = 1000
+_TOLERANCE = 1e-7  # standard errors
+
+
+class Equation(NamedTuple):
+    target: Floats
+    regressors: Floats  # a column each; there may be none
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    equations: Sequence[Equation]
+
+    @property
+    def targets(self) -> Floats:
+        return np.column_stack([equation.target for equation in self.equations])
+
+    @property
+    def regressors(self) -> Floats:
+        return np.hstack([equation.regressors for equation in self.equations])
+
+    @property
+    def membership(self) -> Floats:
+        """A row per coefficient, with a one in its equation's column."""
+        widths = [equation.regressors.shape[1] for equation in self.equations]
+        return np.repeat(np.eye(len(widths)), widths, axis=0)
+
+    def residuals(self, coefficients: Floats) -> Floats:
+        return self.targets - self.regressors @ (coefficients[:, None] * self.membership)
+
+
+def fit_system(
+    system: System, instruments: Floats | None, iterate: bool = True
+) -> tuple[Estimate, bool]:
+    """3SLS, or SUR without instruments, and whether it converged. If not, its first pass.
+
+    Iterated SUR is full-information maximum likelihood when every regressor is predetermined.
+    """
+    targets, regressors, member = system.targets, system.regressors, system.membership
+    projected, seen = regressors, targets
+    if instruments is not None:
+        basis = _basis(instruments)
+        projected, seen = basis.T @ regressors, basis.T @ targets
+    gram, cross = projected.T @ projected, projected.T @ seen
+
+    def solve(precision: Floats) -> Estimate:
+        covariance = inverse(gram * (member @ precision @ member.T))
+        return Estimate(covariance @ (cross * (member @ precision)).sum(axis=1), covariance)
+
+    # The triangle of a QR factorization has the data's cross products, in a few rows.
+    compact = np.linalg.qr(np.hstack([targets, regressors]), mode="r")
+    compact_targets, compact_regressors = np.hsplit(compact, [targets.shape[1]])
+
+    def reweighted(estimate: Estimate) -> Estimate:
+        residuals = compact_targets - compact_regressors @ (estimate.values[:, None] * member)
+        return solve(inverse(residuals.T @ residuals / len(targets)))
+
+    estimate = first_pass = reweighted(solve(np.eye(targets.shape[1])))
+    for _ in range(_MOST_ROUNDS if iterate else 0):
+        previous, estimate = estimate, reweighted(estimate)
+        if (np.abs(estimate.values - previous.values) <= _TOLERANCE * estimate.std_errors).all():
+            return estimate, True
+    return first_pass, not iterate
+
+
+def fit_system_moments(system: System, instruments: Floats, lags: int | None) -> Estimate:
+    """Two-step GMM: 2SLS, then Newey-West weights on each residual times each instrument."""
+    basis, member = _basis(instruments), system.membership
+    count, equations = len(basis), member.shape[1]
+    projected = basis.T @ system.regressors
+    slopes = np.vstack([projected * member[:, equation] for equation in range(equations)])
+    seen = (basis.T @ system.targets).T.ravel()
+    first_step = inverse(slopes.T @ slopes) @ slopes.T @ seen
+    conditions = system.residuals(first_step)[:, :, None] * basis[:, None, :]
+    weights = inverse(count * newey_west(conditions.reshape(count, -1), lags))
+    covariance = inverse(slopes.T @ weights @ slopes)
+    values = covariance @ slopes.T @ weights @ seen
+    misses = seen - slopes @ values
+    j_test = JTest(float(misses @ weights @ misses), len(seen) - len(values))
+    return Estimate(values, covariance, j_test)
+
+
+def _basis(instruments: Floats) -> Floats:
+    return np.linalg.qr(instruments)[0]

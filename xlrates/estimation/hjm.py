@@ -1,0 +1,117 @@
+"""The volatilities of HJM, from the principal components of a history of curves."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from scipy import optimize
+
+from xlrates import checks, curves, data, shortrate
+from xlrates.arrays import Floats
+from xlrates.curves.bootstrap import par_to_zero
+from xlrates.curves.history_pca import are_par_yields
+from xlrates.errors import InputError
+from xlrates.estimation.estimators.frequency import find_sampling
+from xlrates.messages import Message
+from xlrates.shortrate.decay_integrals import decayed_time
+
+_FEWEST_CURVES = 30
+_SPEEDS = (0.0, 0.05, 0.15, 0.4, 1.0, 2.5)
+# Closer speeds would give huge volatilities that all but cancel.
+_LEAST_GAP, _LARGEST_GAP = 0.1, 6.0
+_POOR_FIT = 0.1
+_EXACT = 1e-4  # of the largest volatility
+
+
+@dataclass(frozen=True, eq=False)
+class HJMFit:
+    model: shortrate.ShortRateModel
+    errors_bp: Floats  # each tenor's volatility a year in the model, less that in the history
+    warnings: tuple[Message, ...]
+
+
+def fit_hjm(history: Any, components: int | None = None, rates: str = "zero") -> HJMFit:
+    """On the last curve, with exponentials as near as can be to the components of the changes.
+
+    `rates="par"` takes semiannual par yields. Tenors with a gap are left out.
+    """
+    read = data.read_curves(history)
+    if len(set(read.issuers)) > 1:
+        raise InputError("hjm is of one curve, and curves has several. Choose one, with columns.")
+    is_whole = ~np.isnan(read.rates).any(axis=0)
+    tenors, quotes = read.tenors[is_whole], read.rates[:, is_whole]
+    if read.dates.size < _FEWEST_CURVES or not tenors.size:
+        raise InputError(
+            "hjm needs {count} dates or more, and tenors that all of them quote. Choose other "
+            "dates.",
+            count=_FEWEST_CURVES,
+        )
+    most = min(3, tenors.size)
+    count = most if components is None else checks.whole("components", components, 1, most)
+    is_par = are_par_yields(rates)
+    sampling = find_sampling(read.dates.size, read.dates, None)
+    changes = np.diff(par_to_zero(tenors, quotes) if is_par else quotes, axis=0)
+    changes *= np.sqrt(sampling.periods_per_year / sampling.steps)[:, None]
+    found = curves.principal_components(changes, count)
+    wanted = found.loadings * np.sqrt(found.eigenvalues[:count].clip(0))
+    speeds, weights, fitted = _exponentials(tenors, wanted)
+    sigmas = np.linalg.norm(weights, axis=1)
+    correlations = (weights @ weights.T / np.outer(sigmas, sigmas).clip(1e-300)).clip(-1, 1)
+    rows = {f"sigma{i}": each for i, each in enumerate(sigmas.tolist(), 1)}
+    rows |= {f"kappa{i}": each for i, each in enumerate(speeds.tolist(), 1)}
+    rows |= {f"rho{i + 1}{j + 1}": correlations[i, j] for i, j in combinations(range(count), 2)}
+    is_quoted = ~np.isnan(read.rates[-1])
+    quoted = "yield" if is_par else "zero"
+    today = curves.ZeroCurve(read.tenors[is_quoted], read.rates[-1, is_quoted], rates=quoted)
+    seen = changes.std(axis=0, ddof=1)
+    misses, warnings = np.linalg.norm(fitted, axis=1) - seen, list(sampling.warnings)
+    if not is_whole.all():
+        gaps = int((~is_whole).sum())
+        warnings.append(
+            Message("Tenors with gaps are left out of the volatilities: {count}.", count=gaps)
+        )
+    if (shares := np.abs(misses) / seen.clip(1e-12)).max() > _POOR_FIT:
+        poor = Message(
+            "The model misses the volatility at {years:.3g} years by {share:.0%}. Use more "
+            "components, or leave that tenor out.",
+            years=float(tenors[shares.argmax()]),
+            share=float(shares.max()),
+        )
+        warnings.append(poor)
+    return HJMFit(shortrate.build_model("hjm", rows, today), 1e4 * misses, tuple(warnings))
+
+
+def _exponentials(tenors: Floats, wanted: Floats) -> tuple[Floats, Floats, Floats]:
+    """A speed and a row of weights for each component, and the components that those give.
+
+    Where fewer exponentials give the components already, the spare ones have no weight. Left to
+    the search, they would take arbitrary weights that cancel.
+    """
+    most = wanted.shape[1]
+    for count in range(1, most + 1):
+        speeds = _speeds(tenors, wanted, count)
+        weights, fitted = _projected(speeds, tenors, wanted)
+        if np.abs(fitted - wanted).max() <= _EXACT * np.abs(wanted).max():
+            break
+    spare = np.arange(1, most - count + 1)
+    return np.append(speeds, speeds[-1] + spare), np.pad(weights, ((0, spare.size), (0, 0))), fitted
+
+
+def _projected(speeds: Floats, tenors: Floats, wanted: Floats) -> tuple[Floats, Floats]:
+    """Each exponential's weight in each component, and the components that those give."""
+    years = tenors.clip(1e-9)[:, None]
+    shapes = decayed_time(speeds, years) / years
+    weights = np.linalg.lstsq(shapes, wanted, rcond=None)[0]
+    return np.asarray(weights, np.float64), shapes @ weights
+
+
+def _speeds(tenors: Floats, wanted: Floats, count: int) -> Floats:
+    def misses(gaps: Floats) -> Floats:
+        return 1e4 * (_projected(gaps.cumsum(), tenors, wanted)[1] - wanted).ravel()
+
+    low = np.append(0.0, np.full(count - 1, _LEAST_GAP))
+    starts = [np.diff(each, prepend=0).clip(low) for each in combinations(_SPEEDS, count)]
+    start = min(starts, key=lambda gaps: float(np.sum(misses(gaps) ** 2)))
+    found = optimize.least_squares(misses, start, bounds=(low, _LARGEST_GAP))
+    return np.asarray(found.x.cumsum().round(12))

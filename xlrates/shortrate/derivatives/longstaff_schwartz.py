@@ -1,0 +1,66 @@
+"""A European option on a set of bonds in the model of Longstaff and Schwartz (1992).
+
+Given one factor, the option is CIR's on the other. The integral over the first is their bivariate
+noncentral chi-square, taken in its probabilities so that no pole of its density is in the way.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlrates.arrays import Floats
+from xlrates.shortrate.derivatives.bond_distributions import forward_laws
+from xlrates.shortrate.distributions import ScaledChiSquare
+from xlrates.shortrate.models.cir import CIR
+from xlrates.shortrate.models.longstaff_schwartz import LongstaffSchwartz
+
+_SOONEST = 1e-14  # years
+_HALVINGS = 60
+_HIGHEST_RATE = 64.0
+_STEPS = np.linspace(-2.8, 2.8, 57)  # of the tanh-sinh rule on (0, 1)
+_NODES = (1 + np.tanh(np.pi / 2 * np.sinh(_STEPS))) / 2
+_WEIGHTS = np.cosh(_STEPS) * _NODES * (1 - _NODES)
+
+
+class _Factor(NamedTuple):
+    """An element for each bond."""
+
+    loadings: Floats
+    law: ScaledChiSquare
+    log_means: Floats
+
+
+def two_root_option(
+    model: LongstaffSchwartz, times: Floats, amounts: Floats, is_call: bool
+) -> float:
+    """`amounts` begin with minus the strike, at expiry."""
+    values, factors = amounts * model.price(times), []
+    for part in sorted(model.parts, key=lambda part: _reach(part, times)):
+        loadings = part.loadings(times - times[0])[0]
+        factors.append(_Factor(loadings, *forward_laws(part, max(times[0], _SOONEST), loadings)))
+    outer, inner = factors
+    at_zero = values * np.exp(-outer.log_means - inner.log_means)
+    law = ScaledChiSquare(outer.law.scale[0], outer.law.degrees, outer.law.noncentrality[0])
+    call = 0.0
+    if at_zero.sum() > 0:
+        chance = float(law.cdf(_boundary(at_zero[None], outer.loadings))[0])
+        given = law.quantile(np.clip(chance * _NODES, 1e-300, 1 - 1e-15))
+        moves = np.exp(-given[:, None] * outer.loadings)
+        is_used = inner.law.cdf(_boundary(at_zero * moves, inner.loadings)[:, None])
+        calls = (moves * is_used) @ (values * np.exp(-outer.log_means))
+        call = chance * float(calls @ _WEIGHTS / _WEIGHTS.sum())
+    return call if is_call else call - float(values.sum())
+
+
+def _reach(part: CIR, times: Floats) -> float:
+    """How much it moves the last bond. The integrand is smooth in the factor that does less."""
+    return float(part.moments(times[0]).sd * part.loadings(times[-1] - times[0])[0])
+
+
+def _boundary(values: Floats, loadings: Floats) -> Floats:
+    """The factor at which each row is worth nothing."""
+    low, width = np.zeros(len(values)), _HIGHEST_RATE
+    for _ in range(_HALVINGS):
+        width /= 2
+        low += width * ((values * np.exp(-np.outer(low + width, loadings))).sum(axis=1) > 0)
+    return low
