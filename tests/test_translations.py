@@ -1,6 +1,7 @@
 """Every text that users read has a Spanish entry with the same fields, and none is left over."""
 
 import ast
+import re
 import string
 import tomllib
 
@@ -69,3 +70,23 @@ def test_no_translation_is_left_over():
         if key not in used
     ]
     assert not left_over, "\n".join(left_over)
+
+
+def test_no_message_uses_an_argument_as_a_bare_noun():
+    """It says "the table `curves` has", where "curves has" would have to be decoded."""
+    functions = registry.FUNCTIONS.values()
+    names = {p.name for f in functions for p in f.parameters}
+    names |= {option.key for f in functions for option in f.options}
+    tables = "bonds|curves|history|macro|model|curve|quotes|yields|series|benchmark|hedges"
+    bare = re.compile(
+        rf"(^|[.:] )({'|'.join(names)}) (is|must|does|cannot|and|or|[a-z]+s) "
+        rf"|(, |but |and |where |if |since )({tables}) (is|has|holds|quotes|needs|names) "
+        rf"|([Rr]ows?|[Cc]olumns?|[Hh]eaders?) (\S+ )?(of|in) ({tables})\b"
+    )
+    found = [
+        f"{path.relative_to(ROOT)}: {template}"
+        for path in SOURCES
+        for template in templates(path)
+        if bare.search(template)
+    ]
+    assert not found, "\n".join(found)

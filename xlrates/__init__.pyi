@@ -13,5 +13,6 @@ from . import timeseries as timeseries
 from .errors import InputError as InputError
 from .errors import NoSolutionError as NoSolutionError
 from .errors import XLRatesError as XLRatesError
+from .findings import Finding as Finding
 
 __version__: str

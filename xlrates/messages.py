@@ -1,5 +1,6 @@
 """Text for users: English in the code, other languages in `locale/<language>/*.toml`."""
 
+import re
 from collections.abc import Sequence
 from functools import cache, reduce
 from pathlib import Path
@@ -8,19 +9,25 @@ from typing import Any, Self
 LANGUAGES = ("en", "es")
 
 _locale_folders = [Path(__file__).parent / "locale"]
+# The arguments that are tables in every function that has them.
+_TABLES = (
+    "benchmark", "bonds", "bonds_after", "bonds_before", "curves", "first", "fourth", "hedges",
+    "history", "index_history", "limits", "macro", "quantities", "quotes", "second", "third",
+)  # fmt: skip
 
 
 class Message(str):
     """An English sentence that keeps its template, so that it can be translated later.
 
-    The template is a literal with `str.format` fields: users' text goes in `values` only.
+    The template is a literal with `str.format` fields: users' text goes in `values` only. The
+    field `{argument}` marks an argument's name, so that it is not read as a word of the sentence.
     """
 
     template: str
     values: dict[str, Any]
 
     def __new__(cls, template: str, /, **values: Any) -> Self:
-        message = super().__new__(cls, template.format(**values))
+        message = super().__new__(cls, _filled(template, values, "en"))
         message.template = template
         message.values = values
         return message
@@ -42,7 +49,18 @@ def translate(text: str, language: str) -> str:
         name: translate(value, language) if isinstance(value, Message) else value
         for name, value in text.values.items()
     }
-    return catalog(language).get(text.template, text.template).format(**values)
+    return _filled(catalog(language).get(text.template, text.template), values, language)
+
+
+def _filled(template: str, values: dict[str, Any], language: str) -> str:
+    name = values.get("argument")
+    if type(name) is str and re.fullmatch(r"[a-z][a-z0-9_]*", name):
+        named = f"`{name}`"
+        if name in _TABLES:
+            named = translate(Message("the table `{name}`", name=name), language)
+        template = re.sub(r"(^|\. )\{argument\}", r"\1{Argument}", template)
+        values = values | {"argument": named, "Argument": named[0].upper() + named[1:]}
+    return template.format(**values)
 
 
 def translate_label(label: str, language: str) -> str:

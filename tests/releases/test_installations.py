@@ -61,7 +61,7 @@ def test_the_installed_extension_calculates(release, tmp_path):
         module = release.notes["batch_module"]
         report = office.run(module, "calculate_and_save", *source, *target, timeout=TIMEOUT)
     assert saved_values(tmp_path / "out.xlsx")["S", 0, 0] == pytest.approx(PRICE)
-    assert [failure["reason"][:6] for failure in report["failures"]] == ["u is 2"]
+    assert [failure["reason"][:8] for failure in report["failures"]] == ["`u` is 2"]
 
 
 def test_the_package_runs_as_a_module():
@@ -81,7 +81,7 @@ def test_the_old_wrappers_give_the_released_results(release, old_vba):
 def test_the_old_wrappers_explain_a_refusal_and_the_old_buttons_import(old_vba, tmp_path):
     excel = Excel(modules=old_vba)
     assert excel.enter("A1", "=VasicekPrice(0.05, 0.1, 0.06, -0.01, 5)") == VALUE
-    assert "sigma is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
+    assert "`sigma` is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
     path = tmp_path / "bonds.csv"
     path.write_text("id,face,coupon,maturity,side\nA,100,5%,2030-01-15,short\n", encoding="utf-8")
     excel.run("Prepare", f"3|{path}|")
@@ -130,7 +130,7 @@ def test_the_old_buttons_restart_test_and_explain(release, user):
     assert f"{passed} / {count}" in user.press(catalog.SELF_TEST)
     user.book.enter("Start!Z1", "=MORONORMINV(2)")
     user.book.select("Start!Z1")
-    assert "u is 2" in user.press(catalog.EXPLAIN)
+    assert "`u` is 2" in user.press(catalog.EXPLAIN)
     user.book.clear("Start!Z1")
 
 

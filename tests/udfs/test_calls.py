@@ -12,9 +12,10 @@ from support.sheets import assert_refused
 from xlrates import InputError, checks
 from xlrates.arrays import Floats
 from xlrates.messages import Message, translate
+from xlrates.tables import Rows, estimate_row
 from xlrates_udfs import cache, calls, entrypoints, registry, spill
 from xlrates_udfs.cells.arguments import Number, NumberList, Numbers, Range, default
-from xlrates_udfs.cells.blocks import estimate_row, read_block
+from xlrates_udfs.cells.blocks import read_block
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
     Options,
@@ -23,7 +24,6 @@ from xlrates_udfs.cells.options import (
     integer_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.context import Caller
 
 KEYS = (
@@ -95,7 +95,7 @@ def test_a_range_with_a_blank_end_is_not_repeated(power):
     assert power([[2], [3]], [[1], [None]]) == [[2], [9]]
     [first], [second] = power([[2], [None]], [[1], [3]])
     assert first == 2
-    assert_refused(second, "Row 2", "base is blank")
+    assert_refused(second, "Row 2", "`base` is blank")
     assert power([[2], [3], [None], [None]]) == [[4], [9]]
 
 
@@ -107,8 +107,8 @@ def test_a_bad_cell_does_not_hide_the_others(power):
 
 
 def test_a_fault_in_every_cell_is_one_refusal(power):
-    assert_refused(power(-1, [[1], [2]]), "base is -1")
-    assert_refused(power(-1, [[1.0]] * (20 * spill.MOST_BAD_CELLS)), "base is -1")
+    assert_refused(power(-1, [[1], [2]]), "`base` is -1")
+    assert_refused(power(-1, [[1.0]] * (20 * spill.MOST_BAD_CELLS)), "`base` is -1")
 
 
 def test_an_oversized_result_is_refused(power):

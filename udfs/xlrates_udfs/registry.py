@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
+from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import DefinedName, Each, Whole
 from xlrates_udfs.cells.options import Option, Options, read_options
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.examples import Example
 
 Body = TypeVar("Body", bound=Callable[..., Any])

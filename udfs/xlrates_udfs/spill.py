@@ -9,9 +9,9 @@ from xlrates import limits
 from xlrates.arrays import Ints
 from xlrates.errors import InputError, XLRatesError
 from xlrates.messages import Message
+from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import Each, blank_error
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.registry import Parameter
 
 # Finding each bad cell costs a few calls. Past this many, the first reason stands for all.

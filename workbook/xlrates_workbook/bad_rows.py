@@ -30,7 +30,9 @@ def require_usable(
     from xlrates.instruments.holdings import bad_rows_error
 
     skips = arguments.bad_rows == "skip"
-    found = [Finding("error", bonds.ids[at], error.message) for at, error in faults.items()]
+    found = [
+        Finding("bad_row", "error", error.message, bonds.ids[at]) for at, error in faults.items()
+    ]
     report(found if skips else found[1:], arguments.lang)
     if faults and not skips:
         raise bad_rows_error(bonds, faults, len(faults) < len(bonds.ids))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrates import checks, limits
-from xlrates.affine import months
+from xlrates.affine import periods
 from xlrates.affine.curve_shape import Proxy, shape_proxies
 from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
 from xlrates.affine.factor_var import Dynamics, roots_of
@@ -281,8 +281,8 @@ class TermStructureFit:
             raise InputError(
                 "macro covers curves only until {macro}, but a forecast starts from their last "
                 "date, {curves}. Extend macro, or end curves earlier.",
-                macro=months.month_name(last),
-                curves=months.month_name(self._last_month),
+                macro=periods.month_name(last),
+                curves=periods.month_name(self._last_month),
             )
 
     def _refuse_explosion(self, steps: float) -> None:

@@ -14,8 +14,9 @@ from xlrates.cashflows.pricing import no_yield_error
 from xlrates.conventions.dates import to_day
 from xlrates.data.tables.holdings.table import Bonds
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
+from xlrates.findings import Finding
 from xlrates.instruments import findings, traits
-from xlrates.instruments.context import Remark, in_row
+from xlrates.instruments.context import in_row
 from xlrates.instruments.fx import apart_error
 from xlrates.instruments.holdings import Holdings, Resolution, Valuer, resolve
 from xlrates.instruments.plausibility import implausible
@@ -315,14 +316,21 @@ def _refuse_other_curves(holdings: Holdings, needs_values: bool) -> None:
         )
 
 
-def _on_one_curve(resolution: Resolution) -> list[Remark]:
+def _on_one_curve(resolution: Resolution) -> list[Finding]:
     if (holdings := resolution.holdings) is None:
         return []
     bonds, on_curve = holdings.bonds, ~holdings.is_priced & ~holdings.is_cash
     real = Message("It is index-linked, so the curve must be one of real rates.")
     unused = Message("Valued on the curve, not at their own prices.")
     return [
-        Remark("warning", real, bonds.rows[on_curve & traits.is_linked(bonds)].tolist()),
-        Remark("note", unused, bonds.rows[on_curve & bonds.is_quoted].tolist()),
+        Finding(
+            "needs_real_curve",
+            "warning",
+            real,
+            rows=bonds.rows[on_curve & traits.is_linked(bonds)].tolist(),
+        ),
+        Finding(
+            "price_not_used", "note", unused, rows=bonds.rows[on_curve & bonds.is_quoted].tolist()
+        ),
         *holdings.worst_date_notes(),
     ]

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from xlrates import roots
 from xlrates.arrays import Bools, Dates, Floats, Ints
 from xlrates.cashflows.flows import Flows, Mixed, Repricer
 from xlrates.cashflows.payments import Payments
@@ -14,7 +15,6 @@ from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.conventions.schedule import days_between, runs
 
 DAYS_A_BOND = 2**22  # in a key that sorts by bond and then by date
-_MOST_NEWTON_STEPS = 200
 _DEGREES = range(4, 22, 2)  # even, so that no node is at zero
 _NEGLIGIBLE = 1e-16
 
@@ -68,20 +68,19 @@ class IrregularFlows:
 
     def solve_yield(self, dirty: Floats) -> Floats:
         """The log of the price is convex, so Newton's steps need only stay where it exists."""
-        ytm, is_cash = np.zeros(dirty.size), self._longest_step == 0
-        is_open = (dirty > 0) & ~is_cash
-        with np.errstate(all="ignore"):
-            for _ in range(_MOST_NEWTON_STEPS):
-                values = self._values(ytm)
-                price = self._sum(values)
-                slope = self._sum(values * self._running(self.power * self._slopes(ytm))) / price
-                gap = np.log(price / dirty)
-                moved = np.maximum(ytm + gap / slope, (ytm - 1 / self._longest_step) / 2)
-                is_open &= (np.abs(moved) < 1e100) & self.has_price(moved)
-                ytm = np.where(is_open, moved, ytm)
-                if not (np.abs(gap[is_open]) > 1e-11).any():
-                    break
-        return np.where(is_cash | (is_open & (np.abs(gap) <= 1e-11)), ytm, np.nan)
+
+        def equation(ytm: Floats) -> tuple[Floats, Floats]:
+            values = self._values(ytm)
+            price = self._sum(values)
+            slope = self._sum(values * self._running(self.power * self._slopes(ytm))) / price
+            gap = np.log(price / dirty)
+            moved = np.maximum(ytm + gap / slope, (ytm - 1 / self._longest_step) / 2)
+            # A bond that has no yield stays where it is, since the running sums pass through it.
+            is_open = (dirty > 0) & (np.abs(moved) < 1e100) & self.has_price(moved)
+            return np.where(is_open, gap, np.nan), np.where(is_open, moved - ytm, 0.0)
+
+        found = roots.newton(equation, np.zeros(dirty.size), 1e-11, or_nan=True)
+        return np.where(self._longest_step == 0, 0.0, found)
 
     def repricer(self, ytm: Floats, reach: float, count: int) -> Repricer:
         """A price is so smooth in its yield that a few nodes give it to the last digits."""

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlrates import roots
 from xlrates.arrays import Dates, Floats, Ints
 
 
@@ -23,14 +24,12 @@ def present_values(paid: Payments, zero_rates: Floats) -> Floats:
 
 def flat_yields(paid: Payments, dirty: Floats) -> Floats:
     """The one continuous rate at which each bond's payments are worth its price. 0 for cash."""
-    rates = np.zeros(dirty.size)
-    for _ in range(100):
+
+    def equation(rates: Floats) -> tuple[Floats, Floats]:
         values = present_values(paid, rates[paid.bond])
-        total, risks = (
-            np.add.reduceat(each, paid.starts) for each in (values, values * paid.years)
-        )
+        total = np.add.reduceat(values, paid.starts)
+        risks = np.add.reduceat(values * paid.years, paid.starts)
         gaps = np.where(risks > 0, np.log(total) - np.log(dirty), 0)
-        rates += gaps * total / np.where(risks > 0, risks, 1)
-        if np.abs(gaps).max() < 1e-12:
-            break
-    return rates
+        return gaps, gaps * total / np.where(risks > 0, risks, 1)
+
+    return roots.newton(equation, np.zeros(dirty.size), 1e-11)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
+from xlrates import roots
 from xlrates.arrays import Bools, Floats
 from xlrates.cashflows.regular import CashFlows
 from xlrates.errors import NoSolutionError
 
-_MOST_NEWTON_STEPS = 100
 # Below this the closed forms of `_mean_term` and `_variance_term` lose digits to cancellation.
 _SERIES_LIMIT = 0.25
 _MEAN_SERIES = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600, 1 / 47900160)
@@ -99,17 +99,17 @@ def no_yield_error(price: float, fraction: float) -> NoSolutionError:
 
 def _solve_log_growth(flows: CashFlows, log_dirty: Floats) -> Floats:
     """The log of the price is convex in x, so Newton's steps need no bracket."""
-    x = np.zeros(np.broadcast_shapes(flows.count.shape, np.shape(log_dirty)))
     last = flows.count - 1
-    for _ in range(_MOST_NEWTON_STEPS):
+
+    def equation(x: Floats) -> tuple[Floats, Floats]:
         log_value, coupon_share = _log_value(flows, x)
         gap = log_value - flows.fraction * x - log_dirty
         mean = flows.fraction + last - coupon_share * (last - _coupon_mean(flows, x))
         # A negative `fraction` gives the price a minimum, past which the mean turns negative.
-        x = x + np.where(mean > 0, gap / mean, np.nan)
-        if not (np.abs(gap) > 1e-11).any():
-            break
-    return np.where(np.abs(gap) > 1e-11, np.nan, x)
+        return gap, np.where(mean > 0, gap / mean, np.nan)
+
+    start = np.zeros(np.broadcast_shapes(flows.count.shape, np.shape(log_dirty)))
+    return roots.newton(equation, start, 1e-11, or_nan=True)
 
 
 def _growth(flows: CashFlows, ytm: Floats) -> Floats:

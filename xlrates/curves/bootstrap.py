@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrates import checks
+from xlrates import checks, roots
 from xlrates.arrays import Floats
 from xlrates.errors import InputError, NoSolutionError
 
 PAR_PERIOD = 0.5  # years between a par bond's coupons
 LONGEST_TENOR = 1000.0
-_MOST_NEWTON_STEPS = 60
 
 
 def par_to_zero(tenors: ArrayLike, par_yields: ArrayLike) -> Floats:
@@ -54,19 +53,18 @@ def next_zero_rate(
     exposure = times * np.maximum(position - (tenors.size - 2), 0.0)
     is_open = exposure > 0
     exposure = exposure[is_open]
-    rate = padded[:, tenors.size - 2].copy()
     with np.errstate(all="ignore"):
         values = amounts * np.exp(-fixed * times)
         target = price - values[:, ~is_open].sum(axis=1)
         values = values[:, is_open]
-        for _ in range(_MOST_NEWTON_STEPS):
-            discounted = values * np.exp(-rate[:, None] * exposure)
-            total = discounted.sum(axis=1)
-            gap = np.log(total / target)
-            rate += gap * total / (discounted @ exposure)
-            if not (np.abs(gap) > 1e-11).any():
-                break
-    return np.where((np.abs(gap) <= 1e-11) & np.isfinite(rate), rate, np.nan)
+
+    def equation(rate: Floats) -> tuple[Floats, Floats]:
+        discounted = values * np.exp(-rate[:, None] * exposure)
+        total = discounted.sum(axis=1)
+        gap = np.log(total / target)
+        return gap, gap * total / (discounted @ exposure)
+
+    return roots.newton(equation, padded[:, tenors.size - 2], 1e-11, or_nan=True)
 
 
 def par_grid_discounts(par_yields: Floats) -> Floats:

@@ -2,10 +2,12 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from xlrates import roots
 from xlrates.arrays import Floats
 from xlrates.curves.bootstrap import PAR_PERIOD
 from xlrates.curves.interpolation import discount_loadings
@@ -83,14 +85,14 @@ class ParRates:
     def solve(self, quotes: Floats, start: Floats | None = None) -> Floats:
         """By Newton's method. A curve is NaN from the first quote that no zero rate reprices."""
         zeros = np.log1p(np.maximum(quotes, -0.9) * PAR_PERIOD) / PAR_PERIOD
-        zeros = zeros if start is None else np.broadcast_to(start, quotes.shape).copy()
-        with np.errstate(all="ignore"):
-            for _ in range(_MOST_NEWTON_STEPS):
-                gaps = self.rates(zeros) - quotes
-                zeros -= _newton_steps(self.slopes(zeros), gaps)
-                if (np.abs(gaps) < _CLOSE).all():
-                    break
-        return np.where(np.logical_and.accumulate(np.abs(gaps) < _CLOSE, axis=1), zeros, np.nan)
+        zeros = zeros if start is None else np.broadcast_to(start, quotes.shape)
+
+        def equation(zeros: Floats) -> tuple[Floats, Floats]:
+            gaps = self.rates(zeros) - quotes
+            return gaps, -_newton_steps(self.slopes(zeros), gaps)
+
+        zeros = roots.newton(equation, zeros, _CLOSE, most_steps=_MOST_NEWTON_STEPS, or_nan=True)
+        return np.where(np.logical_or.accumulate(np.isnan(zeros), axis=1), np.nan, zeros)
 
     def solve_near(self, zeros: Floats, changes: Floats) -> Floats:
         """The zero rates after each row of `changes` in the par rates of the one curve `zeros`.
@@ -100,17 +102,22 @@ class ParRates:
         inverse = np.linalg.inv(self.slopes(zeros[None])[0]).T
         quotes = self.rates(zeros[None]) + changes
         found, at_once = zeros + changes @ inverse, max(1, _TERMS_AT_ONCE // len(self._loadings))
+
+        def equation(wanted: Floats, zeros: Floats) -> tuple[Floats, Floats]:
+            gaps = self.rates(zeros) - wanted
+            return gaps, gaps @ -inverse
+
         for first in range(0, len(changes), at_once):
-            some, wanted = found[first : first + at_once], quotes[first : first + at_once]
-            with np.errstate(all="ignore"):
-                for _ in range(_MOST_CHORDS):
-                    gaps = self.rates(some) - wanted
-                    some -= gaps @ inverse
-                    if (np.abs(gaps) < _CLOSE).all():
-                        break
-                else:
-                    for far in np.flatnonzero(~(np.abs(gaps) < _CLOSE).all(axis=1)):
-                        some[far] = self.solve(wanted[[far]], zeros)[0]
+            block = slice(first, first + at_once)
+            found[block] = roots.newton(
+                partial(equation, quotes[block]),
+                found[block],
+                _CLOSE,
+                most_steps=_MOST_CHORDS,
+                or_nan=True,
+            )
+        for far in np.flatnonzero(np.isnan(found).any(axis=1)):
+            found[far] = self.solve(quotes[[far]], zeros)[0]
         return np.asarray(found)
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Self, TypedDict
 
+from xlrates.entry_points import refuse_unknown
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose
@@ -55,9 +56,8 @@ class Settings(TypedDict, total=False):
 
 
 def checked(settings: Settings) -> Settings:
+    refuse_unknown(settings, Settings.__annotations__)
     for key, value in settings.items():
-        if key not in Settings.__annotations__:
-            raise TypeError(f"unexpected keyword argument {key!r}")
         if key in CHOICES and value is not None:
             settings[key] = choose(key, value, CHOICES[key])  # type: ignore[literal-required]
     if settings.get("date_system", 1900) not in (1900, 1904):

@@ -1,8 +1,7 @@
 """What the steps of resolving a book share: its date and its remarks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +10,9 @@ from xlrates.cashflows.legs import Discount
 from xlrates.conventions.dates import years_from
 from xlrates.data.tables.holdings.table import OPTIONS, Bonds, first_known
 from xlrates.errors import XLRatesError
+from xlrates.findings import Finding
 from xlrates.messages import Message
 from xlrates.names import quote
-
-
-class Remark(NamedTuple):
-    """About some rows of the table."""
-
-    severity: str
-    text: Message
-    positions: list[int]
-    details: Sequence[Message] = ()  # one for each position, where their figures differ
 
 
 class BadRows(Exception):
@@ -40,7 +31,7 @@ class Context:
     # Serves only to estimate the rate of a current period, where a row does not give it.
     projection: Discount | None = None
     base_currency: str = ""  # of the total, where the user has named it
-    remarks: list[Remark] = field(default_factory=list)
+    remarks: list[Finding] = field(default_factory=list)
 
     def discount(self, bonds: Bonds) -> Discount:
         """For the rows of `bonds`: by their projection curves, or else at the rates they state."""
@@ -60,13 +51,16 @@ class Context:
         self,
         bonds: Bonds,
         rows: Bools,
+        code: str,
         severity: str,
         text: Message,
         detail: Callable[[int], Message] | None = None,
     ) -> None:
         if rows.any():
             details = [detail(at) for at in np.flatnonzero(rows).tolist()] if detail else []
-            self.remarks.append(Remark(severity, text, bonds.rows[rows].tolist(), details))
+            self.remarks.append(
+                Finding(code, severity, text, rows=bonds.rows[rows].tolist(), details=details)
+            )
 
 
 def held_rate_discount(bonds: Bonds, today: np.datetime64) -> Discount:

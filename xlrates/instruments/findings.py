@@ -7,47 +7,55 @@ import numpy as np
 from xlrates.data.tables.holdings.names import is_label
 from xlrates.data.tables.holdings.table import NO_DATE, Bonds
 from xlrates.findings import Finding, gravest_first, some_of
-from xlrates.instruments.context import Remark
 from xlrates.instruments.fx import conversion_notes
 from xlrates.instruments.holdings import Resolution
 from xlrates.instruments.materiality import weights_in_table
-from xlrates.instruments.reconciliation import reconcile
+from xlrates.instruments.reconciliation import AGREES, reconcile
 from xlrates.messages import Message, joined
 
 _FRESH_DAYS = 7
 
 
-def in_brief(resolution: Resolution, more: Sequence[Remark] = ()) -> list[Finding]:
+def in_brief(resolution: Resolution, more: Sequence[Finding] = ()) -> list[Finding]:
     """A line for each kind of finding, for a report whose figures leave the bad rows out."""
-    remarks = [remark for remark in _remarks(resolution, more) if remark.severity != "agreement"]
+    remarks = [remark for remark in _remarks(resolution, more) if remark.code != AGREES]
     found = [summary(resolution.table, remark) for remark in remarks]
     return gravest_first([*left_out(resolution), *_of_table(resolution), *found])
 
 
 def in_full(
-    resolution: Resolution, skips_bad_rows: bool, more: Sequence[Remark] = ()
+    resolution: Resolution, skips_bad_rows: bool, more: Sequence[Finding] = ()
 ) -> list[Finding]:
     table = resolution.table
     severity = "warning" if skips_bad_rows and resolution.holdings else "error"
     found = left_out(resolution) if severity == "warning" else []
-    found += [Finding(severity, table.ids[at], e.message) for at, e in resolution.faults.items()]
+    found += [
+        Finding("bad_row", severity, e.message, table.ids[at], [at])
+        for at, e in resolution.faults.items()
+    ]
     found += _of_table(resolution)
     remarks = _remarks(resolution, more)
     found += [summary(table, remark) for remark in remarks]
     for remark in (remark for remark in remarks if remark.severity == "warning"):
-        pairs = zip(remark.positions, remark.details, strict=False)
-        found += [Finding("warning", table.ids[at], detail) for at, detail in pairs]
+        pairs = zip(remark.rows, remark.details, strict=False)
+        found += [
+            Finding(remark.code, "warning", detail, table.ids[at], [at]) for at, detail in pairs
+        ]
     taken = ", ".join(h if h.lower() == name else f"{h} ({name})" for h, name in table.used.items())
     if taken:
-        found.append(Finding("note", "columns", Message("Columns used: {names}.", names=taken)))
+        found.append(
+            Finding(
+                "columns_used", "note", Message("Columns used: {names}.", names=taken), "columns"
+            )
+        )
     return gravest_first(found)
 
 
-def by_row(resolution: Resolution, more: Sequence[Remark]) -> list[str]:
+def by_row(resolution: Resolution, more: Sequence[Finding]) -> list[str]:
     """The note on each row of the table."""
     texts: list[list[str]] = [[] for _ in resolution.table.ids]
     for remark in _remarks(resolution, more):
-        for place, at in enumerate(remark.positions if remark.severity != "agreement" else ()):
+        for place, at in enumerate(remark.rows if remark.code != AGREES else ()):
             texts[at].append(remark.details[place] if remark.details else remark.text)
     return list(map(joined, texts))
 
@@ -73,7 +81,7 @@ def left_out(resolution: Resolution) -> list[Finding]:
     if unknown:
         more = Message("The value or the risk of {count} of them is unknown.", count=unknown)
         text = Message("{one} {other}", one=text, other=more)
-    return [Finding("warning", "bonds", text)]
+    return [Finding("rows_left_out", "warning", text, rows=bad)]
 
 
 def unused_columns(table: Bonds) -> list[Finding]:
@@ -81,7 +89,12 @@ def unused_columns(table: Bonds) -> list[Finding]:
     if not (names := [header for header, _ in table.unused if not is_label(header)]):
         return []
     return [
-        Finding("note", "columns", Message("Columns not used: {names}.", names=", ".join(names)))
+        Finding(
+            "columns_not_used",
+            "note",
+            Message("Columns not used: {names}.", names=", ".join(names)),
+            "columns",
+        )
     ]
 
 
@@ -107,22 +120,22 @@ def _of_table(resolution: Resolution) -> list[Finding]:
                 date=str(date),
                 today=str(today),
             )
-            found.insert(0, Finding("warning", "bonds", text))
+            found.insert(0, Finding("stale_prices", "warning", text))
     return found
 
 
-def _remarks(resolution: Resolution, more: Sequence[Remark]) -> list[Remark]:
+def _remarks(resolution: Resolution, more: Sequence[Finding]) -> list[Finding]:
     if (holdings := resolution.holdings) is None:
         return list(more)
     converted = conversion_notes(holdings.bonds, holdings.marks.fx.rate)
     found = [*more, *resolution.remarks, *converted, *reconcile(holdings)]
-    return [remark for remark in found if remark.positions]
+    return [remark for remark in found if remark.rows]
 
 
-def summary(table: Bonds, remark: Remark) -> Finding:
-    count, names = len(remark.positions), some_of([table.ids[at] for at in remark.positions[:9]])
+def summary(table: Bonds, remark: Finding) -> Finding:
+    count, names = len(remark.rows), some_of([table.ids[at] for at in remark.rows[:9]])
     text = Message("{text} Rows: {count} ({names}).", text=remark.text, count=count, names=names)
     if count == len(table.ids):
         text = remark.text
-    severity = "note" if remark.severity == "agreement" else remark.severity
-    return Finding(severity, table.ids[remark.positions[0]] if count == 1 else "bonds", text)
+    subject = table.ids[remark.rows[0]] if count == 1 else "bonds"
+    return remark._replace(text=text, subject=subject)

@@ -38,7 +38,7 @@ def with_outlays(bonds: Bonds, context: Context, resolved: Resolved) -> Resolved
         ),
     )
     text = Message("Rows that start after the valuation date pay out their face on issue_date.")
-    context.remark(bonds, is_forward, "note", text)
+    context.remark(bonds, is_forward, "forward_start", "note", text)
     rows, every = np.flatnonzero(is_forward), np.arange(start.size)
     outlays = fixed_legs(rows, start[rows], principal=-100.0)
     return resolved._replace(legs=joined_legs([(every, resolved.legs), (every, outlays)]))

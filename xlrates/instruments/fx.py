@@ -9,7 +9,8 @@ from xlrates.arrays import Floats
 from xlrates.data.tables.holdings.inference.exchange_rates import conversion
 from xlrates.data.tables.holdings.table import Bonds
 from xlrates.errors import InputError
-from xlrates.instruments.context import Context, Remark
+from xlrates.findings import Finding
+from xlrates.instruments.context import Context
 from xlrates.messages import Message
 
 
@@ -42,7 +43,7 @@ def exchange(bonds: Bonds, context: Context, accrued: Floats, at_yield: Floats) 
     return Exchange(rate, in_price, np.where(found.in_value, rate, 1.0), True, rate)
 
 
-def conversion_notes(bonds: Bonds, rates: Floats) -> list[Remark]:
+def conversion_notes(bonds: Bonds, rates: Floats) -> list[Finding]:
     """Says at which rates the rows were converted."""
     pairs = dict.fromkeys(
         zip(bonds.terms.currency[rates != 1].tolist(), rates[rates != 1].tolist(), strict=True)
@@ -51,7 +52,9 @@ def conversion_notes(bonds: Bonds, rates: Floats) -> list[Remark]:
     text = Message(
         "Converted at {rates}.", rates=", ".join(listed[:4]) + ", ..." * (len(listed) > 4)
     )
-    return [Remark("note", text, bonds.rows[rates != 1].tolist())] if listed else []
+    return (
+        [Finding("converted", "note", text, rows=bonds.rows[rates != 1].tolist())] if listed else []
+    )
 
 
 def apart_error(bonds: Bonds, values: Floats) -> InputError:

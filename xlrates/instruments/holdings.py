@@ -15,8 +15,9 @@ from xlrates.cashflows.legs import Discount, Legs
 from xlrates.conventions.dates import to_day
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
+from xlrates.findings import Finding
 from xlrates.instruments import infer_terms, traits, workout
-from xlrates.instruments.context import BadRows, Context, Remark, held_rate_discount, in_row
+from xlrates.instruments.context import BadRows, Context, held_rate_discount, in_row
 from xlrates.instruments.forward_start import with_outlays
 from xlrates.instruments.fx import apart_error
 from xlrates.instruments.kinds.resolved import Resolved
@@ -161,11 +162,18 @@ class Holdings:
         resolved = self.resolved.replaced(rows, endings.resolved.take(early))
         return replace(self, resolved=resolved, ends_early=is_early)
 
-    def worst_date_notes(self) -> list[Remark]:
+    def worst_date_notes(self) -> list[Finding]:
         """For a result in which no model values the calls and the puts."""
         if self.endings is None:
             return []
-        return [Remark("note", WORST_DATE, self.bonds.rows[np.unique(self.endings.rows)].tolist())]
+        return [
+            Finding(
+                "worst_date",
+                "note",
+                WORST_DATE,
+                rows=self.bonds.rows[np.unique(self.endings.rows)].tolist(),
+            )
+        ]
 
     def require_one_currency(self) -> None:
         if not self.marks.fx.is_addable:
@@ -179,7 +187,7 @@ class Resolution:
     faults: dict[int, XLRatesError]  # by position in the table
 
     @property
-    def remarks(self) -> list[Remark]:
+    def remarks(self) -> list[Finding]:
         return self.holdings.context.remarks if self.holdings else []
 
     def usable(self, skips_bad_rows: bool = False) -> Holdings:

@@ -38,7 +38,7 @@ def by_type(bonds: Bonds, context: Context) -> Bonds:
         error = InputError("Its type pays no coupon, but it has one. Correct one of the two.")
         context.refuse(bonds, has_coupon & ~bonds.is_quoted, error)
         text = Message("Bills and strips pay no coupon, so the rate in that column is not used.")
-        context.remark(bonds, has_coupon, "warning", text)
+        context.remark(bonds, has_coupon, "coupon_not_used", "warning", text)
         bonds = replace(bonds, coupon=np.where(has_coupon, 0.0, bonds.coupon))
     context.refuse(bonds, (bonds.basis == "cetes") & (bonds.coupon > 0), cetes_coupon_error())
     bonds = _with_unset_coupons(bonds, context)
@@ -79,7 +79,7 @@ def _ex_dividend(bonds: Bonds, context: Context, ours: Evidence) -> Bonds:
     if not (is_ex := (theirs < 0) & (ours.accrued > 80 * bonds.coupon / bonds.frequency)).any():
         return bonds
     text = Message("Negative accrued interest shows that the next coupon is the seller's.")
-    context.remark(bonds, is_ex, "note", text)
+    context.remark(bonds, is_ex, "ex_dividend", "note", text)
     return bonds.with_terms(ex_dividend=np.where(is_ex, context.settlement, terms.ex_dividend))
 
 
@@ -93,7 +93,7 @@ def _with_unset_coupons(bonds: Bonds, context: Context) -> Bonds:
     as_zero = 100 * np.exp(-terms.ytm * years_from(context.settlement, bonds.maturity))
     is_unset = is_zero & (np.abs(price - 100) < _NEAR_PAR) & (as_zero < 0.8 * price)
     text = Message("A coupon of 0 fits neither the price nor the yield, which stands in for it.")
-    context.remark(bonds, is_unset, "warning", text)
+    context.remark(bonds, is_unset, "coupon_from_yield", "warning", text)
     return replace(bonds, coupon=np.where(is_unset, terms.ytm, bonds.coupon))
 
 
@@ -105,5 +105,5 @@ def _in_real_terms(bonds: Bonds, context: Context) -> Bonds:
     if not is_real.any():
         return bonds
     text = Message("Linkers with no index_ratio are in real terms: prices, values and yields.")
-    context.remark(bonds, is_real, "note", text)
+    context.remark(bonds, is_real, "real_terms", "note", text)
     return bonds.with_terms(index_ratio=np.where(is_real, 1.0, terms.index_ratio))

@@ -96,7 +96,7 @@ def _of_cash(bonds: Bonds, context: Context, quotes: Quotes) -> Floats:
     error = InputError("It is cash, at a price that is neither 1 nor 100. Give its market_value.")
     context.refuse(bonds, is_cash & np.isnan(quotes.worth) & (np.abs(per_100 - 100) > 10), error)
     text = Message("Cash rows count in the value, with no interest-rate risk.")
-    context.remark(bonds, is_cash & ~(bonds.terms.core_share > 0), "note", text)
+    context.remark(bonds, is_cash & ~(bonds.terms.core_share > 0), "cash", "note", text)
     return first_known(quotes.worth, per_100)
 
 

@@ -7,11 +7,12 @@ import numpy as np
 from xlrates.arrays import Bools, Floats
 from xlrates.data.tables.holdings.inference.evidence import SETTLEMENT_DAYS
 from xlrates.data.tables.holdings.table import first_known
+from xlrates.findings import Finding
 from xlrates.instruments import traits
-from xlrates.instruments.context import Remark
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
 
+AGREES = "agrees_with_publisher"  # a code that only the full check reports
 _PRICE_ROUNDING = 0.006  # per 100, of a price printed to two decimals
 _YIELD_ROUNDING = 2e-4
 # These yields rest on projected rates or inflation, in which publishers differ.
@@ -19,12 +20,12 @@ _FLOATER_YIELD, _LINKER_YIELD = 25e-4, 10e-4
 _ROUND_RATIOS = tuple(n**power for n in (2.0, 10.0, 100.0, 1e3, 1e6) for power in (1, -1))
 
 
-def reconcile(holdings: Holdings) -> list[Remark]:
+def reconcile(holdings: Holdings) -> list[Finding]:
     with np.errstate(all="ignore"):
-        return [remark for remark in _remarks(holdings) if remark.positions]
+        return [remark for remark in _remarks(holdings) if remark.rows]
 
 
-def _remarks(holdings: Holdings) -> Iterator[Remark]:
+def _remarks(holdings: Holdings) -> Iterator[Finding]:
     bonds, marks, terms = holdings.bonds, holdings.marks, holdings.bonds.terms
     is_bond, dirty, accrued = terms.type != "cash", holdings.dirty, holdings.flows.accrued
     is_priced, coupon = is_bond & holdings.is_priced, np.nan_to_num(bonds.coupon)
@@ -108,7 +109,7 @@ def _compared(
     rows: Bools,
     slack: Floats,
     rounding: Floats,
-) -> Iterator[Remark]:
+) -> Iterator[Finding]:
     """`ours` are the readings that the publisher may mean, of which the first is shown."""
     rows = rows & ~np.isnan(theirs)
     if not rows.any():
@@ -116,7 +117,7 @@ def _compared(
     gap, positions = np.abs(np.array(ours) - theirs).min(axis=0), holdings.bonds.rows
     shown = "{:.4%}" if name == "ytm" else "{:,.2f}" if name == "market_value" else "{:.6f}"
 
-    def remark(severity: str, chosen: Bools, text: Message) -> Remark:
+    def remark(code: str, severity: str, chosen: Bools, text: Message) -> Finding:
         details = [
             Message(
                 "Our {name} is {ours}, and the publisher's is {theirs}.",
@@ -126,7 +127,7 @@ def _compared(
             )
             for at in np.flatnonzero(chosen).tolist()
         ]
-        return Remark(severity, text, positions[chosen].tolist(), details)
+        return Finding(code, severity, text, rows=positions[chosen].tolist(), details=details)
 
     text = Message(
         "Our {name} differs from the publisher's: check the date, basis and frequency.", name=name
@@ -139,8 +140,8 @@ def _compared(
             name=name,
             times=times,
         )
-    yield remark("warning", is_off, text)
+    yield remark("differs_from_publisher", "warning", is_off, text)
     text = Message("Our {name} is within a few days' interest of the publisher's.", name=name)
-    yield remark("note", rows & (gap <= slack) & (gap > rounding), text)
+    yield remark("near_publisher", "note", rows & (gap <= slack) & (gap > rounding), text)
     text = Message("Our {name} agrees with the publisher's.", name=name)
-    yield Remark("agreement", text, positions[rows & (gap <= rounding)].tolist())
+    yield Finding(AGREES, "note", text, rows=positions[rows & (gap <= rounding)].tolist())

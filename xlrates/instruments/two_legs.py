@@ -41,7 +41,11 @@ def with_a_row_for_each_leg(bonds: Bonds, base_currency: str = "") -> Bonds:
     text = Message(
         "Forwards and swaps of two legs are valued on the curves, not at their market_value."
     )
-    notes = [Finding("note", "bonds", text)] if is_given(terms.market_value[has_two]).any() else []
+    notes = (
+        [Finding("market_value_not_used", "note", text)]
+        if is_given(terms.market_value[has_two]).any()
+        else []
+    )
     lacking = np.flatnonzero((leg == 2) & is_forward[source] & ~_is_foreign(found))
     error = InputError("It needs a currency and another counter_currency. Fill in both columns.")
     faults: dict[int, Any] = {at: in_row(found, at, error) for at in lacking.tolist()} | dict(

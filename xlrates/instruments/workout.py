@@ -42,9 +42,11 @@ def with_ends(bonds: Bonds, context: Context) -> tuple[Bonds, Dates]:
     text = Message(
         "Perpetuals are taken to reset their coupon at the call. If not, set type to fixed."
     )
-    context.remark(bonds, is_assumed, "warning", text)
+    context.remark(bonds, is_assumed, "perpetual_resets", "warning", text)
     text = Message("Perpetuals are taken to keep their coupon. If it resets, set type to variable.")
-    context.remark(bonds, is_perpetual & (terms.type == "") & ~is_assumed, "warning", text)
+    context.remark(
+        bonds, is_perpetual & (terms.type == "") & ~is_assumed, "perpetual_fixed", "warning", text
+    )
     ends = np.where(np.isnat(reset), call, reset)
     is_late = (terms.type == "floating") & (reset > today + _FLOATER_DAYS)
     is_reset = ((is_variable & (terms.period_days == 0)) | is_assumed | is_late) & (ends < maturity)
@@ -52,9 +54,15 @@ def with_ends(bonds: Bonds, context: Context) -> tuple[Bonds, Dates]:
     text = Message(
         "Coupons past their reset date are taken to float. If not, give the next call_date."
     )
-    context.remark(bonds, is_floating & (terms.period_days == 0), "warning", text)
     context.remark(
-        bonds, is_reset, "note", Message("Valued to the date on which the coupon resets.")
+        bonds, is_floating & (terms.period_days == 0), "floats_past_reset", "warning", text
+    )
+    context.remark(
+        bonds,
+        is_reset,
+        "valued_to_reset",
+        "note",
+        Message("Valued to the date on which the coupon resets."),
     )
     error = InputError("Its coupon is fixed until a reset, but is blank. Give it a value.")
     is_fixed = is_reset | (is_variable & ~is_floating)
@@ -100,12 +108,12 @@ def to_publishers_duration(
         "The publisher's duration is far under a fixed bond's, as after a call or a reset, and is "
         "used for the risk."
     )
-    context.remark(bonds, is_short, "warning", text)
+    context.remark(bonds, is_short, "publishers_duration", "warning", text)
     is_short = is_short | traits.is_proxy(bonds)
     text = Message(
         "The publisher's duration shows a coupon that does not float yet, and is used for the risk."
     )
-    context.remark(bonds, is_long, "warning", text)
+    context.remark(bonds, is_long, "publishers_duration_fixed", "warning", text)
     if (floats := is_long | (is_short & (theirs < _FLOATER_DURATION))).any():
         term = np.where(floats, theirs, 0).clip(1 / DAYS_PER_YEAR)
         days = np.round(term * DAYS_PER_YEAR).astype(np.int64)
@@ -116,6 +124,7 @@ def to_publishers_duration(
         resolved = resolved._replace(floating=floating._replace(reset=reset, reset_years=years))
     if (own := np.flatnonzero(is_short & ~floats)).size:
         some, life = bonds.take(own), theirs[own]
+        # Whole days allow no exact root. `reconcile` warns of a duration that stays off.
         for _ in range(8):
             days = np.round(np.nan_to_num(life).clip(0, 1000) * DAYS_PER_YEAR).astype(np.int64)
             end = np.minimum(today + days.clip(1), some.maturity)

@@ -53,11 +53,17 @@ class Coverage(NamedTuple):
         A book of interest-rate risk alone, whose figures leave nothing out, adds none.
         """
         stated, suggested = (
-            [Finding(gap.severity, "bonds", gap.text) for gap in self.gaps if gap.is_stated == side]
+            [
+                Finding("risk_left_out", gap.severity, gap.text)
+                for gap in self.gaps
+                if gap.is_stated == side
+            ]
             for side in (True, False)
         )
         summary = (
-            [Finding("note", "bonds", self.summary)] if self.gaps or self.kinds != (RATE,) else []
+            [Finding("risks_counted", "note", self.summary)]
+            if self.gaps or self.kinds != (RATE,)
+            else []
         )
         return gravest_first([*stated, *summary, *others, *suggested])
 

@@ -9,8 +9,9 @@ from xlrates.arrays import Bools, Ints, Texts
 from xlrates.data.cells.tenor_text import NOT_YIELDS
 from xlrates.data.tables.holdings.table import Bonds
 from xlrates.errors import InputError, XLRatesError
+from xlrates.findings import Finding
 from xlrates.instruments import traits
-from xlrates.instruments.context import Remark, in_row
+from xlrates.instruments.context import in_row
 from xlrates.instruments.holdings import Holdings
 from xlrates.market.curve_names import is_real
 from xlrates.market.market_data import MarketData
@@ -247,7 +248,7 @@ def _projections(
     return projection, faults
 
 
-def remarks_on(holdings: Holdings, routes: Routes, data: MarketData) -> Iterator[Remark]:
+def remarks_on(holdings: Holdings, routes: Routes, data: MarketData) -> Iterator[Finding]:
     """`routes` are those of the holdings."""
     bonds, positions, is_bond = holdings.bonds, holdings.bonds.rows, ~holdings.is_cash
     is_linked: Bools = traits.is_linked(bonds)
@@ -255,17 +256,29 @@ def remarks_on(holdings: Holdings, routes: Routes, data: MarketData) -> Iterator
     for name, own in ((routes.curves[at], routes.curve == at) for at in used):
         if is_real(name):
             text = Message("Linkers move with the real curve {name}.", name=quote(name))
-            yield Remark("note", text, positions[own & is_linked].tolist())
+            yield Finding("real_curve", "note", text, rows=positions[own & is_linked].tolist())
             text = Message("The real curve {name} stands in for a nominal one.", name=quote(name))
-            yield Remark("warning", text, positions[own & is_bond & ~is_linked].tolist())
+            yield Finding(
+                "real_curve_for_nominal",
+                "warning",
+                text,
+                rows=positions[own & is_bond & ~is_linked].tolist(),
+            )
             continue
         text = Message(
             "A nominal curve stands in for a real one: linkers move with {curve}.",
             curve=curve_title(name),
         )
-        yield Remark("warning", text, positions[own & is_linked].tolist())
+        yield Finding(
+            "nominal_curve_for_real", "warning", text, rows=positions[own & is_linked].tolist()
+        )
         text = Message("Linkers with no price are valued at nominal rates, which is too low.")
-        yield Remark("warning", text, positions[own & is_linked & ~holdings.is_priced].tolist())
+        yield Finding(
+            "linker_at_nominal_rates",
+            "warning",
+            text,
+            rows=positions[own & is_linked & ~holdings.is_priced].tolist(),
+        )
     for name in data.serves_any:
         own = (routes.curve == routes.curves.index(name)) & is_bond
         if len(shared := np.unique(routes.currency[own]).tolist()) > 1:
@@ -273,7 +286,7 @@ def remarks_on(holdings: Holdings, routes: Routes, data: MarketData) -> Iterator
                 "One curve moves {currencies}, so the risk that their rates part is left out.",
                 currencies=", ".join(shared),
             )
-            yield Remark("warning", text, positions[own].tolist())
+            yield Finding("one_curve_for_currencies", "warning", text, rows=positions[own].tolist())
     codes = dict.fromkeys(filter(None, (data.currencies[routes.curves[at]] for at in used)))
     if (
         len(codes) > 1
@@ -285,9 +298,16 @@ def remarks_on(holdings: Holdings, routes: Routes, data: MarketData) -> Iterator
             "their amounts are not converted, give bonds a column currency.",
             currencies=", ".join(codes),
         )
-        yield Remark("warning", text, positions.tolist())
+        yield Finding("currencies_added", "warning", text, rows=positions.tolist())
     if holdings.is_priced[is_bond].any():
         text = Message("Bonds with no price are valued on the curve.")
-        yield Remark("note", text, positions[~bonds.is_quoted & is_bond].tolist())
+        yield Finding(
+            "valued_on_curve", "note", text, rows=positions[~bonds.is_quoted & is_bond].tolist()
+        )
     text = Message("Valued on the curve, not at their own prices.")
-    yield Remark("note", text, positions[bonds.is_quoted & ~holdings.is_priced & is_bond].tolist())
+    yield Finding(
+        "price_not_used",
+        "note",
+        text,
+        rows=positions[bonds.is_quoted & ~holdings.is_priced & is_bond].tolist(),
+    )

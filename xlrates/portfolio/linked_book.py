@@ -77,7 +77,9 @@ class LinkedBook:
 
     def fault_findings(self, severity: str) -> list[Finding]:
         return [
-            Finding(severity, "bonds" if text in self.book_faults else "curves", text)
+            Finding(
+                "implausible", severity, text, "bonds" if text in self.book_faults else "curves"
+            )
             for text in self.faults
         ]
 

@@ -15,7 +15,6 @@ from xlrates.conventions.dates import to_day
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.instruments import findings
-from xlrates.instruments.context import Remark
 from xlrates.market.factors import FX, RISK_TYPES, SPREAD, Factor
 from xlrates.market.market import Market
 from xlrates.market.market_data import row_on
@@ -23,6 +22,7 @@ from xlrates.market.scenarios import Scenarios
 from xlrates.names import fold, quote
 from xlrates.portfolio.coverage import Coverage, coverage_of
 from xlrates.portfolio.curve_assignment import remarks_on
+from xlrates.portfolio.keywords import already_read_error, read_inputs, split_keywords
 from xlrates.portfolio.linked_book import LinkedBook
 from xlrates.portfolio.linking import Linker
 from xlrates.portfolio.results import FactorDeltas, GroupPnL, Positions
@@ -49,6 +49,9 @@ class Portfolio(LinkedBook):
         The valuation date, the base currency, what the curves quote, and so on.
     executor
         Runs the blocks of scenarios in place of this machine's cores, and changes no number.
+    **keywords
+        Any field of `Settings`, such as `window=500`, or any option of the readers, such as
+        `units="percent"`.
     """
 
     def __init__(
@@ -57,7 +60,10 @@ class Portfolio(LinkedBook):
         curves: Any,
         settings: Settings = DEFAULTS,
         executor: Executor | None = None,
+        **keywords: Any,
     ) -> None:
+        settings, reading = split_keywords(settings, keywords)
+        bonds, curves = read_inputs(bonds, curves, reading)
         self.executor = executor
         super().__init__(bonds, curves, settings)
         _refuse_idle_options(self)
@@ -162,9 +168,9 @@ class Portfolio(LinkedBook):
         return self.fault_findings("warning")
 
     @cached_property
-    def remarks(self) -> list[Remark]:
+    def remarks(self) -> list[Finding]:
         found = [*remarks_on(self.holdings, self.routes, self.data), *remarks_on_method(self)]
-        return [remark for remark in found if remark.positions]
+        return [remark for remark in found if remark.rows]
 
     def moves_of(self, scenarios: Scenarios) -> Floats:
         """With a column for each of the market's factors."""
@@ -204,17 +210,18 @@ class Portfolio(LinkedBook):
         return other
 
 
-def portfolio_of(bonds: Any, curves: Any, settings: Settings) -> Portfolio:
+def portfolio_of(bonds: Any, curves: Any, settings: Settings, **keywords: Any) -> Portfolio:
     """Opens the book, unless `bonds` is a portfolio. That keeps its settings if none are given."""
     if not isinstance(bonds, Portfolio):
-        return Portfolio(bonds, curves, settings)
+        return Portfolio(bonds, curves, settings, **keywords)
     if curves is not None:
-        raise InputError("bonds is a Portfolio, which has its own curves. Leave curves out.")
-    return (
-        bonds
-        if settings is DEFAULTS or settings is bonds.settings
-        else bonds.with_settings(settings)
+        raise InputError("`bonds` is a Portfolio, which has its own curves. Leave `curves` out.")
+    settings, reading = split_keywords(
+        bonds.settings if settings is DEFAULTS else settings, keywords
     )
+    if reading:
+        raise already_read_error(reading)
+    return bonds if settings is bonds.settings else bonds.with_settings(settings)
 
 
 def _refuse_idle_options(portfolio: Portfolio) -> None:

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from xlrates.findings import Finding
 from xlrates.instruments import traits
-from xlrates.instruments.context import Remark
 from xlrates.messages import Message
 from xlrates.portfolio.linked_book import LinkedBook
 from xlrates.portfolio.pricers.worst_date import WorstDate
 
 
-def remarks_on_method(portfolio: LinkedBook) -> Iterator[Remark]:
+def remarks_on_method(portfolio: LinkedBook) -> Iterator[Finding]:
     holdings, settings, linker = portfolio.holdings, portfolio.settings, portfolio.linker
     positions, sleeves = holdings.bonds.rows, portfolio.valuation.sleeves
     quotes_yields = np.array(
@@ -23,19 +23,21 @@ def remarks_on_method(portfolio: LinkedBook) -> Iterator[Remark]:
             "One yield misprices swaps, amortizers and long zeros. Remove the options rates and "
             "mapping to value the book on bootstrapped curves."
         )
-        yield Remark("warning", text, needy)
+        yield Finding("mispriced_at_one_yield", "warning", text, rows=needy)
     elif settings.chooses_rates:
         text = Message(
             "The book is valued on bootstrapped curves, as with rates=par, because it holds what "
             "one yield cannot price."
         )
-        yield Remark("note", text, needy)
+        yield Finding("bootstrapped", "note", text, rows=needy)
     for curve, text in portfolio.model_notes.items():
         on_curve = portfolio.routes.curve == portfolio.routes.curves.index(curve)
-        yield Remark("note", text, positions[linker.is_modelled & on_curve].tolist())
+        yield Finding(
+            "option_model", "note", text, rows=positions[linker.is_modelled & on_curve].tolist()
+        )
     modelled = set(positions[linker.is_modelled].tolist())
     for note in holdings.worst_date_notes():
-        yield note._replace(positions=[at for at in note.positions if at not in modelled])
+        yield note._replace(rows=[at for at in note.rows if at not in modelled])
     matters = [
         s.rows[s.pricer.option_matters()] for s in sleeves if isinstance(s.pricer, WorstDate)
     ]
@@ -44,12 +46,20 @@ def remarks_on_method(portfolio: LinkedBook) -> Iterator[Remark]:
         "The call or the put is near enough to the money for its option value to change the risk. "
         "To value it, add model=hull-white."
     )
-    yield Remark("warning", text, positions[rows[~holdings.floats[rows]]].tolist())
+    yield Finding(
+        "option_near_the_money",
+        "warning",
+        text,
+        rows=positions[rows[~holdings.floats[rows]]].tolist(),
+    )
     text = Message(
         "Floaters count as one payment at their reset, so the risk of their margin is left out."
     )
-    yield Remark(
-        "warning", text, positions[holdings.floats & (settings.floaters == "reset")].tolist()
+    yield Finding(
+        "floater_margin_left_out",
+        "warning",
+        text,
+        rows=positions[holdings.floats & (settings.floaters == "reset")].tolist(),
     )
     if (is_proxy := traits.is_proxy(holdings.bonds)).any():
         sizes = np.abs(portfolio.dv01)
@@ -58,4 +68,4 @@ def remarks_on_method(portfolio: LinkedBook) -> Iterator[Remark]:
             "bonds with their publisher's value and duration.",
             share=float(sizes[is_proxy].sum() / (sizes.sum() or 1)),
         )
-        yield Remark("warning", text, positions[is_proxy].tolist())
+        yield Finding("proxied", "warning", text, rows=positions[is_proxy].tolist())

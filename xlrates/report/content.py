@@ -66,7 +66,7 @@ def gather(request: Request, measures: "risk.RiskReport") -> Content:
         try:
             return work()
         except XLRatesError as error:
-            findings.append(Finding("warning", title, _left_out(error.message)))
+            findings.append(Finding("part_left_out", "warning", _left_out(error.message), title))
             return None
 
     def split(title: Message, by: str) -> "risk.Contributions | None":
@@ -78,10 +78,12 @@ def gather(request: Request, measures: "risk.RiskReport") -> Content:
     title = Message("Basel's six scenarios")
     if basel_currency:
         basel = part(title, lambda: risk.irrbb_shocks(book, None, basel_currency))
-        findings += [Finding("warning", title, text) for text in (basel.warnings if basel else ())]
+        findings += [
+            Finding("shocks", "warning", text, title) for text in (basel.warnings if basel else ())
+        ]
     else:
         unknown = Message("Their sizes depend on the currency, and the bonds name no single one.")
-        findings.append(Finding("note", title, _left_out(unknown)))
+        findings.append(Finding("part_left_out", "note", _left_out(unknown), title))
     method = request.backtest_method or ("historical" if first == "montecarlo" else first)
     dates = book.history.dates.size
     window = request.backtest_window or book.settings.window or dates
@@ -94,7 +96,7 @@ def gather(request: Request, measures: "risk.RiskReport") -> Content:
             "A year of it takes long on so large a book, so a daily run skips it. A report with "
             "none of the daily flags has it, and VaRTest tests the log."
         )
-        findings.append(Finding("note", title, _left_out(long)))
+        findings.append(Finding("part_left_out", "note", _left_out(long), title))
     else:
         test = part(
             title,
@@ -104,7 +106,7 @@ def gather(request: Request, measures: "risk.RiskReport") -> Content:
         )
     said = {each.text for each in measures.findings}
     findings += [
-        Finding("warning", title, text)
+        Finding("backtest", "warning", text, title)
         for text in (test.warnings if test else ())
         if text not in said
     ]
@@ -141,9 +143,13 @@ def _of_measures(measures: "risk.RiskReport") -> Iterator[Finding]:
     yield from (each._replace(subject="") for each in measures.findings)
     for method, result in measures.methods.items():
         if isinstance(result, XLRatesError):
-            yield Finding("warning", METHOD_NAMES[method], _left_out(result.message))
+            yield Finding(
+                "part_left_out", "warning", _left_out(result.message), METHOD_NAMES[method]
+            )
         else:
-            yield from (Finding("warning", METHOD_NAMES[method], w) for w in result.warnings)
+            yield from (
+                Finding("scenarios", "warning", w, METHOD_NAMES[method]) for w in result.warnings
+            )
 
 
 def _affordable(portfolio: "risk.Portfolio", window: int) -> "risk.Portfolio":
@@ -158,4 +164,4 @@ def _verdicts(title: Message, test: "risk.Backtest") -> Iterator[Finding]:
             "The method is rejected at 5%: its past losses beyond the VaR were too many, too few "
             "or too close together."
         )
-        yield Finding("warning", title, rejected)
+        yield Finding("backtest_rejected", "warning", rejected, title)

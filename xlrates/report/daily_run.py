@@ -32,7 +32,7 @@ class Morning:
             text = Message(
                 "{argument}: {reason}", argument=Message("Banking book"), reason=each.text
             )
-            found.append(Finding(each.severity, "", text))
+            found.append(Finding(each.code, each.severity, text, ""))
         return list(dict.fromkeys([*found, *self.remarks]))
 
     @property

@@ -169,7 +169,7 @@ def review_findings(review: Review, level: float, method: str) -> list[Finding]:
     portfolio, window = review.portfolio, review.window
     texts = tails.thin_warnings(len(window.changes), level, window.horizon)
     texts += window_remarks(portfolio.history, window, portfolio.settings)
-    about_window = [Finding("warning", "curves", text) for text in texts]
+    about_window = [Finding("window", "warning", text, "curves") for text in texts]
     return [*book_warnings(portfolio), *review.findings(method), *about_window]
 
 

@@ -64,7 +64,9 @@ def _on_one_curve(table: "data.Bonds") -> "tuple[data.Bonds, list[Finding]]":
     )
     unnamed = replace(table, curves=("",) * len(table.ids))
     blank = dict.fromkeys(columns, np.array(""))
-    return unnamed.with_terms(**blank), [Finding("warning", "bonds", text)] * (len(names) > 1)
+    return unnamed.with_terms(**blank), [Finding("one_curve_for_all", "warning", text)] * (
+        len(names) > 1
+    )
 
 
 def method_notes(curves: FutureCurves) -> list[Finding]:
@@ -76,7 +78,9 @@ def method_notes(curves: FutureCurves) -> list[Finding]:
         "points.",
         points=1e4 * curves.error,
     )
-    return [Finding("warning" if curves.error > 5e-4 else "note", "model", text)]
+    return [
+        Finding("interpolated_curves", "warning" if curves.error > 5e-4 else "note", text, "model")
+    ]
 
 
 def quantile_error(draws: Floats, level: float) -> float:

@@ -36,7 +36,7 @@ def check_portfolio(bonds: Any, curves: Any = None, settings: Settings = DEFAULT
         try:
             return work()
         except XLRatesError as error:
-            found.append(Finding("error", subject, error.message))
+            found.append(Finding("refused", "error", error.message, subject))
 
     if isinstance(bonds, Portfolio):
         opened = portfolio_of(bonds, curves, settings)
@@ -65,7 +65,9 @@ def check_portfolio(bonds: Any, curves: Any = None, settings: Settings = DEFAULT
         found += listed + (attempt("curves", lambda: _of_history(portfolio)) or [])
     elif resolution:
         if resolution.holdings:
-            found += [Finding("error", "bonds", text) for text in implausible(resolution.holdings)]
+            found += [
+                Finding("implausible", "error", text) for text in implausible(resolution.holdings)
+            ]
         found += findings.in_full(resolution, skips)
     # What was refused beside the curves is refused again without them.
     if not resolution:
@@ -84,7 +86,7 @@ def _of_history(portfolio: Portfolio) -> list[Finding]:
         return []
     window = window_of(portfolio, 1, USUAL_LEVEL, "historical")
     remarks = window_remarks(portfolio.history, window, portfolio.settings)
-    found = [Finding("warning", "curves", remark) for remark in remarks]
+    found = [Finding("window", "warning", remark, "curves") for remark in remarks]
     return found + Review(portfolio, window).findings(*METHODS)
 
 
@@ -93,13 +95,14 @@ def _idle_options(settings: Settings) -> list[Finding]:
     users = {"decay": "filtered", "paths": "montecarlo", "seed": "montecarlo"}
     return [
         Finding(
+            "idle_option",
             "note",
-            "options",
             Message(
                 "The option {option} is for the method {method}. A historical VaR ignores it.",
                 option=name,
                 method=method,
             ),
+            "options",
         )
         for name, method in users.items()
         if getattr(settings, name) != getattr(DEFAULTS, name)
@@ -120,11 +123,13 @@ def _without_curves(table: Bonds, settings: Settings, found: list[Finding]) -> R
     )
     if not np.isnat(date):
         found.append(
-            Finding("note", "bonds", Message("Checked on {date}, with no curves.", date=str(date)))
+            Finding(
+                "no_curves", "note", Message("Checked on {date}, with no curves.", date=str(date))
+            )
         )
         return resolve(table, date, uses_prices=settings.mark == "price", needs_prices=False)
     text = Message(
         "With no date, the cells were read but not valued. Give curves, or the option date."
     )
-    found.append(Finding("warning", "bonds", text))
+    found.append(Finding("no_date", "warning", text))
     return Resolution(table, None, dict(table.faults))

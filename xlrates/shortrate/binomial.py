@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlrates import roots
 from xlrates.arrays import Floats
 from xlrates.errors import InputError, NoSolutionError
 
-_MOST_NEWTON_STEPS = 60
 _TOLERANCE = 1e-13  # of a price
 _HIGHEST_LOG = 600.0
 
@@ -76,12 +76,11 @@ def _fit_step(
 ) -> tuple[float, float, Floats] | None:
     """The centre and, given two targets, the spacing. Also the state prices, discounted a step."""
     places = np.arange(prices.shape[1]) - (prices.shape[1] - 1) / 2
-    for _ in range(_MOST_NEWTON_STEPS):
-        rates = _rates(centre, spacing, places)
+
+    def equation(x: Floats) -> tuple[Floats, Floats]:
+        rates = _rates(x[0], x[1], places)
         discounted = prices * (1 + rates) ** -step
         misses = discounted.sum(axis=1) - targets
-        if (np.abs(misses) <= _TOLERANCE * targets).all():
-            return (centre, max(spacing, 0.0), discounted) if spacing > -1e-7 else None
         slopes = discounted * (step * rates / (1 + rates))
         by_centre, widen = slopes.sum(axis=1), 0.0
         if len(targets) == 2:
@@ -91,8 +90,14 @@ def _fit_step(
         else:
             rise = misses[0] / by_centre[0]
         damping = max(1.0, abs(rise), abs(widen) * np.sqrt(places.size))
-        centre, spacing = centre + rise / damping, spacing + widen / damping
-    return None
+        worst = np.abs(misses / targets).max()
+        # Where rates are near zero, a step on a miss of rounding's size would be wild.
+        return worst, np.array([rise, widen]) / damping if worst > _TOLERANCE else np.zeros(2)
+
+    centre, spacing = roots.newton(equation, [centre, spacing], _TOLERANCE, or_nan=True)
+    if not spacing > -1e-7:
+        return None
+    return centre, max(spacing, 0.0), prices * (1 + _rates(centre, spacing, places)) ** -step
 
 
 def _prices_after_one_step(step: float, discounts: Floats, log_ratios: Floats) -> Floats:
@@ -100,13 +105,15 @@ def _prices_after_one_step(step: float, discounts: Floats, log_ratios: Floats) -
     lives = np.maximum(np.arange(discounts.size), 1)[:, None] * step
     mean = (discounts / discounts[0])[:, None]
     ratios = np.exp(log_ratios[:, None] * [0, 1])
-    lower = (mean ** (-1 / lives) - 1) / ratios[:, 1:]  # from below, Newton cannot overshoot
-    for _ in range(_MOST_NEWTON_STEPS):
+
+    def equation(lower: Floats) -> tuple[Floats, Floats]:
         prices = (1 + lower * ratios) ** -lives
         misses = prices.mean(axis=1, keepdims=True) - mean
-        if not (np.abs(misses) > 1e-15 * mean).any():
-            break
-        lower += misses / (lives * prices * ratios / (1 + lower * ratios)).mean(1, keepdims=True)
+        slopes = (lives * prices * ratios / (1 + lower * ratios)).mean(axis=1, keepdims=True)
+        return misses / mean, misses / slopes
+
+    below = (mean ** (-1 / lives) - 1) / ratios[:, 1:]  # from there, Newton cannot overshoot
+    prices = (1 + roots.newton(equation, below, _TOLERANCE, or_nan=True) * ratios) ** -lives
     return np.asarray(prices + (mean - prices.mean(axis=1, keepdims=True)))
 
 

@@ -63,6 +63,8 @@ def agrees(was, now, tolerance=TOLERANCE):
     if type(was) is float and type(now) in (float, int):
         return math.isclose(was, now, rel_tol=tolerance, abs_tol=1e-8 * tolerance)
     # A label is a promise, and the wording of a sentence is not.
+    if is_refusal(was) and is_refusal(now):
+        return was.split()[0] == now.split()[0]
     return was == now or (_is_sentence(was) and _is_sentence(now) and not is_refusal(now))
 
 

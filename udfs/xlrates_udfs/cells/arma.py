@@ -6,9 +6,9 @@ from xlrates import checks, timeseries
 from xlrates.data.cells import one_cell
 from xlrates.errors import InputError
 from xlrates.names import choose, fold
-from xlrates_udfs.cells.blocks import Block, block, estimate_row, read_block
+from xlrates.tables import Rows, block, estimate_row
+from xlrates_udfs.cells.blocks import Block, read_block
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.results import Rows
 
 _FORM_ROWS = ("ar_order", "ma_order", "garch", "distribution")
 _FIT_ROWS = ("next_volatility", "log_likelihood", "aic", "bic", "converged")

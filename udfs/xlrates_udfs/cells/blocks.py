@@ -1,9 +1,7 @@
 """Blocks: a name in column 1 and a value in column 2, with anything else to the right."""
 
-import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
 from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
@@ -12,7 +10,6 @@ from xlrates.messages import Message
 from xlrates.names import fold, quote
 from xlrates_udfs.cells.arguments import read_number
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.results import Rows
 
 # Rows that describe a fit. A function that takes the block as input passes over them.
 DIAGNOSTICS = frozenset(
@@ -92,17 +89,3 @@ def read_block(cells: Cells) -> Block:
             )
         found[name] = value
     return Block(cells.argument, found)
-
-
-def estimate_row(name: str, value: float, std_error: float | None) -> list[Any]:
-    """Name, value, standard error, z and two-sided p; the first two alone if not estimated."""
-    if std_error is None or not 0 < std_error < math.inf:
-        return [name, value]
-    z = value / std_error
-    return [name, value, std_error, z, math.erfc(abs(z) / math.sqrt(2))]
-
-
-def block(entries: Mapping[str, Any], warnings: Iterable[str] = ()) -> Rows:
-    """A row per entry that is not None, then a `warning` row per warning."""
-    rows = [[name, value] for name, value in entries.items() if value is not None]
-    return rows + [["warning", warning] for warning in warnings]

@@ -9,8 +9,8 @@ from xlrates import affine, limits
 from xlrates.arrays import Floats
 from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates_udfs.cells.blocks import block
-from xlrates_udfs.cells.results import Rows, table
+from xlrates.tables import Rows, block
+from xlrates_udfs.cells.results import table
 
 if TYPE_CHECKING:
     from xlrates.affine.comparison.pairwise_tests import PairTest

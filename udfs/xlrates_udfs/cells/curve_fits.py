@@ -7,11 +7,10 @@ from xlrates import curves
 from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
 from xlrates.names import choose, fold
+from xlrates.tables import Rows, block
 from xlrates_udfs.cells.arguments import read_number
-from xlrates_udfs.cells.blocks import block
 from xlrates_udfs.cells.curves import curve_rows
 from xlrates_udfs.cells.options import Option, choice_option, number_option
-from xlrates_udfs.cells.results import Rows
 
 SHARED = "shared"
 

@@ -10,11 +10,11 @@ from xlrates import checks, curves, data
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose, fold, quote
+from xlrates.tables import Rows, estimate_row
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Whole
-from xlrates_udfs.cells.blocks import Block, estimate_row, read_block
+from xlrates_udfs.cells.blocks import Block, read_block
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.results import Rows
 
 KINDS = ("nelson-siegel", "svensson", "zero")
 RATES = ("yield", "zero")

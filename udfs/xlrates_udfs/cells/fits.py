@@ -6,7 +6,7 @@ from xlrates import estimation
 from xlrates.errors import InputError
 from xlrates.estimation.settings import CHOICES
 from xlrates.messages import Message
-from xlrates_udfs.cells.blocks import block, estimate_row
+from xlrates.tables import Rows, block, estimate_row
 from xlrates_udfs.cells.options import (
     Option,
     choice_option,
@@ -14,7 +14,7 @@ from xlrates_udfs.cells.options import (
     number_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 
 
 def _choice(key: str, help: str) -> Option[str]:

@@ -11,6 +11,7 @@ from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
 from xlrates.errors import InputError
 from xlrates.messages import Message
+from xlrates.tables import Rows
 from xlrates_udfs.cells import date_window, tables
 from xlrates_udfs.cells.arguments import Range, Text, Whole, read_number
 from xlrates_udfs.cells.grid import Cells
@@ -22,7 +23,7 @@ from xlrates_udfs.cells.options import (
     number_option,
     text_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 
 
 def read_names(argument: str, cell: Cell) -> list[str]:

@@ -6,11 +6,11 @@ from typing import Annotated, Any, TypeAlias
 
 from xlrates import data, shortrate
 from xlrates.messages import Message
+from xlrates.tables import Rows, estimate_row
 from xlrates_udfs.cells.arguments import Whole
-from xlrates_udfs.cells.blocks import Block, estimate_row, read_block
+from xlrates_udfs.cells.blocks import Block, read_block
 from xlrates_udfs.cells.curves import curve_from_block, curve_rows
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.results import Rows
 
 # Rows that a fit adds to those of every block.
 FIT_DIAGNOSTICS = frozenset(

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 import textwrap
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +12,7 @@ from xlrates import limits
 from xlrates.data.cells.one_cell import Cell, Grid
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.messages import Message, translate
-
-# Rows may be ragged. A cell may be an XLRatesError, which shows as that error in its place.
-Rows: TypeAlias = list[list[Any]]
+from xlrates.tables import Lines, Rows, Table
 
 # Excel shows #VALUE! for the whole of a VBA array that holds a longer text.
 LONGEST_TEXT = 255
@@ -23,18 +21,9 @@ _MOST_REASONS = 5_000
 _recent_reasons: dict[str, Message] = {}
 
 
-class Lines(NamedTuple):
-    """A text that stands in several rows: whole in each if it fits, and else a line in each."""
-
-    text: str
-    number: int
-    rows: int
-
-
 def table(columns: Mapping[str, Iterable[Any]]) -> Rows:
     """A header row above columns of equal length."""
-    lists = [c.tolist() if isinstance(c, np.ndarray) else c for c in columns.values()]
-    return [list(columns), *map(list, zip(*lists, strict=True))]
+    return Table(columns).rows()
 
 
 def to_sheet(result: Any, language: str) -> Cell | Grid:

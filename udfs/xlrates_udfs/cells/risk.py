@@ -17,10 +17,10 @@ from xlrates.portfolio.settings import (
     WORST_WINDOW,
     is_worst_window,
 )
+from xlrates.tables import Rows, block
 from xlrates_udfs import cache
 from xlrates_udfs.cells import issuers, tables
 from xlrates_udfs.cells.arguments import Integer, Number, Range, Text, read_date, read_number
-from xlrates_udfs.cells.blocks import block
 from xlrates_udfs.cells.curves import history_option_error, is_block, read_curve, with_rates
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import (
@@ -33,7 +33,7 @@ from xlrates_udfs.cells.options import (
     switch_option,
     text_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 
 _CELLS_A_BOND = 80
 

@@ -6,10 +6,11 @@ from xlrates import __version__
 from xlrates.data.cells.one_cell import ERROR_NAMES
 from xlrates.messages import LANGUAGES, Message, translate, translate_label
 from xlrates.names import choose
+from xlrates.tables import Rows
 from xlrates_udfs import reference
 from xlrates_udfs.cells.arguments import Text, Whole
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.results import Rows, reason_behind
+from xlrates_udfs.cells.results import reason_behind
 from xlrates_udfs.context import CALLER
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import FUNCTIONS, HELP, Function, worksheet_function

@@ -11,10 +11,10 @@ from xlrates.data.tables.holdings.clean_table import clean_table
 from xlrates.errors import InputError
 from xlrates.instruments.holdings import bad_rows_error
 from xlrates.names import choose
+from xlrates.tables import Rows
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Text
 from xlrates_udfs.cells.options import NO_OPTIONS, Options
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.context import CALLER
 from xlrates_udfs.registry import for_buttons
 

@@ -20,8 +20,8 @@ from xlrates.errors import InputError
 from xlrates.feeds.sources import Source, parse_source
 from xlrates.feeds.storing import UnusableFile
 from xlrates.messages import Message, joined, translate
+from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import Text
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.context import CALLER
 from xlrates_udfs.registry import for_buttons
 

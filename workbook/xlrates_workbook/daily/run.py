@@ -94,7 +94,7 @@ def morning(
         found = replace(found, change=change, pnl=risk.pnl_explain(before, portfolio, by=by))
         if arguments.log and before.date < portfolio.history.dates[-2]:
             text = Message("The logged P&L spans several rows of the curves, and its VaR only one.")
-            found = replace(found, remarks=(Finding("warning", "", text),))
+            found = replace(found, remarks=(Finding("pnl_spans_rows", "warning", text, ""),))
     if arguments.stress or arguments.report:
         stress = risk.portfolio_stress(portfolio, None, arguments.stress or "episodes")
         found = replace(found, stress=stress)

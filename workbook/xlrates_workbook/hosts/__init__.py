@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates_workbook.hosts.findings import Finding
+from xlrates_workbook.hosts.check_result import CheckResult
 
 
 class Host(NamedTuple):
     title: str
     install: Callable[[str], object]
     uninstall: Callable[[], object]
-    diagnose: Callable[[], list[Finding]]
+    diagnose: Callable[[], list[CheckResult]]
     cautions: Callable[[], list[Message]] = list
 
 

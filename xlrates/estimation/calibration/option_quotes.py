@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from xlrates import roots
 from xlrates.arrays import Bools, Floats, Ints
 from xlrates.curves import Curve
 from xlrates.errors import InputError
@@ -16,7 +17,6 @@ from xlrates.shortrate.derivatives.gaussian_options import normal_options
 from xlrates.shortrate.dynamics import GaussianFactors
 
 _PAYMENTS = Limit(400_000, Message("quotes times payments"))
-_MOST_NEWTON_STEPS = 60
 _HERMITE_POINTS = 8
 
 
@@ -48,14 +48,14 @@ class Quotes:
 
     def implied(self, prices: Floats, guess: Floats) -> Floats:
         """Newton's method on the log of the price, which is concave in the volatility."""
-        found = guess
-        for _ in range(_MOST_NEWTON_STEPS):
+
+        def equation(found: Floats) -> tuple[Floats, Floats]:
             values, vegas = (self._total(each).clip(1e-300) for each in self._market(found))
             steps = np.log(prices.clip(1e-300) / values) * values / vegas
-            found, before = (found + steps).clip(found / 3, found * 3), found
-            if not np.abs(found / before - 1).max() > 1e-7:
-                break
-        return found
+            steps = (found + steps).clip(found / 3, found * 3) - found
+            return steps / found, steps
+
+        return roots.newton(equation, guess, 1e-7)
 
     def rough_weights(self, quoted: Floats) -> Floats:
         """A quote's volatility is nearly the sum of its options' `rate_deviations` times these."""

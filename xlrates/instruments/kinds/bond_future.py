@@ -89,6 +89,6 @@ def _remark_on(bonds: Bonds, context: Context, has_bond: Bools) -> None:
     text = Message(
         "Futures follow the bond that is cheapest today, which a large move could change."
     )
-    context.remark(bonds, has_bond, "note", text)
+    context.remark(bonds, has_bond, "cheapest_to_deliver", "note", text)
     text = Message("Futures that name no bond follow one at par with the publisher's duration.")
-    context.remark(bonds, ~has_bond, "note", text)
+    context.remark(bonds, ~has_bond, "future_by_duration", "note", text)

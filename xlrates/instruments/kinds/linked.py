@@ -59,7 +59,7 @@ def indexed(bonds: Bonds, context: Context, quotes: Quotes) -> tuple[Floats, Quo
     text = Message(
         "Linkers with a market value and no index_ratio are taken as at par in real terms."
     )
-    context.remark(bonds, is_guessed, "warning", text)
+    context.remark(bonds, is_guessed, "index_ratio_assumed", "warning", text)
     ratio = np.where(is_linked, np.where(is_guessed, worth / (100 + accrued), ratio), 1.0)
     error = InputError(
         "It is index-linked. Give its index_ratio, which for a Udibono is the UDI, or 1 if its "

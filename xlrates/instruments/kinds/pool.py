@@ -5,6 +5,7 @@ Months count 30/360, and the yield compounds twice a year. The face is what is s
 
 import numpy as np
 
+from xlrates import roots
 from xlrates.arrays import Bools, Dates, Floats, Ints
 from xlrates.cashflows.irregular import IrregularFlows
 from xlrates.conventions import schedule
@@ -18,7 +19,7 @@ from xlrates.messages import Message
 _PSA_PLATEAU, _PSA_MONTHS = 0.06, 30  # 100% PSA rises in equal steps to this yearly rate
 _STATED_DELAYS = (45, 50, 55, 75)  # as the agencies name them, counting the first day too
 _USUAL_MONTHS, _TBA_DAYS = 360, 120
-_FASTEST, _BISECTIONS = 0.999, 16
+_FASTEST = 0.999
 
 
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
@@ -44,9 +45,9 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
         "Pools prepay at a constant speed whatever rates do, so their negative convexity is "
         "missing and large moves lose more than is shown."
     )
-    context.remark(bonds, np.full(end.size, True), "warning", text)
+    context.remark(bonds, np.full(end.size, True), "constant_prepayment", "warning", text)
     text = Message("Pools with a publisher's duration prepay at the speed that gives it.")
-    context.remark(bonds, has_duration, "note", text)
+    context.remark(bonds, has_duration, "prepayment_from_duration", "note", text)
     return fixed_for_life(months.flows(speeds.clip(0, _FASTEST)))
 
 
@@ -113,13 +114,10 @@ def _implied_speeds(bonds: Bonds, context: Context) -> Floats:
     months, terms = _Months(bonds, context), bonds.terms
     by_value = 100 * terms.market_value / np.where(bonds.face == 0, np.nan, bonds.face)
     clean = first_known(bonds.price, np.where(np.abs(by_value - 100) < 60, by_value, np.nan), 100.0)
-    low, high = np.zeros(clean.size), np.full(clean.size, _FASTEST)
-    for _ in range(_BISECTIONS):
-        flows = months.flows(((low + high) / 2)[months.pool])
+
+    def is_too_slow(speeds: Floats) -> Bools:
+        flows = months.flows(speeds[months.pool])
         ytm = np.nan_to_num(flows.solve_yield(clean + flows.accrued))
-        is_long = flows.sensitivities(ytm).modified_duration > terms.duration
-        low, high = (
-            np.where(is_long, (low + high) / 2, low),
-            np.where(is_long, high, (low + high) / 2),
-        )
-    return (low + high) / 2
+        return flows.sensitivities(ytm).modified_duration > terms.duration
+
+    return roots.bisect(is_too_slow, np.zeros(clean.size), _FASTEST, 2e-5)

@@ -36,7 +36,7 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     text = Message(
         "Options keep their volatility in every scenario, so its own risk is not counted."
     )
-    context.remark(bonds, np.full(end.size, True), "note", text)
+    context.remark(bonds, np.full(end.size, True), "volatility_risk_left_out", "note", text)
     legs = options.equivalent_legs(context.discount(bonds))
     return on_a_notional(context.settlement, end.size, legs)._replace(options=options)
 

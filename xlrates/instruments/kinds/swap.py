@@ -47,8 +47,8 @@ def _remark_on(bonds: Bonds, context: Context) -> None:
         "Swaps with no side of pay or receive are taken to receive the fixed rate if long, and to "
         "pay it if short."
     )
-    context.remark(bonds, terms.side == "", "warning", text)
+    context.remark(bonds, terms.side == "", "swap_side_assumed", "warning", text)
     text = Message(
         "Swaps with no market pay on their own frequency and basis, with no holidays and no lag."
     )
-    context.remark(bonds, terms.market == "", "note", text)
+    context.remark(bonds, terms.market == "", "swap_conventions_assumed", "note", text)

@@ -175,7 +175,13 @@ def _current_rates(
         "Swaps with no reference_rate accrue their current floating coupon at today's short rate, "
         "which changes their value but hardly their risk."
     )
-    context.remark(bonds, np.bincount(swap, np.isnan(rates) & has_accrued) > 0, "warning", text)
+    context.remark(
+        bonds,
+        np.bincount(swap, np.isnan(rates) & has_accrued) > 0,
+        "fixing_assumed",
+        "warning",
+        text,
+    )
     if context.projection is None:
         return first_known(rates, bonds.coupon[swap], 0.0)
     at = np.flatnonzero(np.isnan(rates))

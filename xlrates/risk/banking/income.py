@@ -11,7 +11,6 @@ from xlrates.arrays import Floats
 from xlrates.errors import InputError
 from xlrates.findings import Finding, gravest_first
 from xlrates.instruments import findings, traits
-from xlrates.instruments.context import Remark
 from xlrates.messages import Message
 from xlrates.montecarlo.future_curves import future_curves, todays_curve
 from xlrates.montecarlo.paths import FAN, require_tail
@@ -84,7 +83,7 @@ def income_projection(
     for name, moves, reason in stresses:
         if moves is None:
             text = Message("{name}: {reason}", name=name, reason=reason)
-            notes.append(Finding("warning", "scenarios", text))
+            notes.append(Finding("scenario_left_out", "warning", text, "scenarios"))
             continue
         incomes[name] = found.base.copy()
         for curve in (market.curves[each] for each in found.exposures):
@@ -94,7 +93,7 @@ def income_projection(
             falls[curve.name] = min(falls[curve.name], short.min() - forwards[curve.name][0, 0])
     if incomes:
         text = Message("The scenarios move interest rates alone, and not spreads or currencies.")
-        notes.append(Finding("note", "scenarios", text))
+        notes.append(Finding("rates_only", "note", text, "scenarios"))
     return IncomeProjection(found.base, incomes, _findings(portfolio, falls, notes))
 
 
@@ -169,17 +168,23 @@ def _findings(
     )
     real = Message("Linkers earn their real rate here. Their gain from inflation is left out.")
     remarks = [
-        Remark(severity, text, holdings.bonds.rows[at].tolist())
-        for severity, text, at in (
+        Finding(code, severity, text, rows=holdings.bonds.rows[at].tolist())
+        for code, severity, text, at in (
             (
+                "negative_deposit_rate",
                 "warning",
                 below_zero,
                 holdings.is_cash & (rate >= 0) & (rate + pass_throughs(holdings) * fall < -1e-4),
             ),
-            ("warning", by_delta, np.unique(holdings.resolved.options.legs.row)),
-            ("warning", real, traits.is_linked(holdings.bonds)),
+            (
+                "options_by_delta",
+                "warning",
+                by_delta,
+                np.unique(holdings.resolved.options.legs.row),
+            ),
+            ("inflation_left_out", "warning", real, traits.is_linked(holdings.bonds)),
         )
     ]
-    remarks = [each for each in remarks if each.positions]
+    remarks = [each for each in remarks if each.rows]
     remarks += book_remarks(portfolio, portfolio.routes.currency)
     return tuple(gravest_first([*findings.in_brief(portfolio.book.resolution, remarks), *others]))

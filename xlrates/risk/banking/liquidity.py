@@ -11,7 +11,6 @@ from xlrates.cashflows.legs import joined_legs
 from xlrates.conventions.dates import years_from
 from xlrates.findings import Finding
 from xlrates.instruments import findings, traits
-from xlrates.instruments.context import Remark
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
 from xlrates.risk.banking.gap import BUCKETS, buckets_of, resolved
@@ -59,10 +58,14 @@ def liquidity_ladder(
     is_cut = holdings.to_maturity.life[is_dated] < left - 0.1
     remarks = [
         *behaviour_remarks(holdings),
-        Remark("warning", unknown, holdings.bonds.rows[is_unknown].tolist()),
-        Remark("warning", early, holdings.bonds.rows[is_dated][is_cut].tolist()),
+        Finding(
+            "payments_unknown", "warning", unknown, rows=holdings.bonds.rows[is_unknown].tolist()
+        ),
+        Finding(
+            "repaid_at_reset", "warning", early, rows=holdings.bonds.rows[is_dated][is_cut].tolist()
+        ),
     ]
-    found = findings.in_brief(resolution, [each for each in remarks if each.positions])
+    found = findings.in_brief(resolution, [each for each in remarks if each.rows])
     return LiquidityLadder(ladders[0], ladders[1], tuple(found))
 
 

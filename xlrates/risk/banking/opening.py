@@ -8,7 +8,7 @@ import numpy as np
 from xlrates import data
 from xlrates.arrays import Texts
 from xlrates.curves.models import Curve, ZeroRatesOf
-from xlrates.instruments.context import Remark
+from xlrates.findings import Finding
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
 from xlrates.portfolio import curve_assignment
@@ -61,7 +61,7 @@ def to_worst_dates(linker: Linker) -> Holdings:
     return at_worst_dates(linker.holdings, linker.sleeves(choosing))
 
 
-def book_remarks(portfolio: Portfolio, codes: Texts) -> list[Remark]:
+def book_remarks(portfolio: Portfolio, codes: Texts) -> list[Finding]:
     holdings, routes = portfolio.holdings, portfolio.routes
     found = [
         r
@@ -78,5 +78,12 @@ def book_remarks(portfolio: Portfolio, codes: Texts) -> list[Remark]:
                 currencies=", ".join(shared),
                 first=shared[0],
             )
-            found.append(Remark("warning", text, holdings.bonds.rows[own].tolist()))
+            found.append(
+                Finding(
+                    "one_curve_for_currencies",
+                    "warning",
+                    text,
+                    rows=holdings.bonds.rows[own].tolist(),
+                )
+            )
     return found

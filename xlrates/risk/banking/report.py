@@ -11,7 +11,6 @@ from xlrates.arrays import Bools, Floats, Texts
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.instruments import findings
-from xlrates.instruments.context import Remark
 from xlrates.market.scenarios import TermShifts
 from xlrates.messages import Message
 from xlrates.names import choose, quote
@@ -178,8 +177,11 @@ def _currencies(portfolio: Portfolio, currency_code: str) -> Texts:
     return shocked_currencies(portfolio, currency_code)
 
 
-def _remarks(portfolio: Portfolio, codes: Texts) -> list[Remark]:
+def _remarks(portfolio: Portfolio, codes: Texts) -> list[Finding]:
     holdings = portfolio.holdings
     text = Message("Cash flows are discounted on the curve, as Basel does, whatever their price.")
     priced = holdings.bonds.rows[holdings.bonds.is_quoted & ~holdings.is_cash]
-    return [*book_remarks(portfolio, codes), Remark("note", text, priced.tolist())]
+    return [
+        *book_remarks(portfolio, codes),
+        Finding("price_not_used", "note", text, rows=priced.tolist()),
+    ]

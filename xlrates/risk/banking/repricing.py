@@ -9,8 +9,8 @@ from xlrates.arrays import Bools, Floats, Ints
 from xlrates.cashflows.legs import joined_legs
 from xlrates.conventions.dates import DAYS_PER_YEAR, years_from
 from xlrates.conventions.schedule import runs
+from xlrates.findings import Finding
 from xlrates.instruments import traits
-from xlrates.instruments.context import Remark
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
 
@@ -73,13 +73,15 @@ def repayments(holdings: Holdings, own: Ints, follows_behaviour: bool = True) ->
     return _in_money(holdings, _joined(*parts))
 
 
-def remarks_on(holdings: Holdings) -> list[Remark]:
+def remarks_on(holdings: Holdings) -> list[Finding]:
     text = Message("Currency risk is not in the figures.")
     converted = holdings.bonds.rows[holdings.marks.fx.rate != 1].tolist()
-    return behaviour_remarks(holdings) + [Remark("warning", text, converted)] * bool(converted)
+    return behaviour_remarks(holdings) + [
+        Finding("currency_risk_left_out", "warning", text, rows=converted)
+    ] * bool(converted)
 
 
-def behaviour_remarks(holdings: Holdings) -> list[Remark]:
+def behaviour_remarks(holdings: Holdings) -> list[Finding]:
     bonds, terms = holdings.bonds, holdings.bonds.terms
     share, years = _core(holdings)
     is_undated = holdings.is_cash
@@ -95,11 +97,15 @@ def behaviour_remarks(holdings: Holdings) -> list[Remark]:
     is_cut = (share < terms.core_share) | (years < terms.core_maturity)
     pays_once = (bonds.coupon == 0) & ~traits.amortizes(bonds)
     found = (
-        ("warning", capped, (share > 0) & is_cut),
-        ("note", overnight, is_undated & (share == 0)),
-        ("warning", no_dates, (terms.prepayment > 0) & pays_once),
+        ("core_deposits_capped", "warning", capped, (share > 0) & is_cut),
+        ("reprices_overnight", "note", overnight, is_undated & (share == 0)),
+        ("no_prepayment_dates", "warning", no_dates, (terms.prepayment > 0) & pays_once),
     )
-    remarks = [Remark(kind, text, bonds.rows[at].tolist()) for kind, text, at in found if at.any()]
+    remarks = [
+        Finding(code, kind, text, rows=bonds.rows[at].tolist())
+        for code, kind, text, at in found
+        if at.any()
+    ]
     return [*holdings.worst_date_notes(), *remarks]
 
 

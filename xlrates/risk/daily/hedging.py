@@ -83,7 +83,7 @@ def hedge_ratios(
             "each tenor at which the book has risk.",
             share=float(left),
         )
-        findings.append(Finding("warning", "hedges", text))
+        findings.append(Finding("hedges_incomplete", "warning", text, "hedges"))
     before, after = joint.var(gains), joint.var(gains + offsets @ multiples)
     return Hedge(ids, faces * multiples + 0.0, before, after, (*findings, *joint.findings))
 
@@ -119,5 +119,5 @@ def _distinct(effects: Floats, ids: tuple[str, ...]) -> tuple[list[int], list[Fi
                 id=quote(name),
                 others=some_of(alike),
             )
-        findings.append(Finding("warning", name, text))
+        findings.append(Finding("hedge_redundant", "warning", text, name))
     return kept, findings

@@ -287,7 +287,7 @@ def _remarks(
             "unexplained.",
             names=some_of([before.ids[at] for at in np.flatnonzero(is_changed)]),
         )
-        found.append(Finding("warning", "bonds", text))
+        found.append(Finding("terms_changed", "warning", text))
     old, new = before.holdings.bonds.price, after.holdings.bonds.price[places]
     is_priced = before.holdings.has_own_spread & (places >= 0) & ~np.isnan(old)
     if (count := int((is_priced & (old == new)).sum())) > is_priced.sum() / 2:
@@ -297,13 +297,13 @@ def _remarks(
             count=count,
             priced=int(is_priced.sum()),
         )
-        found.append(Finding("warning", "bonds", text))
+        found.append(Finding("prices_unchanged", "warning", text))
     if before.rates != after.rates:
         text = Message(
             "One date's book is valued at yields and the other's on bootstrapped curves, and the "
             "difference is in unexplained. Add rates=par to value both alike."
         )
-        found.append(Finding("warning", "bonds", text))
+        found.append(Finding("valuation_changed", "warning", text))
     if unpriced_trades:
         text = Message(
             "Positions that changed with no trade_price are taken as dealt at their closing "
@@ -311,5 +311,5 @@ def _remarks(
             count=len(unpriced_trades),
             names=some_of(unpriced_trades),
         )
-        found.append(Finding("note", "bonds", text))
+        found.append(Finding("trade_price_assumed", "note", text))
     return found

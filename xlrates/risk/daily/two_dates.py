@@ -85,13 +85,13 @@ def matched_rows(before: Portfolio, after: Portfolio) -> Ints:
 
 def of_both(before: list[Finding], after: list[Finding]) -> list[Finding]:
     """Today's, and any rows that were left out of the earlier book, which would look new."""
-    said = {each.text.template for each in after}
+    said = {each.code for each in after}
     return after + [
         each._replace(
             text=Message("{argument}: {reason}", argument="bonds_before", reason=each.text)
         )
         for each in before
-        if each.text.template not in said
+        if each.code not in said
     ]
 
 

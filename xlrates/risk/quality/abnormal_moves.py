@@ -11,7 +11,7 @@ from xlrates.market.frequency import is_unusual, working_days
 from xlrates.market.history import History
 from xlrates.market.stale_quotes import stale_runs
 from xlrates.messages import Message
-from xlrates.risk.quality.impact import MATERIAL, NOTICEABLE, Doubt, Evidence
+from xlrates.risk.quality.impact import MATERIAL, NOTICEABLE, Anomaly, Evidence
 from xlrates.risk.scenarios.components import on_components
 
 _BOND_YEARS = 2.0  # from here on no rate is set by policy, so it neither stands still nor leaps
@@ -21,7 +21,7 @@ _TOO_OLD = 10  # stale steps at the end, after which the valuation date's curve 
 _LONE_JUMP, _YIELD_SPIKE, _ANY_SPIKE = (0.004, 8), (0.003, 10), (0.015, 30)
 
 
-def stale(evidence: Evidence) -> Iterator[Doubt]:
+def stale(evidence: Evidence) -> Iterator[Anomaly]:
     changes, held, history = evidence.changes, evidence.held, evidence.history
     still = history.is_still[evidence.window.step_rows - 1]
     if not still[:, held].any():
@@ -63,7 +63,7 @@ def stale(evidence: Evidence) -> Iterator[Doubt]:
     least = MATERIAL if steps[-_TOO_OLD:].all() else NOTICEABLE
     # The step after a stale run makes up for all of it.
     steps[1:] |= steps[:-1].copy()
-    yield Doubt(text, np.where(steps, np.nan, evidence.squares), least=least)
+    yield Anomaly("stale_quotes", text, np.where(steps, np.nan, evidence.squares), least=least)
 
 
 def _is_traded(history: History) -> Bools:
@@ -78,7 +78,7 @@ def _is_frozen(evidence: Evidence, still: Bools) -> Bools:
     return np.asarray(still & np.where(is_bond, shares > 0.75, shares == 1))
 
 
-def frequency(evidence: Evidence) -> Iterator[Doubt]:
+def frequency(evidence: Evidence) -> Iterator[Anomaly]:
     rows = evidence.window.step_rows
     days = working_days(evidence.history.dates[rows[0] - 1 :])[rows - rows[0]]
     counts = np.bincount(days.astype(np.intp))
@@ -95,10 +95,10 @@ def frequency(evidence: Evidence) -> Iterator[Doubt]:
         most=int(days.max()),
     )
     for meant in {usual, latest}:
-        yield Doubt(text, evidence.squares * meant / days)
+        yield Anomaly("frequency_changes", text, evidence.squares * meant / days)
 
 
-def jumps(evidence: Evidence) -> Iterator[Doubt]:
+def jumps(evidence: Evidence) -> Iterator[Anomaly]:
     sizes = np.fmax(np.abs(evidence.changes), 0) / evidence.scales
     is_jump = np.zeros_like(sizes, dtype=bool)
     for column in evidence.held[sizes[:, evidence.held].max(axis=0) > _YIELD_SPIKE[0]]:
@@ -123,7 +123,9 @@ def jumps(evidence: Evidence) -> Iterator[Doubt]:
             date=evidence.date(int(step)),
             count=int(is_jump.any(axis=1).sum()),
         )
-    yield Doubt(text, np.where(is_jump.any(axis=1), np.nan, evidence.squares), least=NOTICEABLE)
+    yield Anomaly(
+        "jump", text, np.where(is_jump.any(axis=1), np.nan, evidence.squares), least=NOTICEABLE
+    )
 
 
 def _spikes(evidence: Evidence, column: int) -> Bools:
@@ -164,7 +166,7 @@ def _lone_jumps(evidence: Evidence, sizes: Floats, column: int) -> Bools:
     return np.asarray(found)
 
 
-def components(evidence: Evidence) -> Iterator[Doubt]:
+def components(evidence: Evidence) -> Iterator[Anomaly]:
     settings = evidence.portfolio.settings
     if settings.components is None or not evidence.squares.any():
         return
@@ -176,4 +178,4 @@ def components(evidence: Evidence) -> Iterator[Doubt]:
         share=float(np.sqrt(kept.sum() / evidence.squares.sum())),
     )
     # Here the effect is measured and not estimated, so it needs no margin.
-    yield Doubt(text, evidence.squares, kept, material=1.25)
+    yield Anomaly("components_lost", text, evidence.squares, kept, material=1.25)

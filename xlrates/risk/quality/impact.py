@@ -23,7 +23,10 @@ ROUNDING = 1e-11  # of the gross value: all the risk that a long and the same sh
 _GARCH_DECAY = 0.85  # a fitted GARCH model can forget this fast
 
 
-class Doubt(NamedTuple):
+class Anomaly(NamedTuple):
+    """A fault in the curves. It becomes a `Finding` if it could move the figure."""
+
+    code: str
     text: Message  # the cause, then the fix
     sound: Floats  # each step's squared loss without the fault; NaN where the step would not count
     seen: Floats | None = None  # and with it, if not the evidence's own
@@ -104,14 +107,14 @@ class Evidence:
     def date(self, step: int, before: bool = False) -> str:
         return str(self.history.dates[self.window.step_rows[step] - before])
 
-    def distortion(self, doubt: Doubt, method: str) -> float:
+    def distortion(self, anomaly: Anomaly, method: str) -> float:
         """The factor, 1 or more, by which the fault changes that method's figure."""
-        sound = doubt.sound[~np.isnan(doubt.sound)]
-        if 2 * sound.size < doubt.sound.size:
+        sound = anomaly.sound[~np.isnan(anomaly.sound)]
+        if 2 * sound.size < anomaly.sound.size:
             return np.inf
-        seen = self.squares if doubt.seen is None else doubt.seen
+        seen = self.squares if anomaly.seen is None else anomaly.seen
         low, high = sorted(self._variance(each, method) for each in (seen, sound))
-        return max(doubt.least, float(np.sqrt(high / low)) if low else np.inf if high else 1.0)
+        return max(anomaly.least, float(np.sqrt(high / low)) if low else np.inf if high else 1.0)
 
     def _variance(self, squares: Floats, method: str) -> float:
         settings = self.portfolio.settings

@@ -1,4 +1,4 @@
-"""Every doubt about a book's curves, graded by how far it could move the figure."""
+"""Every anomaly about a book's curves, graded by how far it could move the figure."""
 
 from collections.abc import Callable, Iterable, Sequence
 
@@ -9,7 +9,7 @@ from xlrates.findings import Finding, gravest_first
 from xlrates.market.history import Window
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.risk.quality import abnormal_moves, tenors, timing
-from xlrates.risk.quality.impact import NOTICEABLE, Doubt, Evidence
+from xlrates.risk.quality.impact import NOTICEABLE, Anomaly, Evidence
 
 _RECENT_ROWS = 30
 CHECKS = (
@@ -31,21 +31,23 @@ class Review:
         self,
         portfolio: Portfolio,
         window: Window,
-        checks: Sequence[Callable[[Evidence], Iterable[Doubt]]] = CHECKS,
+        checks: Sequence[Callable[[Evidence], Iterable[Anomaly]]] = CHECKS,
     ) -> None:
         self.portfolio, self.window, self._checks = portfolio, window, checks
         self._evidence = Evidence(portfolio, window)
         is_exposed = len(window.steps) > 0 and self._evidence.held.size > 0
-        self._doubts = [doubt for check in checks if is_exposed for doubt in check(self._evidence)]
+        self._anomalies = [
+            anomaly for check in checks if is_exposed for anomaly in check(self._evidence)
+        ]
 
     def findings(self, *methods: str) -> list[Finding]:
-        """An error is a doubt that could make one of the methods materially wrong."""
+        """An error is an anomaly that could make one of the methods materially wrong."""
         graded = []
-        for doubt in self._doubts:
-            factor = max(self._evidence.distortion(doubt, method) for method in methods)
+        for anomaly in self._anomalies:
+            factor = max(self._evidence.distortion(anomaly, method) for method in methods)
             if factor >= NOTICEABLE:
-                severity = "error" if factor >= doubt.material else "warning"
-                graded.append(Finding(severity, "curves", doubt.text))
+                severity = "error" if factor >= anomaly.material else "warning"
+                graded.append(Finding(anomaly.code, severity, anomaly.text, "curves"))
         gravest: dict[str, Finding] = {}
         for finding in gravest_first(graded):
             gravest.setdefault(finding.text, finding)

@@ -8,7 +8,7 @@ from xlrates.arrays import Bools, Floats, Ints
 from xlrates.curves.interpolation import tenor_shares
 from xlrates.market.stale_quotes import is_still, runs_of
 from xlrates.messages import Message
-from xlrates.risk.quality.impact import MATERIAL, Doubt, Evidence
+from xlrates.risk.quality.impact import MATERIAL, Anomaly, Evidence
 
 # A rate's own variance, as a share of its neighbour's, for each unit of log(1 + years) between
 # them. The Treasury's curves give about the first; bills and bonds say less about each other.
@@ -21,7 +21,7 @@ _FEWEST_QUOTED, _MOST_QUOTED = 20, 500
 _FILLED_RUN = 25  # steps on which a tenor moves exactly as its neighbours imply
 
 
-def misvalued(evidence: Evidence) -> Iterator[Doubt]:
+def misvalued(evidence: Evidence) -> Iterator[Anomaly]:
     """The rates that stand in for the lost ones, against the gap between them when last quoted."""
     history, lost = evidence.history, np.intersect1d(evidence.lost, evidence.held)
     if not lost.size:
@@ -32,7 +32,12 @@ def misvalued(evidence: Evidence) -> Iterator[Doubt]:
     gaps = history.levels[last, lost] - history.filled(without)[np.arange(lost.size), lost]
     gross = evidence.valuation.gross_value
     error = np.abs(np.nan_to_num(gaps) * evidence.delta[lost]).sum() / gross
-    yield Doubt(_lost_text(evidence, lost), evidence.squares, least=1 + _VALUE_WEIGHT * error)
+    yield Anomaly(
+        "tenor_missing_today",
+        _lost_text(evidence, lost),
+        evidence.squares,
+        least=1 + _VALUE_WEIGHT * error,
+    )
 
 
 def _lost_text(evidence: Evidence, lost: Ints) -> Message:
@@ -46,18 +51,18 @@ def _lost_text(evidence: Evidence, lost: Ints) -> Message:
     )
 
 
-def lost_today(evidence: Evidence) -> Iterator[Doubt]:
+def lost_today(evidence: Evidence) -> Iterator[Anomaly]:
     history, lost = evidence.history, np.intersect1d(evidence.lost, evidence.held)
     if not lost.size:
         return
     text = _lost_text(evidence, lost)
-    yield Doubt(text, (evidence.steps @ evidence.delta) ** 2)
+    yield Anomaly("tenor_missing_today", text, (evidence.steps @ evidence.delta) ** 2)
     # The same size of risk does not make it the right rate.
     unseen = _unseen(evidence, ~np.isnan(history.levels[-1]), bridges=False)
-    yield Doubt(text, evidence.squares + evidence.steps**2 @ unseen)
+    yield Anomaly("tenor_missing_today", text, evidence.squares + evidence.steps**2 @ unseen)
 
 
-def filled_in(evidence: Evidence) -> Iterator[Doubt]:
+def filled_in(evidence: Evidence) -> Iterator[Anomaly]:
     """Gaps, which we fill from the other tenors, and columns that the user has filled so."""
     held = np.setdiff1d(evidence.held, evidence.lost)
     is_gap = np.isnan(evidence.changes)
@@ -88,10 +93,10 @@ def filled_in(evidence: Evidence) -> Iterator[Doubt]:
     is_guess = (
         covariance is None and np.average(is_gap[:, held].mean(axis=0), weights=weights) > 0.5
     )
-    yield Doubt(text, sound, least=MATERIAL if is_guess else 1.0)
+    yield Anomaly("tenor_filled_in", text, sound, least=MATERIAL if is_guess else 1.0)
 
 
-def never_quoted(evidence: Evidence) -> Iterator[Doubt]:
+def never_quoted(evidence: Evidence) -> Iterator[Anomaly]:
     history, window = evidence.history, evidence.window
     for name, years, deltas in evidence.valuation.exposures().values():
         own = evidence.valuation.market.curves[name].columns
@@ -122,7 +127,11 @@ def never_quoted(evidence: Evidence) -> Iterator[Doubt]:
             "it out. Add those tenors to curves.",
             place=place,
         )
-        yield Doubt(text, evidence.squares + window.steps[:, own] ** 2 @ _by_tenor(parts))
+        yield Anomaly(
+            "tenor_never_quoted",
+            text,
+            evidence.squares + window.steps[:, own] ** 2 @ _by_tenor(parts),
+        )
 
 
 def unseen_variances(tenors: Floats, years: Floats, deltas: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.market.factors import RATE
 from xlrates.messages import Message
-from xlrates.risk.quality.impact import NOTICEABLE, Doubt, Evidence
+from xlrates.risk.quality.impact import NOTICEABLE, Anomaly, Evidence
 
 _STRETCH = 60  # steps that are judged together, since only part of a series may be late
 _FEWEST_STEPS = 25
@@ -16,7 +16,7 @@ _HOLIDAYS = 0.06  # the share of one market's dates on which another may be clos
 _FOLLOWS, _APART = 0.7, 0.4
 
 
-def late_series(evidence: Evidence) -> Iterator[Doubt]:
+def late_series(evidence: Evidence) -> Iterator[Anomaly]:
     """Bond yields of one currency move together on the same day, and never one day apart."""
     history, steps = evidence.history, evidence.steps
     columns = np.flatnonzero((history.kinds == RATE) & (history.tenors >= 1) & history.is_moving)
@@ -47,10 +47,10 @@ def late_series(evidence: Evidence) -> Iterator[Doubt]:
         first=evidence.date(int(starts[stretches[0]])),
         last=evidence.date(int(starts[stretches[-1]]) + size - 1),
     )
-    yield Doubt(text, (sound @ evidence.delta) ** 2, least=NOTICEABLE)
+    yield Anomaly("series_a_day_late", text, (sound @ evidence.delta) ** 2, least=NOTICEABLE)
 
 
-def sparse_series(evidence: Evidence) -> Iterator[Doubt]:
+def sparse_series(evidence: Evidence) -> Iterator[Anomaly]:
     """A date on which an exchange rate or a spread has no quote is dropped for the rates too."""
     history, rows = evidence.history, evidence.window.step_rows
     spans = history.rate_rows[rows] - history.rate_rows[rows - 1]
@@ -69,7 +69,9 @@ def sparse_series(evidence: Evidence) -> Iterator[Doubt]:
         last=evidence.date(rows.size - 1),
     )
     is_many = dropped > _HOLIDAYS * rows.size
-    yield Doubt(text, evidence.squares / spans, least=NOTICEABLE if is_many else 1.0)
+    yield Anomaly(
+        "series_sparse", text, evidence.squares / spans, least=NOTICEABLE if is_many else 1.0
+    )
 
 
 def _unit(moves: Floats) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrates import checks, data
+from xlrates import checks, data, roots
 from xlrates.arrays import Bools, Floats
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.findings import Finding
@@ -28,7 +28,6 @@ REPEATS = ("coupons", "once")
 PAST_DATES = ("refuse", "open")
 COLUMNS = ("model_price", "option_value", "oas", "effective_duration", "effective_convexity")
 _SPREADS = (-0.5, 2.0)
-_MOST_STEPS = 60
 _CLOSE = 1e-10  # of a price
 
 
@@ -111,19 +110,17 @@ def solve_spreads(
     values: Callable[[Floats], Floats], at_zero: Floats, prices: Floats, durations: Floats
 ) -> Floats:
     """By secants of the log value, kept inside a bracket. NaN where no spread gives the price."""
-    spreads, slopes, misses = np.zeros(prices.size), durations, np.log(at_zero / prices)
-    low, high = np.outer(_SPREADS, np.ones(prices.size))
-    for _ in range(_MOST_STEPS):
-        if not (is_open := np.abs(misses) > _CLOSE).any():
-            break
-        low, high = np.where(misses > 0, spreads, low), np.where(misses < 0, spreads, high)
-        tried = spreads + misses / slopes
-        tried = np.where((tried > low) & (tried < high), tried, (low + high) / 2)
-        tried = np.where(is_open, tried, spreads)
-        found = np.log(np.maximum(values(tried), 1e-300) / prices)
-        slopes = np.where(is_open, (misses - found) / (tried - spreads), slopes)
-        spreads, misses = tried, found
-    return np.where(np.abs(misses) <= 100 * _CLOSE, spreads, np.nan)
+    before, slopes, misses = np.zeros(prices.size), durations, np.log(at_zero / prices)
+
+    def equation(spreads: Floats) -> tuple[Floats, Floats]:
+        nonlocal before, slopes, misses
+        if (has_moved := spreads != before).any():
+            found = np.log(np.maximum(values(spreads), 1e-300) / prices)
+            slopes = np.where(has_moved, (misses - found) / (spreads - before), slopes)
+            before, misses = spreads, found
+        return misses, misses / slopes
+
+    return roots.newton(equation, before, _CLOSE, bracket=_SPREADS, most_steps=60, or_nan=True)
 
 
 def no_spread_error() -> NoSolutionError:

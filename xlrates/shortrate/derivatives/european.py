@@ -186,7 +186,7 @@ def _boundary(law: BondLaw, amounts: Floats) -> float | None:
     low, high = law.states
     if not excess(low) > 0 > excess(high):
         return None
-    return float(optimize.brentq(excess, low, high, xtol=1e-15 * (high - low), disp=False))
+    return float(optimize.brentq(excess, low, high, xtol=1e-15 * (high - low)))
 
 
 def schedule(start: float, end: float, frequency: int) -> Floats:

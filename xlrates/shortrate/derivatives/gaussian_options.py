@@ -10,11 +10,11 @@ from itertools import product
 import numpy as np
 from scipy import special
 
+from xlrates import roots
 from xlrates.arrays import Bools, Floats
 from xlrates.shortrate.dynamics import GaussianFactors
 
 _FAR = 40.0  # standard deviations
-_MOST_NEWTON_STEPS = 50
 _CLOSE = 1e-4  # a step this small leaves an error of its square, and the price one of its fourth
 _TINY = 1e-300
 _VALUES_AT_ONCE = 500_000
@@ -60,16 +60,21 @@ def _along_one(values: Floats, loadings: Floats, signs: Floats) -> Floats:
     scaled = values * np.exp(-loadings * loadings / 2)
     received, paid = np.maximum(scaled, 0.0), np.maximum(-scaled, 0.0)
     terms = np.stack([received, paid, received * loadings, paid * loadings], axis=-2)
-    state, sums = np.zeros(values.shape[:-1]), terms.sum(axis=-1)
-    for _ in range(_MOST_NEWTON_STEPS):
+
+    def equation(state: Floats) -> tuple[Floats, Floats]:
+        sums = (
+            (terms @ np.exp(-loadings * state[..., None])[..., None])[..., 0]
+            if state.any()
+            else terms.sum(axis=-1)
+        )
         levels = sums[..., :2] + _TINY
         slopes = sums[..., 2:] / levels
         step = np.log(levels[..., 0] / levels[..., 1])
         step /= np.maximum(slopes[..., 0] - slopes[..., 1], 1e-100)
-        before, state = state, np.minimum(np.maximum(state + step, -_FAR), _FAR)
-        if not np.abs(state - before).max() > _CLOSE:
-            break
-        sums = (terms @ np.exp(-loadings * state[..., None])[..., None])[..., 0]
+        step = np.minimum(np.maximum(state + step, -_FAR), _FAR) - state
+        return step, step
+
+    state = roots.newton(equation, np.zeros(values.shape[:-1]), _CLOSE)
     chances = special.ndtr(signs[..., None] * (state[..., None] + loadings))
     return np.asarray(np.maximum(signs * (values * chances).sum(axis=-1), 0.0))
 

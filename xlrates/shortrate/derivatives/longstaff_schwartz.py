@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlrates.arrays import Floats
+from xlrates import roots
+from xlrates.arrays import Bools, Floats
 from xlrates.shortrate.derivatives.bond_distributions import forward_laws
 from xlrates.shortrate.distributions import ScaledChiSquare
 from xlrates.shortrate.models.cir import CIR
 from xlrates.shortrate.models.longstaff_schwartz import LongstaffSchwartz
 
 _SOONEST = 1e-14  # years
-_HALVINGS = 60
 _HIGHEST_RATE = 64.0
 _STEPS = np.linspace(-2.8, 2.8, 57)  # of the tanh-sinh rule on (0, 1)
 _NODES = (1 + np.tanh(np.pi / 2 * np.sinh(_STEPS))) / 2
@@ -59,8 +59,8 @@ def _reach(part: CIR, times: Floats) -> float:
 
 def _boundary(values: Floats, loadings: Floats) -> Floats:
     """The factor at which each row is worth nothing."""
-    low, width = np.zeros(len(values)), _HIGHEST_RATE
-    for _ in range(_HALVINGS):
-        width /= 2
-        low += width * ((values * np.exp(-np.outer(low + width, loadings))).sum(axis=1) > 0)
-    return low
+
+    def is_too_low(factor: Floats) -> Bools:
+        return np.asarray((values * np.exp(-np.outer(factor, loadings))).sum(axis=1) > 0)
+
+    return roots.bisect(is_too_low, np.zeros(len(values)), _HIGHEST_RATE, 1e-16)

@@ -46,8 +46,8 @@ def test_var_test_counts_losses_beyond_the_var_in_date_order():
 @pytest.mark.parametrize(
     ("dates", "var", "pnl", "words"),
     [
-        (DAYS[:2], [1.0, -1.0], [0.0, 0.0], "var is -1"),
-        (DAYS[:2], [1.0, 1.0], [0.0], "pnl (cell 2) is blank"),
+        (DAYS[:2], [1.0, -1.0], [0.0, 0.0], "`var` is -1"),
+        (DAYS[:2], [1.0, 1.0], [0.0], "`pnl` (cell 2) is blank"),
         (DAYS[:1] * 2, [1.0, 1.0], [0.0, 0.0], "2020-01-01 twice"),
     ],
 )

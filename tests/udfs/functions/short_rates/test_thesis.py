@@ -73,11 +73,11 @@ def test_a_recalculation_changes_nothing_and_a_last_bit_does_not_change_the_draw
 @pytest.mark.parametrize(
     ("function", "arguments", "words"),
     [
-        (MCSigma, (-0.01, 0.02, 0.1, 0.3, 10), "x is -0.01"),
+        (MCSigma, (-0.01, 0.02, 0.1, 0.3, 10), "`x` is -0.01"),
         (MCShort, (0.01, 0.02, 0.1, 0.3, 0), "Nsimul"),
-        (MCTasa, (0.05, 0.05, -1, 0.1, 0.3, 10), "z is -1"),
+        (MCTasa, (0.05, 0.05, -1, 0.1, 0.3, 10), "`z` is -1"),
         (MCTasa, (0.05, 0.05, 0.01), "defined name k"),
-        (Moro_NormSInv, (1,), "u is 1"),
+        (Moro_NormSInv, (1,), "`u` is 1"),
     ],
 )
 def test_bad_input_is_refused(function, arguments, words):

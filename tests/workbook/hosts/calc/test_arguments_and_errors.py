@@ -102,7 +102,7 @@ def test_a_blank_cell_is_never_zero(book, sigma):
     assert book.value("B1") == pytest.approx(math.exp(-0.5))
     book.clear("A1")
     assert book.value("B1") == "#VALUE!"
-    assert why(book, "B1").startswith("sigma is blank")
+    assert why(book, "B1").startswith("`sigma` is blank")
     book.write("A1", 0)
     assert book.value("B1") == pytest.approx(math.exp(-0.5))
 
@@ -111,7 +111,7 @@ def test_a_blank_on_another_sheet(book):
     book.evaluate('book.Sheets.insertNewByName("Año\'s v1.2", 1)')
     book.enter("B1", FLAT.format("$'Año''s v1.2'.A1", 10))
     assert book.value("B1") == "#VALUE!"
-    assert why(book, "B1").startswith("sigma is blank")
+    assert why(book, "B1").startswith("`sigma` is blank")
 
 
 def test_the_first_formula_of_a_document_tells_a_blank(book):

@@ -55,7 +55,7 @@ def test_failed_cells_are_listed_with_their_reasons(tmp_path):
     cells |= {"C1:C2": "=RandNormal(5)", "C4": "mine"}
     run, sheet = recalculated(write_book(tmp_path / "b.xlsx", cells))
     assert run.status == 1
-    assert "S!A1: #VALUE! sigma is -1" in run.err
+    assert "S!A1: #VALUE! `sigma` is -1" in run.err
     assert "S!A2: #DIV/0!" in run.err
     assert "S!C1" in run.err
     assert (sheet["A1"].value, sheet["C4"].value) == ("#VALUE!", "mine")

@@ -82,7 +82,7 @@ def a_refusal_of_cells_not_yet_calculated_is_forgotten(excel):
     assert excel.enter("A1", formula) == VALUE  # as when D1 is still to be calculated
     excel.fill("D1", [[0.5], ["text"]])
     assert excel.value("A1") == VALUE
-    assert "u is 0" not in excel.enter("B1", "=XLRatesWhy(A1)")
+    assert "`u` is 0" not in excel.enter("B1", "=XLRatesWhy(A1)")
 
 
 @check
@@ -94,7 +94,7 @@ def a_refusal_that_the_formula_caught_is_not_its_reason(excel):
 @check
 def the_reason_is_that_of_the_call_that_gave_the_error(excel):
     assert excel.enter("A1", f"={NEGATIVE_SIGMA}+IFERROR(MoroNormInv(2), 0)") == VALUE
-    assert "sigma is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
+    assert "`sigma` is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
 
 
 @check
@@ -158,13 +158,13 @@ def an_implicit_intersection_gets_its_own_rows_reason(excel):
     excel.fill("D1", [[2.0], [3.0], [4.0]])
     for excel.version in ("16.0", "14.0"):
         assert excel.enter("A2", "=MoroNormInv(ABS(D1:D3))") == VALUE
-        assert "u is 3" in excel.enter("B2", "=XLRatesWhy(A2)")
+        assert "`u` is 3" in excel.enter("B2", "=XLRatesWhy(A2)")
         excel.enter("A1", "=MoroNormInv(5)")
         assert excel.enter("C2", "=A1:A3") == VALUE
-        assert "u is 5" not in excel.enter("E2", "=XLRatesWhy(C2)")
+        assert "`u` is 5" not in excel.enter("E2", "=XLRatesWhy(C2)")
     excel.version = "16.0"
     assert excel.enter("F2", "=IF(D1:D3=3, MoroNormInv(7), MoroNormInv(8))") == VALUE
-    assert "u is 8" not in excel.enter("G2", "=XLRatesWhy(F2)")
+    assert "`u` is 8" not in excel.enter("G2", "=XLRatesWhy(F2)")
 
 
 @pytest.fixture

@@ -74,7 +74,7 @@ def test_an_error_is_explained(user):
     sigma = book.values("parameters_vasicek")[3][0]
     book.write("'Short rate'!C13", -0.01)
     book.select("'Short rate'!C43")
-    assert "C43: sigma is -0.01" in user.press(catalog.EXPLAIN)
+    assert "C43: `sigma` is -0.01" in user.press(catalog.EXPLAIN)
     book.write("'Short rate'!C13", sigma)
 
 

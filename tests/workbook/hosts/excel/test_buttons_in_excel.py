@@ -96,7 +96,7 @@ def test_the_reports_run_and_leave_calculation_automatic(ours):
 
 def test_an_error_is_explained(excel):
     excel.enter("A1", "=VasicekPrice(0.05, 0.1, 0.06, -0.01, 5)")
-    assert "A1: sigma is -0.01" in press(excel, catalog.EXPLAIN)
+    assert "A1: `sigma` is -0.01" in press(excel, catalog.EXPLAIN)
 
 
 def test_freezing_takes_our_formulas_alone(excel):

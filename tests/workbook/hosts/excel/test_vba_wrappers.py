@@ -33,24 +33,24 @@ def test_example(excel, name):
 def test_refusals_are_real_errors_that_why_explains(excel):
     assert excel.enter("A1", NEGATIVE_SIGMA) == VALUE
     assert excel.enter("A2", "=VasicekPrice(0.05, 0, 0.05, 1, 100)") == NUM
-    assert "sigma is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
+    assert "`sigma` is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
     assert "pero debe ser" in excel.enter("B1", '=XLRatesWhy(A1, "es")')
-    assert "sigma is -0.01" not in excel.enter("B2", "=XLRatesWhy(A2)")
+    assert "`sigma` is -0.01" not in excel.enter("B2", "=XLRatesWhy(A2)")
 
 
 def test_why_explains_an_error_saved_before_the_workbook_was_opened(excel):
     excel.range("A1").vba_set("Formula", NEGATIVE_SIGMA)
-    assert "sigma is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
+    assert "`sigma` is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
 
 
 def test_why_explains_a_formula_too_long_to_evaluate(excel):
     excel.enter("A1", f"=VasicekPrice(0.05{'+0' * 150}, 0.1, 0.06, -0.01, 5)")
-    assert "sigma is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
+    assert "`sigma` is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
 
 
 def test_why_gives_the_innermost_reason(excel):
     assert excel.enter("A1", f"=MoroNormInv({NEGATIVE_SIGMA[1:]})") == VALUE
-    assert "sigma is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
+    assert "`sigma` is -0.01" in excel.enter("B1", "=XLRatesWhy(A1)")
 
 
 def test_why_never_gives_an_earlier_formulas_reason(excel):
@@ -64,7 +64,7 @@ def test_one_bad_cell_of_a_range_has_its_own_error_and_reason(excel):
     excel.fill("D1", [[10.0], [-1.0], [NA], [10.0]])
     result = excel.enter("A1:A4", "=VasicekPrice(0.05, 1E-7, 0.03, 0.01, D1:D4)")
     assert result == [[PRICE], [VALUE], [VALUE], [PRICE]]
-    assert excel.enter("B2", "=XLRatesWhy(A2)").startswith("Row 2: maturity is -1")
+    assert excel.enter("B2", "=XLRatesWhy(A2)").startswith("Row 2: `maturity` is -1")
     assert "#N/A" in excel.enter("B3", "=XLRatesWhy(A3)")
 
 

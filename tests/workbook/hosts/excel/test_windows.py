@@ -101,7 +101,7 @@ def test_functions_are_also_plain_xlwings_udfs(excel):
 def test_a_refusal_is_explained_and_leaves_the_server_working(excel):
     refusal = excel.through_dispatcher("VasicekPrice", 0.05, 0.1, 0.06, -0.01, 5)
     assert_refused(refusal, "sigma")
-    assert "sigma is -0.01" in excel.through_dispatcher("XLRatesWhy", refusal, OMITTED)
+    assert "`sigma` is -0.01" in excel.through_dispatcher("XLRatesWhy", refusal, OMITTED)
     error_cell = [[10], [com_error(2045)]]
     [good], [bad] = excel.through_dispatcher("VasicekPrice", *SLOW_REVERSION[:4], error_cell)
     assert good == PRICE

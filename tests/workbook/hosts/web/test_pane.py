@@ -39,19 +39,19 @@ def test_a_cell_that_has_moved_keeps_its_own_reason(excel, by_reference):
         excel.call(
             "VasicekPrice", *MODEL, Ref(f"B{row}") if by_reference else -row / 100, 5, at=f"A{row}"
         )
-    assert "sigma is -0.02" in explained(excel, "A2")
+    assert "`sigma` is -0.02" in explained(excel, "A2")
     excel.run("workbook.selected.Worksheet.insertTopRow()")
-    assert "sigma is -0.01" in explained(excel, "A2")
-    assert "sigma is -0.02" in excel.call("XLRatesWhy", Ref("A3"))
+    assert "`sigma` is -0.01" in explained(excel, "A2")
+    assert "`sigma` is -0.02" in excel.call("XLRatesWhy", Ref("A3"))
 
 
 def test_a_cell_that_moves_back_has_the_reason_of_its_last_calculation(excel):
     formula = "=XLRATES.MORONORMINV(level)"
     excel.call("MoroNormInv", 2, at="A1", formula=formula)
-    assert "u is 2" in explained(excel, "A1")
+    assert "`u` is 2" in explained(excel, "A1")
     # It is moved down, the name's value changes, and it is moved back, which calculates nothing.
     excel.call("MoroNormInv", 3, at="A2", formula=formula)
-    assert "u is 3" in explained(excel, "A1")
+    assert "`u` is 3" in explained(excel, "A1")
 
 
 def test_a_tables_formula_that_has_moved_gets_no_other_rows_reason(excel):
@@ -60,7 +60,7 @@ def test_a_tables_formula_that_has_moved_gets_no_other_rows_reason(excel):
         excel.call(
             "MoroNormInv", Ref(f"B{row}"), at=f"A{row}", formula="=XLRATES.MORONORMINV([@u])"
         )
-    assert "u is 3" in explained(excel, "A2")
+    assert "`u` is 3" in explained(excel, "A2")
     excel.run("workbook.selected.Worksheet.insertTopRow()")
     assert "Enter its formula again" in explained(excel, "A2")
 
@@ -72,7 +72,7 @@ def test_a_tables_formula_that_has_moved_gets_no_other_rows_reason(excel):
         ('=IFERROR(XLRATES.MORONORMINV(2), 0)+"text"', "#VALUE!", NOT_OURS),
         ('=IF(ISERROR(XLRATES.MORONORMINV(2)), "a, (b"+1, 0)', "#VALUE!", NOT_OURS),
         ("=SQRT(-1)+XLRATES.MORONORMINV(2)", "#NUM!", NOT_OURS),
-        ("=IFERROR(SQRT(-1), XLRATES.MORONORMINV(2))", "#VALUE!", "u is 2"),
+        ("=IFERROR(SQRT(-1), XLRATES.MORONORMINV(2))", "#VALUE!", "`u` is 2"),
         ("=IFERROR(XLRATES.MORONORMINV(2), XLRATES.MORONORMINV(A9))", "#VALUE!", "cell of its own"),
     ],
 )
@@ -90,19 +90,19 @@ def test_an_explanation_does_not_wait_for_a_long_formula(excel):
     excel.pane.click("#tab-explain")
     excel.pane.click("#why")
     try:
-        until(lambda: "u is 2" in excel.pane.text_content("#explained"), seconds=10)
+        until(lambda: "`u` is 2" in excel.pane.text_content("#explained"), seconds=10)
     finally:
         excel.pane.click("#stop")
         excel.wait(ids)
-    assert "u is 2" in excel.pane.text_content("#explained")
+    assert "`u` is 2" in excel.pane.text_content("#explained")
 
 
 @pytest.mark.parametrize("change", ["correct", "select"])
 def test_an_explanation_clears_when_its_cell_is_corrected_or_left(excel, change):
     excel.call("MoroNormInv", 2, at="A1")
-    assert "u is 2" in explained(excel, "A1")
+    assert "`u` is 2" in explained(excel, "A1")
     time.sleep(1.3)
-    assert "u is 2" in excel.pane.text_content("#explained")
+    assert "`u` is 2" in excel.pane.text_content("#explained")
     excel.call("MoroNormInv", 0.5, at="A1") if change == "correct" else excel.select("A2")
     until(lambda: excel.pane.text_content("#explained") == "", seconds=10)
 

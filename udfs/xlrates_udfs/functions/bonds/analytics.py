@@ -11,12 +11,13 @@ from xlrates import checks, data, limits
 from xlrates.arrays import Floats, Texts
 from xlrates.errors import InputError, XLRatesError
 from xlrates.messages import Message
+from xlrates.tables import Lines, Rows
 from xlrates_udfs.cells import issuers, tables
 from xlrates_udfs.cells.arguments import Date, Dates, Each, Numbers, Range, default
 from xlrates_udfs.cells.curves import is_block, read_curve, with_rates
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option
-from xlrates_udfs.cells.results import Lines, Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import FLOATERS, Bonds
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function

@@ -7,10 +7,11 @@ import numpy as np
 
 from xlrates import bonds as library
 from xlrates.arrays import Floats
+from xlrates.tables import Rows
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Dates, Number, Range, Text, Texts
 from xlrates_udfs.cells.options import NO_OPTIONS, Options
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.functions.bonds.analytics import Coupon, Maturity, checked_coupon
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function

@@ -8,13 +8,13 @@ from xlrates import curves as library
 from xlrates import limits
 from xlrates.arrays import Floats
 from xlrates.errors import InputError
+from xlrates.tables import Rows
 from xlrates_udfs.cells import curve_fits as fits
 from xlrates_udfs.cells import issuers, tables
 from xlrates_udfs.cells.arguments import Date, Range, Text
 from xlrates_udfs.cells.curves import RATES
 from xlrates_udfs.cells.issuers import ISSUER
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function
 from xlrates_udfs.samples import curves as samples

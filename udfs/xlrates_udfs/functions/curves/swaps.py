@@ -6,11 +6,11 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from xlrates.data.cells import one_cell
+from xlrates.tables import Rows
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Each, Range, Text, Whole, read_line, read_number
 from xlrates_udfs.cells.curves import Curve, curve_rows
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option, date_option
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from xlrates import estimation
+from xlrates.tables import Rows, block
 from xlrates_udfs.cells.arguments import Range, Text
-from xlrates_udfs.cells.blocks import block
 from xlrates_udfs.cells.curves import Curve
 from xlrates_udfs.cells.models import model_rows
 from xlrates_udfs.cells.options import (
@@ -18,7 +18,7 @@ from xlrates_udfs.cells.options import (
     integer_option,
     number_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.volatilities import read_matrix
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function

@@ -8,9 +8,9 @@ import numpy as np
 
 from xlrates import shortrate
 from xlrates.data.cells.one_cell import is_missing
+from xlrates.tables import Lines, Rows, block
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Integer, Number, Range, Text, read_line, read_number
-from xlrates_udfs.cells.blocks import block
 from xlrates_udfs.cells.models import Model, model_rows
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
@@ -20,7 +20,7 @@ from xlrates_udfs.cells.options import (
     integer_option,
     number_option,
 )
-from xlrates_udfs.cells.results import Lines, Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import finding_rows
 from xlrates_udfs.cells.times import Years, read_years
 from xlrates_udfs.examples import Example, Sample

@@ -5,6 +5,7 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from xlrates import risk
+from xlrates.tables import Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Range, Text
@@ -15,7 +16,7 @@ from xlrates_udfs.cells.options import (
     number_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import CurvesOrBlock
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function

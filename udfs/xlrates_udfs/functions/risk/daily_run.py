@@ -8,10 +8,10 @@ from xlrates import risk
 from xlrates.data.cells.one_cell import Cell, is_blank, to_number
 from xlrates.errors import InputError
 from xlrates.messages import Message
+from xlrates.tables import Rows, block
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Range, Text, read_date
-from xlrates_udfs.cells.blocks import block
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
@@ -21,7 +21,7 @@ from xlrates_udfs.cells.options import (
     date_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, Confidence, Curves, CurvesOrBlock, Horizon, Method
 from xlrates_udfs.context import CALLER
 from xlrates_udfs.examples import Example

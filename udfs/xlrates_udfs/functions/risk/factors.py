@@ -4,12 +4,13 @@ import math
 from typing import Annotated, TypeAlias
 
 from xlrates import data, limits, risk
+from xlrates.tables import Lines, Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Range, Text
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import NO_OPTIONS, Options
-from xlrates_udfs.cells.results import Lines, Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, CurvesOrBlock
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function

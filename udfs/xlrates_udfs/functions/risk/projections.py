@@ -5,12 +5,12 @@ from typing import Annotated, Any
 import numpy as np
 
 from xlrates import risk
+from xlrates.tables import Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Integer, Range
 from xlrates_udfs.cells.models import ModelBlock
 from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option, integer_option
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.cells.risk import Bonds, Confidence, CurvesOrBlock
 from xlrates_udfs.cells.times import Years
 from xlrates_udfs.context import CALLER

@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 from xlrates import risk
 from xlrates.arrays import Floats
+from xlrates.tables import Rows
 from xlrates_udfs.cells import issuers, tables
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells.arguments import NumberList, Text
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, CurvesOrBlock
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function

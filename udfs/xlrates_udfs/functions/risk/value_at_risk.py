@@ -10,6 +10,7 @@ from xlrates import checks, limits, risk
 from xlrates.errors import InputError, XLRatesError
 from xlrates.messages import joined
 from xlrates.portfolio.settings import METHODS
+from xlrates.tables import Lines, Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Integer, Range
@@ -22,7 +23,7 @@ from xlrates_udfs.cells.options import (
     switch_option,
     text_option,
 )
-from xlrates_udfs.cells.results import Lines, Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, Confidence, Curves, Horizon, Method, share_cell
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function

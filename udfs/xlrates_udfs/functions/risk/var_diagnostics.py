@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from xlrates.tables import Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.issuers import ISSUER
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, integer_option
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, Curves
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function

@@ -7,13 +7,12 @@ import numpy as np
 from xlrates import estimation
 from xlrates.arrays import Floats
 from xlrates.errors import InputError
+from xlrates.tables import Rows, block
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Range, Text
-from xlrates_udfs.cells.blocks import block
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.models import Model, model_rows
 from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option, number_option
-from xlrates_udfs.cells.results import Rows
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function
 from xlrates_udfs.samples.histories import VASICEK_FROM_HISTORY, VASICEK_MATURITIES, VASICEK_YIELDS

@@ -6,6 +6,7 @@ from typing import Annotated, TypeAlias
 from xlrates import estimation
 from xlrates.data.cells import one_cell
 from xlrates.errors import InputError, NoSolutionError
+from xlrates.tables import Rows
 from xlrates_udfs.cells import date_window, fits, tables
 from xlrates_udfs.cells.arguments import Number, Range, Text
 from xlrates_udfs.cells.chen_factors import FACTORS, history_and_factors
@@ -17,7 +18,7 @@ from xlrates_udfs.cells.options import (
     integer_option,
     number_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function
 from xlrates_udfs.samples.histories import RATE_HISTORY

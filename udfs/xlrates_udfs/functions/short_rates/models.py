@@ -4,9 +4,10 @@ from typing import Annotated
 
 from xlrates.arrays import Floats
 from xlrates.names import choose
+from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import Numbers, Text
 from xlrates_udfs.cells.models import Model, PricedModel
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.times import YearsEach, YearsList
 from xlrates_udfs.examples import Example
 from xlrates_udfs.functions.short_rates.closed_forms import Maturity

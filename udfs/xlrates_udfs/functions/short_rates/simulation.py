@@ -4,6 +4,7 @@ from typing import Annotated, Any, TypeAlias
 
 from xlrates import limits, montecarlo
 from xlrates.arrays import Floats
+from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import Integer, Number, NumberList, Numbers, Text
 from xlrates_udfs.cells.models import ModelBlock, PricedModel
 from xlrates_udfs.cells.options import (
@@ -15,7 +16,7 @@ from xlrates_udfs.cells.options import (
     number_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.times import Years, YearsList
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function

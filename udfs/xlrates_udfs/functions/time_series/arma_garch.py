@@ -9,6 +9,7 @@ from xlrates import limits, timeseries
 from xlrates.arrays import Dates, Floats
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.messages import Message
+from xlrates.tables import Rows
 from xlrates_udfs.cells import arma, date_window, panels, tables
 from xlrates_udfs.cells.arguments import Integer, Range
 from xlrates_udfs.cells.grid import Cells
@@ -21,7 +22,7 @@ from xlrates_udfs.cells.options import (
     number_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.series_options import read_lags, unused_error
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function

@@ -10,9 +10,9 @@ from xlrates.arrays import Floats
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose
+from xlrates.tables import Rows, block, estimate_row
 from xlrates_udfs.cells import comparisons, date_window, forecasts, tables
 from xlrates_udfs.cells.arguments import Each, Integer, Range, Text
-from xlrates_udfs.cells.blocks import block, estimate_row
 from xlrates_udfs.cells.forecasts import MODEL_OPTIONS, Curves, Macro, NameList, Spec
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
@@ -23,7 +23,7 @@ from xlrates_udfs.cells.options import (
     number_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.series_options import read_lags, unused_error
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import FORECASTS, worksheet_function

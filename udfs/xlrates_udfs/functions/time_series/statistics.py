@@ -10,15 +10,15 @@ from xlrates.arrays import Floats
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.messages import Message, joined
 from xlrates.names import choose
+from xlrates.tables import Rows, block
 from xlrates_udfs.cells import date_window, panels, tables
 from xlrates_udfs.cells.arguments import Range, Text
-from xlrates_udfs.cells.blocks import block
 from xlrates_udfs.cells.curve_fits import read_numbers
 from xlrates_udfs.cells.forecasts import root_table
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.models import model_rows
 from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option, integer_option
-from xlrates_udfs.cells.results import Rows, table
+from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.series_options import unused_error
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function

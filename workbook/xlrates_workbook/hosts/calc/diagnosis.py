@@ -5,7 +5,7 @@ from xlrates.errors import XLRatesError
 from xlrates.messages import Message
 from xlrates_workbook.hosts.calc import extension, installer, programs
 from xlrates_workbook.hosts.calc.headless import headless_office
-from xlrates_workbook.hosts.findings import Finding
+from xlrates_workbook.hosts.check_result import CheckResult
 
 _REINSTALL = Message("Close LibreOffice and run: xlrates install --host libreoffice")
 _GET_LIBREOFFICE = Message(
@@ -15,40 +15,40 @@ _GET_LIBREOFFICE = Message(
 _PATIENCE = 120  # seconds
 
 
-def diagnose() -> list[Finding]:
+def diagnose() -> list[CheckResult]:
     folder = programs.folder()
     if folder is None:
-        return [Finding(Message("LibreOffice was not found."), _GET_LIBREOFFICE)]
-    found = Finding(Message("LibreOffice is in {path}.", path=folder))
-    return [found, _trial(), _extension(), *map(Finding, programs.cautions())]
+        return [CheckResult(Message("LibreOffice was not found."), _GET_LIBREOFFICE)]
+    found = CheckResult(Message("LibreOffice is in {path}.", path=folder))
+    return [found, _trial(), _extension(), *map(CheckResult, programs.cautions())]
 
 
-def _trial() -> Finding:
+def _trial() -> CheckResult:
     """In a profile of its own, so it also works while the user's LibreOffice is open."""
     try:
         with headless_office("en") as office:
             answer = office.run("recalc.batch", "served_version", timeout=_PATIENCE)
     except XLRatesError as error:
         failed = Message("LibreOffice cannot run the add-in: {detail}", detail=error.message)
-        return Finding(failed, _GET_LIBREOFFICE)
+        return CheckResult(failed, _GET_LIBREOFFICE)
     if answer != __version__:
-        return Finding(
+        return CheckResult(
             Message("A trial formula gave: {detail}", detail=answer),
             Message("Install xlrates again with pip, then run: xlrates install"),
         )
-    return Finding(Message("A trial formula calculates, and xlrates recalc can run."))
+    return CheckResult(Message("A trial formula calculates, and xlrates recalc can run."))
 
 
-def _extension() -> Finding:
+def _extension() -> CheckResult:
     try:
         listing = installer.listing()
     except XLRatesError as error:
-        return Finding(error.message, _REINSTALL)
+        return CheckResult(error.message, _REINSTALL)
     if not listing:
-        return Finding(Message("The xlrates extension is not installed."), _REINSTALL)
+        return CheckResult(Message("The xlrates extension is not installed."), _REINSTALL)
     if "is registered: no" in listing:
-        return Finding(Message("The xlrates extension is disabled."), _REINSTALL)
+        return CheckResult(Message("The xlrates extension is disabled."), _REINSTALL)
     if extension.fingerprint() not in listing:
         stale = Message("The extension comes from another release of xlrates or another Python.")
-        return Finding(stale, _REINSTALL)
-    return Finding(Message("The extension is installed, and uses this Python."))
+        return CheckResult(stale, _REINSTALL)
+    return CheckResult(Message("The extension is installed, and uses this Python."))

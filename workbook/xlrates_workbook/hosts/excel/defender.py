@@ -5,7 +5,7 @@ import ntpath
 from collections.abc import Callable, Iterator, Mapping
 
 from xlrates.messages import Message
-from xlrates_workbook.hosts.findings import Finding
+from xlrates_workbook.hosts.check_result import CheckResult
 
 CHILD_PROCESSES = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
 MACRO_CALLS = "92E97FA1-2EDF-4476-BDD6-9DD0B4DDDC7B"
@@ -20,12 +20,12 @@ _AUDIT = "2"
 ReadKey = Callable[[str], Mapping[str, str]]
 
 
-def diagnose(read_key: ReadKey, python: str) -> Iterator[Finding]:
+def diagnose(read_key: ReadKey, python: str) -> Iterator[CheckResult]:
     """Only reads. `python` is the program that Excel starts."""
     modes, exclusions = _configuration(read_key)
     children = modes.get(CHILD_PROCESSES)
     if children in _STOPPING and not any(_covers(each, python) for each in exclusions):
-        yield Finding(
+        yield CheckResult(
             Message(
                 "Microsoft Defender's rule \"Block all Office applications from creating child "
                 'processes" ({rule}) stops Excel from starting Python.',
@@ -38,11 +38,11 @@ def diagnose(read_key: ReadKey, python: str) -> Iterator[Finding]:
             ),
         )
     elif children in _STOPPING:
-        yield Finding(Message("Defender's rule {rule} excludes Python.", rule=CHILD_PROCESSES))
+        yield CheckResult(Message("Defender's rule {rule} excludes Python.", rule=CHILD_PROCESSES))
     elif children == _AUDIT:
-        yield Finding(Message("Defender's rule {rule} only audits.", rule=CHILD_PROCESSES))
+        yield CheckResult(Message("Defender's rule {rule} only audits.", rule=CHILD_PROCESSES))
     if modes.get(MACRO_CALLS) in _STOPPING:
-        yield Finding(
+        yield CheckResult(
             Message(
                 'Microsoft Defender\'s rule "Block Win32 API calls from Office macros" ({rule}) '
                 "stops our macros from loading their DLL, unless their files are excluded.",

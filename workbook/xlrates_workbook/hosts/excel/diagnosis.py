@@ -7,11 +7,11 @@ from pathlib import Path
 
 from xlrates import __version__, folders
 from xlrates.messages import Message
+from xlrates_workbook.hosts.check_result import CheckResult
 from xlrates_workbook.hosts.excel import defender, installer, registry_keys
 from xlrates_workbook.hosts.excel.bundle import installing, manifest
 from xlrates_workbook.hosts.excel.registry_keys import Settings
 from xlrates_workbook.hosts.excel.workbook_diagnosis import diagnose_addin
-from xlrates_workbook.hosts.findings import Finding
 
 assert sys.platform == "win32"
 
@@ -22,7 +22,7 @@ _FROM_BUNDLE = Message(
 )
 
 
-def diagnose() -> list[Finding]:
+def diagnose() -> list[CheckResult]:
     settings = registry_keys.read_settings()
     links = list(_links(settings))
     if not any(finding.fix for finding in links):
@@ -32,42 +32,42 @@ def diagnose() -> list[Finding]:
     return [_excel(), *diagnose_addin(installer.addin_path()), *_onedrive(settings), *links]
 
 
-def _excel() -> Finding:
+def _excel() -> CheckResult:
     program = registry_keys.excel_program()
     packages = (folders.settings().parent / "Packages").glob("Microsoft.Office.Desktop*")
     if "\\windowsapps\\" in program.lower() or (not program and any(packages)):
-        return Finding(
+        return CheckResult(
             Message("Excel comes from the Microsoft Store, and that edition cannot start Python."),
             Message("Install Office from office.com instead."),
         )
     if program:
-        return Finding(Message("Excel is {path}.", path=program))
-    return Finding(Message("Windows lists no Excel, so its edition was not checked."))
+        return CheckResult(Message("Excel is {path}.", path=program))
+    return CheckResult(Message("Windows lists no Excel, so its edition was not checked."))
 
 
-def _onedrive(settings: Settings) -> Iterator[Finding]:
+def _onedrive(settings: Settings) -> Iterator[CheckResult]:
     if any(part.lower().startswith("onedrive") for part in Path(settings.interpreter).parts):
-        yield Finding(
+        yield CheckResult(
             Message("Python is in a OneDrive folder, whose files can be locked or offline."),
             Message("Install Python and xlrates outside OneDrive, then run: xlrates install"),
         )
 
 
-def _links(settings: Settings) -> Iterator[Finding]:
+def _links(settings: Settings) -> Iterator[CheckResult]:
     if not settings.command:
-        yield Finding(Message("No Python interpreter is configured."), _REINSTALL)
+        yield CheckResult(Message("No Python interpreter is configured."), _REINSTALL)
         return
     for dll in (settings.dll32, settings.dll64):
         if not Path(dll).is_file():
-            yield Finding(
+            yield CheckResult(
                 Message("{path} is missing, perhaps removed by an antivirus.", path=dll),
                 Message("Allow that file in the antivirus, then run: xlrates install"),
             )
     if not Path(settings.interpreter).is_file():
         gone = Message("The configured Python, {path}, is gone.", path=settings.interpreter)
-        yield Finding(gone, _FROM_BUNDLE if _is_bundled(settings) else _REINSTALL)
+        yield CheckResult(gone, _FROM_BUNDLE if _is_bundled(settings) else _REINSTALL)
         return
-    yield Finding(Message("Excel uses the Python at {path}.", path=settings.interpreter))
+    yield CheckResult(Message("Excel uses the Python at {path}.", path=settings.interpreter))
     yield _bundle() if _is_bundled(settings) else _pywin32(settings.interpreter)
 
 
@@ -75,7 +75,7 @@ def _is_bundled(settings: Settings) -> bool:
     return Path(settings.interpreter).is_relative_to(installing.home())
 
 
-def _bundle() -> Finding:
+def _bundle() -> CheckResult:
     listed = manifest.read(installing.home())
     if damaged := listed.damaged_files(installing.home()):
         lacking = Message(
@@ -84,14 +84,14 @@ def _bundle() -> Finding:
             count=len(damaged),
             path=installing.home() / damaged[0],
         )
-        return Finding(lacking, _FROM_BUNDLE)
+        return CheckResult(lacking, _FROM_BUNDLE)
     whole = Message(
         "It is from the bundle of xlrates {version}, and whole.", version=listed.version
     )
-    return Finding(whole)
+    return CheckResult(whole)
 
 
-def _pywin32(interpreter: str) -> Finding:
+def _pywin32(interpreter: str) -> CheckResult:
     trial = subprocess.run(
         [interpreter, "-E", "-P", "-c", "import pythoncom, win32api, win32event"],
         stdin=subprocess.DEVNULL,
@@ -100,24 +100,24 @@ def _pywin32(interpreter: str) -> Finding:
         errors="replace",
     )
     if trial.returncode == 0:
-        return Finding(Message("pywin32 loads."))
-    return Finding(
+        return CheckResult(Message("pywin32 loads."))
+    return CheckResult(
         Message("pywin32 does not load: {detail}", detail=trial.stderr.strip().split("\n")[-1]),
         Message('Run: "{python}" -m pip install --force-reinstall pywin32', python=interpreter),
     )
 
 
-def _server(settings: Settings) -> Finding:
+def _server(settings: Settings) -> CheckResult:
     try:
         version = _served_version(settings)
     except Exception as error:  # COM's errors share no narrower base with OSError
         with_pip = Message("Install xlrates again with pip, then run: xlrates install")
-        return Finding(
+        return CheckResult(
             Message("The Python server does not answer: {detail}", detail=str(error).strip()),
             _FROM_BUNDLE if _is_bundled(settings) else with_pip,
         )
     if version != __version__:
-        return Finding(
+        return CheckResult(
             Message(
                 "Excel calculates with xlrates {served}, and this is {version}.",
                 served=version,
@@ -125,7 +125,7 @@ def _server(settings: Settings) -> Finding:
             ),
             _REINSTALL,
         )
-    return Finding(Message("The Python server answers, through the DLL that Excel uses."))
+    return CheckResult(Message("The Python server answers, through the DLL that Excel uses."))
 
 
 def _served_version(settings: Settings) -> str:

@@ -12,30 +12,32 @@ from xlrates import __version__
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates_udfs.registry import FUNCTIONS
-from xlrates_workbook.hosts.findings import Finding
+from xlrates_workbook.hosts.check_result import CheckResult
 
 _USE_ADDIN = Message(
     "In the VBA editor, remove the module xlwings_udfs. The xlrates add-in has the same functions."
 )
 
 
-def diagnose_addin(path: Path) -> Iterator[Finding]:
+def diagnose_addin(path: Path) -> Iterator[CheckResult]:
     reinstall = Message("Close Excel and run: xlrates install")
     try:
         modules, _ = _read_project(path)
     except InputError:
-        yield Finding(Message("The add-in {path} is missing or damaged.", path=path), reinstall)
+        yield CheckResult(Message("The add-in {path} is missing or damaged.", path=path), reinstall)
         return
     if _wrappers_version(modules) == __version__ and not _missing_functions(modules):
-        yield Finding(Message("The add-in {path} is up to date.", path=path))
+        yield CheckResult(Message("The add-in {path} is up to date.", path=path))
     else:
-        yield Finding(Message("The add-in {path} is from another release.", path=path), reinstall)
+        yield CheckResult(
+            Message("The add-in {path} is from another release.", path=path), reinstall
+        )
 
 
-def diagnose_workbook(path: Path) -> list[Finding]:
+def diagnose_workbook(path: Path) -> list[CheckResult]:
     modules, references = _read_project(path)
     problems = list(_problems(path, modules, references))
-    findings = problems or [Finding(Message("{name} shows no known fault.", name=path.name))]
+    findings = problems or [CheckResult(Message("{name} shows no known fault.", name=path.name))]
     if "XLRatesFunctions" in modules and (missing := _missing_functions(modules)):
         older = Message(
             "Its wrappers are from xlrates {version} and still work. The add-in supplies the newer "
@@ -43,22 +45,22 @@ def diagnose_workbook(path: Path) -> list[Finding]:
             version=_wrappers_version(modules),
             names=", ".join(missing),
         )
-        findings.append(Finding(older))
+        findings.append(CheckResult(older))
     return findings
 
 
-def _problems(path: Path, modules: dict[str, str], references: list[str]) -> Iterator[Finding]:
+def _problems(path: Path, modules: dict[str, str], references: list[str]) -> Iterator[CheckResult]:
     imported = modules.get("xlwings_udfs", "")
     if "xlwings" in references:
-        yield Finding(
+        yield CheckResult(
             Message("Its VBA refers to the xlwings add-in, and fails where that is missing."),
             Message("In the VBA editor, untick xlwings in Tools > References. xlrates needs none."),
         )
     elif imported and "xlwings" not in modules:
         no_reference = Message("Its imported functions need a VBA reference that is missing.")
-        yield Finding(no_reference, _USE_ADDIN)
+        yield CheckResult(no_reference, _USE_ADDIN)
     if '"xlrates_udfs"' in imported:
-        yield Finding(
+        yield CheckResult(
             Message(
                 "Its wrappers come from xlwings' Import Functions: they show refusals as text, go "
                 "stale at each upgrade, and can fail in a OneDrive folder."
@@ -66,13 +68,13 @@ def _problems(path: Path, modules: dict[str, str], references: list[str]) -> Ite
             _USE_ADDIN,
         )
     if 'CommandBars("Standard")' in imported:
-        yield Finding(
+        yield CheckResult(
             Message("A function has call_in_wizard=False, and returns 0 when the workbook opens."),
             Message("Remove that setting in its Python file and import the functions again."),
         )
     script = path.with_suffix(".py")
     if script.is_file() and re.search(rb"ret\([^)]*expand\s*=", script.read_bytes()):
-        yield Finding(
+        yield CheckResult(
             Message("{name} uses expand=, which can make formulas vanish.", name=script.name),
             Message("Remove that setting in its Python file and import the functions again."),
         )

@@ -136,7 +136,7 @@ def scaled(table: Columns, field: str, option: str = "amounts_in") -> Floats:
         text = Message(
             "{name} is multiplied by {scale:,.0f}.", name=quote(table.label(field)), scale=scale
         )
-        table.remark("note", text)
+        table.remark("amount_scale", "note", text)
     return values * scale
 
 
@@ -206,7 +206,11 @@ def _face_field(table: Columns) -> str | None:
     field = "amount" if "amount" in table else None if is_priced else "outstanding"
     if field and not table.header.lists_payments:
         name = quote(table.label(field))
-        table.remark("warning", Message("{name} is taken as the face held.", name=name))
+        table.remark(
+            "column_taken_as_face",
+            "warning",
+            Message("{name} is taken as the face held.", name=name),
+        )
     return field
 
 

@@ -143,8 +143,8 @@ class Columns:
             )
             self.faults.setdefault(position, error)
 
-    def remark(self, severity: str, text: Message) -> None:
-        self.findings.append(Finding(severity, "columns", text))
+    def remark(self, code: str, severity: str, text: Message) -> None:
+        self.findings.append(Finding(code, severity, text, "columns"))
 
     def unused(self) -> list[int]:
         """Those with a header and something under it."""

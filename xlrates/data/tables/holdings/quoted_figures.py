@@ -95,7 +95,7 @@ def on_agreeing_scales(
     )  # fmt: skip
     found = scales.agreeing_scales(figures, amounts.reading)
     for text in scales.remarks_on(found, amounts.reading, table.sheet.advice):
-        table.remark("note", text)
+        table.remark("amount_scale", "note", text)
     scaled_amounts = amounts._replace(
         face=amounts.face * found.faces, market_value=amounts.market_value * found.values
     )

@@ -303,5 +303,5 @@ def _in_one_currency(bonds: Bonds, currency: str) -> Bonds:
     return replace(
         kept,
         faults=tuple(sorted(faults.items(), key=lambda fault: fault[0])),
-        findings=(*bonds.findings, Finding("note", "bonds", text)),
+        findings=(*bonds.findings, Finding("one_currency_kept", "note", text)),
     )

@@ -234,7 +234,7 @@ def _with_private_issues(table: Columns, types: Types) -> Types:
         "If that is wrong, add a column coupon type."
     )
     if (floats | is_fixed).any():
-        table.remark("note", text)
+        table.remark("assumed_floating", "note", text)
     return types._replace(type=np.select([floats, is_fixed], ["floating", "fixed"], types.type))
 
 

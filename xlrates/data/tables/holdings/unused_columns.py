@@ -87,7 +87,7 @@ def question_unused(table: Columns, types: Types) -> None:
             names=", ".join(doubted),
             advice=table.sheet.advice("headers", "HEADER:NAME"),
         )
-        table.remark("warning", text)
+        table.remark("unused_column_may_matter", "warning", text)
 
 
 def question_pools(table: Columns, terms: Terms) -> None:

@@ -16,7 +16,7 @@ class Evidence(NamedTuple):
     at_yield: Floats  # the dirty price at the publisher's yield, or NaN
     accrued_at: Callable[[Ints, Ints], Floats]  # of some rows, if they had those frequencies
     yields: Callable[[Floats], Floats]  # at those dirty prices
-    remark: Callable[[Bools, str, Message], None]  # takes the rows, a severity and the text
+    remark: Callable[[Bools, str, str, Message], None]  # takes rows, code, severity and text
 
 
 def most(agrees: Bools, tested: Bools) -> bool:

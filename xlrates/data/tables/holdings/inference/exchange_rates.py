@@ -32,7 +32,7 @@ def conversion(
     rate: Floats,
     accrued: Floats,
     at_yield: Floats,
-    remark: Callable[[Bools, str, Message], None],
+    remark: Callable[[Bools, str, str, Message], None],
 ) -> Conversion:
     """A rate multiplies, unless the publisher's figures or the currencies show that it divides."""
     terms, logs = bonds.terms, np.log(rate)
@@ -51,7 +51,12 @@ def conversion(
         direction = in_price or in_value or in_cash or _direction_by_size(bonds, logs)
     if direction < 0 and not stated:
         reading = Message("Amounts are divided by their exchange rate")
-        remark(np.abs(logs) > 0, "note", chosen(reading, bonds.advice("fx_quote", "direct")))
+        remark(
+            np.abs(logs) > 0,
+            "fx_quote",
+            "note",
+            chosen(reading, bonds.advice("fx_quote", "direct")),
+        )
     return Conversion(direction, bool(in_price), is_converted | (is_cash & bool(in_cash)))
 
 

@@ -83,7 +83,9 @@ def _of_numbers(bonds: Bonds, ours: Evidence, theirs: Floats) -> Ints:
     is_telling, name = is_tested & (fits != other_fits), bonds.header_of("frequency")
     if most(other_fits, is_tested) and most(other_fits, is_telling):
         reading = Message("{name} is read as months between coupons", name=quote(name))
-        ours.remark(is_bare, "note", chosen(reading, bonds.advice("frequency_in", "year")))
+        ours.remark(
+            is_bare, "frequency_unit", "note", chosen(reading, bonds.advice("frequency_in", "year"))
+        )
         return in_months
     is_confirmed = most(fits, is_tested) and most(fits, is_telling)
     if is_open and not is_confirmed:
@@ -91,13 +93,18 @@ def _of_numbers(bonds: Bonds, ours: Evidence, theirs: Floats) -> Ints:
     advice = bonds.advice("frequency_in", "months")
     if is_open:
         reading = Message("{name} is read as coupons in a year", name=quote(name))
-        ours.remark(is_bare, "note", chosen(reading, advice))
+        ours.remark(is_bare, "frequency_unit", "note", chosen(reading, advice))
     elif not most(fits, is_tested) and not np.isin(bonds.frequency[is_bare], (2, 4)).any():
         text = Message(
             "A frequency of 3 or 6 is read as coupons in a year. If it is months, add {advice}.",
             advice=advice,
         )
-        ours.remark(is_bare & np.isin(bonds.frequency, (3, 6)), "warning", text)
+        ours.remark(
+            is_bare & np.isin(bonds.frequency, (3, 6)),
+            "frequency_unit_unconfirmed",
+            "warning",
+            text,
+        )
     return bonds.frequency
 
 
@@ -113,5 +120,5 @@ def _of_blanks(bonds: Bonds, ours: Evidence, theirs: Floats, known: Ints) -> Int
     if not most(frequency != known, is_off):
         return known
     text = Message("The coupon frequency is taken from the publisher's accrued interest.")
-    ours.remark(frequency != known, "warning", text)
+    ours.remark(frequency != known, "frequency_inferred", "warning", text)
     return frequency

@@ -42,7 +42,7 @@ def clean_or_dirty(bonds: Bonds, ours: Evidence) -> Bonds:
     for (name, other), reading in readings.items():
         rows, advice = matters & (basis == name), bonds.advice("value_basis", other)
         if shown:
-            ours.remark(rows, "note", chosen(reading, advice))
+            ours.remark(rows, "value_basis", "note", chosen(reading, advice))
         elif rows.any():
             sizes = np.abs(ours.accrued * terms.market_value / 100)
             text = Message(
@@ -52,7 +52,9 @@ def clean_or_dirty(bonds: Bonds, ours: Evidence) -> Bonds:
                 amount=float(sizes[rows].sum()),
                 advice=advice,
             )
-            ours.remark(rows, "warning" if name == "dirty" else "note", text)
+            ours.remark(
+                rows, "value_basis_unconfirmed", "warning" if name == "dirty" else "note", text
+            )
     return bonds.with_terms(value_basis=np.where(is_open, basis, terms.value_basis))
 
 

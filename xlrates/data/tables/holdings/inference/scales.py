@@ -109,7 +109,7 @@ def by_yields_and_accrued(bonds: Bonds, ours: Evidence) -> Bonds:
     if (scales := agreeing_scales(figures, reading)) == Scales():
         return bonds
     for text in remarks_on(scales, reading, bonds.advice):
-        ours.remark(np.full(bonds.face.size, True), "note", text)
+        ours.remark(np.full(bonds.face.size, True), "price_scale", "note", text)
     unit = np.where(is_open, scales.prices, 1.0)
     scaled = replace(bonds, face=bonds.face * scales.faces, price=bonds.price * unit)
     return scaled.with_terms(

@@ -50,7 +50,9 @@ def is_of_position(
         is_total = bool(np.median(np.abs(seen[is_shown])) < np.median(multiplied[is_shown]))
         if is_total:
             reading = Message("{face} is not multiplied by {quantity}", **names)
-            table.remark("note", chosen(reading, sheet.advice("face_of", "title")))
+            table.remark(
+                "face_of_position", "note", chosen(reading, sheet.advice("face_of", "title"))
+            )
         return is_total
     if not many.any() or not np.isin(each[many], _USUAL_TITLES).all():
         is_empty = not (np.abs(count) > 0).any() and (np.abs(face) > 0).any()
@@ -97,5 +99,5 @@ def face_of_a_title(table: Columns, count: Floats, sizes: Sizes, is_needed: bool
     else:
         return np.nan
     reading = Message("Each 1 under {name} is a face of {title:,.10g}", name=name, title=title)
-    table.remark("note", chosen(reading, sheet.advice("faces_in", "FACE")))
+    table.remark("face_of_title", "note", chosen(reading, sheet.advice("faces_in", "FACE")))
     return float(title)

@@ -5,6 +5,6 @@ from typing import NamedTuple
 from xlrates.messages import Message
 
 
-class Finding(NamedTuple):
+class CheckResult(NamedTuple):
     observation: Message
     fix: Message | None = None  # None when all is well
