@@ -12,7 +12,7 @@ from support.web import Error, Ref
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book.draft import Draft, Sheet
 from xlrates_workbook.book.evaluation import Evaluation
-from xlrates_workbook.book.natives import as_rows
+from xlrates_workbook.book.excel_functions import as_rows
 from xlrates_workbook.formulas import operators
 from xlrates_workbook.formulas.syntax import EXCEL, parse
 

@@ -12,25 +12,26 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.draft import Draft, Sheet, Switch
 from xlrates_workbook.book.evaluation import Evaluation
+from xlrates_workbook.book.excel_functions import as_rows
 from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.natives import as_rows
 from xlrates_workbook.book.page import Page, literal
 from xlrates_workbook.book.section import NO
-from xlrates_workbook.book.sheets import about, data, details, functions, self_test, start, workings
-from xlrates_workbook.book.sheets.start import Headline
+from xlrates_workbook.book.sheets import data, details, workings
+from xlrates_workbook.book.sheets.guide import about, functions, self_test, start
+from xlrates_workbook.book.sheets.guide.start import Headline
 from xlrates_workbook.formulas.operators import Error
 
 # Modules of `sheets`, in the order of their tabs. Each has NAME, ABOUT and `lay_out`, which takes
 # its page and then, by these names, any of `inputs`, `workings` and `details`.
-RISK_REPORTS = ("daily", "risk", "irrbb")
+RISK_REPORTS = ("risk.daily", "risk.report", "risk.irrbb")
 REPORTS = (
     *RISK_REPORTS,
-    "short_rate",
-    "options",
-    "curve_study",
-    "forecasts",
-    "pictures",
-    "thesis",
+    "short_rate.report",
+    "short_rate.options",
+    "curves.study",
+    "curves.forecasts",
+    "papers.pictures",
+    "papers.thesis",
 )
 
 _LETTERS_PER_WIDTH = 1.2  # at ten points; a column's width counts digits of eleven

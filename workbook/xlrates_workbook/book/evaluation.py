@@ -7,7 +7,14 @@ from xlrates_udfs.hosts import dispatch
 from xlrates_udfs.registry import FUNCTIONS
 from xlrates_workbook.areas import Area, Position
 from xlrates_workbook.book.draft import Draft, Formula, stored
-from xlrates_workbook.book.natives import NATIVES, Rows, as_rows, number, operation, scalar
+from xlrates_workbook.book.excel_functions import (
+    EXCEL_FUNCTIONS,
+    Rows,
+    as_rows,
+    number,
+    operation,
+    scalar,
+)
 from xlrates_workbook.formulas.operators import Error, Failure, is_refusal
 from xlrates_workbook.formulas.syntax import EXCEL, Node, parse
 
@@ -121,7 +128,7 @@ class Evaluation:
             return values[isinstance(values[0], Error)]
         if name in FUNCTIONS:
             return self._call(name, values)
-        return NATIVES[name](*values) if name[0].isalpha() else operation(name, *values)
+        return EXCEL_FUNCTIONS[name](*values) if name[0].isalpha() else operation(name, *values)
 
     def _call(self, name: str, values: list[Any]) -> Any:
         """One of ours, with the cells that a host would send."""

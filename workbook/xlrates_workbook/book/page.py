@@ -10,7 +10,7 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.charts import Chart
 from xlrates_workbook.book.draft import Constant, Draft, Formula, Sheet, Style
-from xlrates_workbook.book.rules import Rule
+from xlrates_workbook.book.validation import Rule
 from xlrates_workbook.hosts.excel.buttons.catalog import Button
 
 Place = str | Area

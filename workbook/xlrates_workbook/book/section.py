@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
-from xlrates_workbook.book import rules, styles
+from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.draft import Style, Switch
 from xlrates_workbook.book.page import Page, Place
 
@@ -22,7 +22,7 @@ class Section:
         self._errors: list[tuple[str, str]] = []
         self._checks: list[tuple[str, str]] = []
         self._remarks: list[str] = []
-        page.input(switch, YES, rules.one_of([page.say(YES), page.say(NO)]), styles.CENTRE)
+        page.input(switch, YES, validation.one_of([page.say(YES), page.say(NO)]), styles.CENTRE)
         page.draft.name(f"switch_{topic}_{name}", switch)
         self.is_on = page.draft.name(f"{name}_on", f"{switch}<>{page.quoted(NO)}")
         self.switch = Switch(title, switch, page.draft.name(f"{name}_reason", '""'), [], [])

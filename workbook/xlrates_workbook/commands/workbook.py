@@ -13,7 +13,7 @@ from xlrates.atomic import keep_copy, replacing
 from xlrates.errors import InputError
 from xlrates.messages import Message, translate
 from xlrates_workbook import progress
-from xlrates_workbook.book import seal
+from xlrates_workbook.book import checksum
 from xlrates_workbook.read_flags import (
     CURVES_HELP,
     MARKET_FLAGS,
@@ -24,7 +24,7 @@ from xlrates_workbook.read_flags import (
 
 if TYPE_CHECKING:
     from xlrates_workbook.book.build import Workbook
-    from xlrates_workbook.book.kept import Built
+    from xlrates_workbook.book.cache import Built
 
 _DEFAULT_OUT = Path("xlrates.xlsm")
 _FILES = {
@@ -88,7 +88,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from xlrates_workbook.book.kept import kept_or_built
+    from xlrates_workbook.book.cache import cached_or_built
 
     out, language = _checked_out(arguments), arguments.lang
     files = {kind: path for kind in (*_FILES, "before") if (path := getattr(arguments, kind))}
@@ -101,7 +101,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     def holds_users_work() -> bool:
         try:
-            seal.check_replaceable(out, files)
+            checksum.check_replaceable(out, files)
         except InputError:
             if not arguments.force:
                 raise
@@ -111,11 +111,13 @@ def run(arguments: argparse.Namespace) -> int:
     with replacing(out) as draft:
         needs_copy = holds_users_work()
         if files or _market_options(arguments):
-            built, was_kept = _build(arguments, files), False
+            built, was_cached = _build(arguments, files), False
         else:
             host = "values" if arguments.values else f"{arguments.host}-{arguments.added_by}"
             kind = f"{arguments.example}-{host}-{language}-{arguments.bad_rows}-{arguments.sheets}"
-            built, was_kept = kept_or_built(kind, lambda: _build(arguments, {}), arguments.fresh)
+            built, was_cached = cached_or_built(
+                kind, lambda: _build(arguments, {}), arguments.fresh
+            )
         draft.write_bytes(built.content)
         copy = keep_copy(out) if needs_copy else None
     if built.caveat:
@@ -124,7 +126,7 @@ def run(arguments: argparse.Namespace) -> int:
     if copy:
         print(translate(Message("The earlier file is kept as {path}.", path=copy), language))
     print(built.results, end="")
-    if was_kept:
+    if was_cached:
         same = Message(
             "These results are from an earlier run on this computer. --fresh repeats it."
         )
@@ -184,11 +186,12 @@ def open_files(arguments: argparse.Namespace) -> None:
 
 def _build(arguments: argparse.Namespace, files: dict[str, Any]) -> "Built":
     from xlrates_udfs.hosts.file_import import curves_table, read_table
-    from xlrates_workbook.book import build, for_web, frozen
+    from xlrates_workbook.book import build
+    from xlrates_workbook.book.cache import Built
     from xlrates_workbook.book.dataset import Dataset
     from xlrates_workbook.book.inputs import with_examples
-    from xlrates_workbook.book.kept import Built
-    from xlrates_workbook.book.writer import Writer
+    from xlrates_workbook.book.writers import values, web
+    from xlrates_workbook.book.writers.desktop import Writer
 
     language, skips, is_web = arguments.lang, arguments.bad_rows == "skip", arguments.host == "web"
     progress.report(Message("reading the data"))
@@ -211,13 +214,13 @@ def _build(arguments: argparse.Namespace, files: dict[str, Any]) -> "Built":
     )
     progress.report(Message("writing the workbook"))
     if arguments.values:
-        content = frozen.content(book.evaluation)
+        content = values.content(book.evaluation)
     elif is_web:
-        content = for_web.content(book.evaluation, arguments.added_by or "mac")
+        content = web.content(book.evaluation, arguments.added_by or "mac")
     else:
         content = Writer(book.evaluation).content()
     caveat = translate(inputs.caveat, language) if inputs.caveat else ""
-    return Built(seal.sealed(content, files), caveat, _results(book, language))
+    return Built(checksum.with_checksum(content, files), caveat, _results(book, language))
 
 
 def _market_options(arguments: argparse.Namespace) -> tuple[tuple[str, str], ...]:

@@ -11,9 +11,9 @@ from support.books import parts_of, saved_values, schema_faults
 from support.commands import built_workbook, xlrates
 from xlrates_udfs.registry import FUNCTIONS
 from xlrates_workbook.areas import Area
-from xlrates_workbook.book import for_web
 from xlrates_workbook.book.draft import Draft, Formula, Sheet
 from xlrates_workbook.book.evaluation import Evaluation
+from xlrates_workbook.book.writers import web
 from xlrates_workbook.hosts.web.site import write_site
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*extension is not supported")
@@ -90,7 +90,7 @@ def small_web_book(formula, added_by="mac"):
     draft.names |= {"long": sheet.at("B1:C9000"), "few": sheet.at("D1:D3"), "on": "TRUE"}
     draft.names["either"] = "IF(on, long, few)"
     sheet.put(sheet.at("A1"), Formula(formula, known=1.0))
-    parts = parts_of(io.BytesIO(for_web.content(Evaluation(draft), added_by)))
+    parts = parts_of(io.BytesIO(web.content(Evaluation(draft), added_by)))
     written = next(ElementTree.fromstring(parts["xl/worksheets/sheet1.xml"]).iterfind(".//{*}f"))
     names = ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind(".//{*}definedName")
     return (

@@ -16,7 +16,7 @@ from xlrates.data.settings import CHOICES
 from xlrates.data.tables.holdings.clean_table import DATE_COLUMNS, RATE_COLUMNS
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
-from xlrates_workbook.book import rules, styles
+from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.dataset import Dataset
 from xlrates_workbook.book.draft import Constant, Draft, Formula, Style
 from xlrates_workbook.book.inputs import Inputs
@@ -119,7 +119,7 @@ def _heading(page: Page, kind: str, dataset: Dataset) -> None:
 
 
 def _units(page: Page, kind: str, line: Area) -> None:
-    units = page.input("A4", "decimal", rules.one_of(CHOICES["units"]), styles.LEFT)
+    units = page.input("A4", "decimal", validation.one_of(CHOICES["units"]), styles.LEFT)
     page.draft.name(f"units_{kind}", units)
     page.draft.name(f"scale_{kind}", f'IF({units}="percent", 0.01, IF({units}="bp", 0.0001, 1))')
     meaning = Message("Units of the rates: decimal (5% or 0.05), percent (5) or bp (500).")

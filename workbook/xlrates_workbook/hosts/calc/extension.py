@@ -16,7 +16,7 @@ from xlrates_udfs.hosts.calc import wire
 from xlrates_udfs.registry import FUNCTIONS, HELP, Function
 from xlrates_workbook import formulas
 from xlrates_workbook.hosts.calc import office
-from xlrates_workbook.hosts.calc.office import spelling
+from xlrates_workbook.hosts.calc.office import function_names
 from xlrates_workbook.hosts.calc.texts import REASONS
 
 IDENTIFIER = "org.xlrates"
@@ -36,13 +36,17 @@ _EVENTS = [
     "OnLoadFinished",
     *(save + end for save in _SAVES for end in ("", "Done", "Failed")),
 ]
-_TAKES_REFERENCE = ("XLRatesWhy", spelling.READER)
+_TAKES_REFERENCE = ("XLRatesWhy", function_names.READER)
 
 
 def parts(language: str, *, driven: bool = False) -> dict[str, str]:
     """The extension's files. Only a throw-away profile may be `driven`."""
     counts = {name: len(function.sheet_parameters) for name, function in FUNCTIONS.items()}
-    counts |= {spelling.READER: 1, spelling.MEASURER: 2} if driven else {spelling.READER: 1}
+    counts |= (
+        {function_names.READER: 1, function_names.MEASURER: 2}
+        if driven
+        else {function_names.READER: 1}
+    )
     values = {
         "identifier": IDENTIFIER,
         "version": __version__,
@@ -118,7 +122,7 @@ def _method(name: str, count: int) -> str:
     if name in _TAKES_REFERENCE:
         types[1] = "com::sun::star::table::XCellRange"
     parameters = ", ".join(f"[in] {kind} a{position}" for position, kind in enumerate(types))
-    result = "double" if name == spelling.MEASURER else "sequence< sequence< any > >"
+    result = "double" if name == function_names.MEASURER else "sequence< sequence< any > >"
     return f"{result} {name}({parameters});"
 
 

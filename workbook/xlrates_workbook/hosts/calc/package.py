@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 from xlrates import limits
 from xlrates_udfs.registry import FUNCTIONS
 from xlrates_workbook.hosts.calc.markup import attributes_of, element
-from xlrates_workbook.hosts.calc.office import spelling
+from xlrates_workbook.hosts.calc.office import function_names
 
 FAULTS = (
     zipfile.BadZipFile, zlib.error, ElementTree.ParseError, LookupError, ValueError, EOFError,
@@ -90,13 +90,13 @@ class Package:
         copy = Package(dict(self.parts))
         kept = _FOR_CALCULATING | _FOR_SHOWING if keep_drawings else _FOR_CALCULATING
         copy.unlink(lambda kind: kind not in kept)
-        plain = spelling.respeller(FUNCTIONS, str)
+        plain = function_names.respeller(FUNCTIONS, str)
         numbers = itertools.count()
 
         def respelled(found: re.Match[str]) -> str:
             if not found["body"]:
                 return found[0]
-            text = spelling.with_table_parts_bracketed(plain(unescape(found["body"])))
+            text = function_names.with_table_parts_bracketed(plain(unescape(found["body"])))
             return f"<{found['tag']}{found['attributes']}>{escape(text)}</{found['tag']}>"
 
         def cut_off(found: re.Match[str]) -> str:

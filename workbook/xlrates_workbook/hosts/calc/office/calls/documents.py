@@ -15,7 +15,7 @@ from ..client import WORKER
 from ..sheets import cells, formulas
 from ..sheets.evaluation import UNKNOWN
 from .blanks import CallSites
-from .readers import Survey
+from .reference_wrapping import Survey
 from .replay import Replay
 
 # The copies that `xlrates recalc` has loaded. It rewrites their formulas itself.

@@ -9,7 +9,7 @@ import uno
 
 from xlrates_workbook.formulas.syntax import Node, parse
 
-from .. import settings, spelling
+from .. import function_names, settings
 from ..sheets import cells, formulas
 from ..sheets.evaluation import UNKNOWN, Evaluation, cell_at, is_range
 
@@ -42,7 +42,7 @@ class Replay(Evaluation):
 
     def call(self, node: Node) -> Any:
         ours, name = formulas.function_of(node), node.text.upper()
-        if ours == spelling.READER:
+        if ours == function_names.READER:
             return cells.as_rows(self.content(self.value(node.children[0])))
         if ours:
             return self._ours(ours, [self.value(child) for child in node.children])

@@ -12,13 +12,13 @@ from com.sun.star.document.MacroExecMode import NEVER_EXECUTE
 from com.sun.star.document.UpdateDocMode import NO_UPDATE
 from com.sun.star.lang import IllegalArgumentException
 
-from .. import spelling
+from .. import function_names
 from ..calls import documents, reasons
 from ..client import WORKER
 from ..sheets import formulas
 from . import results
 from .failures import Refusals, failures
-from .scratch import Scratch
+from .scratch_copy import Scratch
 
 
 def properties(**values: Any) -> tuple[Any, ...]:
@@ -76,7 +76,7 @@ def served_version(desktop: Any) -> str:
     """What a cell gets from XLRatesVersion, or else the reason."""
     with _opened(desktop, "private:factory/scalc", "") as model:
         cell = model.Sheets[0].getCellByPosition(0, 0)
-        cell.setFormula(f"={spelling.qualified('XLRatesVersion')}()")
+        cell.setFormula(f"={function_names.qualified('XLRatesVersion')}()")
         return reasons.explain(documents.of(model), cell) if cell.getError() else str(cell.String)
 
 

@@ -11,7 +11,7 @@ import unohelper
 from com.sun.star.lang import Locale, XServiceName
 from com.sun.star.sheet import XAddIn
 
-from .. import settings, spelling
+from .. import function_names, settings
 from ..calls import documents, reasons
 from ..sheets import cells
 
@@ -41,7 +41,7 @@ class AddIn(unohelper.Base, _XFunctions, XAddIn, XServiceName):
         return 1.0
 
     def getServiceName(self) -> str:
-        return spelling.SERVICE
+        return function_names.SERVICE
 
     def setLocale(self, locale: Any) -> None:
         self._locale = locale
@@ -53,7 +53,7 @@ class AddIn(unohelper.Base, _XFunctions, XAddIn, XServiceName):
         return name
 
     def getDisplayFunctionName(self, name: str) -> str:
-        return spelling.displayed(name)
+        return function_names.displayed(name)
 
     def getFunctionDescription(self, name: str) -> str:
         return str(_HELP[name]["summary"]) if name in _HELP else ""

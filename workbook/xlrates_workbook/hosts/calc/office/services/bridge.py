@@ -12,7 +12,7 @@ from com.sun.star.lang import IllegalArgumentException
 from com.sun.star.script import XInvocation
 from com.sun.star.sheet.CellFlags import FORMULA
 
-from ..calls import documents, reasons, sizing
+from ..calls import array_size, documents, reasons
 from ..client import WORKER
 from ..sheets import cells, formulas
 
@@ -65,7 +65,7 @@ def _filled_by_ours(sheet: Any) -> list[Any]:
 
 
 def _fit(model: Any, selected: Any) -> str:
-    return sizing.fit_to_result(documents.of(model), selected.getCellByPosition(0, 0))
+    return array_size.fit_to_result(documents.of(model), selected.getCellByPosition(0, 0))
 
 
 _METHODS: dict[str, Any] = {

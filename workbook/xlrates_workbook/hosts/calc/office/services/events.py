@@ -14,12 +14,12 @@ from com.sun.star.util import XChangesListener
 
 from xlrates_workbook.formulas.syntax import Node, rewrite
 
-from .. import spelling
+from .. import function_names
 from ..calls import documents
 from ..sheets import formulas, tables
 from ..sheets.evaluation import Evaluation, is_range
 
-_PREFIX = spelling.SERVICE + "."
+_PREFIX = function_names.SERVICE + "."
 
 
 class Events(unohelper.Base, XJob):
@@ -85,7 +85,7 @@ def _before_saving(model: Any) -> None:
             text = _without_tables(model, formula)
             if text != formula.text:
                 formula.enter(text)
-            if text != formula.text or formula.calls(spelling.READER):
+            if text != formula.text or formula.calls(function_names.READER):
                 document.to_restore.append(formula)
             formula.rename_functions(_displayed)
     document.is_saving = True
@@ -103,7 +103,7 @@ def _after_saving(model: Any) -> None:
 
 
 def _displayed(name: str) -> str:
-    return spelling.displayed(name[len(_PREFIX) :]) if name.startswith(_PREFIX) else name
+    return function_names.displayed(name[len(_PREFIX) :]) if name.startswith(_PREFIX) else name
 
 
 def _without_tables(model: Any, formula: formulas.Formula) -> str:

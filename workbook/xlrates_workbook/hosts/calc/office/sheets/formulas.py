@@ -10,16 +10,16 @@ from com.sun.star.sheet.CellFlags import FORMULA
 
 from xlrates_workbook.formulas.syntax import Node, rewrite
 
-from .. import settings, spelling
+from .. import function_names, settings
 from . import cells
 
 SPILL_REFERENCE = "_XLFN.ANCHORARRAY"
 
-_NAMES = (*settings.FUNCTIONS, spelling.READER)
-_OURS = {spelling.qualified(name): name for name in _NAMES}
-_PREFIX = spelling.qualified("")
+_NAMES = (*settings.FUNCTIONS, function_names.READER)
+_OURS = {function_names.qualified(name): name for name in _NAMES}
+_PREFIX = function_names.qualified("")
 _READING_NAMES = [name for name, f in settings.FUNCTIONS.items() if f["defined_names"]]
-_qualify = spelling.respeller(_NAMES, spelling.qualified)
+_qualify = function_names.respeller(_NAMES, function_names.qualified)
 
 
 class Formula(NamedTuple):
@@ -61,7 +61,7 @@ class Formula(NamedTuple):
         return self.sheet.getCellByPosition(self.column, self.row)
 
     def calls(self, function: str) -> bool:
-        return spelling.qualified(function) + "(" in self.text
+        return function_names.qualified(function) + "(" in self.text
 
     def enter(self, text: str) -> None:
         """Does nothing on a protected sheet."""
@@ -133,7 +133,7 @@ def with_spills_as_ranges(text: str, follow: Callable[[Node], Any]) -> str:
 @functools.lru_cache(maxsize=200_000)
 def _respelled(stored: str) -> str:
     text = _qualify(stored)
-    return spelling.with_table_parts_bracketed(text) if "[#" in text else text
+    return function_names.with_table_parts_bracketed(text) if "[#" in text else text
 
 
 def in_cells(sheet: Any, index: int) -> Iterator[Formula]:

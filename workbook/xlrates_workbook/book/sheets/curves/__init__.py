@@ -1,0 +1,1 @@
+"""The sheets on a history of curves: Curves and PCA, and Forecasts."""

@@ -1,0 +1,1 @@
+"""The sheets about the workbook itself: Start, Functions, Self-test and About."""

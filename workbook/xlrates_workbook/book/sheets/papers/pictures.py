@@ -1,0 +1,301 @@
+"""The papers' pictures: paths, the rate's law, a bond's VaR, a series' tests, and affine fits."""
+
+from itertools import product
+
+from xlrates.messages import Message
+from xlrates_workbook.areas import Area
+from xlrates_workbook.book import styles, validation
+from xlrates_workbook.book.charts import Series
+from xlrates_workbook.book.page import Page, lookup
+from xlrates_workbook.book.section import NO, YES, Section, section_across
+from xlrates_workbook.book.sheets.details import Details
+from xlrates_workbook.book.sheets.history_charts import Line, over_dates
+from xlrates_workbook.book.sheets.short_rate import model_blocks
+from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.hosts.excel.buttons import catalog
+
+NAME = Message("Pictures")
+ABOUT = Message("The papers' pictures on these data: paths, densities, tests and affine fits.")
+
+_YEARS_AHEAD = Message("Years ahead")
+_PATHS, _STEPS = 12, 100
+_WITH_A_LAW = ("vasicek", "cir")
+_LAW_POINTS = 61
+_MATURITIES = (0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0)
+_LAGS = 12
+_SHAPE_POINTS = 60
+_MOMENTS = (
+    ("observations", Message("Observations"), styles.WHOLE),
+    ("mean", Message("Mean"), styles.SIX_PLACES),
+    ("median", Message("Median"), styles.SIX_PLACES),
+    ("std_dev", Message("Standard deviation"), styles.SIX_PLACES),
+    ("skewness", Message("Skewness"), styles.TWO_PLACES),
+    ("kurtosis", Message("Kurtosis"), styles.TWO_PLACES),
+)
+_TESTS = (
+    ("mean_t", Message("Zero mean (t)")),
+    ("adf", Message("Unit root (ADF)")),
+    ("jarque_bera", Message("Normal (Jarque-Bera)")),
+    ("anderson_darling", Message("Normal (Anderson-Darling)")),
+    ("ljung_box", Message("No autocorrelation (Ljung-Box)")),
+    ("arch", Message("Constant variance (ARCH)")),
+)
+_TEST_ROWS = 24
+_SPECS = ("observable", "observable+macro", "latent", "latent+macro")
+_TENORS_SHOWN = 12
+
+
+def lay_out(page: Page, workings: Workings, details: Details) -> None:
+    page.start_report(NAME, ABOUT)
+    page.buttons("B4", catalog.RECALCULATE, catalog.NEW_SEED, catalog.IMPORT, catalog.EXPLAIN)
+    page.formula("B5:M5", 'source_rates&" "&source_study', styles.NOTE | styles.WRAPPED)
+    _paths(page, workings)
+    _law(page, workings)
+    _bond_var(page)
+    _series(page, workings)
+    _in_sample(page, workings, details)
+    _four_models(page, details)
+    page.new_pages(42, 94)
+
+
+def _model(page: Page, place: str, choices: tuple[str, ...]) -> str:
+    """A formula for the block of the Short rate sheet that the user chooses."""
+    cell = page.setting(
+        place, Message("Model"), choices[0], validation.one_of(choices), styles.RIGHT
+    )
+    chosen = f"{choices[0]}_model"
+    for name in choices[1:]:
+        chosen = f'IF({cell}="{name}", {name}_model, {chosen})'
+    return chosen
+
+
+def _paths(page: Page, workings: Workings) -> None:
+    note = Message(
+        "Some of the paths behind a simulated price, in a model of the sheet Short rate."
+    )
+    title = Message("Sample paths")
+    section = section_across(page, 6, title, note, name="paths", topic="rates")
+    model = _model(page, "B9:D9", tuple(model_blocks.MODELS))
+    years = page.setting("B10:D10", _YEARS_AHEAD, 5.0, validation.between(0.1, 50), styles.GENERAL)
+    options = workings.room(Message("Options for the paths"), 1, 2)
+    workings.text(options.cell(), "steps_per_year")
+    workings.formula(options.cell(0, 1), f"{_STEPS}/{years}", styles.TWO_PLACES)
+    room = workings.room(title, _STEPS + 2, _PATHS + 1)
+    call = f"MCPaths({model}, {years}, {_PATHS}, seed_rates, {options})"
+    paths = section.table(room, call, [styles.TWO_PLACES, *[styles.RATE] * _PATHS]).body()
+    lines = [
+        Series("", paths.column(0), paths.column(path), styles.SERIES[path % 6], in_legend=False)
+        for path in range(1, _PATHS + 1)
+    ]
+    page.chart("F9:M22", title, *lines, x_title=_YEARS_AHEAD)
+    section.finish()
+
+
+def _law(page: Page, workings: Workings) -> None:
+    note = Message("Vasicek's future rate is normal, and CIR's is a scaled noncentral chi-square.")
+    title = Message("The law of the future rate")
+    section = section_across(page, 24, title, note, name="law", topic="rates")
+    years = page.setting(
+        "B27:D27", _YEARS_AHEAD, 1.0, validation.between(0.001, 50), styles.GENERAL
+    )
+    table = page.at("B29").sized(6, 3)
+    names = [model_blocks.MODELS[model].title for model in _WITH_A_LAW]
+    page.headers(table, [Message("Quantile"), *names])
+    for down, level in enumerate((0.001, 0.05, 0.5, 0.95, 0.999), 1):
+        page.text(table.cell(down), level, styles.shown_as("0.0%") | styles.LEFT | styles.LINED)
+    points = workings.room(title, _LAW_POINTS, 5)
+    low, high = (table.cell(down, 1).sized(1, 2) for down in (1, 5))
+    for down in range(_LAW_POINTS):
+        rate = f"MIN({low})+(MAX({high})-MIN({low}))*{down + 0.5}/{_LAW_POINTS}"
+        section.formula(points.cell(down), rate, styles.RATE)
+    for across, model in enumerate(_WITH_A_LAW, 1):
+        call = f'ShortRateDist({model}_model, {years}, {table.body().column(0)}, "inv")'
+        section.table(table.body().column(across), call, [styles.RATE], header=False)
+    for place, kind, heading, left, shown in (
+        ("F27:I41", "pdf", Message("Density"), 1, "0"),
+        ("J27:M41", "cdf", Message("Cumulative probability"), 3, "0%"),
+    ):
+        lines = []
+        for index, model in enumerate(_WITH_A_LAW):
+            call = f'ShortRateDist({model}_model, {years}, {points.column(0)}, "{kind}")'
+            values = section.table(points.column(left + index), call, [styles.FOUR_PLACES], False)
+            lines.append(Series(names[index], points.column(0), values, styles.SERIES[index]))
+        page.chart(place, heading, *lines, x_format="0%", y_format=shown)
+    section.finish()
+
+
+def _bond_var(page: Page) -> None:
+    note = Message(
+        "The loss per unit of value, at the confidence of the risk report. The linear figure is "
+        "equation 66 of Cruz Aranda (2006)."
+    )
+    title = Message("The VaR of a zero-coupon bond")
+    section = section_across(page, 42, title, note, name="zero_var", topic="rates")
+    model = _model(page, "B45:D45", _WITH_A_LAW)
+    days = page.setting("B46:D46", Message("Days"), 10.0, validation.whole(1, 90), styles.GENERAL)
+    table = page.at("B48").sized(len(_MATURITIES) + 1, 3)
+    maturity = Message("Maturity, years")
+    page.headers(table, [maturity, Message("Exact"), Message("Linear")], styles.RIGHT)
+    for down, years in enumerate(_MATURITIES, 1):
+        cell = page.input(table.cell(down), years, validation.between(0.25, 50), styles.TWO_PLACES)
+        for across, method in enumerate(("exact", "linear"), 1):
+            call = f'ZeroBondVaR({model}, {cell.relative}, {days}/365, var_confidence, "{method}")'
+            section.table(table.cell(down, across), call, [styles.RATE], header=False)
+    body = table.body()
+    lines = [
+        Series(table.cell(0, 1), body.column(0), body.column(1), styles.NAVY, "line"),
+        Series(table.cell(0, 2), body.column(0), body.column(2), styles.AMBER, "dots"),
+    ]
+    page.chart("F45:M58", title, *lines, x_title=maturity)
+    section.finish()
+
+
+def _series(page: Page, workings: Workings) -> None:
+    note = Message(
+        "A p-value under 0.05 rejects the hypothesis beside it. So does a bar outside the lines, "
+        "for no correlation at that lag."
+    )
+    title = Message("Tests of the rate history")
+    section = section_across(page, 60, title, note, name="series", topic="rates")
+    answers = [page.say(YES), page.say(NO)]
+    label = Message("Use the changes")
+    changes = page.setting("B63:D63", label, answers[0], validation.one_of(answers), styles.RIGHT)
+    options = f'"difference="&IF({changes}={page.quoted(NO)}, "false", "true")'
+    room = workings.room(title, _TEST_ROWS, 2)
+    formats = [styles.LEFT | {"shrink": True}, styles.GENERAL]
+    _test_tables(section, section.table(room, f"SeriesTests(rates, {options})", formats, False))
+    _correlograms(section, workings, options)
+    _shapes(section, workings, options)
+    section.finish()
+
+
+def _test_tables(section: Section, found: Area) -> None:
+    page = section.page
+    table = page.at("B65").sized(len(_MOMENTS), 3)
+    for down, (key, label, style) in enumerate(_MOMENTS):
+        page.text(table.cell(down).sized(1, 2), label, styles.LINED)
+        section.formula(table.cell(down, 2), lookup(f'"{key}"', found, 2), style | styles.LINED)
+    table = page.at("B72").sized(len(_TESTS) + 1, 4)
+    page.headers(table, [Message("Hypothesis"), "", Message("Statistic"), Message("p-value")])
+    for down, (key, label) in enumerate(_TESTS, 1):
+        page.text(table.cell(down).sized(1, 2), label, styles.LINED | {"shrink": True})
+        for across, part, style in (
+            (2, "statistic", styles.TWO_PLACES),
+            (3, "p", styles.FOUR_PLACES),
+        ):
+            figure = lookup(f'"{key}_{part}"', found, 2)
+            section.formula(table.cell(down, across), figure, style | styles.LINED)
+
+
+def _correlograms(section: Section, workings: Workings, options: str) -> None:
+    room = workings.room(Message("Correlograms"), _LAGS + 1, 7)
+    call = f'Autocorrelations(rates, {_LAGS}, {options}&"; band=0.95")'
+    found = section.table(room, call, [styles.GENERAL, *[styles.FOUR_PLACES] * 6]).body()
+    lags = found.column(0)
+    bounds = [Series("", lags, found.column(c), styles.AMBER, "trace", False) for c in (5, 6)]
+    for place, title, column in (
+        ("F63:I77", Message("Autocorrelation"), 1),
+        ("J63:M77", Message("Partial autocorrelation"), 2),
+    ):
+        bars = Series(title, lags, found.column(column), styles.NAVY, "bars", False)
+        section.page.chart(place, title, bars, *bounds, x_title=Message("Lag"), y_format="0.00")
+
+
+def _shapes(section: Section, workings: Workings, options: str) -> None:
+    def points(title: Message, output: str, width: int) -> Area:
+        call = f'SeriesTests(rates, {options}&"; output={output}; points={_SHAPE_POINTS}")'
+        room = workings.room(title, _SHAPE_POINTS + 1, width)
+        return section.table(room, call, [styles.FOUR_PLACES] * width).body()
+
+    normal, observed = Message("Normal law"), Message("Observed")
+    title = Message("Q-Q plot")
+    found = points(title, "qq", 3)
+    section.page.chart(
+        "F78:I93",
+        title,
+        Series(observed, found.column(0), found.column(1), styles.NAVY, "dots"),
+        Series(normal, found.column(0), found.column(2), styles.AMBER),
+        x_title=Message("Normal quantile"),
+        y_format="General",
+    )
+    title = Message("Kernel density")
+    found = points(title, "density", 4)
+    section.page.chart(
+        "J78:M93",
+        title,
+        Series(observed, found.column(0), found.column(1), styles.NAVY),
+        Series(normal, found.column(0), found.column(2), styles.AMBER),
+        y_format="General",
+    )
+
+
+def _in_sample(page: Page, workings: Workings, details: Details) -> None:
+    note = Message("The model and the tenor are those of the sheet Forecasts.")
+    title = Message("The affine fit in sample")
+    section = section_across(page, 94, title, note, name="in_sample", topic="forecasts")
+    macro, options = 'IF(forecast_with_macro, macro, "")', 'forecast_options&"; tenors="&'
+    call = f'AffineFit(study, forecast_model, {macro}, "in-sample", {options}forecast_tenor)'
+    found = details.table(section, title, call, [styles.DATE, styles.RATE, styles.RATE])
+    section.quote_warnings(found)
+    observed, fitted = (f"INDEX({found}, {{row}}, {column})" for column in (2, 3))
+    lines = (
+        Line(Message("Observed"), f"IF(ISNUMBER({observed}), {observed}, {{above}})", styles.AMBER),
+        Line(Message("Fitted yield"), fitted, styles.NAVY),
+    )
+    series = over_dates(workings, title, found, lines, points=200, section=section)
+    page.chart("B97:M109", title, *series, y_format="0%", x_dates=True)
+    section.finish()
+
+
+def _four_models(page: Page, details: Details) -> None:
+    note = Message(
+        "As in Lelo-de-Larrea (2020), each model is fitted once, without the last months, and "
+        "forecasts them. One origin is weak evidence: the sheet Forecasts uses many."
+    )
+    title = Message("The paper's affine models")
+    section = section_across(page, 111, title, note, name="four_models", topic="forecasts")
+    label = Message("Months held out")
+    months = page.setting("B114:D114", label, 6.0, validation.whole(1, 24), styles.GENERAL)
+    has_macro, options = "ROWS(macro)>1", 'forecast_options&"; design=holdout; output=scores"'
+    call = f'ForecastCompare(study, {months}, , IF({has_macro}, macro, ""), {options})'
+    two = styles.TWO_PLACES
+    scores = details.table(section, title, call, [two, styles.RIGHT, two, two], (8, 16, 16, 10))
+    table = page.at("B117").sized(_TENORS_SHOWN + 1, 1 + 2 * len(_SPECS))
+    _score_grid(section, table, scores, has_macro)
+    bars = [
+        Series(spec, table.body().column(0), table.body().column(across), colour, "bars")
+        for across, (spec, colour) in enumerate(zip(_SPECS, styles.SERIES, strict=False), 5)
+    ]
+    heading, tenor = Message("RMSE out of sample, bp"), Message("Tenor, years")
+    page.chart("B131:M145", heading, *bars, x_title=tenor, x_format="0.00", y_format="0")
+    no_macro = Message(
+        "Two of the four models need series on the sheet Macro. Paste yours, or build a workbook "
+        "with --example mcculloch-kwon."
+    )
+    section.remark(f'IF({has_macro}, "", {page.quoted(no_macro)}&" ")')
+    section.quote_warnings(scores)
+    section.finish()
+
+
+def _score_grid(section: Section, table: Area, scores: Area, has_macro: str) -> None:
+    """A row per tenor, spread evenly if there are too many, from a row per tenor and model."""
+    page, size = section.page, len(_SPECS)
+    page.headers(table, [Message("Tenor, years"), *_SPECS * 2])
+    page.sheet.paint(table.row(0), {"font_size": 8})
+    page.text(table.cell(-1), None, styles.HEADER)
+    for left, label in ((1, Message("RMSE in sample, bp")), (5, Message("RMSE out of sample, bp"))):
+        page.text(table.cell(-1, left).sized(1, size), label, styles.HEADER | styles.CENTRE)
+    each = f"IF({has_macro}, {size}, {size // 2})"
+    tenors = f"COUNT({scores.column(0)})/{each}"
+    for down in range(_TENORS_SHOWN):
+        line = table.row(down + 1)
+        first = f"2+{each}*MAX({down}, INT({down}*({tenors}-1)/{_TENORS_SHOWN - 1}))"
+        tenor = f'IF({tenors}>{down}, INDEX({scores}, {first}, 1), "")'
+        section.formula(line.cell(), tenor, styles.TWO_PLACES | styles.LEFT)
+        for sample, model in product(range(2), range(size)):
+            figure = f"INDEX({scores}, {first}+{model}*{each}/{size}, {3 + sample})"
+            is_there = f"ISNUMBER({line.relative})"
+            is_there = f"AND({is_there}, {has_macro})" if model % 2 else is_there
+            cell = line.cell(0, 1 + size * sample + model)
+            section.formula(cell, f'IF({is_there}, {figure}, "")', styles.shown_as("0.0"))
+    page.rule_filled_rows(table.body())

@@ -1,0 +1,1 @@
+"""A risk manager's sheets: Daily, Risk and IRRBB."""

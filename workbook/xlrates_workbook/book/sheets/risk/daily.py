@@ -1,0 +1,287 @@
+"""The morning's one page: limits, the VaR and its change, the P&L, and the worst stresses."""
+
+from collections.abc import Sequence
+
+from xlrates.messages import Message
+from xlrates.report.labels import (
+    CAUSE_NAMES,
+    QUESTIONS,
+    RISK_TYPE_NAMES,
+    STATUS_NAMES,
+    STEP_NAMES,
+)
+from xlrates_workbook.areas import Area
+from xlrates_workbook.book import styles
+from xlrates_workbook.book.charts import Series
+from xlrates_workbook.book.inputs import Inputs
+from xlrates_workbook.book.page import Page, literal
+from xlrates_workbook.book.section import Section, section_under_bar
+from xlrates_workbook.book.sheets.risk import daily_inputs, stress
+from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.hosts.excel.buttons import catalog
+
+NAME = Message("Daily")
+ABOUT = Message("The morning's page: limits, the change in VaR, the P&L and the worst stresses.")
+
+_GROUPS, _STRESSES = 8, 6  # that the page shows
+_MOST_ROWS = 100  # of a result that is ranked
+_MOST_FINDINGS = 30
+_AMOUNT = styles.shown_as("#,##0.0") | styles.LINED | styles.RIGHT | {"shrink": True}
+_CHANGE = _AMOUNT | styles.shown_as("+#,##0.0;-#,##0.0;0.0")
+_NAME = styles.LINED | styles.LEFT | {"shrink": True}
+_ANSWER = {"bold": True, "font_size": 11, "font_color": styles.NAVY}
+_BOLD = {"bold": True}
+
+
+def lay_out(page: Page, inputs: Inputs, workings: Workings) -> None:
+    page.lay_grid()
+    # Narrow columns and tall rows, so that it fills an upright page.
+    page.sheet.columns |= {column: (11.0, {}) for column in range(1, page.WIDTH + 1)}
+    page.sheet.heights |= dict.fromkeys(range(5, 59), 18)
+    daily_inputs.lay_out(page, inputs, workings, 62)
+    _heading(page)
+    _limits(page, workings, 6)
+    _change(page, workings, 20)
+    _pnl(page, workings, 35)
+    _stresses(page, workings, 49)
+    page.print_only("A1:M59")
+    page.print_on_one_page()
+
+
+def _heading(page: Page) -> None:
+    title = page.quoted(Message("Daily risk report"))
+    page.formula("B1:M1", f'IF(daily_firm="", "", daily_firm&": ")&{title}', styles.TITLE)
+    page.text("B2", Message("Valuation date"), styles.SUBTITLE | {"shrink": True})
+    page.formula("C2", "daily_finish", styles.SUBTITLE | styles.DATE | styles.LEFT)
+    units = {
+        1e6: Message("Amounts are in millions of {currency}.", currency="|"),
+        1e3: Message("Amounts are in thousands of {currency}.", currency="|"),
+    }
+    text = _filled(page, Message("Amounts are in {currency}.", currency="|"), "daily_currency")
+    for unit, sentence in units.items():
+        text = f"IF(daily_unit={unit:.0f}, {_filled(page, sentence, 'daily_currency')}, {text})"
+    about = Message("VaR at |%, by the method |, over | row(s) of the curves.")
+    terms = _filled(page, about, "100*var_confidence", "var_method", "var_horizon")
+    page.formula("D2:M2", f'{text}&" "&{terms}', styles.SUBTITLE | {"shrink": True})
+    page.buttons("B4", catalog.RECALCULATE, catalog.IMPORT, catalog.EXPLAIN)
+    page.formula("B5:M5", 'source_bonds&" "&source_curves', styles.NOTE | styles.WRAPPED)
+
+
+def _filled(page: Page, sentence: Message, *formulas: str) -> str:
+    """A formula that gives the sentence, with each of `formulas` in place of a bar."""
+    first, *pieces = (literal(piece) for piece in page.say(sentence).split("|"))
+    return first + "".join(f"&{f}&{piece}" for f, piece in zip(formulas, pieces, strict=True))
+
+
+def _section(page: Page, row: int, question: int, name: str) -> Section:
+    """Takes three rows: the question, its answer and the status."""
+    bar, status = page.across(row), page.across(row + 2)
+    page.sheet.heights[row] = 21
+    return section_under_bar(page, bar, status, QUESTIONS[question], f"daily_{name}", "risk")
+
+
+def _answer(section: Section, row: int, text: str) -> Area:
+    return section.formula(section.page.across(row + 1), f'IFERROR({text}, "")', _ANSWER)
+
+
+def _scaled(figure: str) -> str:
+    """What would show as -0.0 is 0."""
+    return f'IFERROR(IF(ABS({figure})<daily_unit/20, 0, {figure}/daily_unit), "")'
+
+
+def _in_words(figure: str) -> str:
+    return f"FIXED({figure}/daily_unit, 1)"
+
+
+def _ranked(workings: Workings, section: Section, keys: Sequence[str], shown: int) -> list[Area]:
+    """Cells with the row of a result that has each of the largest keys, or "" if there is none.
+
+    A key is a formula for each row under the header, which gives "" where it is not to be ranked.
+    """
+    room = workings.room(Message("Order of: {title}", title=section.switch.title), len(keys), 2)
+    for down, key in enumerate(keys):
+        # The small term breaks ties.
+        section.formula(room.cell(down), f'IFERROR({key}-{down}/1E+9, "")', styles.GENERAL)
+    listed = room.column(0)
+    return [
+        section.formula(
+            room.cell(rank, 1),
+            f'IFERROR(1+MATCH(LARGE({listed}, {rank + 1}), {listed}, 0), "")',
+            styles.GENERAL,
+        )
+        for rank in range(shown)
+    ]
+
+
+def _limits(page: Page, workings: Workings, row: int) -> None:
+    section = _section(page, row, 0, "limits")
+    room = workings.room(Message("Risk by group"), _MOST_ROWS + _MOST_FINDINGS, 10)
+    call = "RiskByGroup(bonds, curves, daily_by, var_confidence, var_method, var_horizon, {}, {})"
+    limited, free = (call.format(limits, "var_options") for limits in ("daily_limits", '""'))
+    formats = [styles.LEFT, *[styles.MONEY] * 7, styles.SHARE, styles.LEFT]
+    section.growing_table(room, f"IF(daily_has_limits, {limited}, {free})", formats)
+    page.draft.name("daily_groups", room)
+    count = f"COUNT({room.column(4)})"
+    total = workings.named("daily_total_row", Message("Row of the total"), f"{count}+1")
+    var = f"INDEX({room}, {total}, 5)"
+    unit = f"IFERROR(IF({var}>=1E+7, 1E+6, IF({var}>=1E+4, 1E+3, 1)), 1)"
+    workings.named("daily_unit", Message("Unit of the amounts"), unit)
+    page.draft.name("daily_var", var)
+    page.draft.name("daily_es", f"INDEX({room}, {total}, 6)")
+    keys = [
+        f"IF({at + 1}<{total}, IF(ISNUMBER({room.cell(at, 8)}), 2+{room.cell(at, 8)}, "
+        f'{room.cell(at, 4)}/(1+MAX({room.column(4)}))), "")'
+        for at in range(1, _MOST_ROWS + 1)
+    ]
+    table = page.across(row + 3).sized(_GROUPS + 2, 12)
+    labels = Message("Market value"), "DV01", "VaR", "ES", Message("Contribution"), Message("Limit")
+    page.headers(table, [Message("Group"), "", "", *labels, Message("Used"), "", Message("Status")])
+    page.sheet.paint(table.cell(0, 3).sized(1, 9), styles.HEADER | styles.RIGHT | {"shrink": True})
+    for down, place in enumerate([*_ranked(workings, section, keys, _GROUPS), total], 1):
+        _group_line(section, table.row(down), room, str(place), down > _GROUPS)
+    breaches = f'COUNTIF({room.column(9)}, "breach*")'
+    limits = f"COUNT({room.column(8)})"
+    breached = _filled(page, Message("Groups over a limit: | of |."), breaches, limits)
+    within = Message("No limit is breached. The most used is at |%.")
+    sound = _filled(page, within, f"FIXED(100*MAX({room.column(8)}), 0)")
+    none = page.quoted(Message("No limits were given. Type them in the table under this page."))
+    verdict = f'IF({count}=0, "", IF({limits}=0, {none}, IF({breaches}>0, {breached}, {sound})))'
+    cell = page.draft.name("daily_verdict", _answer(section, row, verdict))
+    is_breached = workings.named("daily_breaches", Message("Limits breached"), breaches)
+    # A conditional format cannot look at another sheet in older versions of Excel.
+    flag = page.formula(page.across(row + 1).cell(0, -1), is_breached, styles.shown_as(";;;"))
+    page.highlight(page.draft.area(cell).sized(1, 12), f"{flag.local}>0", styles.BAD)
+    more = Message("The Workings sheet has the other groups.")
+    section.remark(f'IF({count}>{_GROUPS + 1}, {page.quoted(more)}&" ", "")')
+    section.quote_warnings(room)
+    section.finish()
+
+
+def _group_line(section: Section, line: Area, room: Area, place: str, is_total: bool) -> None:
+    page, look = section.page, styles.TOTAL if is_total else {}
+
+    def put(area: Area, text: str, style: dict[str, object]) -> Area:
+        return section.formula(area, f'IF({place}="", "", IFERROR({text}, ""))', style | look)
+
+    def figure(column: int) -> str:
+        return f"INDEX({room}, {place}, {column})"
+
+    put(line.sized(1, 3), page.quoted(Message("Total")) if is_total else f'{figure(1)}&""', _NAME)
+    for across, column in enumerate((2, 3, 5, 6, 7, 8), 3):
+        style = _AMOUNT | (styles.shown_as("#,##0.00") if column == 3 else {})
+        text = f'IF(ISNUMBER({figure(column)}), {figure(column)}/daily_unit, "")'
+        put(line.cell(0, across), text, style)
+    use = f'IF(ISNUMBER({figure(9)}), {figure(9)}, "")'
+    put(line.cell(0, 9), use, _AMOUNT | styles.shown_as("0.0%"))
+    status = '""'
+    for name, label in STATUS_NAMES.items():
+        status = f'IF({figure(10)}&""="{name}", {page.quoted(label)}, {status})'
+    cell = put(line.cell(0, 10).sized(1, 2), status, _AMOUNT)
+    for name, colours in (("breach", styles.BAD), ("near", styles.CAUTION)):
+        page.highlight(line, f"{cell.local}={page.quoted(STATUS_NAMES[name])}", colours)
+
+
+def _since_yesterday(section: Section, room: Area, call: str, header: bool) -> None:
+    """A result that needs the previous book, and says so where there is none."""
+    section.table(room, f'IF(daily_has_previous, {call}, "")', [styles.LEFT, styles.MONEY], header)
+    lacking = Message("Paste or import the earlier book on the Previous book sheet.")
+    section.warn("NOT(daily_has_previous)", section.page.quoted(lacking))
+    section.warn_if_cut(room, call)
+
+
+def _figures(
+    section: Section, table: Area, header: Sequence[str], lines: Sequence[tuple[Message, str, bool]]
+) -> None:
+    """A label over three columns and an amount, which is a change unless it is a total."""
+    section.page.headers(table, [header[0], "", "", header[1]])
+    for down, (label, figure, is_total) in enumerate(lines, 1):
+        section.page.sheet.paint(table.row(down), styles.LINED)
+        section.page.text(table.cell(down), label, styles.LINED | (_BOLD if is_total else {}))
+        text = f'IF(daily_has_previous, {_scaled(figure)}, "")'
+        section.formula(table.cell(down, 3), text, _AMOUNT | _BOLD if is_total else _CHANGE)
+
+
+def _change(page: Page, workings: Workings, row: int) -> None:
+    section = _section(page, row, 1, "change")
+    room = workings.room(Message("The change in VaR"), len(STEP_NAMES) + _MOST_FINDINGS, 2)
+    call = (
+        "VaRChange(previous, bonds, curves, daily_start, daily_finish, var_confidence, var_method, "
+        'undated_var_options&"; horizon="&var_horizon)'
+    )
+    _since_yesterday(section, room, call, False)
+    lines = [
+        (label, str(room.cell(down, 1)), name in ("before", "after"))
+        for down, (name, label) in enumerate(STEP_NAMES.items())
+    ]
+    _figures(section, page.across(row + 3).sized(len(lines) + 1, 4), ("", "VaR"), lines)
+    sentence = Message("The VaR is {var}, and the expected shortfall {es}.", var="|", es="|")
+    _answer(section, row, _filled(page, sentence, _in_words("daily_var"), _in_words("daily_es")))
+    points = page.draft.area("backtest_points")
+    scaled = workings.room(Message("The backtest in the unit of the Daily sheet"), points.height, 4)
+    for down in range(points.height):
+        workings.formula(scaled.cell(down), str(points.cell(down)), styles.DATE)
+        for across in (1, 2, 3):
+            text = f'IFERROR({points.cell(down, across)}/daily_unit, "")'
+            workings.formula(scaled.cell(down, across), text, styles.TWO_PLACES)
+    stress.backtest_chart(page, page.across(row + 3).cell(0, 4).sized(11, 8), scaled)
+    section.finish()
+
+
+def _pnl(page: Page, workings: Workings, row: int) -> None:
+    section = _section(page, row, 2, "pnl")
+    room = workings.room(Message("The P&L by cause"), 2 + _MOST_FINDINGS, 10)
+    call = "PnLExplain(previous, bonds, curves, daily_start, daily_finish, undated_options)"
+    _since_yesterday(section, room, call, True)
+    workings.sheet.paint(room.cell(1, 1).sized(1, 9), styles.MONEY)
+    labels = *CAUSE_NAMES.values(), Message("Total")
+    lines = [(each, str(room.cell(1, at)), at == len(labels)) for at, each in enumerate(labels, 1)]
+    table = page.across(row + 3).sized(len(lines) + 1, 4)
+    _figures(section, table, (Message("Cause"), Message("Gain")), lines)
+    total = room.cell(1, len(labels))
+    made, lost = (
+        _filled(page, sentence, _in_words(f"ABS({total})"))
+        for sentence in (Message("The book made |."), Message("The book lost |."))
+    )
+    _answer(section, row, f'IF(daily_has_previous, IF({total}<0, {lost}, {made}), "")')
+    causes = table.body().sized(len(CAUSE_NAMES), 4)
+    bars = Series(Message("Gain"), causes.column(0), causes.column(3), styles.NAVY, "bars")
+    place = table.cell(0, 4).sized(table.height, 8)
+    page.chart(place, Message("The P&L by cause"), bars, y_format="#,##0.0")
+    section.quote_warnings(room, but_for=page.draft.area("daily_groups").column(1))
+    section.finish()
+
+
+def _stresses(page: Page, workings: Workings, row: int) -> None:
+    section = _section(page, row, 3, "stress")
+    most = daily_inputs.SCENARIO_ROWS
+    room = workings.room(Message("All stress scenarios"), most + 1 + _MOST_FINDINGS, 6)
+    call = "PortfolioStress(bonds, curves, daily_scenarios, value_options)"
+    section.growing_table(room, call, [styles.LEFT, *[styles.MONEY] * 5])
+    losses = (room.cell(at, 1) for at in range(1, most + 1))
+    keys = [f'IF(ISNUMBER({loss}), {loss}/daily_unit, "")' for loss in losses]
+    table = page.across(row + 3).sized(_STRESSES + 1, 12)
+    labels = Message("Loss"), *RISK_TYPE_NAMES.values(), Message("Cross")
+    page.headers(table, [Message("Scenario"), ""])
+    columns = [table.cell(0, 2 + 2 * at).sized(1, 2) for at in range(len(labels))]
+    for cells, label in zip(columns, labels, strict=True):
+        page.text(cells, label, styles.HEADER | styles.RIGHT)
+    for down, place in enumerate(_ranked(workings, section, keys, _STRESSES), 1):
+        shown = f'IF({place}="", "", INDEX({room}, {place}, 1)&"")'
+        section.formula(table.row(down).sized(1, 2), shown, _NAME)
+        for column, cells in enumerate(columns, 2):
+            figure = f'IF({place}="", "", {_scaled(f"INDEX({room}, {place}, {column})")})'
+            section.formula(cells.row(down), figure, _AMOUNT | (_BOLD if column == 2 else {}))
+    sentence = Message("The worst is {name}, with a loss of {loss}.", name="|", loss="|")
+    name, loss = table.cell(1), table.cell(1, 2)
+    worst = _filled(page, sentence, str(name), f"FIXED({loss}, 1)")
+    none = page.quoted(Message("No scenario gives a loss."))
+    _answer(section, row, f'IF({name}="", "", IF({loss}>0, {worst}, {none}))')
+    start = page.say(
+        Message("Not covered: the book's factors run from {first} to {last}.", first="", last="")
+    )
+    lacking = f"COUNTIF({room.column(1)}, {literal(start.partition(':')[0] + ':*')})"
+    uncovered = Message(
+        "Replays that the history does not cover: |. The Workings sheet lists them."
+    )
+    section.remark(f'IF({lacking}>0, {_filled(page, uncovered, lacking)}, "")')
+    section.finish()

@@ -1,0 +1,203 @@
+"""The risk report's first page: the book's value, and its VaR by every method."""
+
+import itertools
+
+from xlrates.messages import Message
+from xlrates.portfolio.settings import CHOICES, METHODS
+from xlrates.report.labels import METHOD_NAMES
+from xlrates_workbook.areas import Area
+from xlrates_workbook.book import styles, validation
+from xlrates_workbook.book.charts import Series
+from xlrates_workbook.book.draft import Constant, Style
+from xlrates_workbook.book.inputs import Inputs
+from xlrates_workbook.book.page import Page, literal, lookup
+from xlrates_workbook.book.section import Section, section_under_bar
+from xlrates_workbook.book.sheets.details import Details
+from xlrates_workbook.book.sheets.risk import findings, sensitivities, stress
+from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.hosts.excel.buttons import catalog
+
+NAME = Message("Risk")
+ABOUT = Message("The bonds' value, VaR and expected shortfall, shocks, backtest and key rates.")
+
+_BINS = 25
+_LEAST_ISSUERS = 12  # room for so many, whatever the data have now
+
+
+def lay_out(page: Page, inputs: Inputs, workings: Workings, details: Details) -> None:
+    page.start_report(Message("Portfolio risk"), ABOUT)
+    reports = catalog.RISK_REPORT, catalog.SAVE_REPORT
+    page.buttons("B4", *reports, catalog.NEW_SEED, catalog.IMPORT, catalog.EXPLAIN)
+    page.formula("B5:M5", 'source_bonds&" "&source_curves', styles.NOTE | styles.WRAPPED)
+    section = section_under_bar(
+        page, page.across(13), page.across(14), Message("Value at risk"), "var", "risk"
+    )
+    _settings(page, workings, inputs)
+    findings.lay_out(page, details, 6)
+    issuers = max(_LEAST_ISSUERS, 2 * len(inputs.issuers))
+    by_method = _methods(page, workings, issuers)
+    stress.shocks(page, workings, 45, issuers, inputs.currency)
+    stress.backtest(page, workings, details, 64, inputs)
+    key_rates = sensitivities.lay_out(page, details, 84, by_method, inputs)
+    _headline(page, workings, section, key_rates)
+    _histogram(page, workings, section)
+    section.finish()
+    page.new_pages(45, 84)
+
+
+def _settings(page: Page, workings: Workings, inputs: Inputs) -> None:
+    lines = (page.at("B18:D18").row(down) for down in itertools.count())
+
+    def setting(
+        name: str, label: Message, value: Constant, rule: validation.Rule, style: Style
+    ) -> None:
+        page.draft.name(name, page.setting(next(lines), label, value, rule, style))
+
+    level, amount = styles.shown_as("0.0#%"), styles.MONEY | {"shrink": True}
+    whole, quoted = styles.WHOLE, validation.one_of(CHOICES["rates"])
+    setting("var_confidence", Message("Confidence"), 0.99, validation.between(0.5, 0.9999), level)
+    setting("var_method", Message("Method"), METHODS[0], validation.one_of(METHODS), styles.RIGHT)
+    setting(
+        "var_horizon", Message("Horizon, rows of curves"), 1.0, validation.whole(1, 1000), whole
+    )
+    setting(
+        "var_window", Message("Window (blank: all rows)"), None, validation.whole(2, 200_000), whole
+    )
+    setting("var_rates", Message("The curves quote"), "auto", quoted, styles.RIGHT)
+    setting("var_capital", Message("Capital (optional)"), None, validation.between(1, 1e18), amount)
+    setting("seed_risk", Message("Seed"), 1.0, validation.SEED, styles.GENERAL)
+    page.text("B25", Message("More options"), styles.LINED)
+    more = page.input("C25:D25", None, validation.OPTIONS, styles.RIGHT | {"shrink": True})
+    units = '"units="&units_curves&"; coupon_units="&units_bonds&"; rates="&var_rates'
+    page.draft.name(
+        "var_date",
+        page.setting(
+            "B26:D26", Message("Date (blank: the last)"), None, validation.DATE, styles.DATE
+        ),
+    )
+    page.text("B27", Message("Bond options"), styles.LINED | {"shrink": True})
+    given = ["bad_rows=skip"] if inputs.skips_bad_rows else []
+    given += [f"{name}={value}" for name, value in inputs.market_options]
+    of_bonds = page.input(
+        "C27:D27", "; ".join(given) or None, validation.OPTIONS, styles.RIGHT | {"shrink": True}
+    )
+    page.draft.name("bond_options", of_bonds)
+    options = f'{units}&"; "&bond_options'
+    # On the user's curves, the example's bonds go on without those that have no curve there.
+    if inputs.bonds.credit and inputs.curves.credit:
+        options += '&IF(is_example_curves, "", IF(is_example_bonds, "; bad_rows=skip", ""))'
+    workings.named("undated_options", Message("Options for any date"), options)
+    dated = '&"; date="&var_date'
+    workings.named("value_options", Message("Options for the valuation"), f"undated_options{dated}")
+    options = f'undated_options&"; window="&var_window&"; seed="&seed_risk&"; "&{more}'
+    page.draft.name("undated_var_options", options)
+    workings.named("var_options", Message("Options for the VaR"), f"undated_var_options{dated}")
+
+
+def _headline(page: Page, workings: Workings, section: Section, key_rates: Area) -> None:
+    arguments = "bonds, curves, var_confidence, var_method, var_horizon, var_options"
+    first = f"INDEX({page.draft.area('historical_risk')}, 2, 9)"
+
+    def total(column: int) -> str:
+        return f'IF(key_rates_on, SUM({key_rates.body().column(column)}), "")'
+
+    tiles = (
+        (Message("Valuation date"), f'IF(historical_on, {first}, "")', styles.DATE),
+        (Message("Market value"), total(4), styles.MONEY),
+        (Message("Modified duration"), total(2), styles.TWO_PLACES),
+        (Message("DV01"), total(3), styles.MONEY),
+        (Message("Value at risk"), section.guarded(f"PortfolioVaR({arguments})"), styles.MONEY),
+        (Message("Expected shortfall"), section.guarded(f"PortfolioES({arguments})"), styles.MONEY),
+    )
+    names = ("valuation_date", "book_value", "book_duration", "book_dv01", "book_var", "book_es")
+    for position, (name, (label, text, style)) in enumerate(zip(names, tiles, strict=True)):
+        cell = page.tile(page.at("B15").cell(0, 2 * position).sized(2, 2), label, text, style)
+        page.draft.name(name, section.watch(cell) if "Portfolio" in text else cell)
+    page.sheet.heights[16] = 9
+    illustrative = Message(
+        "These figures are only an illustration: the bonds or the curves are an example. Import "
+        "both of yours."
+    )
+    section.remark(f'IF(is_example_bonds=is_example_curves, "", {page.quoted(illustrative)})')
+    figures = [
+        f'{page.quoted(label)}&": "&FIXED({name}, 0)'
+        for name, (label, _, _) in list(zip(names, tiles, strict=True))[4:]
+    ]
+    summary = f'IFERROR({figures[0]}&". "&{figures[1]}&". ", "")&{section.status.cell()}'
+    workings.named("risk_summary", Message("What the Risk report button says"), summary)
+
+
+def _methods(page: Page, workings: Workings, issuers: int) -> dict[str, Area]:
+    """A switch for each, since one may need more history, or more time, than another."""
+    table = page.at("F18").sized(len(METHODS) + 1, 8)
+    shares = Message("VaR / value"), Message("VaR / capital")
+    labels = Message("Method"), "VaR", "ES", *shares, Message("Undiversified"), Message("Scenarios")
+    page.headers(table, [*labels, Message("Calculate")])
+    results: dict[str, Area] = {}
+    for down, method in enumerate(METHODS, 1):
+        line, title = table.row(down), METHOD_NAMES[method]
+        status = table.row(down + len(METHODS))
+        section = Section(page, line.cell(0, 7), status, title, method, "risk")
+        room = workings.room(Message("Risk by issuer: {method}", method=title), issuers + 3, 12)
+        options = f'var_options&"; methods={method}; findings=false"'
+        call = f"PortfolioRisk(bonds, curves, var_confidence, var_horizon, {options})"
+        formats = [*[styles.LEFT] * 2, *[styles.MONEY] * 3, *[styles.SHARE] * 2, styles.WHOLE]
+        formats += [styles.DATE, *[styles.RIGHT] * 2, styles.LEFT | {"align": "fill"}]
+        results[title] = section.growing_table(room, call, formats)
+        page.draft.name(f"{method}_risk", room)
+        _method_line(section, line, room)
+        warning = room.cell(1, 11)
+        section.remark(f'IF({warning}&""="", "", {page.quoted(title)}&": "&{warning})')
+        section.finish(with_title=True)
+    names = table.body().column(0)
+    page.chart(
+        "B29:F43",
+        Message("VaR and expected shortfall"),
+        Series(table.cell(0, 1), names, table.body().column(1), styles.NAVY, "bars"),
+        Series(table.cell(0, 2), names, table.body().column(2), styles.BLUE, "bars"),
+        y_format=styles.MONEY_AXIS,
+        y_min=0,
+    )
+    return results
+
+
+def _method_line(section: Section, line: Area, result: Area) -> None:
+    def figure(row: str, column: int) -> str:
+        return lookup(literal(row), result.cell(0, 1).sized(result.height, 7), column)
+
+    of_capital = f'IF(var_capital>0, {line.cell(0, 1).relative}/var_capital, "")'
+    figures = (
+        (figure("diversified", 3), styles.MONEY),
+        (figure("diversified", 4), styles.MONEY),
+        (figure("diversified", 5), styles.SHARE),
+        (of_capital, styles.SHARE),
+        (figure("sum", 3), styles.MONEY),
+        (figure("diversified", 7), styles.WHOLE),
+    )
+    section.page.text(line.cell(), section.switch.title, styles.LINED)
+    for across, (text, style) in enumerate(figures, 1):
+        section.formula(line.cell(0, across), text, style | styles.LINED)
+
+
+def _histogram(page: Page, workings: Workings, section: Section) -> None:
+    title = Message("Losses in the scenarios")
+    room = workings.room(title, _BINS + 1, 4)
+    call = f'PortfolioLosses(bonds, curves, var_method, var_horizon, var_options&"; bins={_BINS}")'
+    section.table(room.sized(room.height, 2), call, [styles.MONEY, styles.WHOLE])
+    bins = room.body()
+    for down in range(_BINS):
+        loss, count = (bins.cell(down, across).relative for across in (0, 1))
+        section.formula(bins.cell(down, 2), f"IF({loss}>book_var, 0, {count})", styles.WHOLE)
+        section.formula(bins.cell(down, 3), f"IF({loss}>book_var, {count}, 0)", styles.WHOLE)
+    page.chart(
+        "G29:M43",
+        title,
+        Series(
+            Message("Within the VaR"), bins.column(0), bins.column(2), styles.BLUE, "stacked bars"
+        ),
+        Series(
+            Message("Beyond the VaR"), bins.column(0), bins.column(3), styles.RED, "stacked bars"
+        ),
+        x_format=styles.MONEY_AXIS,
+        y_format="#,##0",
+    )

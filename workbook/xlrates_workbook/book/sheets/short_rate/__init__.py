@@ -1,0 +1,1 @@
+"""The sheets of the short-rate models: Short rate and Options."""

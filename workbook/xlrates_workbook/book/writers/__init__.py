@@ -1,0 +1,1 @@
+"""A calculated draft as a file: for the desktop, for the web, or with values alone."""
