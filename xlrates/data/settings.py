@@ -1,13 +1,14 @@
-"""What a user can say about a source, where the source itself leaves doubt."""
+"""The keywords that say how to read a table, and the advice that names them in messages."""
 
 import re
-from collections.abc import Sequence
-from typing import Self, TypedDict
+from collections.abc import Mapping, Sequence
+from numbers import Number
+from typing import Any, Self, TypedDict
 
 from xlrates.entry_points import refuse_unknown
 from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates.names import choose
+from xlrates.names import choose, quote
 
 CHOICES = {
     "units": ("decimal", "percent", "bp"),
@@ -55,14 +56,28 @@ class Settings(TypedDict, total=False):
     flags: dict[str, str]  # for messages: the command-line flag that stands for each keyword
 
 
-def checked(settings: Settings) -> Settings:
+def checked(settings: Mapping[str, Any]) -> Settings:
+    """The settings, with each choice in our spelling, and a list or a dict as an option's text."""
     refuse_unknown(settings, Settings.__annotations__)
-    for key, value in settings.items():
-        if key in CHOICES and value is not None:
-            settings[key] = choose(key, value, CHOICES[key])  # type: ignore[literal-required]
-    if settings.get("date_system", 1900) not in (1900, 1904):
-        raise InputError("date_system must be 1900 or 1904.")
-    return settings
+    given: Any = {key: _checked_value(key, value) for key, value in settings.items()}
+    if given.get("date_system", 1900) not in (1900, 1904):
+        raise InputError("`date_system` must be 1900 or 1904.")
+    return Settings(**given)
+
+
+def _checked_value(key: str, value: Any) -> Any:
+    if value is None or key == "flags":
+        return value
+    if key in CHOICES:
+        return choose(key, value, CHOICES[key])
+    if key in ("columns", "headers", "fx") and isinstance(value, Mapping | list | tuple):
+        items = [f"{a}:{b}" for a, b in value.items()] if isinstance(value, Mapping) else value
+        return (", " if key == "fx" else "|").join(map(str, items))
+    if not isinstance(value, str | Number):
+        raise InputError(
+            "{argument} is {value}, but must be text or a number.", argument=key, value=quote(value)
+        )
+    return str(value) if key in ("encoding", "separator", "currency") else value
 
 
 class Advice(str):
@@ -75,9 +90,9 @@ class Advice(str):
     def __new__(cls, key: str, value: str, flag: str | None = None) -> Self:
         joint = "=" if re.match(r"-(?![\d.]+$)", value) else " "
         text = f"{flag}{joint}{_for_a_shell(value)}" if flag else f"{key}={value}"
-        found = super().__new__(cls, text)
-        found.key, found.value, found.flag = key, value, flag
-        return found
+        setting = super().__new__(cls, text)
+        setting.key, setting.value, setting.flag = key, value, flag
+        return setting
 
     def __getnewargs__(self) -> tuple[str, str, str | None]:  # type: ignore[override]
         return self.key, self.value, self.flag

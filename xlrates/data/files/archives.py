@@ -6,6 +6,7 @@ import re
 import zipfile
 
 from xlrates import limits
+from xlrates.data.cells.one_cell import as_text
 from xlrates.data.files.xlsx_survey import FAULTS, unreadable_error
 from xlrates.data.settings import Settings, advice
 from xlrates.errors import InputError
@@ -25,7 +26,7 @@ def unpacked(name: str, content: bytes, settings: Settings) -> tuple[bytes, Sett
                 return content, settings
             limits.UNPACKED_BYTES.check(name, sum(e.file_size for e in archive.infolist()))
             tables = [e for e in archive.infolist() if _TABLE.fullmatch(_base(e))]
-            wanted = fold(settings.get("sheet") or "")
+            wanted = fold(as_text(settings.get("sheet")))
             if named := [e for e in tables if wanted in (fold(e.filename), fold(_base(e)))]:
                 tables, settings = named[:1], {**settings, "sheet": None}
             if not tables:

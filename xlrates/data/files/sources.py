@@ -1,7 +1,8 @@
 """Files, grids, arrays and DataFrames, as a sheet of cells."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias, Unpack
 
@@ -9,21 +10,36 @@ import numpy as np
 
 from xlrates import limits
 from xlrates.data.cells.addressed_sheet import Sheet
-from xlrates.data.cells.one_cell import Cell, Grid, as_text, is_blank
+from xlrates.data.cells.one_cell import Grid, as_text, is_blank
+from xlrates.data.files import frames
 from xlrates.data.settings import Settings, advice, checked
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import fold, quote
 
-# A path, a list of rows or of values, an array, a DataFrame or a Series.
+# A path, a list of rows or of values, an array, a dict of columns, a DataFrame or a Series.
 Source: TypeAlias = Any
 
 _SEQUENCES = (list, tuple, np.ndarray)
-_PLAIN_TYPES = {float, int, str, bool, type(None)}
 
 
+@entry_point
 def read_grid(source: Source, **settings: Unpack[Settings]) -> Grid:
-    """The cells as they stand, in rows of one length. A text file's cells are all text."""
+    """Reads the cells of a file or a table as they stand, without interpreting them.
+
+    Parameters
+    ----------
+    source : path, DataFrame, Series, dict of columns, array or list of rows
+        The file may be text, a workbook, or a zip that holds one of those.
+    **settings
+        `sheet`, `encoding` and `separator` say how to open a file. See `read_curves`.
+
+    Returns
+    -------
+    list of lists
+        Rows of one length, with None in the empty cells. A text file's cells are all text.
+    """
     return [list(row) for row in open_sheet(source, "source", settings, lambda _: True).rows]
 
 
@@ -34,13 +50,17 @@ def open_sheet(
     fits: Callable[[Sheet], bool],
     agree: Callable[[Sheet, Sheet], bool] = lambda *_: False,
 ) -> Sheet:
-    """From a workbook, the sheet that `fits`; of several, the first if the others `agree`."""
+    """The cells of a source. `argument` names it in messages, unless it is a file.
+
+    Of a workbook's sheets, it takes the one that `fits`. Where several do, it takes the first if
+    the others `agree` with it, and otherwise asks which.
+    """
     settings = checked(settings)
     if isinstance(source, str | os.PathLike):
         sheets = _file_sheets(Path(source), settings)
         argument = Path(source).name
     else:
-        sheets = {"": Sheet(argument, _rectangle(argument, _rows(argument, source)), settings)}
+        sheets = {"": _sheet_in_memory(argument, source, settings)}
     filled = {name: sheet for name, sheet in sheets.items() if sheet.width}
     if not filled:
         raise InputError("{argument} is empty.", argument=argument)
@@ -98,61 +118,59 @@ def file_content(path: Path) -> bytes:
     return content
 
 
-def _rows(argument: str, source: Source) -> list[Any]:
-    if hasattr(source, "to_frame"):
-        source = source.to_frame(name=getattr(source, "name", None) or "value")
+def _sheet_in_memory(argument: str, source: Source, settings: Settings) -> Sheet:
+    if isinstance(source, frames.ReadTable):
+        source.refuse_other_reading({"units": settings.get("units")})
+        if hasattr(source, "units"):
+            settings = {**settings, "units": "decimal"}
+        source = source.to_frame()
+    elif isinstance(source, Mapping) or (isinstance(source, np.ndarray) and source.dtype.names):
+        source = _frame_of_columns(argument, source)
     if hasattr(source, "iloc"):
-        limits.INPUT_CELLS.check(argument, source.size)
-        return _frame_rows(source)
+        return _frame_sheet(argument, source, settings)
+    if hasattr(source, "to_numpy") and getattr(source, "ndim", 0) == 1:  # such as a pandas Index
+        source = list(source)
     if isinstance(source, np.ndarray) and source.ndim in (1, 2):
         limits.INPUT_CELLS.check(argument, source.size)
-        source = _array_cells(source)
+        source = frames.array_cells(source)
     if not isinstance(source, list | tuple):
         raise InputError(
             "{argument} must be a file's path, a list of rows, an array or a DataFrame.",
             argument=argument,
         )
     rows = [row if isinstance(row, _SEQUENCES) else [row] for row in source]
-    kinds = {kind for row in rows for kind in map(type, row)}
-    if all(kind in _PLAIN_TYPES or kind.__module__ == "datetime" for kind in kinds):
-        return rows
-    return [list(map(_plain, row)) for row in rows]
+    if not frames.PLAIN_TYPES.issuperset(map(type, chain.from_iterable(rows))):
+        rows = list(map(frames.plain_cells, rows))
+    return Sheet(argument, _rectangle(argument, rows), settings)
 
 
-def _array_cells(array: np.ndarray) -> list[Any]:
-    cells: list[Any] = (array.astype("M8[D]") if array.dtype.kind == "M" else array).tolist()
-    return cells
+def _frame_of_columns(argument: str, columns: Any) -> Any:
+    """Columns that are Series are aligned by their labels."""
+    import pandas as pd
+
+    try:
+        return pd.DataFrame(columns)
+    except (TypeError, ValueError):
+        raise InputError(
+            "{argument} must hold a column under each name, and the columns must be of one length.",
+            argument=argument,
+        ) from None
 
 
-def _frame_rows(frame: Any) -> list[Any]:
-    index = frame.index.to_timestamp() if hasattr(frame.index, "to_timestamp") else frame.index
-    # Unnamed whole numbers are row labels, which filtering and sorting leave in any order.
-    is_counter = index.dtype.kind in "iu" and index.name is None and (index < 10**7).all()
-    header = [" ".join(map(str, c)) if isinstance(c, tuple) else c for c in frame.columns]
-    is_unnamed = header == list(range(len(header)))
-    columns = [frame.iloc[:, at] for at in range(len(header))]
-    if not is_counter:
-        header = [index.name, *header]
-        columns.insert(0, index)
-    cells = [
-        column.tolist() if column.dtype == np.float64 else list(map(_plain, column.tolist()))
-        for column in columns
-    ]
-    return [*([] if is_unnamed else [list(map(_plain, header))]), *zip(*cells, strict=True)]
-
-
-def _plain(cell: Any) -> Cell:
-    if isinstance(cell, np.datetime64):
-        cell = cell.astype("datetime64[D]")
-    if isinstance(cell, np.generic):
-        cell = cell.item()
-    if type(cell).__name__ in ("NaTType", "NAType") or (isinstance(cell, float) and cell != cell):
-        return None
-    plain: Cell = cell.start_time if type(cell).__name__ == "Period" else cell
-    return plain
+def _frame_sheet(argument: str, frame: Any, settings: Settings) -> Sheet:
+    limits.INPUT_CELLS.check(argument, frame.size)
+    if frame.ndim == 1:
+        frame = frame.to_frame("value" if frame.name in (None, 0, "") else frame.name)
+    if not settings.get("units") and frames.holds_decimals(frame):
+        settings = {**settings, "units": "decimal"}
+    rows = _rectangle(argument, frames.frame_rows(frame))
+    if not frames.has_header(frame):
+        return Sheet(argument, rows, settings)
+    return frames.FrameSheet(argument, rows, settings, levels=frames.column_levels(frame))
 
 
 def _rectangle(argument: str, rows: list[Any]) -> list[Any]:
+    """Rows of one length, without the blank ones at the end."""
     end = len(rows)
     while end and all(map(is_blank, rows[end - 1])):
         end -= 1

@@ -15,8 +15,9 @@ from xlrates.data.cells.rate_sizes import are_simple_rates
 from xlrates.data.cells.rate_units import to_decimals
 from xlrates.data.cells.table_words import heads_tenors
 from xlrates.data.cells.tenor_text import NOT_YIELDS, PER_YEAR, UNIT_WORDS, Heading, parse_heading
+from xlrates.data.files.frames import FrameSheet
 from xlrates.data.files.sources import Source, open_sheet
-from xlrates.data.settings import Settings
+from xlrates.data.settings import Settings, checked
 from xlrates.data.tables.factor_columns import FactorHeading, parse_factor, read_factors
 from xlrates.data.tables.layout import Layout, find_dated_layout, no_numbers_error
 from xlrates.data.tables.observations import Observations, observe, value_columns
@@ -24,6 +25,7 @@ from xlrates.data.tables.publishers_codes import euro_reference_rates, likely_na
 from xlrates.data.tables.rate_series import agree, holds_series
 from xlrates.data.tables.results import CurveHistory
 from xlrates.data.tables.series_choice import choose_columns, shortest_choice
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import fold, quote
@@ -32,24 +34,86 @@ _LONGEST_TENOR = 200
 _REAL = re.compile(r"\b(indexed|index linked|inflation (linked|protected)|real|indexados?)\b")
 
 
+@entry_point
 def read_curves(
     source: Source | CurveHistory, *, argument: str = "curves", **settings: Unpack[Settings]
 ) -> CurveHistory:
-    """Reads a table of curves, with any exchange rates and credit spreads that stand beside them.
+    """Reads a history of curves, with any exchange rates and credit spreads that stand beside them.
 
-    Dates and tenors that have no rate at all are left out; other gaps are NaN.
+    Where the data can be read in two ways, it raises `InputError` and names the keyword that
+    decides. docs/data.md describes the layouts and the formats of files.
+
+    Parameters
+    ----------
+    source : path, DataFrame, Series, dict of columns, array or list of rows
+        Dates in the index or in a column, in any order, and a column for each tenor, headed as
+        0.25, "3M", "10 Yr" or "MH 1Y", or by a MultiIndex of issuer and tenor. A table in long
+        form, with a row for each date and tenor, is read too.
+    argument : str
+        The name that messages give to the table.
+    **settings
+        The keywords of every reader. One that is left out is inferred from the data.
+
+        - `units`: "decimal", "percent" or "bp".
+        - `tenor_units`: "years", "months" or "days", for headers that are bare numbers.
+        - `columns`: the series to keep, as ["2Y", "10Y"] or "DGS*", or to rename, as
+          {"LONG": "30Y"}. `column` chooses the series where only one is read.
+        - `date_order`: "dmy", "mdy" or "ymd", for text such as 01/02/2024.
+        - `decimal`: "point" or "comma", for text such as 1,234.
+        - `missing`: a further mark of a missing value, such as -999.
+        - `date_system`: 1900 or 1904, the first year of a spreadsheet's serial numbers.
+        - `sheet`, `encoding` and `separator`: how to open a file.
+
+    Returns
+    -------
+    CurveHistory
+        The rates as decimals, oldest first. Dates and tenors that have no rate at all are left
+        out, and other gaps are NaN.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import data
+    >>> days = pd.to_datetime(["2025-03-11", "2025-03-10"])
+    >>> quotes = pd.DataFrame({"10Y": [4.28, 4.22], "3M": [4.34, 4.33]}, days)
+    >>> history = data.read_curves(quotes, units="percent")
+    >>> history.tenors.tolist()
+    [0.25, 10.0]
+    >>> history.to_frame()
+                    3M     10Y
+    date
+    2025-03-10  0.0433  0.0422
+    2025-03-11  0.0434  0.0428
     """
     if isinstance(source, CurveHistory):
+        source.refuse_other_reading(checked(settings))
         return source
     layout = open_layout(source, argument, settings)
-    history = history_in(layout, as_text(settings.get("columns")))
+    history = history_in(layout, as_text(layout.sheet.settings.get("columns")))
     if not history.tenors.size:
         raise no_rates_error(argument)
-    return history
+    return replace(history, _read_with=checked(settings))
 
 
 def open_layout(source: Source, argument: str, settings: Settings) -> Layout:
-    return find_dated_layout(open_sheet(source, argument, settings, _holds_curves, agree))
+    layout = find_dated_layout(open_sheet(source, argument, settings, _holds_curves, agree))
+    return _with_tenor_levels(layout) if isinstance(layout.sheet, FrameSheet) else layout
+
+
+def _with_tenor_levels(layout: Layout) -> Layout:
+    """Gives its unit to the number in a DataFrame's column label such as ("MH", 10)."""
+    assert isinstance(layout.sheet, FrameSheet)
+    tenors: dict[int, tuple[str, float]] = {}
+    for column in range(layout.sheet.width):
+        parts = layout.sheet.levels.get(layout.label(column), [])
+        numbers = [h.tenor for h in map(parse_heading, parts) if h and h.is_bare]
+        if len(numbers) == 1 and len(parts) > 1 and not _names_tenor(layout.label(column)):
+            tenors[column] = " ".join(part for part in parts if not is_number(part)), numbers[0]
+    if not tenors:
+        return layout
+    unit = _bare_unit(layout, 0, [number for _, number in tenors.values()])[0].upper()
+    names = {column: f"{name} {number:.10g}{unit}" for column, (name, number) in tenors.items()}
+    return replace(layout, names=layout.names | names)
 
 
 def no_rates_error(argument: str) -> InputError:

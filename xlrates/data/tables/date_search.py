@@ -9,6 +9,7 @@ from xlrates.data.cells.date_text import parse_date_text
 from xlrates.data.cells.number_columns import is_number
 from xlrates.data.cells.one_cell import Cell
 from xlrates.data.cells.table_words import heads_dates
+from xlrates.data.files.frames import has_column_labels
 from xlrates.data.tables.date_parts import with_joined_dates
 
 SEARCHED = 60  # rows or columns from the edge, in which headers and dates must lie
@@ -27,7 +28,8 @@ def locate_dates(sheet: Sheet) -> tuple[Sheet, int] | None:
     down = [_date_score(column) for column in sheet.columns[:SEARCHED]]
     if max(down) < sheet.width:
         across = [_date_score(row) for row in sheet.rows[:SEARCHED]]
-        if max(across) > max(down):
+        # One row of a DataFrame is a Series that has the date as its name.
+        if max(across) > max(down) or (has_column_labels(sheet) and across[0] == max(down) == 1):
             sheet, down = sheet.transposed(), across
     best = max(down)
     if best == 0:

@@ -1,6 +1,6 @@
 """One table of curves, exchange rates and spreads from several publishers' tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Unpack
 
@@ -10,33 +10,48 @@ from xlrates.arrays import Dates, Floats
 from xlrates.data.cells.currency_text import currency_in
 from xlrates.data.cells.one_cell import as_text
 from xlrates.data.files.sources import Source
-from xlrates.data.settings import Settings
+from xlrates.data.settings import Settings, checked
 from xlrates.data.tables.curve_history import history_in, no_rates_error, open_layout
 from xlrates.data.tables.factor_columns import refuse_repeated
 from xlrates.data.tables.results import CurveHistory, on_dates
 from xlrates.data.tables.series_choice import choices_by_table
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.names import fold, quote
 
 
+@entry_point
 def join_histories(
     sources: Sequence[Source] | Mapping[str, Source], **settings: Unpack[Settings]
 ) -> CurveHistory:
     """Reads several dated tables, each in its own unit, and sets them side by side.
 
-    The result has the dates of the first table. A series with no value on one of them has a gap
-    there; no value is carried forward. `sources` may be a mapping, whose keys name the tables in
-    messages. The setting `columns` serves all the tables, and one that has none of the series that
-    it names is read whole.
+    Parameters
+    ----------
+    sources : list or dict of tables
+        Each is anything that `read_curves` takes, and may hold only exchange rates or spreads.
+        The keys of a dict name the tables in messages.
+    **settings
+        The keywords of `read_curves`, which apply to every table. A table that has none of the
+        series named in `columns` is read whole.
+
+    Returns
+    -------
+    CurveHistory
+        On the dates of the first table. A series with no value on one of them has a gap there,
+        since no value is carried forward.
     """
+    if isinstance(sources, str) or not isinstance(sources, Iterable) or hasattr(sources, "iloc"):
+        raise InputError("`sources` must be a list of tables, or a dict of them by name.")
     if not isinstance(sources, Mapping):
         sources = {f"curves {number}": source for number, source in enumerate(sources, 1)}
     layouts = [open_layout(source, name, settings) for name, source in sources.items()]
-    choices = choices_by_table(layouts, as_text(settings.get("columns")))
+    choices = choices_by_table(layouts, as_text(checked(settings).get("columns")))
     tables = [history_in(layout, choice) for layout, choice in zip(layouts, choices, strict=True)]
+    all_names = ", ".join(map(str, sources))
     with_rates = _apart_by_currency([table for table in tables if table.tenors.size])
     if not with_rates:
-        raise no_rates_error(", ".join(sources))
+        raise no_rates_error(all_names)
     dates = tables[0].all_dates
     for name, table in zip(sources, tables, strict=True):
         if not np.isin(table.all_dates, dates).any():
@@ -49,8 +64,10 @@ def join_histories(
                 end=str(dates[-1]),
             )
     factors = [each.on(dates) for table in tables for each in table.factors]
-    refuse_repeated(factors, ", ".join(sources))
-    return replace(_side_by_side(with_rates, dates), factors=tuple(factors))
+    refuse_repeated(factors, all_names)
+    return replace(
+        _side_by_side(with_rates, dates), factors=tuple(factors), _read_with=checked(settings)
+    )
 
 
 def _apart_by_currency(tables: list[CurveHistory]) -> list[CurveHistory]:

@@ -14,6 +14,7 @@ from xlrates.data.cells.addressed_sheet import Sheet, words_of
 from xlrates.data.cells.date_columns import read_dates
 from xlrates.data.cells.number_columns import is_number
 from xlrates.data.cells.one_cell import Cell, as_text, date_error, is_blank, is_error, is_missing
+from xlrates.data.files.frames import has_column_labels
 from xlrates.data.tables.date_search import SEARCHED, is_written_date, locate_dates, most_numbers
 from xlrates.data.tables.long_form import in_wide_form
 from xlrates.data.tables.paired_dates import on_shared_dates
@@ -195,9 +196,10 @@ def _is_same(row: Sequence[Cell], other: Sequence[Cell]) -> bool:
 
 
 def _undated_layout(sheet: Sheet) -> Layout:
-    if most_numbers(sheet.rows) > most_numbers(sheet.columns):
+    runs_down = has_column_labels(sheet) and len(sheet.rows) > 2
+    if not runs_down and most_numbers(sheet.rows) > most_numbers(sheet.columns):
         sheet = sheet.transposed()
-    rows = range(len(sheet.rows))
+    rows = range(int(has_column_labels(sheet)), len(sheet.rows))
     first = next((row for row in rows if _has_values(sheet.rows[row])), None)
     if first is None:
         raise no_numbers_error(sheet)

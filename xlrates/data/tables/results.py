@@ -1,19 +1,42 @@
 """The tables that the reader returns. Rates are decimals, dates ascend, NaN means missing."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from xlrates.arrays import Dates, Floats
+from xlrates.data.files.frames import ReadTable
+from xlrates.tables import Table
 
 
 @dataclass(frozen=True, eq=False)
-class RateHistory:
-    """One rate, oldest first. Missing observations are left out."""
+class RateHistory(ReadTable):
+    """The history of one rate, oldest first. Missing observations are left out.
+
+    Attributes
+    ----------
+    rates : array
+        The rates, as decimals.
+    dates : array of datetime64[D], or None
+        The date of each rate, if the source has dates.
+    units : str
+        The unit in which the source was written: "decimal", "percent" or "bp".
+    """
 
     rates: Floats
     dates: Dates | None = None
-    units: str = "decimal"  # what the source held: decimal, percent or bp
+    units: str = "decimal"
+
+    def as_table(self) -> Table:
+        """The column `rate`, by date if there are dates."""
+        if self.dates is None:
+            return Table({"rate": self.rates}, labels=0)
+        return Table({"date": self.dates, "rate": self.rates})
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        return _extent(self.dates, observations=self.rates.size, units=self.units)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,25 +51,44 @@ class FactorSeries:
     values: Floats
 
     def on(self, dates: Dates) -> "FactorSeries":
-        is_kept = np.isin(self.dates, dates)
-        return replace(self, dates=self.dates[is_kept], values=self.values[is_kept])
+        """The observations that fall on one of `dates`."""
+        is_wanted = np.isin(self.dates, dates)
+        return replace(self, dates=self.dates[is_wanted], values=self.values[is_wanted])
 
 
 @dataclass(frozen=True, eq=False)
-class CurveHistory:
-    """A row per date and a column per issuer and tenor, in that order."""
+class CurveHistory(ReadTable):
+    """A history of one or more curves, with any exchange rates and credit spreads beside them.
+
+    Attributes
+    ----------
+    dates : array of datetime64[D]
+        The dates on which some rate is quoted, oldest first.
+    tenors : array
+        The tenor of each column, in years. The columns are in order of issuer, and then of tenor.
+    rates : array
+        Decimals, with a row for each date and a column for each tenor. A gap is NaN.
+    issuers : tuple of str
+        The issuer of each column, or "" where its header names none.
+    labels : tuple of str
+        The header of each column, as the source wrote it.
+    units : str
+        The unit in which the source was written: "decimal", "percent" or "bp".
+    factors : tuple
+        The exchange rates and the spreads, each with its own `name`, `dates` and `values`.
+    """
 
     dates: Dates
-    tenors: Floats  # years
+    tenors: Floats
     rates: Floats
-    issuers: tuple[str, ...]  # one per column; "" where the header names none
-    labels: tuple[str, ...]  # each column's header, as the source wrote it
+    issuers: tuple[str, ...]
+    labels: tuple[str, ...]
     units: str = "decimal"
-    factors: tuple[FactorSeries, ...] = ()  # the exchange rates and spreads beside the curves
+    factors: tuple[FactorSeries, ...] = ()
 
     @property
     def all_dates(self) -> Dates:
-        """Those on which a rate, an exchange rate or a spread is quoted."""
+        """The dates on which a rate, an exchange rate or a spread is quoted."""
         return np.unique(np.concatenate([self.dates, *(each.dates for each in self.factors)]))
 
     def columns(self) -> dict[str, Floats]:
@@ -59,18 +101,49 @@ class CurveHistory:
         others = {each.label: on_dates(dates, each.dates, each.values) for each in self.factors}
         return dict(zip(labels, rates, strict=True)) | others
 
+    def as_table(self) -> Table:
+        """A row for each date, and a column for each rate, exchange rate and spread."""
+        return Table([("date", self.all_dates), *self.columns().items()])
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        sizes = {"dates": self.dates.size, "tenors": self.tenors.size, "factors": len(self.factors)}
+        return _extent(self.dates, **sizes, units=self.units)
+
 
 @dataclass(frozen=True, eq=False)
-class DatedTable:
-    """Any dated series side by side, with their values unscaled."""
+class DatedTable(ReadTable):
+    """Any dated series side by side, such as prices, index levels or macroeconomic data.
+
+    Attributes
+    ----------
+    dates : array of datetime64[D]
+        Oldest first.
+    names : tuple of str
+        The header of each series.
+    values : array
+        A row for each date and a column for each series, in the source's own units. A gap is NaN.
+    """
 
     dates: Dates
     names: tuple[str, ...]
     values: Floats
 
+    def as_table(self) -> Table:
+        """A row for each date, and a column for each series."""
+        return Table([("date", self.dates), *zip(self.names, self.values.T, strict=True)])
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        return _extent(self.dates, dates=self.dates.size, series=len(self.names))
+
+
+def _extent(dates: Dates | None, /, **figures: Any) -> Iterator[tuple[str, Any]]:
+    yield from figures.items()
+    if dates is not None and dates.size:
+        yield from (("first", dates[0]), ("last", dates[-1]))
+
 
 def on_dates(wanted: Dates, dates: Dates, values: Floats) -> Floats:
     """The rows of `values` on the `wanted` dates, and NaN on those that `dates` lacks."""
-    found = np.full((wanted.size, *values.shape[1:]), np.nan)
-    found[np.isin(wanted, dates)] = values[np.isin(dates, wanted)]
-    return found
+    aligned = np.full((wanted.size, *values.shape[1:]), np.nan)
+    aligned[np.isin(wanted, dates)] = values[np.isin(dates, wanted)]
+    return aligned
