@@ -123,7 +123,7 @@ def _column_cells(column: Any) -> list[Any]:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind == "M":
         return array_cells(column.to_numpy())
     cells = column.tolist()
-    for row in np.flatnonzero(column.isna()).tolist():
+    for row in np.flatnonzero(column.array.isna()).tolist():
         cells[row] = None
     return plain_cells(cells)
 
