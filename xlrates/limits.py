@@ -47,6 +47,7 @@ UNPACKED_BYTES = Limit(250_000_000, Message("unpacked bytes"))
 
 # The risk engine.
 PAYMENTS = Limit(20_000_000, Message("coupon payments"))
+BOOK_PAYMENTS = Limit(20_000_000, Message("payments, a floating or irregular one counting as four"))
 LAID_OUT_PERIODS = Limit(5_000_000, Message("floating or irregular coupon payments"))
 GROUP_SCENARIOS = Limit(50_000_000, Message("groups times scenarios"))
 PAR_TENORS = Limit(80, Message("par yields a curve"))

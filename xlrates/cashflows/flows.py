@@ -1,21 +1,21 @@
 """The one form in which analytics, curve fits and risk see instruments: dated payments."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol, TypeAlias
+from typing import Protocol
 
 import numpy as np
 
-from xlrates.arrays import Bools, Floats, Ints
+from xlrates.arrays import Bools, Floats, Ints, places_among
 from xlrates.cashflows import pricing
 from xlrates.cashflows.payments import Payments
 from xlrates.cashflows.pricing import Sensitivities
 from xlrates.cashflows.regular import CashFlows
+from xlrates.cashflows.repricing import Repricer, interpolated
 from xlrates.conventions.schedule import runs
 
-# From changes of the yields, a row per scenario, which it may overwrite, to the prices' falls.
-Repricer: TypeAlias = Callable[[Floats], Floats]
+_WORTH_INTERPOLATING = 50_000  # bonds times scenarios
 
 
 class Flows(Protocol):
@@ -91,8 +91,16 @@ class RegularFlows:
         return pricing.solve_yield(self.flows, dirty)
 
     def repricer(self, ytm: Floats, reach: float, count: int) -> Repricer:
-        today = self.price(ytm)
-        return lambda changes: today - self.price(np.add(changes, ytm, out=changes))
+        flows, today = self.flows, self.price(ytm)
+
+        def exact(changes: Floats) -> Floats:
+            return today - self.price(changes + ytm)
+
+        if count * ytm.size < _WORTH_INTERPOLATING or not self.has_price(ytm - 2 * reach).all():
+            return exact
+        step = np.where(flows.is_simple, flows.fraction, 1) / flows.periods_per_year
+        slopes = np.abs(step / (1 + (ytm - reach) * step))
+        return interpolated(exact, reach, count, slopes * (flows.count + 1), slopes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +118,12 @@ class Mixed:
         return self._gathered([flows.life for _, flows in self.parts])
 
     def take(self, chosen: Ints) -> Flows:
-        kept = [(own, flows, np.flatnonzero(np.isin(own, chosen))) for own, flows in self.parts]
-        return mixed([(chosen.searchsorted(own[at]), f.take(at)) for own, f, at in kept if at.size])
+        parts = []
+        for positions, flows in self.parts:
+            places = places_among(positions, chosen)
+            if (kept := np.flatnonzero(places >= 0)).size:
+                parts.append((places[kept], flows.take(kept)))
+        return mixed(parts)
 
     def payments(self) -> tuple[Payments, Floats]:
         paid, principal = zip(*(flows.payments() for _, flows in self.parts), strict=True)

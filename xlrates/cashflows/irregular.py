@@ -1,6 +1,5 @@
 """Payments of any size on any dates, listed one by one."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,15 +7,14 @@ import numpy as np
 
 from xlrates import roots
 from xlrates.arrays import Bools, Dates, Floats, Ints
-from xlrates.cashflows.flows import Flows, Mixed, Repricer
+from xlrates.cashflows.flows import Flows, Mixed
 from xlrates.cashflows.payments import Payments
 from xlrates.cashflows.pricing import Sensitivities, no_price_error
+from xlrates.cashflows.repricing import Repricer, interpolated
 from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.conventions.schedule import days_between, runs
 
 DAYS_A_BOND = 2**22  # in a key that sorts by bond and then by date
-_DEGREES = range(4, 22, 2)  # even, so that no node is at zero
-_NEGLIGIBLE = 1e-16
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,39 +81,15 @@ class IrregularFlows:
         return np.where(self._longest_step == 0, 0.0, found)
 
     def repricer(self, ytm: Floats, reach: float, count: int) -> Repricer:
-        """A price is so smooth in its yield that a few nodes give it to the last digits."""
         today = self.price(ytm)
 
         def exact(changes: Floats) -> Floats:
             return today - np.array([self.price(ytm + row) for row in changes])
 
-        degree = self._degree(ytm, reach)
-        if degree is None or degree >= count:
+        if not self.has_price(ytm - 2 * reach).all():
             return exact
-        nodes = np.cos(np.pi * (np.arange(degree) + 0.5) / degree)[:, None]
-        terms = np.linalg.solve(np.vander(nodes[:, 0]), exact(nodes * reach) / nodes)
-
-        def interpolated(changes: Floats) -> Floats:
-            scaled = changes / reach
-            falls = terms[0] * scaled
-            for term in terms[1:]:
-                falls += term
-                falls *= scaled
-            return np.asarray(falls)
-
-        return interpolated
-
-    def _degree(self, ytm: Floats, reach: float) -> int | None:
-        """Chebyshev's error falls as z^n / n! under compounding, and as z^n under one step."""
-        if not (reach > 1e-12 and self.has_price(ytm - 2 * reach).all()):
-            return None
-        slopes = self._slopes(ytm - reach) * reach / 2
-        whole, single = float(self._sum(self.power * slopes).max()), float(slopes.max())
-        for degree in _DEGREES if whole < 1 else ():
-            error = math.prod(whole + k * single for k in range(degree)) / math.factorial(degree)
-            if error * whole < _NEGLIGIBLE:
-                return degree
-        return None
+        slopes = self._slopes(ytm - reach)
+        return interpolated(exact, reach, count, self._sum(self.power * slopes), slopes)
 
     def _values(self, ytm: Floats) -> Floats:
         if not (is_usable := self.has_price(ytm)).all():

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from xlrates.arrays import Dates, Floats, Ints
+from xlrates.arrays import Dates, Floats, Ints, places_among
 
 # From some entries' rows and dates, to the discount factors of the curves that serve those rows.
 Discount: TypeAlias = Callable[[Ints, Dates], Floats]
@@ -34,9 +34,9 @@ class Legs(NamedTuple):
         """The entries of the ascending `rows`, which are numbered from 0 again."""
         if not self.row.size:
             return self
-        at = np.flatnonzero(np.isin(self.row, rows, kind="table"))
-        kept = Legs._make(column[at] for column in self)
-        return kept._replace(row=rows.searchsorted(kept.row))
+        renumbered = self._replace(row=places_among(self.row, rows))
+        kept = np.flatnonzero(renumbered.row >= 0)
+        return Legs._make(column[kept] for column in renumbered)
 
     def floating_coupons(self, projection: Discount) -> Floats:
         """Each entry's floating coupon at the curves' forward rates, and 0 if it is fixed."""

@@ -10,10 +10,10 @@ from functools import cached_property
 import numpy as np
 
 from xlrates.arrays import Bools, Dates, Floats, Ints
-from xlrates.cashflows.flows import Repricer
 from xlrates.cashflows.irregular import IrregularFlows
 from xlrates.cashflows.payments import Payments
 from xlrates.cashflows.pricing import Sensitivities
+from xlrates.cashflows.repricing import Repricer
 from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.conventions.schedule import days_between, runs
 from xlrates.limits import LAID_OUT_PERIODS, PAYMENTS

@@ -31,6 +31,7 @@ class Context:
     # Serves only to estimate the rate of a current period, where a row does not give it.
     projection: Discount | None = None
     base_currency: str = ""  # of the total, where the user has named it
+    lists_loans: bool = True  # or else the caller takes regular loans in parts
     remarks: list[Finding] = field(default_factory=list)
 
     def discount(self, bonds: Bonds) -> Discount:
@@ -68,7 +69,7 @@ def held_rate_discount(bonds: Bonds, today: np.datetime64) -> Discount:
     strike = np.where(is_among(bonds.terms.type, ("fra", *OPTIONS)), bonds.terms.strike, np.nan)
     rates = np.nan_to_num(first_known(bonds.terms.reference_rate, strike, bonds.coupon))
     days = np.where(bonds.terms.period_days > 0, bonds.terms.period_days, 365 / bonds.frequency)
-    is_by_360 = np.isin(bonds.basis, ("2", "bono-m")) | (bonds.terms.market != "")
+    is_by_360 = is_among(bonds.basis, ("2", "bono-m")) | (bonds.terms.market != "")
     continuous = np.log1p(rates * days / np.where(is_by_360, 360, 365)) * 365 / days
 
     def discount(rows: Ints, dates: Dates) -> Floats:

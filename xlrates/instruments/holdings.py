@@ -17,6 +17,7 @@ from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.findings import Finding
 from xlrates.instruments import infer_terms, traits, workout
+from xlrates.instruments.book_size import check_size
 from xlrates.instruments.context import BadRows, Context, held_rate_discount, in_row
 from xlrates.instruments.forward_start import with_outlays
 from xlrates.instruments.fx import apart_error
@@ -132,9 +133,9 @@ class Holdings:
     def worst_yield(self) -> Floats:
         is_marked = self.is_priced & ~self.ends_early & (self.dirty == self.marks.dirty)
         known = np.where(is_marked, self.marks.ytm, self.curve_yield)
-        if not np.isnan(known).any():
-            return known
-        return first_known(known, self.flows.solve_yield(self.dirty))
+        if (rows := np.flatnonzero(np.isnan(known) & ~np.isnan(self.dirty))).size:
+            known[rows] = self.flows.take(rows).solve_yield(self.dirty[rows])
+        return known
 
     @cached_property
     def ytm(self) -> Floats:
@@ -233,7 +234,9 @@ def resolve(
     while len(faults := with_other_legs(bonds, faults)) < count:
         usable = numbered.take(np.delete(numbered.rows, list(faults))) if faults else numbered
         try:
-            context = Context(date, uses_price, valuer.projection, valuer.base_currency)
+            context = Context(
+                date, uses_price, valuer.projection, valuer.base_currency, not takes_behaviour
+            )
             _refuse_untaken(usable, context, takes_swaps, takes_behaviour)
             with np.errstate(all="ignore"):
                 holdings = valuer.finish(_holdings(usable, context, checks_units))
@@ -286,6 +289,7 @@ def _refuse_untaken(bonds: Bonds, context: Context, swaps: bool, behaviour: bool
 
 def _holdings(bonds: Bonds, context: Context, checks_units: bool) -> Holdings:
     bonds, end = workout.with_ends(infer_terms.by_type(bonds, context), context)
+    check_size(context, (bonds, end))
     bonds, resolved = infer_terms.by_figures(bonds, context, end)
     resolved, legs_value = with_outlays(bonds, context, resolved), np.zeros(end.size)
     if resolved.legs.row.size:

@@ -54,7 +54,9 @@ def mark(
         )
     is_used = context.uses_price[bonds.rows] & ~is_cash
     dirty = np.where(is_used & (bonds.face == 0) & np.isnan(dirty), 100.0, dirty)
-    ytm = dirty if np.isnan(dirty).all() else flows.solve_yield(dirty)
+    ytm = np.full(dirty.size, np.nan)
+    if (quoted := np.flatnonzero(~np.isnan(dirty))).size:
+        ytm[quoted] = flows.take(quoted).solve_yield(dirty[quoted])
     found = Marks(dirty, first_known(paid, dirty), ytm, ratio, fx, quotes)
     if is_used.any():
         clean = dirty - flows.accrued

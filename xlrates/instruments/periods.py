@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlrates.arrays import Bools, Dates, Floats, Ints
+from xlrates.arrays import Bools, Dates, Floats, Ints, is_among
 from xlrates.cashflows.irregular import IrregularFlows
 from xlrates.conventions import calendars, schedule
 from xlrates.conventions.schedule import runs
@@ -109,7 +109,7 @@ class Periods:
 def are_regular(bonds: Bonds, settlement: np.datetime64) -> Bools:
     """Whether maturity and frequency alone give all the periods that are left."""
     terms = bonds.terms
-    is_usual = (terms.market == "") & np.isin(terms.period_days, (0, schedule.BONO_M_DAYS))
+    is_usual = (terms.market == "") & is_among(terms.period_days, (0, schedule.BONO_M_DAYS))
     is_usual &= ~(terms.ex_dividend <= settlement) & np.isnat(terms.last_coupon)
     if np.isnat([terms.issue_date, terms.first_coupon, terms.coupon_date]).all():
         return np.asarray(is_usual)
@@ -130,7 +130,9 @@ def lay_out(bonds: Bonds, context: Context, end: Dates, by_days: bool = False) -
     sizes = cycle.number(end - 1) + 1 - lowest
     LAID_OUT_PERIODS.check("bonds", int(sizes.sum()))
     bond, place, starts = runs(sizes)
-    opens, closes = (cycle.of(bond).paid(lowest[bond] + place + step) for step in (0, 1))
+    closes = cycle.of(bond).paid(lowest[bond] + place + 1)
+    opens = np.roll(closes, 1)
+    opens[place == 0] = cycle.paid(lowest)[sizes > 0]
     issue, last, today = terms.issue_date[bond], terms.last_coupon[bond], today[bond]
     finish = np.minimum(closes, end[bond])
     begin = np.minimum(np.fmax(opens, issue), finish)
@@ -140,7 +142,7 @@ def lay_out(bonds: Bonds, context: Context, end: Dates, by_days: bool = False) -
 
     basis, actual = bonds.basis[bond], schedule.days_between(opens, closes)
     frequency, step_days = bonds.frequency[bond], cycle.days[bond]
-    is_actual = np.isin(bonds.basis, ("2", "3"))[bond]
+    is_actual = is_among(bonds.basis, ("2", "3"))[bond]
     is_odd_last = (opens >= last) & ((finish < closes) | ~pays | (opens > last))
     length = schedule.period_length(actual, frequency, basis)
     length = np.where(is_actual & (by_days | is_odd_last), actual, length)
@@ -150,7 +152,9 @@ def lay_out(bonds: Bonds, context: Context, end: Dates, by_days: bool = False) -
 
     def part(start: Dates, stop: Dates, by_count: Bools | bool = False) -> Floats:
         is_whole = (start == opens) & (stop == closes) & (step_days == 0) & ~np.asarray(by_count)
-        return np.where(is_whole, 1.0, schedule.counted_days(start, stop, basis) / length)
+        shares, odd = is_whole.astype(np.float64), np.flatnonzero(~is_whole & (start != stop))
+        shares[odd] = schedule.counted_days(start[odd], stop[odd], basis[odd]) / length[odd]
+        return shares
 
     now = np.clip(today, opens, finish)
     # Excel's PRICE takes the days gone from the period's, and its odd functions count those left.

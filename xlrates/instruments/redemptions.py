@@ -7,6 +7,7 @@ import numpy as np
 from xlrates.arrays import Dates, Floats, Ints
 from xlrates.data.cells.schedule_text import Steps
 from xlrates.data.tables.holdings.table import Bonds, first_known
+from xlrates.instruments.book_size import check_size
 from xlrates.instruments.context import Context
 from xlrates.instruments.kinds import resolve_kinds
 from xlrates.instruments.kinds.resolved import Resolved
@@ -41,11 +42,17 @@ class Endings(NamedTuple):
         result has that of each bond there.
         """
         is_put = self.rights == PUT
-        least = np.minimum.reduceat(np.where(is_put, np.inf, costs), self.starts, axis=-1)
         if not is_put.any():
-            return np.asarray(least)
-        most = np.maximum.reduceat(np.where(is_put, costs, -np.inf), self.starts, axis=-1)
-        return np.asarray(np.maximum(least, most))
+            return self._by_bond(np.minimum, costs)
+        least = self._by_bond(np.minimum, np.where(is_put, np.inf, costs))
+        return np.maximum(least, self._by_bond(np.maximum, np.where(is_put, costs, -np.inf)))
+
+    def _by_bond(self, choose: np.ufunc, costs: Floats) -> Floats:
+        starts = self.starts
+        if self.rights.size != 2 * starts.size:
+            return np.asarray(choose.reduceat(costs, starts, axis=-1))
+        # One call for each bond is the usual case, and `reduceat` is slow on such short runs.
+        return np.asarray(choose(costs[..., ::2], costs[..., 1::2]))
 
     def worst(self, costs: Floats) -> Ints:
         """The place of each bond's worst ending. It is the maturity where a cost is NaN."""
@@ -99,4 +106,5 @@ def find_endings(bonds: Bonds, context: Context, resolved: Resolved, end: Dates)
         column[np.argsort(columns[0], kind="stable")] for column in columns
     )
     ended = bonds.take(rows).with_terms(redemption=prices)
+    check_size(context, (bonds, end), (ended, dates))
     return Endings(rows, rights, resolve_kinds(ended, context, dates))

@@ -106,7 +106,7 @@ def is_plain(bonds: Bonds) -> Bools:
 
 def can_be_valued_alone(bonds: Bonds) -> Bools:
     """Whether the row may be worth something by its own cells, with no curve."""
-    return bonds.is_quoted | np.isin(
+    return bonds.is_quoted | is_among(
         bonds.terms.type, ("cash", "bondes", "bpa", "swap", *CONTRACTS)
     )
 
@@ -128,9 +128,11 @@ def is_sovereign(bonds: Bonds) -> Bools:
 
 def currencies(bonds: Bonds) -> Texts:
     """Each row's currency: its own cell, or else its market's, or else ""."""
+    if not (is_blank := bonds.terms.currency == "").any():
+        return bonds.terms.currency
     markets, place = np.unique(bonds.terms.market, return_inverse=True)
     implied = np.array([_MARKET_CURRENCIES.get(market, "") for market in markets.tolist()])
-    return np.where(bonds.terms.currency == "", implied[place], bonds.terms.currency)
+    return np.where(is_blank, implied[place], bonds.terms.currency)
 
 
 def outlives_its_kind(bonds: Bonds, today: np.datetime64) -> Bools:

@@ -1,7 +1,8 @@
 """Which curves discount, project and spread each row."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,10 +73,9 @@ def match(
     )
     # One unnamed curve can only be meant for the unpriced bonds of one issuer.
     nominal = [name for name in data.names if not is_real(name)] or data.names
-    unpriced = {name for name, free in zip(names, is_free, strict=True) if not free}
-    is_meant = [name for name in nominal if not data.currencies[name]] == [""] and len(
-        unpriced
-    ) == 1
+    unpriced = set(compress(names, (~is_free).tolist()))
+    unnamed = [name for name in nominal if not data.currencies[name]]
+    is_meant = unnamed == [""] and len(unpriced) == 1
     columns = (
         terms.currency,
         traits.currencies(bonds),
@@ -84,21 +84,20 @@ def match(
         is_free | is_meant,
         is_cash,
     )
-    cells = list(zip(names, *(column.tolist() for column in columns), strict=True))
-    kinds = {cell: _Row(*cell) for cell in dict.fromkeys(cells)}
-    chooser = _Chooser(data, list(kinds.values()), base_currency, settings.base_curve)
-    chosen = {cell: chooser.curve(row) for cell, row in kinds.items()}
+    # A large book has few kinds of row, so a curve is chosen once for each kind.
+    numbers: dict[tuple[Any, ...], int] = {}
+    cells = zip(names, *(column.tolist() for column in columns), strict=True)
+    kind_of = np.array([numbers.setdefault(cell, len(numbers)) for cell in cells])
+    kinds = [_Row(*cell) for cell in numbers]
+    chooser = _Chooser(data, kinds, base_currency, settings.base_curve)
+    chosen = [chooser.curve(kind) for kind in kinds]
     # Cash needs no curve, so it may go with the first row that has one.
-    first = next((name for name in chosen.values() if name is not None), data.names[0])
-    places = {
-        cell: data.names.index(first if name is None else name) for cell, name in chosen.items()
-    }
-    curve = np.array([places[cell] for cell in cells])
-    unmatched = {cell for cell, row in kinds.items() if chosen[cell] is None and not row.is_cash}
+    first = next((name for name in chosen if name is not None), data.names[0])
+    curve = np.array([data.names.index(first if n is None else n) for n in chosen])[kind_of]
+    is_unmatched = np.array([name is None for name in chosen])[kind_of] & ~is_cash
     errors: dict[int, XLRatesError] = {
-        at: chooser.error(bonds, bonds.curves[at], kinds[cell])
-        for at, cell in enumerate(cells)
-        if cell in unmatched
+        row: chooser.error(bonds, bonds.curves[row], kinds[kind_of[row]])
+        for row in np.flatnonzero(is_unmatched).tolist()
     }
     projection, unknown = _projections(bonds, data, curve)
     currency = np.where(terms.currency == "", base_currency, terms.currency)

@@ -121,9 +121,8 @@ class LinkedBook:
     def linker(self) -> Linker:
         holdings, settings = self.holdings, self.settings
         quotes_yields = np.array([self.data.quotes_yields(name) for name in self.routes.curves])
-        has_rights = np.isin(
-            np.arange(len(self.ids)), holdings.endings.rows if holdings.endings else []
-        )
+        has_rights = np.full(len(self.ids), False)
+        has_rights[holdings.endings.rows if holdings.endings else []] = True
         is_modelled = np.full(len(self.ids), False)
         if settings.model:
             from xlrates.shortrate.derivatives import exercise_schedule

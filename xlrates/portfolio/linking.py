@@ -61,7 +61,7 @@ class Linker:
         )
         at_yield = self.at_yield & (~holdings.floats | self.to_reset)
         has_no_bond, resolved = traits.has_no_bond(holdings.bonds), holdings.resolved
-        has_options = np.isin(np.arange(ways.size), resolved.options.legs.row)
+        has_options = np.bincount(resolved.options.legs.row, minlength=ways.size) > 0
         with np.errstate(over="ignore", invalid="ignore"):
             found = [
                 self._sleeve(
@@ -245,7 +245,9 @@ class _Priceable:
         flows, curve = self.resolved.flows, self.market.curves[self.route.curve]
         if self.at_yield:
             return flows.solve_yield(prices) - curve.yields(flows.life)
-        order = np.argsort(self.entries.part, kind="stable")
+        is_priced = ~np.isnan(prices)
+        order = np.flatnonzero(is_priced[self.entries.part])
+        order = order[np.argsort(self.entries.part[order], kind="stable")]
         part, paid, begin, end, amounts = Dated._make(column[order] for column in self.entries)
         years, floats = paid / DAYS_PER_YEAR, begin != end
         values = amounts * curve.discount(years)
@@ -254,10 +256,12 @@ class _Priceable:
             values[floats] *= discount(begin[floats] / DAYS_PER_YEAR) / discount(
                 end[floats] / DAYS_PER_YEAR
             )
-        starts = runs(np.bincount(part))[2]
-        on_curve = Payments(part, self.market.date + paid, years, values, starts)
-        spreads = flat_yields(on_curve, first_known(prices, np.add.reduceat(values, starts)))
-        return np.where(np.isnan(prices), np.nan, spreads)
+        bond, _, starts = runs(np.bincount(part, minlength=prices.size)[is_priced])
+        spreads = np.full(prices.size, np.nan)
+        spreads[is_priced] = flat_yields(
+            Payments(bond, self.market.date + paid, years, values, starts), prices[is_priced]
+        )
+        return spreads
 
 
 def _entries(flows: Flows | None, legs: Legs, today: np.datetime64) -> Dated:

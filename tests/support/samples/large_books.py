@@ -33,6 +33,19 @@ def floaters(count):
     return [[*_HEADER, "frequency", "type", "spread"], *([*r, 12, "floating", 0.01] for r in rows)]
 
 
+def caps(count):
+    """With as many payments as `mortgages`."""
+    rows = _rows(count, 5_000, 10_900)
+    header = [*_HEADER, "frequency", "type", "strike", "volatility"]
+    return [header, *([*row, 12, "cap", 0.05, 0.01] for row in rows)]
+
+
+def together(*books):
+    header = list(dict.fromkeys(name for book in books for name in book[0]))
+    rows = [dict(zip(book[0], row, strict=True)) for book in books for row in book[1:]]
+    return [header, *([row.get(name) for name in header] for row in rows)]
+
+
 def callables(count):
     """Callable at par from a third of the way to maturity."""
     rows = [[*row, TODAY + (row[3] - TODAY) // 3, 100] for row in _rows(count, 1_000, 10_900)]

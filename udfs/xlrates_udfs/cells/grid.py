@@ -42,7 +42,7 @@ class Cells:
     @cached_property
     def digest(self) -> bytes:
         """Of the content, for the caches. Several of them ask, and a large range takes long."""
-        return hashlib.blake2b(pickle.dumps((self.argument, self.rows, self.selected))).digest()
+        return hashlib.sha256(pickle.dumps((self.argument, self.rows, self.selected))).digest()
 
     def flat(self) -> list[Cell]:
         return [cell for row in self.rows for cell in row]
@@ -66,10 +66,13 @@ def to_cells(argument: str, value: Any) -> Cells:
     used = width = selected[1]
     limits.INPUT_CELLS.check(argument, len(rows) * width)
     grid: Grid = [
-        [cell if type(cell) in _ALREADY_PLAIN else _plain(cell) for cell in row]
-        + [None] * (width - len(row))
+        [*row]
+        if _ALREADY_PLAIN.issuperset(map(type, row))
+        else [cell if type(cell) in _ALREADY_PLAIN else _plain(cell) for cell in row]
         for row in rows
     ]
+    for row in grid if min(map(len, grid), default=width) < width else ():
+        row += [None] * (width - len(row))
     while used and all(row[used - 1] is None for row in grid):
         used -= 1
     if used < width:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import zip_longest
 
 from xlrates import limits
 from xlrates.data.cells.one_cell import Cell, as_text
@@ -30,7 +29,7 @@ class Sheet:
 
     @cached_property
     def columns(self) -> Sequence[Sequence[Cell]]:
-        return list(zip_longest(*self.rows))
+        return list(zip(*self.rows, strict=True))
 
     @property
     def width(self) -> int:

@@ -55,6 +55,9 @@ def read_dates(
 ) -> Dates:
     """A date for each of `rows`, NaT where the cell is none."""
     cells = sheet.cells(column, rows)
+    if set(map(type, cells)) == {dt.date}:
+        days = np.fromiter(map(dt.date.toordinal, cells), np.int64)  # type: ignore[arg-type]
+        return (days - _UNIX_EPOCH.toordinal()).astype("datetime64[D]")
     dates: Dates = np.full(len(cells), NO_DATE)
     numbers = np.full(len(cells), np.nan)
     ordinals: dict[int, int] = {}

@@ -144,6 +144,8 @@ def _scan_mixed(found: NumberColumn, cells: Sequence[Cell]) -> None:
     absent = {text for text, numeral in numerals.items() if not numeral and is_missing(text)}
     values = [math.nan] * len(cells)
     for position, cell in enumerate(cells):
+        if cell is None:
+            continue
         if not isinstance(cell, str):
             values[position] = number = as_float(cell)
             if number != number and not is_missing(cell):

@@ -39,6 +39,8 @@ def is_blank(cell: object) -> bool:
 
 
 def is_missing(cell: object) -> bool:
+    if type(cell) is float:
+        return cell != cell
     if isinstance(cell, str):
         return fold(cell) in _MISSING
     return cell is None or (isinstance(cell, float) and math.isnan(cell))

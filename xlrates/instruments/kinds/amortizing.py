@@ -29,7 +29,8 @@ def balances(periods: Periods, context: Context, coupon: Floats) -> Floats:
     bonds = periods.bonds
     if not traits.amortizes(bonds).any():
         return np.ones(periods.bond.size)
-    whole = lay_out(bonds, context, bonds.maturity)
+    ends_early = (periods.end[periods.starts - 1] != np.roll(bonds.maturity, 1)).any()
+    whole = lay_out(bonds, context, bonds.maturity) if ends_early else periods
     counts, growth = (
         whole.total(whole.pays.astype(np.int64)),
         np.log1p(coupon * whole.unit[whole.starts]),

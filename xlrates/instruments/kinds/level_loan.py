@@ -4,6 +4,7 @@ import numpy as np
 
 from xlrates.arrays import Bools, Dates, Ints
 from xlrates.cashflows.level_loans import LevelLoans
+from xlrates.conventions.dates import years_from
 from xlrates.conventions.schedule import SLIP
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.instruments.context import Context
@@ -17,8 +18,9 @@ _WORTH_DEFERRING = 200_000  # payments. Fewer are listed once and kept
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
     terms = bonds.terms
     is_level = (terms.amortization != "") & (end == bonds.maturity) & (bonds.basis != "bono-m")
-    if not is_level.any():
-        return np.asarray(is_level)
+    years = years_from(context.settlement, end[is_level]) + 1
+    if years @ bonds.frequency[is_level] <= _WORTH_DEFERRING:
+        return np.full(end.size, False)
     counts = _payments_left(bonds, context)
     is_level &= (terms.sinking_schedule == "") & (terms.coupon_schedule == "") & (counts > 1)
     # A first coupon that is printed just before settlement may be due just after it.

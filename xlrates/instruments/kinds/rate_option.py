@@ -51,7 +51,7 @@ def _caplets(bonds: Bonds, context: Context) -> Optionlets:
     legs = legs._replace(interest=legs.interest - annuity * terms.strike[row])
     begin, end = (years_from(context.settlement, dates) for dates in (periods.begin, periods.end))
     # An overnight rate goes on moving through its period (Lyashenko and Mercurio, 2019).
-    is_overnight = np.isin(
+    is_overnight = is_among(
         terms.market, [n for n, market in MARKETS.items() if market.is_overnight]
     )
     within = (end.clip(0) - begin.clip(0)) ** 3 / (

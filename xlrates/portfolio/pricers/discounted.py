@@ -153,8 +153,24 @@ class Discounted(TermPricer):
 
     @property
     def work(self) -> int:  # type: ignore[override]
-        nodes = self._layout.nodes if self.prices.size > 1_000 else None
-        return nodes[0].years.size if nodes else self.prices.size
+        return self._nodes[0].years.size if self._nodes else self.prices.size
+
+    @property
+    def _nodes(self) -> tuple[Nodes, Floats] | None:
+        return self._layout.nodes if self.prices.size > 1_000 else None
+
+    def delta(self, weights: Floats) -> Floats:
+        """A loading is a quadratic in time between two tenors, so the nodes give it exactly."""
+        if not self._nodes:
+            return super().delta(weights)
+        nodes, loadings = self._nodes
+        return np.asarray(-nodes.shared(self.held.by_term(weights) * self.prices) @ loadings)
+
+    @cached_property
+    def _widest_loading(self) -> float:
+        # The outer nodes of a piece lie under 1% of its length from its ends.
+        loadings, margin = (self._nodes[1], 1.02) if self._nodes else (self.loadings, 1.0)
+        return margin * float(np.abs(loadings).sum(axis=1).max())
 
     @property
     def shifted_work(self) -> int:

@@ -28,6 +28,13 @@ class Nodes(NamedTuple):
     first: Ints  # for each term, its first node
     weights: Floats  # for each term, its shares in that node and in the next ones
 
+    def shared(self, amounts: Floats) -> Floats:
+        """The amount that each node takes, given one for each term."""
+        by_first = [
+            np.bincount(self.first, amounts * each, self.years.size) for each in self.weights.T
+        ]
+        return np.asarray(sum(np.roll(each, shift) for shift, each in enumerate(by_first)))
+
     def holding(self, held: Held) -> Held:
         """What the owners hold of the nodes."""
         nodes = np.minimum(self.first[held.term, None] + np.arange(NODES), self.years.size - 1)
@@ -59,24 +66,22 @@ def gather(years: Floats, piece: Ints) -> Nodes:
 
 def distinct(*columns: np.ndarray) -> tuple[Ints, Ints]:
     """A place at which each distinct row of the columns stands, and the number of each row."""
-    keys, size = np.zeros(columns[0].size, np.int64), 1
+    numbers, count = np.zeros(columns[0].size, np.intp), 1
     for column in columns:
         if (column == column[0]).all():
             continue
-        is_whole = column.dtype.kind in "iub"
-        codes = (
-            column - np.int64(column.min())
-            if is_whole
-            else np.unique(column, return_inverse=True)[1]
-        )
-        if size * (width := int(codes.max()) + 1) > 2**62:
-            keys = np.unique(keys, return_inverse=True)[1].astype(np.int64)
-            size = int(keys.max()) + 1
-        keys, size = keys * width + codes, size * width
-    if size > 4 * keys.size:
-        _, places, numbers = np.unique(keys, return_index=True, return_inverse=True)
-        return places, numbers
-    # Counting is much quicker than sorting.
-    last = np.full(size, -1)
-    last[keys] = np.arange(keys.size)
-    return last[last >= 0], (np.cumsum(last >= 0) - 1)[keys]
+        if column.dtype.kind in "iub":
+            codes = column - np.int64(column.min())
+        else:
+            codes = np.unique(column, return_inverse=True)[1]
+        keys = numbers * np.int64(width := int(codes.max()) + 1) + codes
+        if count * width > 20 * keys.size:
+            numbers = np.unique(keys, return_inverse=True)[1]
+        else:  # counting is much quicker than sorting
+            is_used = np.zeros(count * width, bool)
+            is_used[keys] = True
+            numbers = (np.cumsum(is_used, dtype=np.int32) - 1)[keys].astype(np.intp)
+        count = int(numbers.max()) + 1
+    places = np.zeros(count, np.intp)
+    places[numbers] = np.arange(numbers.size)
+    return places, numbers

@@ -35,17 +35,22 @@ def test_mortgages_run_and_larger_requests_are_refused_in_little_memory():
         "xl.IRRBBReport(mortgages(30_000), curves, 'USD')",
         "xl.PortfolioVaR(mortgages(77_000), curves, 0.95)",
         "xl.PortfolioVaR(floaters(20_000), curves, 0.95)",
+        "xl.PortfolioVaR(together(mortgages(45_000), floaters(10_000)), curves, 0.95)",
+        "xl.PortfolioVaR(caps(10_000), curves, 0.95)",
         "xl.PortfolioVaR(callables(3_000), curves, 0.95, options='model=g2; a=0.05; b=0.5; '"
         "'sigma=0.01; eta=0.008; rho=-0.6')",
         "xl.RiskByGroup(bullets(600), curves, 'id', 0.95, 'montecarlo', options='paths=100000')",
     )
     assert report.startswith("[['scenario', 'delta_eve'")
-    units = ("coupon payments", "irregular coupon payments", "callable bonds", "scenarios")
+    units = ("coupon payments", *["counting as four"] * 3, "callable bonds", "scenarios")
     for refusal, unit in zip(refusals, units, strict=True):
         assert f"{unit}, and the limit is" in refusal
 
 
 @pytest.mark.slow
-def test_the_most_payments_are_valued_in_four_gigabytes():
-    [var] = results(4, "xl.PortfolioVaR(mortgages(76_000), curves, 0.95)")
+@pytest.mark.parametrize(
+    "book", ["mortgages(76_000)", "together(mortgages(38_000), floaters(9_400))"]
+)
+def test_the_most_payments_are_valued_in_four_gigabytes(book):
+    [var] = results(4, f"xl.PortfolioVaR({book}, curves, 0.95)")
     assert float(var) > 0

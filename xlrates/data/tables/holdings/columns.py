@@ -108,12 +108,14 @@ class Columns:
         excused: Bools | None = None,
     ) -> list[T]:
         cells, known = self.sheet.cells(column, self.rows), {}
-        for cell in set(cells):
+        for cell in (distinct := set(cells)):
             try:
                 known[cell] = default if is_blank(cell) else parse(field, cell)
             except InputError:
                 if is_missing(cell) and field not in ("basis", "frequency"):
                     known[cell] = default
+        if len(known) == len(distinct):
+            return list(map(known.__getitem__, cells))
         bad = [at for at, cell in enumerate(cells) if cell not in known]
         self.blame(field, [at for at in bad if excused is None or not excused[at]], parse, column)
         return [known.get(cell, default) for cell in cells]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xlrates.arrays import Bools, Floats, Texts
+from xlrates.arrays import Bools, Floats, Texts, is_among
 from xlrates.data.cells.addressed_sheet import words_of
 from xlrates.data.cells.contract_text import parse_contract
 from xlrates.data.cells.number_columns import scan_numbers
@@ -126,9 +126,9 @@ def read_contracts(
     _refuse_idle(table, types, terms, price)
     directions = np.array(table.parsed("side", lambda _, cell: conventions.direction(cell), ""))
     # Whoever pays an FRA's fixed rate has bought it, and a swaption's side names its swap.
-    face = np.where(types.are("fra") & np.isin(directions, SIDES), -face, face)
+    face = np.where(types.are("fra") & is_among(directions, SIDES), -face, face)
     face = np.where(
-        types.are(*OPTIONS) & np.isin(directions, SIDES), np.abs(face) * _signs(table), face
+        types.are(*OPTIONS) & is_among(directions, SIDES), np.abs(face) * _signs(table), face
     )
     by_duration = types.are("bond future") & np.isnat(terms.ctd_maturity)
     face = np.where(

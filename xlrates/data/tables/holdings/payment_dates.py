@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlrates.arrays import Bools, Dates, Ints, Texts
+from xlrates.arrays import Bools, Dates, Ints, Texts, is_among
 from xlrates.data.cells.date_columns import date_number
 from xlrates.data.cells.one_cell import Cell, as_text, date_error, is_missing
 from xlrates.data.tables.holdings import conventions
@@ -34,19 +34,19 @@ def read_markets(table: Columns, types: Types) -> Texts:
     market = np.select(implied, [stated, "mexico", "gilt", ""], default)
     is_swap, names = types.are("swap", *OPTIONS), conventions.SWAP_MARKETS
     table.refuse(
-        np.isin(stated, names) & ~is_swap,
+        is_among(stated, names) & ~is_swap,
         Message("Its market is one of swaps. Give it the type swap, or clear its market."),
     )
-    shown = [np.isin(stated, names), *map(types.have, names), np.isin(market, names)]
+    shown = [is_among(stated, names), *map(types.have, names), is_among(market, names)]
     of_swaps = np.select([*shown, market == "mexico"], [stated, *names, market, "ftiie"], "")
-    return np.where(is_swap, of_swaps, np.where(np.isin(market, names), "", market))
+    return np.where(is_swap, of_swaps, np.where(is_among(market, names), "", market))
 
 
 def read_conventions(table: Columns, types: Types, market: Texts, pays_none: Bools) -> Conventions:
     """What the row leaves blank is its market's custom."""
     is_floater, is_mexican = types.are("floating", "bondes", "bpa"), market == "mexico"
     basis = np.array(table.parsed("basis", conventions.parse_basis, "", types.are("cash")), "U6")
-    excused = pays_none | types.are("cash") | np.isin(basis, ("bono-m", "cetes"))
+    excused = pays_none | types.are("cash") | is_among(basis, ("bono-m", "cetes"))
     stated = np.array(table.parsed("frequency", conventions.parse_frequency, 0, excused))
     counted, doubt = frequencies.by_header(table, np.where(excused, 0, stated))
     stated = np.where(excused, stated, counted)
@@ -54,7 +54,7 @@ def read_conventions(table: Columns, types: Types, market: Texts, pays_none: Boo
     days = np.where(stated > 12, stated, np.where(days > 12, days, 0))
     is_open = (stated == 0) & (days == 0)
     stated = np.where(is_open & (market == "sofr"), 1, stated)
-    days = np.where(is_open & np.isin(market, ("ftiie", "tiie28")), 28, days)
+    days = np.where(is_open & is_among(market, ("ftiie", "tiie28")), 28, days)
     is_usual = is_mexican & (days == 0) & (stated != 1)
     is_usual &= np.where(is_floater, (stated == 0) | types.have("titles"), stated <= 2)
     is_usual &= ~types.are("fra", "rate future", *MONEY_MARKET)
@@ -68,14 +68,14 @@ def read_conventions(table: Columns, types: Types, market: Texts, pays_none: Boo
             types.are("bill"),
             (market == "libor") | types.have("eurobond"),
             is_floater & (is_mexican | (market == "us-treasury")),
-            np.isin(market, conventions.SWAP_MARKETS),
+            is_among(market, conventions.SWAP_MARKETS),
         ],
         ["cetes", "2", "bono-m", "3", "0", "2", "2"],
         "1",
     )
     basis = np.where(basis == "", usual, basis)
     # 180 days on a 30/360 basis are six months.
-    in_months = (days > 0) & ~np.isin(basis, ("bono-m", "cetes", "2")) | np.isin(
+    in_months = (days > 0) & ~is_among(basis, ("bono-m", "cetes", "2")) | is_among(
         days, (90, 180, 360)
     )
     by_days = np.array([1, 2, 4, 12])[

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from xlrates.arrays import Dates, Floats, Texts
+from xlrates.arrays import Dates, Floats, Texts, is_among
 from xlrates.data.cells.addressed_sheet import Sheet
 from xlrates.data.cells.one_cell import Cell, as_text, is_missing, to_text
 from xlrates.data.cells.rating_text import parse_rating
@@ -210,7 +210,7 @@ def _completed(
     )
     is_unpriced = np.isnan(first_known(found["price"], found["dirty_price"], found["ytm"]))
     table.refuse(
-        np.isin(named, ("fixed", "zero", "bill", "linked"))
+        is_among(named, ("fixed", "zero", "bill", "linked"))
         & has_spread
         & is_unpriced
         & ("market_value" not in table),
@@ -275,8 +275,10 @@ def _ids(table: Columns) -> list[str]:
 
 
 def _parse_id(place: str, cell: Cell) -> str:
-    if isinstance(cell, str) and cell.isalnum():
-        return cell
+    if isinstance(cell, str) and (
+        cell.isalnum() or (cell[0].isalnum() and cell[-1].isdigit() and cell[:4] != "Err:")
+    ):
+        return cell  # the usual ids, which are quickly told from errors and missing values
     is_none = isinstance(cell, str) and is_missing(cell)
     return "" if is_none else to_text(place, cell)
 
@@ -290,7 +292,7 @@ def _in_one_currency(bonds: Bonds, currency: str) -> Bonds:
     if not names:
         raise InputError("The table names no currencies. Remove the option currency.")
     code = choose("currency", conventions.parse_currency("currency", currency), names)
-    kept = bonds.take(np.isin(bonds.terms.currency, (code, "")))
+    kept = bonds.take(is_among(bonds.terms.currency, (code, "")))
     text = Message(
         "Only the rows in {currency} are counted: {kept} of {count}.",
         currency=code,

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from xlrates import limits
@@ -72,7 +73,7 @@ def _is_bond(
         return False
     filled = [cell for cell in cells if cell is not None and not is_missing(cell)]
     # A total is labelled at its start. Further on, "Media" is a sector.
-    labels = [cell for cell in filled if not is_number(cell)][: 1 if len(filled) > 6 else None]
+    labels = islice(filterfalse(is_number, filled), 1 if len(filled) > 6 else None)
     if not is_dated and (any(map(is_summary, labels)) or _is_prose(filled)):
         return False
     # "Note 2030" and "Page 7" may be bonds' names, but then they have a face and more.
@@ -86,6 +87,8 @@ def _is_bond(
 
 def _is_prose(filled: Sequence[Cell]) -> bool:
     """Legal text, which its own commas may have spread over the columns."""
+    if any(type(cell) is float and not 1900 <= cell < 2100 for cell in filled):
+        return False
     texts = [as_text(cell) for cell in filled]
     if len(" ".join(texts).split()) < _LEAST_WORDS_OF_PROSE:
         return False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xlrates.arrays import Floats, Texts
+from xlrates.arrays import Floats, Texts, is_among
 from xlrates.data.cells.one_cell import Cell, is_missing
 from xlrates.data.tables.holdings import conventions
 from xlrates.data.tables.holdings.columns import Columns
@@ -20,7 +20,7 @@ _OTHER_SWAPS = ("linked", "cash", "callable", "putable", "zero", "bill", "perpet
 def read_directions(table: Columns, types: Types) -> tuple[Types, Texts]:
     """Whether each swap's holder will "pay" or "receive" the fixed rate, where the row says so."""
     stated = np.array(table.parsed("side", lambda _, cell: conventions.direction(cell), ""))
-    is_directed = np.isin(stated, ("pay", "receive"))
+    is_directed = is_among(stated, ("pay", "receive"))
     # An index such as SOFR suggests a floater only where no column gives the type.
     is_open = types.are("") | (types.are("floating") & ("type" not in table))
     types = types._replace(type=np.where(is_open & is_directed, "swap", types.type))
@@ -75,9 +75,10 @@ def _refuse_other_terms(table: Columns, types: Types) -> None:
         ),
     )
     for field in (field for field in _OF_BONDS if field in table):
-        is_given = np.array([not is_missing(cell) for cell in table.cells(field)])
+        cells, is_given = table.cells(field), is_swap.copy()
+        is_given[is_swap] = [not is_missing(cells[row]) for row in np.flatnonzero(is_swap).tolist()]
         reason = Message(
             "A swap has no {name}. Clear that cell. Its own value goes under market_value.",
             name=field,
         )
-        table.refuse(is_swap & is_given, reason)
+        table.refuse(is_given, reason)

@@ -1,7 +1,7 @@
 """A book of bonds as the reader returns it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -155,15 +155,20 @@ class Terms:
 
     def for_rows(self, count: int, chosen: Ints | None = None) -> "Terms":
         """A column that is one value for all takes no memory, and fits any number of rows."""
+        columns = vars(self).values()
+        if chosen is None and {getattr(values, "shape", ()) for values in columns} == {(count,)}:
+            return self
 
         def column(values: np.ndarray) -> np.ndarray:
             if chosen is None and values.shape == (count,):
                 return values
             if values.ndim == 0 or (values.size and not values.strides[0]):
-                return np.broadcast_to(values.flat[0], count)
+                one = np.array(values.flat[0])
+                one.flags.writeable = False
+                return np.ndarray((count,), one.dtype, one, strides=(0,))  # a quick `broadcast_to`
             return values if chosen is None else values[chosen]
 
-        return Terms(*(column(np.asarray(getattr(self, f.name))) for f in fields(self)))
+        return Terms(*(column(np.asarray(values)) for values in columns))
 
 
 @dataclass(frozen=True, eq=False)

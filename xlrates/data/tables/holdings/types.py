@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache, partial
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from xlrates.data.tables.holdings.rows import section_titles
 from xlrates.data.tables.holdings.table import CONTRACTS, MONEY_MARKET, POOL
 from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates.names import quote
+from xlrates.names import fold, quote
 
 Traits = frozenset[str]
 _NONE: Traits = frozenset()
@@ -193,16 +193,15 @@ def read_types(table: Columns) -> Types:
         parse = partial(_parse_flag, table.header.label(column))
         stated.append(table.parsed_at("flag", column, parse, _NONE))
     hints = _hints(table)
-    listed = list(zip(*stated, *hints, [_NONE] * table.count, strict=True))
-    merged = {each: _merged(each[: len(stated)], each[len(stated) :]) for each in set(listed)}
-    traits = [merged[each] for each in listed]
     blanks = {cell for cell in set(table.cells("maturity")) if is_missing(cell)}
     undated = [cell in blanks for cell in table.cells("maturity")]
-    pairs = list(zip(traits, undated, strict=True))
-    names = {pair: _type_of(*pair) for pair in set(pairs)}
-    distinct = {each: at for at, each in enumerate(dict.fromkeys(traits))}
-    places = np.array([distinct[each] for each in traits])
-    found = Types(np.array([names[pair] for pair in pairs]), list(distinct), places)
+    # A large book has few distinct sets of traits, so each is merged once.
+    numbers: dict[tuple[Any, ...], int] = {}
+    rows = zip(undated, *stated, *hints, strict=True)
+    places = np.array([numbers.setdefault(row, len(numbers)) for row in rows])
+    traits = [_merged(row[1 : 1 + len(stated)], row[1 + len(stated) :]) for row in numbers]
+    names = [_type_of(each, row[0]) for each, row in zip(traits, numbers, strict=True)]
+    found = Types(np.array(names)[places], traits, places)
     table.refuse(
         found.have("linked") & found.are("floating", "bondes", "bpa"),
         Message("It is both floating and index-linked, which xlrates cannot value."),
@@ -327,14 +326,16 @@ def _hints(table: Columns) -> list[list[Traits]]:
 
 
 def _searched(phrases: dict[str, str], cells: Sequence[Cell]) -> list[Traits]:
-    """Empty if no cell holds any of the phrases, which one pass over all the text finds."""
-    texts = {cell for cell in cells if isinstance(cell, str)}
-    whole, said = words_of(" ".join(texts)), dict[Cell, Traits]()
-    words = cache(words_of)
-    for phrase, traits in phrases.items():
-        if (pattern := re.compile(rf"\b({phrase})\b")).search(whole):
-            for text in (text for text in texts if pattern.search(words(text))):
-                said[text] = said.get(text, _NONE) | frozenset(traits.split())
+    """Empty if no cell holds any of the phrases. All the texts are searched as one, for speed."""
+    texts = [cell for cell in set(cells) if isinstance(cell, str)]
+    # As `words_of` gives them, with a line for each text.
+    lines = fold("|" + "\n".join(text.replace("\n", " ") for text in texts) + "|")
+    lines, said = re.sub(r"(?:[^\w\n]|_)+", " ", lines), dict[Cell, Traits]()
+    for phrase, words in phrases.items():
+        traits, line, position = frozenset(words.split()), 0, 0
+        for match in re.finditer(rf"\b(?:{phrase})\b", lines):
+            line, position = line + lines.count("\n", position, match.start()), match.start()
+            said[texts[line]] = said.get(texts[line], _NONE) | traits
     return [said.get(cell, _NONE) for cell in cells] if said else []
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlrates.arrays import Floats, Ints
+from xlrates.arrays import Floats, Ints, is_among
 from xlrates.data.cells.number_columns import is_number
 from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.inference.evidence import (
@@ -41,7 +41,7 @@ def by_header(table: Columns, stated: Ints) -> tuple[Ints, Ints]:
     if unit or not is_bare.any():
         return stated, np.full(table.count, SETTLED)
     # Few bonds pay three or six times a year, and as few every two or four months.
-    has_counts, rare = np.isin(stated[is_bare], (2, 4)).any(), np.isin(stated[is_bare], (3, 6))
+    has_counts, rare = is_among(stated[is_bare], (2, 4)).any(), is_among(stated[is_bare], (3, 6))
     if tuple(map(table.header.label, range(min(table.sheet.width, len(_IMPORTED))))) == _IMPORTED:
         return stated, np.full(table.count, SETTLED)
     # Under our own header, one such bond is believed.
@@ -94,13 +94,13 @@ def _of_numbers(bonds: Bonds, ours: Evidence, theirs: Floats) -> Ints:
     if is_open:
         reading = Message("{name} is read as coupons in a year", name=quote(name))
         ours.remark(is_bare, "frequency_unit", "note", chosen(reading, advice))
-    elif not most(fits, is_tested) and not np.isin(bonds.frequency[is_bare], (2, 4)).any():
+    elif not most(fits, is_tested) and not is_among(bonds.frequency[is_bare], (2, 4)).any():
         text = Message(
             "A frequency of 3 or 6 is read as coupons in a year. If it is months, add {advice}.",
             advice=advice,
         )
         ours.remark(
-            is_bare & np.isin(bonds.frequency, (3, 6)),
+            is_bare & is_among(bonds.frequency, (3, 6)),
             "frequency_unit_unconfirmed",
             "warning",
             text,

@@ -18,7 +18,7 @@ _ROUNDED = 1000  # values that are all multiples of this may have been rounded t
 def clean_or_dirty(bonds: Bonds, ours: Evidence) -> Bonds:
     """Fills in `value_basis`. It matters only where the market value stands in for a price."""
     terms = bonds.terms
-    is_open = (terms.value_basis == "") & ~np.isin(
+    is_open = (terms.value_basis == "") & ~is_among(
         terms.type, ("cash", "proxy", "swap", *CONTRACTS)
     )
     is_open &= ~np.isnan(terms.market_value) & np.isnan(first_known(bonds.price, terms.dirty_price))
