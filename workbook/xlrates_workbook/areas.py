@@ -1,5 +1,6 @@
 """Rectangles of cells, and their addresses."""
 
+import functools
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
@@ -18,6 +19,7 @@ class Area(NamedTuple):
     width: int = 1
 
     @classmethod
+    @functools.lru_cache(maxsize=50_000)
     def parse(cls, sheet: str, address: str) -> "Area":
         first, _, last = address.partition(":")
         (top, left), (bottom, right) = xl_cell_to_rowcol(first), xl_cell_to_rowcol(last or first)
@@ -47,7 +49,7 @@ class Area(NamedTuple):
         return Area(self.sheet, self.top + down, self.left + across)
 
     def sized(self, height: int, width: int) -> "Area":
-        return self._replace(height=height, width=width)
+        return Area(self.sheet, self.top, self.left, height, width)
 
     def row(self, down: int) -> "Area":
         return self.cell(down, 0).sized(1, self.width)

@@ -29,10 +29,10 @@ def require_usable(
     """Lists every bad row, and then refuses the table unless the flag lets them stay."""
     from xlrates.instruments.holdings import bad_rows_error
 
-    skips = arguments.bad_rows == "skip"
-    found = [
-        Finding("bad_row", "error", error.message, bonds.ids[at]) for at, error in faults.items()
+    keeps = arguments.bad_rows != "refuse"
+    findings = [
+        Finding("bad_row", "error", error.message, bonds.ids[row]) for row, error in faults.items()
     ]
-    report(found if skips else found[1:], arguments.lang)
-    if faults and not skips:
+    report(findings if keeps else findings[1:], arguments.lang)
+    if faults and not keeps:
         raise bad_rows_error(bonds, faults, len(faults) < len(bonds.ids))

@@ -64,7 +64,7 @@ def _import_file(path: _Text, kind: _Text, options: Options = NO_OPTIONS) -> Row
             Path(path),
             choose("kind", kind, KINDS),
             tables.settings(options),
-            tables.skips_bad_rows(options),
+            options.get(tables.BAD_ROWS, "refuse") != "refuse",
             CALLER.get().language,
         )
     except OSError as error:

@@ -51,8 +51,8 @@ class Sheet:
         if area.first in self.cells:
             raise ValueError(f"two things are laid out on {area}")
         if isinstance(content, Formula):
-            own_name = f"{quote_sheetname(self.name)}!"
-            content = content._replace(text=content.text.replace(own_name, ""))
+            this_sheet = f"{quote_sheetname(self.name)}!"
+            content = content._replace(text=content.text.replace(this_sheet, ""))
         self.cells[area.first] = stored(content) if isinstance(content, float) else content
 
     def paint(self, area: Area, style: Style) -> None:

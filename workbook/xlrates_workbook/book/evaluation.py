@@ -1,5 +1,6 @@
 """Calculates a draft from the text of its formulas, so that each saved value is its formula's."""
 
+import marshal
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,7 +29,7 @@ class Evaluation:
         self.draft = draft
         self._results: dict[tuple[str, Position], Any] = {}
         self._areas: dict[Area, Rows] = {}
-        self._replies: dict[str, Any] = {}
+        self._replies: dict[bytes, Any] = {}
         self._rooms = {
             name: [f.room for f in sheet.cells.values() if isinstance(f, Formula) and f.room]
             for name, sheet in draft.sheets.items()
@@ -133,7 +134,8 @@ class Evaluation:
     def _call(self, name: str, values: list[Any]) -> Any:
         """One of ours, with the cells that a host would send."""
         arguments = [_convert(value, _as_sent) for value in values]
-        key = repr((name, arguments))
+        # Far quicker than repr on a long history. Version 2 writes equal values alike.
+        key = marshal.dumps((name, arguments), 2)
         if key not in self._replies:
             reply = dispatch.call(name, arguments, self.draft.language, 1900)
             self._replies[key] = _convert(reply, _as_received)

@@ -48,14 +48,14 @@ def _arithmetic(function: Callable[..., float]) -> Callable[..., float]:
 
 def _match(wanted: Any, within: Any, is_ascending: Any) -> float:
     wanted = scalar(wanted)
-    alike = [(at, c) for at, c in enumerate(_flat(within), 1) if type(c) is type(wanted)]
+    alike = [(row, c) for row, c in enumerate(_flat(within), 1) if type(c) is type(wanted)]
     if is_ascending:
-        found = [at for at, cell in reversed(alike) if cell <= wanted]
+        matches = [row for row, cell in reversed(alike) if cell <= wanted]
     else:
-        found = [at for at, cell in alike if _is_like(cell, wanted)]
-    if not found:
+        matches = [row for row, cell in alike if _is_like(cell, wanted)]
+    if not matches:
         raise Failure(Error("#N/A"))
-    return float(found[0])
+    return float(matches[0])
 
 
 def _count_if(within: Any, wanted: Any) -> float:

@@ -31,7 +31,7 @@ class Inputs:
     macro: Dataset
     # A long history to study and forecast, where that which values the bonds is not one.
     yields: Dataset | None
-    skips_bad_rows: bool = False
+    bad_rows: str = "refuse"  # or skip or proxy
     usual_currency: str = "USD"  # whose Basel shocks the reports start with, if nothing shows it
     market_options: tuple[tuple[str, str], ...] = ()  # such as the base currency
     study_rates: str = "zero"  # what the curves that are studied quote
@@ -65,10 +65,10 @@ class Inputs:
     def currency(self) -> str:
         """The book's own, if Basel has shocks for it."""
         try:
-            own = usual_currency(self._portfolio) if self._portfolio else ""
+            code = usual_currency(self._portfolio) if self._portfolio else ""
         except XLRatesError:
             return self.usual_currency
-        return own if own.lower() in BASEL_SIZES["2026"] else self.usual_currency
+        return code if code.lower() in BASEL_SIZES["2026"] else self.usual_currency
 
     @property
     def previous(self) -> Dataset:
@@ -78,8 +78,8 @@ class Inputs:
     @cached_property
     def bank_currency(self) -> str:
         """That of the curve on which the example bank stands."""
-        own = currency_in(str(self.banking.rows[1][-1] or ""))
-        return own if own.lower() in BASEL_SIZES["2026"] else self.currency
+        code = currency_in(str(self.banking.rows[1][-1] or ""))
+        return code if code.lower() in BASEL_SIZES["2026"] else self.currency
 
     @cached_property
     def banking(self) -> Dataset:
@@ -87,35 +87,35 @@ class Inputs:
         return example_data.bank_for(self.curves.rows)
 
 
-def with_examples(own: Mapping[str, Dataset], example: str | None = None) -> Inputs:
+def with_examples(given: Mapping[str, Dataset], example: str | None = None) -> Inputs:
     """Takes any of rates, curves and bonds, and fills in the others from a named example."""
-    example = example or _default_example(own)
+    example = example or _default_example(given)
     is_recent = example == "treasury"
-    rates = own.get("rates") or (
+    rates = given.get("rates") or (
         example_data.treasury_rate() if is_recent else example_data.short_rate()
     )
-    bonds, macro = own.get("bonds"), Dataset([["date"]])
-    if curves := own.get("curves"):
+    bonds, macro = given.get("bonds"), Dataset([["date"]])
+    if curves := given.get("curves"):
         return Inputs(rates, curves, bonds or example_data.bonds_for(curves.rows), macro, None)
     if is_recent:
         curves, months = (
             example_data.treasury_curves() if bonds else example_data.mixed_market(),
             example_data.treasury_months(),
         )
-        found = Inputs(rates, curves, bonds or example_data.mixed_book(), macro, months)
+        inputs = Inputs(rates, curves, bonds or example_data.mixed_book(), macro, months)
         if not bonds:
-            before = example_data.mixed_book_before(found.bonds)
-            found = replace(found, before=before, example_limits=example_data.MIXED_LIMITS)
-        return replace(found, study_rates="par", caveat=_OLD_CURVES if bonds else None)
+            before = example_data.mixed_book_before(inputs.bonds)
+            inputs = replace(inputs, before=before, example_limits=example_data.MIXED_LIMITS)
+        return replace(inputs, study_rates="par", caveat=_OLD_CURVES if bonds else None)
     macro, yields = example_data.macro(), example_data.zero_yields()
     if example == "mcculloch-kwon":
-        found = Inputs(rates, yields, bonds or example_data.bonds_for(yields.rows), macro, yields)
-        return replace(found, caveat=_OLD_CURVES if bonds else None)
+        inputs = Inputs(rates, yields, bonds or example_data.bonds_for(yields.rows), macro, yields)
+        return replace(inputs, caveat=_OLD_CURVES if bonds else None)
     bonds = bonds or example_data.holdings()
     curves = example_data.curves_for(bonds.rows)
     return Inputs(rates, curves, bonds, macro, yields, usual_currency="MXN", caveat=_SIMULATED)
 
 
-def _default_example(own: Mapping[str, Dataset]) -> str:
-    is_foreign = "bonds" in own and not example_data.suits_treasury_curves(own["bonds"].rows)
-    return "dominican" if is_foreign and "curves" not in own else "treasury"
+def _default_example(given: Mapping[str, Dataset]) -> str:
+    is_foreign = "bonds" in given and not example_data.suits_treasury_curves(given["bonds"].rows)
+    return "dominican" if is_foreign and "curves" not in given else "treasury"

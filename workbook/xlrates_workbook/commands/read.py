@@ -44,7 +44,7 @@ def open_files(arguments: argparse.Namespace) -> None:
     from xlrates.data.tables.detect_kind import read_any_table
 
     table = read_any_table(arguments.file, read_settings(arguments, "table"))
-    if isinstance(table, data.Bonds) and table.faults and arguments.bad_rows != "skip":
+    if isinstance(table, data.Bonds) and table.faults and arguments.bad_rows == "refuse":
         raise table.faults[0][1]
 
 

@@ -5,6 +5,11 @@ keeps it beside the new one as F.1.bak.
 """
 
 import argparse
+import atexit
+import contextlib
+import gc
+import os
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +32,7 @@ if TYPE_CHECKING:
     from xlrates_workbook.book.cache import Built
 
 _DEFAULT_OUT = Path("xlrates.xlsm")
+_NO_COMPILER = "NUMBA_DISABLE_JIT"
 _FILES = {
     "rates": "the history of one short rate",
     "curves": CURVES_HELP,
@@ -181,9 +187,31 @@ def open_files(arguments: argparse.Namespace) -> None:
         if (given := getattr(arguments, kind)) and kind == "curves":
             read_curve_files(given, arguments)
         elif given:
-            read_table(given, kind, read_settings(arguments, kind), arguments.bad_rows == "skip")
+            read_table(given, kind, read_settings(arguments, kind), arguments.bad_rows != "refuse")
 
 
+@contextlib.contextmanager
+def _tuned_for_one_run() -> Iterator[None]:
+    """Avoids two costs that only a long-lived process earns back.
+
+    Compiling the simulations takes twice as long as NumPy takes to run them, to the same numbers.
+    And the garbage collector would keep scanning the cells, which are all needed until the end.
+    """
+    jit, thresholds = os.environ.get(_NO_COMPILER), gc.get_threshold()
+    os.environ[_NO_COMPILER] = "1"
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        if jit is None:
+            del os.environ[_NO_COMPILER]
+        else:
+            os.environ[_NO_COMPILER] = jit
+
+
+@_tuned_for_one_run()
 def _build(arguments: argparse.Namespace, files: dict[str, Any]) -> "Built":
     from xlrates_udfs.hosts.file_import import curves_table, read_table
     from xlrates_workbook.book import build
@@ -193,21 +221,26 @@ def _build(arguments: argparse.Namespace, files: dict[str, Any]) -> "Built":
     from xlrates_workbook.book.writers import values, web
     from xlrates_workbook.book.writers.desktop import Writer
 
-    language, skips, is_web = arguments.lang, arguments.bad_rows == "skip", arguments.host == "web"
+    language, is_web = arguments.lang, arguments.host == "web"
+    keeps_bad_rows = arguments.bad_rows != "refuse"
     progress.report(Message("reading the data"))
-    own = {}
+    datasets = {}
     for kind, given in files.items():
         if kind == "curves":
             rows = curves_table(read_curve_files(given, arguments))
-            own[kind] = Dataset(rows, None, ", ".join(path.name for path in given))
+            datasets[kind] = Dataset(rows, None, ", ".join(path.name for path in given))
         else:
             read_as = "bonds" if kind == "before" else kind
-            rows = read_table(given, read_as, read_settings(arguments, read_as), skips, language)
-            own[kind] = Dataset(rows, None, given.name)
-    inputs = with_examples(own, arguments.example)
-    inputs = replace(inputs, skips_bad_rows=skips, market_options=_market_options(arguments))
+            settings = read_settings(arguments, read_as)
+            rows = read_table(given, read_as, settings, keeps_bad_rows, language)
+            datasets[kind] = Dataset(rows, None, given.name)
+    inputs = with_examples(datasets, arguments.example)
     inputs = replace(
-        inputs, before=own.get("before", inputs.before), is_risk_only=arguments.sheets == "risk"
+        inputs,
+        bad_rows=arguments.bad_rows,
+        market_options=_market_options(arguments),
+        before=datasets.get("before", inputs.before),
+        is_risk_only=arguments.sheets == "risk",
     )
     book = build.build(
         inputs, language, has_macros=not (is_web or arguments.values), is_frozen=arguments.values

@@ -104,12 +104,12 @@ def _heading(page: Page, kind: str, dataset: Dataset) -> None:
     line = page.at("A1").sized(1, _TEXT_WIDTH)
     page.sheet.heights |= {0: 36, 1: 27}
     page.text("A1", title, styles.TITLE | styles.LEFT)
-    page.buttons("G1", catalog.IMPORT, *[catalog.UPDATE] * (kind in ("rates", "curves")))
+    update = [catalog.UPDATE] if kind in ("rates", "curves") else []
+    page.buttons("G1", catalog.IMPORT, *update)
     imported = page.quoted(Message("Your data. Last file read:"))
-    own = f'IF(file_{kind}="", {page.quoted(Message("Your data."))}, {imported}&" "&file_{kind})'
-    source = (
-        f"IF(is_example_{kind}, {page.quoted(dataset.credit)}, {own})" if dataset.credit else own
-    )
+    source = f'IF(file_{kind}="", {page.quoted(Message("Your data."))}, {imported}&" "&file_{kind})'
+    if dataset.credit:
+        source = f"IF(is_example_{kind}, {page.quoted(dataset.credit)}, {source})"
     shown = page.formula(line.row(1), source, styles.WRAPPED | styles.LEFT | styles.CAPTION)
     page.draft.name(f"source_{kind}", shown)
     paste = Message("Add rows, or clear the table and paste yours at A7, with its header.")

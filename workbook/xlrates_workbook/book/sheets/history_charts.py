@@ -58,8 +58,8 @@ def over_dates(
         for across, line in enumerate(lines, 2):
             text = line.value.format(row=row, above=cell.cell(-1, across).relative)
             put(cell.cell(0, across), text, styles.FOUR_PLACES)
-    found = area.body()
+    body = area.body()
     return [
-        Series(line.label, found.column(1), found.column(across), line.colour, line.kind)
+        Series(line.label, body.column(1), body.column(across), line.colour, line.kind)
         for across, line in enumerate(lines, 2)
     ]

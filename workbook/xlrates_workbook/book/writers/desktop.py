@@ -136,8 +136,8 @@ class Writer:
 
     def format_at(self, sheet: Sheet, position: Position) -> Any:
         """None leaves the column's format in force."""
-        own = sheet.styles.get(position)
-        return None if own is None else self._format(own)
+        style = sheet.styles.get(position)
+        return None if style is None else self._format(style)
 
     def _format(self, style: Style) -> Any:
         key = frozenset(style.items())

@@ -7,6 +7,7 @@ from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import ResultTable
 from xlrates_workbook.book.section import MOST_WARNINGS, NO, YES, Section, section_across
 from xlrates_workbook.book.sheets.details import Details
 from xlrates_workbook.book.sheets.history_charts import columns_as_lines, over_dates
@@ -68,8 +69,10 @@ def _forecast(page: Page, workings: Workings) -> None:
     )
     section.quote_warnings(path)
     steps = room.body().sized(_STEPS, 5)
+    result = ResultTable(path.sized(1 + _STEPS, path.width), "AffineForecast band=0.9")
+    lower, upper = result.values("lower"), result.values("upper")
     for down in range(_STEPS):
-        width = f"{steps.cell(down, 3).relative}-{steps.cell(down, 2).relative}"
+        width = f"{upper.cell(down).relative}-{lower.cell(down).relative}"
         section.formula(steps.cell(down, 4), width, styles.RATE)
     table = page.at("B11")
     page.headers(table, [_MONTHS, title, "5%", "95%"])
@@ -78,13 +81,13 @@ def _forecast(page: Page, workings: Workings) -> None:
             style = styles.RATE if across else styles.GENERAL | styles.LEFT
             cell = str(steps.cell(step - 1, across))
             section.formula(table.cell(down, across), cell, style | styles.LINED)
-    months = steps.column(0)
+    months = result.values("step")
     page.chart(
         "G11:M23",
         Message("The yield ahead"),
-        Series("", months, steps.column(2), None, "band", in_legend=False),
+        Series("", months, lower, None, "band", in_legend=False),
         Series(Message("90% band"), months, steps.column(4), styles.SKY, "band"),
-        Series(title, months, steps.column(1), styles.NAVY, "trace"),
+        Series(title, months, result.values("<tenor>"), styles.NAVY, "trace"),
         x_title=_MONTHS,
     )
     section.finish()
@@ -123,11 +126,11 @@ def _accuracy(page: Page, details: Details) -> None:
     formats = [two, styles.RIGHT, two, two, whole, two, styles.FOUR_PLACES, styles.RIGHT]
     scores = details.table(section, title, call, formats)
     section.quote_warnings(scores)
-    _score_grid(page, section, scores)
+    _score_grid(page, section, ResultTable(scores, "ForecastCompare"))
     section.finish()
 
 
-def _score_grid(page: Page, section: Section, scores: Area) -> None:
+def _score_grid(page: Page, section: Section, scores: ResultTable) -> None:
     """A row per tenor, from a result with a row per tenor and model, the random walk last."""
     table = page.at("B49").sized(_TENORS_COMPARED + 1, 11)
     rmse = Message("RMSE, bp")
@@ -136,18 +139,22 @@ def _score_grid(page: Page, section: Section, scores: Area) -> None:
     page.text(table.cell(-1, 0), None, styles.HEADER)
     page.text(table.cell(-1, 1), "random-walk", styles.HEADER | styles.RIGHT)
     each = len(_COMPARED) + 1
-    fields = [(each, 1, styles.TWO_PLACES | styles.LEFT), (each, 3, styles.shown_as("0.0"))]
+    fields = [
+        (each, "tenor", styles.TWO_PLACES | styles.LEFT),
+        (each, "rmse_bp", styles.shown_as("0.0")),
+    ]
     for position, spec in enumerate(_COMPARED, 1):
         page.text(table.cell(-1, 3 * position - 1).sized(1, 3), spec, styles.HEADER | styles.CENTRE)
-        fields += [(position, 3, styles.shown_as("0.0"))]
-        fields += [(position, 4, styles.TWO_PLACES), (position, 7, styles.shown_as("0.000"))]
+        fields += [(position, "rmse_bp", styles.shown_as("0.0"))]
+        fields += [(position, "ratio", styles.TWO_PLACES)]
+        fields += [(position, "p_value", styles.shown_as("0.000"))]
         ratios = table.body().column(3 * position)
         page.highlight(
             ratios, f"AND(ISNUMBER({ratios.relative}), {ratios.relative}<1)", styles.GOOD
         )
     for tenor in range(_TENORS_COMPARED):
-        is_there = f"COUNT({scores.column(0)})>{tenor * each}"
+        is_there = f"COUNT({scores.column('tenor')})>{tenor * each}"
         for across, (position, column, style) in enumerate(fields):
-            figure = f"INDEX({scores}, {1 + tenor * each + position}, {column})"
+            figure = scores.figure(1 + tenor * each + position, column)
             section.formula(table.cell(tenor + 1, across), f'IF({is_there}, {figure}, "")', style)
     page.rule_filled_rows(table.body())

@@ -8,6 +8,7 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import first_figure
 from xlrates_workbook.book.sheets import data
 from xlrates_workbook.book.sheets.short_rate import model_blocks
 from xlrates_workbook.hosts.calc.texts import MACROS_IN_CALC
@@ -170,7 +171,9 @@ def _of_risk() -> dict[str, tuple[Message, str]]:
 def _of_models(page: Page) -> dict[str, tuple[Message, str]]:
     vasicek, cir = (model_blocks.arguments(page.draft, model) for model in ("vasicek", "cir"))
     var = "PortfolioVaR(bonds, curves, var_confidence, var_method, var_horizon, var_options)"
-    simulated = "INDEX(MCShortRate(cir_model, 5, rate_paths, seed_rates), 2, 2)"
+    simulated = first_figure(
+        "MCShortRate(cir_model, 5, rate_paths, seed_rates)", "MCShortRate", "price"
+    )
     return {
         "VasicekPrice": (Message("Five-year zero-coupon price"), f"VasicekPrice({vasicek}, 5)"),
         "CIRYield": (Message("Five-year yield"), f"CIRYield({cir}, 5)"),

@@ -7,6 +7,7 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.page import Page, lookup
+from xlrates_workbook.book.result_table import ResultTable
 from xlrates_workbook.book.section import NO, YES, Section, section_across
 from xlrates_workbook.book.sheets.details import Details
 from xlrates_workbook.book.sheets.history_charts import Line, over_dates
@@ -43,6 +44,7 @@ _TESTS = (
 _TEST_ROWS = 24
 _SPECS = ("observable", "observable+macro", "latent", "latent+macro")
 _TENORS_SHOWN = 12
+_ERRORS = ("in_sample_rmse_bp", "rmse_bp")
 
 
 def lay_out(page: Page, workings: Workings, details: Details) -> None:
@@ -58,24 +60,13 @@ def lay_out(page: Page, workings: Workings, details: Details) -> None:
     page.new_pages(42, 94)
 
 
-def _model(page: Page, place: str, choices: tuple[str, ...]) -> str:
-    """A formula for the block of the Short rate sheet that the user chooses."""
-    cell = page.setting(
-        place, Message("Model"), choices[0], validation.one_of(choices), styles.RIGHT
-    )
-    chosen = f"{choices[0]}_model"
-    for name in choices[1:]:
-        chosen = f'IF({cell}="{name}", {name}_model, {chosen})'
-    return chosen
-
-
 def _paths(page: Page, workings: Workings) -> None:
     note = Message(
         "Some of the paths behind a simulated price, in a model of the sheet Short rate."
     )
     title = Message("Sample paths")
     section = section_across(page, 6, title, note, name="paths", topic="rates")
-    model = _model(page, "B9:D9", tuple(model_blocks.MODELS))
+    model = model_blocks.choice(page, "B9:D9", "vasicek")
     years = page.setting("B10:D10", _YEARS_AHEAD, 5.0, validation.between(0.1, 50), styles.GENERAL)
     options = workings.room(Message("Options for the paths"), 1, 2)
     workings.text(options.cell(), "steps_per_year")
@@ -118,7 +109,9 @@ def _law(page: Page, workings: Workings) -> None:
         lines = []
         for index, model in enumerate(_WITH_A_LAW):
             call = f'ShortRateDist({model}_model, {years}, {points.column(0)}, "{kind}")'
-            values = section.table(points.column(left + index), call, [styles.FOUR_PLACES], False)
+            values = section.table(
+                points.column(left + index), call, [styles.FOUR_PLACES], header=False
+            )
             lines.append(Series(names[index], points.column(0), values, styles.SERIES[index]))
         page.chart(place, heading, *lines, x_format="0%", y_format=shown)
     section.finish()
@@ -131,7 +124,7 @@ def _bond_var(page: Page) -> None:
     )
     title = Message("The VaR of a zero-coupon bond")
     section = section_across(page, 42, title, note, name="zero_var", topic="rates")
-    model = _model(page, "B45:D45", _WITH_A_LAW)
+    model = model_blocks.choice(page, "B45:D45", "vasicek", _WITH_A_LAW)
     days = page.setting("B46:D46", Message("Days"), 10.0, validation.whole(1, 90), styles.GENERAL)
     table = page.at("B48").sized(len(_MATURITIES) + 1, 3)
     maturity = Message("Maturity, years")
@@ -163,18 +156,20 @@ def _series(page: Page, workings: Workings) -> None:
     options = f'"difference="&IF({changes}={page.quoted(NO)}, "false", "true")'
     room = workings.room(title, _TEST_ROWS, 2)
     formats = [styles.LEFT | {"shrink": True}, styles.GENERAL]
-    _test_tables(section, section.table(room, f"SeriesTests(rates, {options})", formats, False))
+    _test_tables(
+        section, section.table(room, f"SeriesTests(rates, {options})", formats, header=False)
+    )
     _correlograms(section, workings, options)
     _shapes(section, workings, options)
     section.finish()
 
 
-def _test_tables(section: Section, found: Area) -> None:
+def _test_tables(section: Section, block: Area) -> None:
     page = section.page
     table = page.at("B65").sized(len(_MOMENTS), 3)
     for down, (key, label, style) in enumerate(_MOMENTS):
         page.text(table.cell(down).sized(1, 2), label, styles.LINED)
-        section.formula(table.cell(down, 2), lookup(f'"{key}"', found, 2), style | styles.LINED)
+        section.formula(table.cell(down, 2), lookup(f'"{key}"', block, 2), style | styles.LINED)
     table = page.at("B72").sized(len(_TESTS) + 1, 4)
     page.headers(table, [Message("Hypothesis"), "", Message("Statistic"), Message("p-value")])
     for down, (key, label) in enumerate(_TESTS, 1):
@@ -183,48 +178,53 @@ def _test_tables(section: Section, found: Area) -> None:
             (2, "statistic", styles.TWO_PLACES),
             (3, "p", styles.FOUR_PLACES),
         ):
-            figure = lookup(f'"{key}_{part}"', found, 2)
+            figure = lookup(f'"{key}_{part}"', block, 2)
             section.formula(table.cell(down, across), figure, style | styles.LINED)
 
 
 def _correlograms(section: Section, workings: Workings, options: str) -> None:
     room = workings.room(Message("Correlograms"), _LAGS + 1, 7)
     call = f'Autocorrelations(rates, {_LAGS}, {options}&"; band=0.95")'
-    found = section.table(room, call, [styles.GENERAL, *[styles.FOUR_PLACES] * 6]).body()
-    lags = found.column(0)
-    bounds = [Series("", lags, found.column(c), styles.AMBER, "trace", False) for c in (5, 6)]
+    section.table(room, call, [styles.GENERAL, *[styles.FOUR_PLACES] * 6])
+    result = ResultTable(room, "Autocorrelations band=0.95")
+    lags = result.values("lag")
+    bounds = [
+        Series("", lags, result.values(side), styles.AMBER, "trace", in_legend=False)
+        for side in ("lower", "upper")
+    ]
     for place, title, column in (
-        ("F63:I77", Message("Autocorrelation"), 1),
-        ("J63:M77", Message("Partial autocorrelation"), 2),
+        ("F63:I77", Message("Autocorrelation"), "acf"),
+        ("J63:M77", Message("Partial autocorrelation"), "pacf"),
     ):
-        bars = Series(title, lags, found.column(column), styles.NAVY, "bars", False)
+        bars = Series(title, lags, result.values(column), styles.NAVY, "bars", in_legend=False)
         section.page.chart(place, title, bars, *bounds, x_title=Message("Lag"), y_format="0.00")
 
 
 def _shapes(section: Section, workings: Workings, options: str) -> None:
-    def points(title: Message, output: str, width: int) -> Area:
+    def points(title: Message, output: str, width: int) -> ResultTable:
         call = f'SeriesTests(rates, {options}&"; output={output}; points={_SHAPE_POINTS}")'
         room = workings.room(title, _SHAPE_POINTS + 1, width)
-        return section.table(room, call, [styles.FOUR_PLACES] * width).body()
+        section.table(room, call, [styles.FOUR_PLACES] * width)
+        return ResultTable(room, f"SeriesTests output={output}")
 
     normal, observed = Message("Normal law"), Message("Observed")
     title = Message("Q-Q plot")
-    found = points(title, "qq", 3)
+    qq = points(title, "qq", 3)
     section.page.chart(
         "F78:I93",
         title,
-        Series(observed, found.column(0), found.column(1), styles.NAVY, "dots"),
-        Series(normal, found.column(0), found.column(2), styles.AMBER),
+        Series(observed, qq.values("normal"), qq.values("sample"), styles.NAVY, "dots"),
+        Series(normal, qq.values("normal"), qq.values("line"), styles.AMBER),
         x_title=Message("Normal quantile"),
         y_format="General",
     )
     title = Message("Kernel density")
-    found = points(title, "density", 4)
+    kernel = points(title, "density", 4)
     section.page.chart(
         "J78:M93",
         title,
-        Series(observed, found.column(0), found.column(1), styles.NAVY),
-        Series(normal, found.column(0), found.column(2), styles.AMBER),
+        Series(observed, kernel.values("value"), kernel.values("density"), styles.NAVY),
+        Series(normal, kernel.values("value"), kernel.values("normal"), styles.AMBER),
         y_format="General",
     )
 
@@ -235,14 +235,15 @@ def _in_sample(page: Page, workings: Workings, details: Details) -> None:
     section = section_across(page, 94, title, note, name="in_sample", topic="forecasts")
     macro, options = 'IF(forecast_with_macro, macro, "")', 'forecast_options&"; tenors="&'
     call = f'AffineFit(study, forecast_model, {macro}, "in-sample", {options}forecast_tenor)'
-    found = details.table(section, title, call, [styles.DATE, styles.RATE, styles.RATE])
-    section.quote_warnings(found)
-    observed, fitted = (f"INDEX({found}, {{row}}, {column})" for column in (2, 3))
+    room = details.table(section, title, call, [styles.DATE, styles.RATE, styles.RATE])
+    section.quote_warnings(room)
+    result = ResultTable(room, "AffineFit")
+    observed, fitted = result.figure("{row}", "<tenor>"), result.figure("{row}", "fitted")
     lines = (
         Line(Message("Observed"), f"IF(ISNUMBER({observed}), {observed}, {{above}})", styles.AMBER),
         Line(Message("Fitted yield"), fitted, styles.NAVY),
     )
-    series = over_dates(workings, title, found, lines, points=200, section=section)
+    series = over_dates(workings, title, room, lines, points=200, section=section)
     page.chart("B97:M109", title, *series, y_format="0%", x_dates=True)
     section.finish()
 
@@ -261,7 +262,8 @@ def _four_models(page: Page, details: Details) -> None:
     two = styles.TWO_PLACES
     scores = details.table(section, title, call, [two, styles.RIGHT, two, two], (8, 16, 16, 10))
     table = page.at("B117").sized(_TENORS_SHOWN + 1, 1 + 2 * len(_SPECS))
-    _score_grid(section, table, scores, has_macro)
+    result = ResultTable(scores, "ForecastCompare design=holdout; output=scores")
+    _score_grid(section, table, result, has_macro)
     bars = [
         Series(spec, table.body().column(0), table.body().column(across), colour, "bars")
         for across, (spec, colour) in enumerate(zip(_SPECS, styles.SERIES, strict=False), 5)
@@ -277,7 +279,7 @@ def _four_models(page: Page, details: Details) -> None:
     section.finish()
 
 
-def _score_grid(section: Section, table: Area, scores: Area, has_macro: str) -> None:
+def _score_grid(section: Section, table: Area, scores: ResultTable, has_macro: str) -> None:
     """A row per tenor, spread evenly if there are too many, from a row per tenor and model."""
     page, size = section.page, len(_SPECS)
     page.headers(table, [Message("Tenor, years"), *_SPECS * 2])
@@ -286,14 +288,14 @@ def _score_grid(section: Section, table: Area, scores: Area, has_macro: str) -> 
     for left, label in ((1, Message("RMSE in sample, bp")), (5, Message("RMSE out of sample, bp"))):
         page.text(table.cell(-1, left).sized(1, size), label, styles.HEADER | styles.CENTRE)
     each = f"IF({has_macro}, {size}, {size // 2})"
-    tenors = f"COUNT({scores.column(0)})/{each}"
+    tenors = f"COUNT({scores.column('tenor')})/{each}"
     for down in range(_TENORS_SHOWN):
         line = table.row(down + 1)
         first = f"2+{each}*MAX({down}, INT({down}*({tenors}-1)/{_TENORS_SHOWN - 1}))"
-        tenor = f'IF({tenors}>{down}, INDEX({scores}, {first}, 1), "")'
+        tenor = f'IF({tenors}>{down}, {scores.figure(first, "tenor")}, "")'
         section.formula(line.cell(), tenor, styles.TWO_PLACES | styles.LEFT)
         for sample, model in product(range(2), range(size)):
-            figure = f"INDEX({scores}, {first}+{model}*{each}/{size}, {3 + sample})"
+            figure = scores.figure(f"{first}+{model}*{each}/{size}", _ERRORS[sample])
             is_there = f"ISNUMBER({line.relative})"
             is_there = f"AND({is_there}, {has_macro})" if model % 2 else is_there
             cell = line.cell(0, 1 + size * sample + model)

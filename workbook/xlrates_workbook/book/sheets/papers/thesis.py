@@ -8,6 +8,7 @@ from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import ResultTable
 from xlrates_workbook.book.section import Section, section_under_bar
 from xlrates_workbook.book.sheets.details import Details
 from xlrates_workbook.book.sheets.papers import thesis_estimates, thesis_macros
@@ -25,7 +26,6 @@ _SHOWN_DAYS = (28, 91, 182, 364, _THESIS_DAYS, 10 * _YEAR, 20 * _YEAR, 30 * _YEA
 _DAYS = sorted(
     {1, 7, 14, *_SHOWN_DAYS, *range(50, _THESIS_DAYS, 50), *range(6 * _YEAR, 30 * _YEAR, _YEAR)}
 )
-_AVERAGE_RATE = 5  # its column in MCShortRate's table
 _RATE = styles.RATE | styles.LINED
 
 
@@ -112,9 +112,9 @@ def _term_structure(
         "These are the parameters that the thesis prints, of 2006. Choose fitted to redo it on the "
         "sheet Rates."
     )
-    doubtful = Message("The fits have warnings. Read them with the estimates below.")
+    has_warnings = Message("The fits have warnings. Read them with the estimates below.")
     warnings = "+".join(f'COUNTIF({model.fit.column(0)}, "warning*")' for model in models)
-    of_fits = f'IF({warnings}>0, {page.quoted(doubtful)}, "")'
+    of_fits = f'IF({warnings}>0, {page.quoted(has_warnings)}, "")'
     section.remark(f"IF({choices.is_fitted}, {of_fits}, {page.quoted(printed)})")
     section.finish()
 
@@ -124,7 +124,8 @@ def _simulated(section: Section, workings: Workings, name: str, block: Area, yea
     page, has_parameters = section.page, f"ISNUMBER({block.cell(1, 1)})"
     room = workings.room(Message("{model}: the term structure", model=name), years.height + 1, 6)
     call = f'IF({has_parameters}, MCShortRate({block}, {years}, thesis_paths, seed_rates), "")'
-    rates = section.table(room, call, [styles.SIX_PLACES] * 6).body().column(_AVERAGE_RATE)
+    section.table(room, call, [styles.SIX_PLACES] * 6)
+    rates = ResultTable(room, "MCShortRate").values("average_rate")
     unfitted = Message("{model} has no fit: its estimates below say why.", model=name)
     cut = Message("Press Recalculate, to make room for the simulation.")
     missing = f"IF({has_parameters}, {page.quoted(cut)}, {page.quoted(unfitted)})"

@@ -120,7 +120,7 @@ def _table(
             )
             for across in (2, 3)
         )
-        cells = [page.text(line.cell(0, at), v, style).relative for at, v in enumerate(values, 4)]
+        cells = [page.text(line.cell(0, n), v, style).relative for n, v in enumerate(values, 4)]
         of_thesis = (
             f'IF({choices.method}="fiml", {cells[1]}, {cells[0]})' if cells[1:] else cells[0]
         )

@@ -5,6 +5,7 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import ResultTable
 from xlrates_workbook.book.section import Section, section_across
 from xlrates_workbook.book.sheets.workings import Workings
 
@@ -104,10 +105,11 @@ def _whole_paths(page: Page, workings: Workings, section: Section, table: Area) 
         page.text(model.cell(down, 0), name, styles.LINED | {"shrink": True})
         page.formula(model.cell(down, 1), text, styles.GENERAL | styles.LINED)
     room = workings.room(Message("The thesis's model, by whole paths"), _DAYS + 1, 7)
+    result = ResultTable(room.cell(0, 1).sized(_DAYS + 1, 6), "MCShortRate")
     workings.headers(room, [Message("Years")])
     for day in range(1, _DAYS + 1):
         years = f"{table.cell(day + 1, 0)}/{model.cell(1, 1)}"
         workings.formula(room.cell(day, 0), years, styles.SIX_PLACES)
-        section.formula(table.cell(day + 1, 6), str(room.cell(day, 6)), _RATE)
+        section.formula(table.cell(day + 1, 6), str(result.cell(day, "average_rate")), _RATE)
     simulated = f"MCShortRate({model}, {room.body().column(0)}, Nsim)"
-    section.table(room.cell(0, 1).sized(_DAYS + 1, 6), simulated, [styles.SIX_PLACES] * 6)
+    section.table(result.area, simulated, [styles.SIX_PLACES] * 6)

@@ -15,6 +15,7 @@ from xlrates_workbook.book import styles
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page, literal
+from xlrates_workbook.book.result_table import ResultTable
 from xlrates_workbook.book.section import Section, section_under_bar
 from xlrates_workbook.book.sheets.risk import daily_inputs, stress
 from xlrates_workbook.book.sheets.workings import Workings
@@ -57,17 +58,17 @@ def _heading(page: Page) -> None:
         1e6: Message("Amounts are in millions of {currency}.", currency="|"),
         1e3: Message("Amounts are in thousands of {currency}.", currency="|"),
     }
-    text = _filled(page, Message("Amounts are in {currency}.", currency="|"), "daily_currency")
+    text = _fill_in(page, Message("Amounts are in {currency}.", currency="|"), "daily_currency")
     for unit, sentence in units.items():
-        text = f"IF(daily_unit={unit:.0f}, {_filled(page, sentence, 'daily_currency')}, {text})"
+        text = f"IF(daily_unit={unit:.0f}, {_fill_in(page, sentence, 'daily_currency')}, {text})"
     about = Message("VaR at |%, by the method |, over | row(s) of the curves.")
-    terms = _filled(page, about, "100*var_confidence", "var_method", "var_horizon")
+    terms = _fill_in(page, about, "100*var_confidence", "var_method", "var_horizon")
     page.formula("D2:M2", f'{text}&" "&{terms}', styles.SUBTITLE | {"shrink": True})
     page.buttons("B4", catalog.RECALCULATE, catalog.IMPORT, catalog.EXPLAIN)
     page.formula("B5:M5", 'source_bonds&" "&source_curves', styles.NOTE | styles.WRAPPED)
 
 
-def _filled(page: Page, sentence: Message, *formulas: str) -> str:
+def _fill_in(page: Page, sentence: Message, *formulas: str) -> str:
     """A formula that gives the sentence, with each of `formulas` in place of a bar."""
     first, *pieces = (literal(piece) for piece in page.say(sentence).split("|"))
     return first + "".join(f"&{f}&{piece}" for f, piece in zip(formulas, pieces, strict=True))
@@ -89,7 +90,7 @@ def _scaled(figure: str) -> str:
     return f'IFERROR(IF(ABS({figure})<daily_unit/20, 0, {figure}/daily_unit), "")'
 
 
-def _in_words(figure: str) -> str:
+def _as_text(figure: str) -> str:
     return f"FIXED({figure}/daily_unit, 1)"
 
 
@@ -121,29 +122,33 @@ def _limits(page: Page, workings: Workings, row: int) -> None:
     formats = [styles.LEFT, *[styles.MONEY] * 7, styles.SHARE, styles.LEFT]
     section.growing_table(room, f"IF(daily_has_limits, {limited}, {free})", formats)
     page.draft.name("daily_groups", room)
-    count = f"COUNT({room.column(4)})"
+    groups = ResultTable(room, "RiskByGroup")
+    all_vars, all_uses = groups.column("var"), groups.column("use")
+    count = f"COUNT({all_vars})"
     total = workings.named("daily_total_row", Message("Row of the total"), f"{count}+1")
-    var = f"INDEX({room}, {total}, 5)"
+    var = groups.figure(total, "var")
     unit = f"IFERROR(IF({var}>=1E+7, 1E+6, IF({var}>=1E+4, 1E+3, 1)), 1)"
     workings.named("daily_unit", Message("Unit of the amounts"), unit)
     page.draft.name("daily_var", var)
-    page.draft.name("daily_es", f"INDEX({room}, {total}, 6)")
+    page.draft.name("daily_es", groups.figure(total, "es"))
+    # Groups with a limit come first, by its use, and then the others by their VaR.
     keys = [
-        f"IF({at + 1}<{total}, IF(ISNUMBER({room.cell(at, 8)}), 2+{room.cell(at, 8)}, "
-        f'{room.cell(at, 4)}/(1+MAX({room.column(4)}))), "")'
-        for at in range(1, _MOST_ROWS + 1)
+        f"IF({down + 1}<{total}, IF(ISNUMBER({all_uses.cell(down)}), 2+{all_uses.cell(down)}, "
+        f'{all_vars.cell(down)}/(1+MAX({all_vars}))), "")'
+        for down in range(1, _MOST_ROWS + 1)
     ]
     table = page.across(row + 3).sized(_GROUPS + 2, 12)
     labels = Message("Market value"), "DV01", "VaR", "ES", Message("Contribution"), Message("Limit")
     page.headers(table, [Message("Group"), "", "", *labels, Message("Used"), "", Message("Status")])
     page.sheet.paint(table.cell(0, 3).sized(1, 9), styles.HEADER | styles.RIGHT | {"shrink": True})
     for down, place in enumerate([*_ranked(workings, section, keys, _GROUPS), total], 1):
-        _group_line(section, table.row(down), room, str(place), down > _GROUPS)
-    breaches = f'COUNTIF({room.column(9)}, "breach*")'
-    limits = f"COUNT({room.column(8)})"
-    breached = _filled(page, Message("Groups over a limit: | of |."), breaches, limits)
+        _group_line(section, table.row(down), groups, str(place), down > _GROUPS)
+    statuses = groups.column("status")
+    breaches = f'COUNTIF({statuses}, "breach*")'
+    limits = f"COUNT({all_uses})"
+    breached = _fill_in(page, Message("Groups over a limit: | of |."), breaches, limits)
     within = Message("No limit is breached. The most used is at |%.")
-    sound = _filled(page, within, f"FIXED(100*MAX({room.column(8)}), 0)")
+    sound = _fill_in(page, within, f"FIXED(100*MAX({all_uses}), 0)")
     none = page.quoted(Message("No limits were given. Type them in the table under this page."))
     verdict = f'IF({count}=0, "", IF({limits}=0, {none}, IF({breaches}>0, {breached}, {sound})))'
     cell = page.draft.name("daily_verdict", _answer(section, row, verdict))
@@ -157,25 +162,24 @@ def _limits(page: Page, workings: Workings, row: int) -> None:
     section.finish()
 
 
-def _group_line(section: Section, line: Area, room: Area, place: str, is_total: bool) -> None:
+def _group_line(
+    section: Section, line: Area, groups: ResultTable, place: str, is_total: bool
+) -> None:
     page, look = section.page, styles.TOTAL if is_total else {}
 
     def put(area: Area, text: str, style: dict[str, object]) -> Area:
         return section.formula(area, f'IF({place}="", "", IFERROR({text}, ""))', style | look)
 
-    def figure(column: int) -> str:
-        return f"INDEX({room}, {place}, {column})"
-
-    put(line.sized(1, 3), page.quoted(Message("Total")) if is_total else f'{figure(1)}&""', _NAME)
-    for across, column in enumerate((2, 3, 5, 6, 7, 8), 3):
-        style = _AMOUNT | (styles.shown_as("#,##0.00") if column == 3 else {})
-        text = f'IF(ISNUMBER({figure(column)}), {figure(column)}/daily_unit, "")'
-        put(line.cell(0, across), text, style)
-    use = f'IF(ISNUMBER({figure(9)}), {figure(9)}, "")'
-    put(line.cell(0, 9), use, _AMOUNT | styles.shown_as("0.0%"))
+    name, use, state = (groups.figure(place, label) for label in ("group", "use", "status"))
+    put(line.sized(1, 3), page.quoted(Message("Total")) if is_total else f'{name}&""', _NAME)
+    for across, column in enumerate(("value", "dv01", "var", "es", "contribution", "limit"), 3):
+        figure = groups.figure(place, column)
+        style = _AMOUNT | (styles.shown_as("#,##0.00") if column == "dv01" else {})
+        put(line.cell(0, across), f'IF(ISNUMBER({figure}), {figure}/daily_unit, "")', style)
+    put(line.cell(0, 9), f'IF(ISNUMBER({use}), {use}, "")', _AMOUNT | styles.shown_as("0.0%"))
     status = '""'
     for name, label in STATUS_NAMES.items():
-        status = f'IF({figure(10)}&""="{name}", {page.quoted(label)}, {status})'
+        status = f'IF({state}&""="{name}", {page.quoted(label)}, {status})'
     cell = put(line.cell(0, 10).sized(1, 2), status, _AMOUNT)
     for name, colours in (("breach", styles.BAD), ("near", styles.CAUTION)):
         page.highlight(line, f"{cell.local}={page.quoted(STATUS_NAMES[name])}", colours)
@@ -208,14 +212,14 @@ def _change(page: Page, workings: Workings, row: int) -> None:
         "VaRChange(previous, bonds, curves, daily_start, daily_finish, var_confidence, var_method, "
         'undated_var_options&"; horizon="&var_horizon)'
     )
-    _since_yesterday(section, room, call, False)
+    _since_yesterday(section, room, call, header=False)
     lines = [
         (label, str(room.cell(down, 1)), name in ("before", "after"))
         for down, (name, label) in enumerate(STEP_NAMES.items())
     ]
     _figures(section, page.across(row + 3).sized(len(lines) + 1, 4), ("", "VaR"), lines)
     sentence = Message("The VaR is {var}, and the expected shortfall {es}.", var="|", es="|")
-    _answer(section, row, _filled(page, sentence, _in_words("daily_var"), _in_words("daily_es")))
+    _answer(section, row, _fill_in(page, sentence, _as_text("daily_var"), _as_text("daily_es")))
     points = page.draft.area("backtest_points")
     scaled = workings.room(Message("The backtest in the unit of the Daily sheet"), points.height, 4)
     for down in range(points.height):
@@ -231,15 +235,15 @@ def _pnl(page: Page, workings: Workings, row: int) -> None:
     section = _section(page, row, 2, "pnl")
     room = workings.room(Message("The P&L by cause"), 2 + _MOST_FINDINGS, 10)
     call = "PnLExplain(previous, bonds, curves, daily_start, daily_finish, undated_options)"
-    _since_yesterday(section, room, call, True)
+    _since_yesterday(section, room, call, header=True)
     workings.sheet.paint(room.cell(1, 1).sized(1, 9), styles.MONEY)
     labels = *CAUSE_NAMES.values(), Message("Total")
-    lines = [(each, str(room.cell(1, at)), at == len(labels)) for at, each in enumerate(labels, 1)]
+    lines = [(each, str(room.cell(1, n)), n == len(labels)) for n, each in enumerate(labels, 1)]
     table = page.across(row + 3).sized(len(lines) + 1, 4)
     _figures(section, table, (Message("Cause"), Message("Gain")), lines)
     total = room.cell(1, len(labels))
     made, lost = (
-        _filled(page, sentence, _in_words(f"ABS({total})"))
+        _fill_in(page, sentence, _as_text(f"ABS({total})"))
         for sentence in (Message("The book made |."), Message("The book lost |."))
     )
     _answer(section, row, f'IF(daily_has_previous, IF({total}<0, {lost}, {made}), "")')
@@ -257,23 +261,25 @@ def _stresses(page: Page, workings: Workings, row: int) -> None:
     room = workings.room(Message("All stress scenarios"), most + 1 + _MOST_FINDINGS, 6)
     call = "PortfolioStress(bonds, curves, daily_scenarios, value_options)"
     section.growing_table(room, call, [styles.LEFT, *[styles.MONEY] * 5])
-    losses = (room.cell(at, 1) for at in range(1, most + 1))
+    stresses = ResultTable(room, "PortfolioStress")
+    losses = (stresses.cell(down, "loss") for down in range(1, most + 1))
     keys = [f'IF(ISNUMBER({loss}), {loss}/daily_unit, "")' for loss in losses]
     table = page.across(row + 3).sized(_STRESSES + 1, 12)
     labels = Message("Loss"), *RISK_TYPE_NAMES.values(), Message("Cross")
     page.headers(table, [Message("Scenario"), ""])
-    columns = [table.cell(0, 2 + 2 * at).sized(1, 2) for at in range(len(labels))]
+    columns = [table.cell(0, 2 + 2 * n).sized(1, 2) for n in range(len(labels))]
     for cells, label in zip(columns, labels, strict=True):
         page.text(cells, label, styles.HEADER | styles.RIGHT)
     for down, place in enumerate(_ranked(workings, section, keys, _STRESSES), 1):
-        shown = f'IF({place}="", "", INDEX({room}, {place}, 1)&"")'
+        scenario = stresses.figure(str(place), "scenario")
+        shown = f'IF({place}="", "", {scenario}&"")'
         section.formula(table.row(down).sized(1, 2), shown, _NAME)
-        for column, cells in enumerate(columns, 2):
-            figure = f'IF({place}="", "", {_scaled(f"INDEX({room}, {place}, {column})")})'
-            section.formula(cells.row(down), figure, _AMOUNT | (_BOLD if column == 2 else {}))
+        for column, cells in zip(("loss", *RISK_TYPE_NAMES, "cross"), columns, strict=True):
+            figure = f'IF({place}="", "", {_scaled(stresses.figure(str(place), column))})'
+            section.formula(cells.row(down), figure, _AMOUNT | (_BOLD if column == "loss" else {}))
     sentence = Message("The worst is {name}, with a loss of {loss}.", name="|", loss="|")
     name, loss = table.cell(1), table.cell(1, 2)
-    worst = _filled(page, sentence, str(name), f"FIXED({loss}, 1)")
+    worst = _fill_in(page, sentence, str(name), f"FIXED({loss}, 1)")
     none = page.quoted(Message("No scenario gives a loss."))
     _answer(section, row, f'IF({name}="", "", IF({loss}>0, {worst}, {none}))')
     start = page.say(
@@ -283,5 +289,5 @@ def _stresses(page: Page, workings: Workings, row: int) -> None:
     uncovered = Message(
         "Replays that the history does not cover: |. The Workings sheet lists them."
     )
-    section.remark(f'IF({lacking}>0, {_filled(page, uncovered, lacking)}, "")')
+    section.remark(f'IF({lacking}>0, {_fill_in(page, uncovered, lacking)}, "")')
     section.finish()

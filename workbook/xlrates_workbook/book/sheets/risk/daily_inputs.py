@@ -51,14 +51,16 @@ def _settings(page: Page, inputs: Inputs, workings: Workings, first: Area) -> No
 
     is_example = inputs.bonds.credit is not None
     page.draft.name("daily_firm", setting(0, Message("Firm"), None))
-    own = setting(1, Message("Name of the currency"), None if is_example else inputs.base_currency)
+    currency = setting(
+        1, Message("Name of the currency"), None if is_example else inputs.base_currency
+    )
     page.draft.name("daily_by", setting(2, Message("Group by"), "type", _BY))
     start = setting(3, Message("Earlier date (optional)"), None, validation.DATE)
     # The example's currency must not go on naming a book that is pasted over it.
     unnamed = page.quoted(Message("the book's currency"))
     if is_example and inputs.base_currency:
         unnamed = f"IF(is_example_bonds, {page.quoted(inputs.base_currency)}, {unnamed})"
-    page.draft.name("daily_currency", f'IF({own}="", {unnamed}, {own})')
+    page.draft.name("daily_currency", f'IF({currency}="", {unnamed}, {currency})')
     dates = "INDEX(curves, 0, 1)"
     latest = f'LARGE({dates}, 1+COUNTIF({dates}, ">"&var_date))'
     finish = f"IF(ISNUMBER(var_date), {latest}, MAX({dates}))"

@@ -21,10 +21,8 @@ def lay_out(page: Page, details: Details, row: int) -> None:
     table = details.table(section, title, call, [styles.LEFT] * 3, (9, 18, 170))
     page.draft.name("findings", table)
     for down in range(1, _SHOWN + 1):
-        line, (severity, _, text) = (
-            page.across(row + down),
-            (table.cell(down, at) for at in range(3)),
-        )
+        line = page.across(row + down)
+        severity, _, text = (table.cell(down, across) for across in range(3))
         label = '""'
         for name, said in SEVERITY_NAMES.items():
             label = f'IF({severity}&""="{name}", {page.quoted(said)}, {label})'

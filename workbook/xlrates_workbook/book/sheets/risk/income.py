@@ -6,6 +6,7 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.page import Page, literal, lookup
+from xlrates_workbook.book.result_table import FAN_BANDS, ResultTable
 from xlrates_workbook.book.section import section_across
 from xlrates_workbook.book.sheets.short_rate import model_blocks
 from xlrates_workbook.book.sheets.workings import Workings
@@ -43,8 +44,8 @@ def projection(page: Page, workings: Workings, options: str) -> Area:
         workings.text(scenarios.cell(down, 1), "rates", styles.LEFT)
         workings.formula(scenarios.cell(down, 2), f"{sign}{shift}", styles.SHARE)
     room = workings.room(title, MONTHS + 1 + _MOST_FINDINGS, 4)
-    own = f'{options}&"; "&income_options&"; ramp="&{ramp}&"; balance="&{balance}'
-    call = f"IncomeProjection(banking, curves, {MONTHS}, {scenarios}, {own})"
+    all_options = f'{options}&"; "&income_options&"; ramp="&{ramp}&"; balance="&{balance}'
+    call = f"IncomeProjection(banking, curves, {MONTHS}, {scenarios}, {all_options})"
     section.growing_table(room, call, [styles.GENERAL, *[styles.MONEY] * 3])
     table, months = page.at("B58").sized(3, 4), room.body().sized(MONTHS, 4)
     page.headers(table, [Message("Year"), *names], styles.RIGHT)
@@ -58,8 +59,8 @@ def projection(page: Page, workings: Workings, options: str) -> Area:
         "G53:M66",
         Message("Net interest income by month"),
         *(
-            Series(names[at], months.column(0), months.column(at + 1), colours[at])
-            for at in range(3)
+            Series(name, months.column(0), months.column(across), colour)
+            for across, (name, colour) in enumerate(zip(names, colours, strict=True), 1)
         ),
         x_title=_MONTH,
         y_format=styles.MONEY_AXIS,
@@ -97,9 +98,10 @@ def fan(page: Page, workings: Workings, date: str, options: str) -> None:
     formats = [styles.GENERAL, *[styles.MONEY] * 5]
     section.table(quantiles, call + '&"; output=quantiles")', formats)
     body = quantiles.body().sized(MONTHS, 6)
+    result = ResultTable(quantiles, "EarningsAtRisk output=quantiles")
     for month in range(MONTHS):
-        for across, (high, low) in enumerate(((2, 1), (4, 2), (5, 4), (1, 3))):
-            ends = (body.cell(month, column).relative for column in (high, low))
+        for across, levels in enumerate((*FAN_BANDS, ("0.05", "0.5"))):
+            ends = (result.cell(month + 1, level).relative for level in levels)
             section.formula(bands.cell(month, across), "-".join(ends), styles.MONEY)
     months, outer, inner = body.column(0), Message("90% of paths"), Message("50% of paths")
     page.chart(

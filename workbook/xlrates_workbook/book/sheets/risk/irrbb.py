@@ -7,7 +7,8 @@ from xlrates.risk.banking.report import OUTLIER_SHARE
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page, literal, lookup
+from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import ResultTable
 from xlrates_workbook.book.section import section_across
 from xlrates_workbook.book.sheets.risk import income
 from xlrates_workbook.book.sheets.workings import Workings
@@ -69,6 +70,7 @@ def _losses(page: Page, workings: Workings, currency: str) -> str:
     room = workings.room(NAME, len(BASEL_NAMES) + 5 + _MOST_FINDINGS, 3 + 2 * _MOST_CURRENCIES)
     call = f"IRRBBReport(banking, curves, {code}, {options})"
     section.growing_table(room, call, [styles.LEFT, styles.MONEY, styles.MONEY])
+    result = ResultTable(room, "IRRBBReport")
     table = page.at("B15").sized(len(BASEL_NAMES) + 3, 3)
     page.headers(table, [Message("Scenario"), "ΔEVE", "ΔNII"])
     labels = BASEL_NAMES | {"worst": Message("Worst"), "share_of_capital": Message("Of capital")}
@@ -76,8 +78,8 @@ def _losses(page: Page, workings: Workings, currency: str) -> str:
         look = {} if key in BASEL_NAMES else {"bold": True}
         page.text(table.cell(down), label, styles.LINED | look | {"shrink": True})
         look |= styles.SHARE if key == "share_of_capital" else {}
-        for across in (1, 2):
-            figure = lookup(literal(key), room, across + 1)
+        for across, column in enumerate(("delta_eve", "delta_nii"), 1):
+            figure = result.lookup(key, column)
             section.formula(table.cell(down, across), figure, _MONEY | styles.RIGHT | look)
     verdicts = Message("Outlier: ΔEVE is over 15% of capital"), Message("Not an outlier")
     share = table.cell(len(labels), 1)
@@ -108,10 +110,9 @@ def _gap(page: Page, workings: Workings) -> None:
     page.headers(table, [*labels, Message("Cumulative")])
     for down, bucket in enumerate(BUCKETS, 1):
         page.text(table.cell(down), bucket, styles.LINED)
-        for across, column in enumerate((3, 4, 6, 7), 1):
-            section.formula(
-                table.cell(down, across), f"INDEX({room}, {down + 1}, {column})", _MONEY
-            )
+        for across, column in enumerate(("assets", "liabilities", "gap", "cumulative_gap"), 1):
+            figure = ResultTable(room, "RepricingGap").figure(down + 1, column)
+            section.formula(table.cell(down, across), figure, _MONEY)
     body = table.body()
     series = (
         Series(table.cell(0, 3), body.column(0), body.column(3), styles.NAVY, "bars"),

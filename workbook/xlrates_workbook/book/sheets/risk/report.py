@@ -11,6 +11,7 @@ from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.draft import Constant, Style
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page, literal, lookup
+from xlrates_workbook.book.result_table import ResultTable, position
 from xlrates_workbook.book.section import Section, section_under_bar
 from xlrates_workbook.book.sheets.details import Details
 from xlrates_workbook.book.sheets.risk import findings, sensitivities, stress
@@ -76,7 +77,7 @@ def _settings(page: Page, workings: Workings, inputs: Inputs) -> None:
         ),
     )
     page.text("B27", Message("Bond options"), styles.LINED | {"shrink": True})
-    given = ["bad_rows=skip"] if inputs.skips_bad_rows else []
+    given = [] if inputs.bad_rows == "refuse" else [f"bad_rows={inputs.bad_rows}"]
     given += [f"{name}={value}" for name, value in inputs.market_options]
     of_bonds = page.input(
         "C27:D27", "; ".join(given) or None, validation.OPTIONS, styles.RIGHT | {"shrink": True}
@@ -94,24 +95,24 @@ def _settings(page: Page, workings: Workings, inputs: Inputs) -> None:
     workings.named("var_options", Message("Options for the VaR"), f"undated_var_options{dated}")
 
 
-def _headline(page: Page, workings: Workings, section: Section, key_rates: Area) -> None:
+def _headline(page: Page, workings: Workings, section: Section, key_rates: ResultTable) -> None:
     arguments = "bonds, curves, var_confidence, var_method, var_horizon, var_options"
-    first = f"INDEX({page.draft.area('historical_risk')}, 2, 9)"
+    date = ResultTable(page.draft.area("historical_risk"), "PortfolioRisk").figure(2, "date")
 
-    def total(column: int) -> str:
-        return f'IF(key_rates_on, SUM({key_rates.body().column(column)}), "")'
+    def total(label: str) -> str:
+        return f'IF(key_rates_on, SUM({key_rates.values(label)}), "")'
 
     tiles = (
-        (Message("Valuation date"), f'IF(historical_on, {first}, "")', styles.DATE),
-        (Message("Market value"), total(4), styles.MONEY),
-        (Message("Modified duration"), total(2), styles.TWO_PLACES),
-        (Message("DV01"), total(3), styles.MONEY),
+        (Message("Valuation date"), f'IF(historical_on, {date}, "")', styles.DATE),
+        (Message("Market value"), total("exposure"), styles.MONEY),
+        (Message("Modified duration"), total("key_rate_duration"), styles.TWO_PLACES),
+        (Message("DV01"), total("dv01"), styles.MONEY),
         (Message("Value at risk"), section.guarded(f"PortfolioVaR({arguments})"), styles.MONEY),
         (Message("Expected shortfall"), section.guarded(f"PortfolioES({arguments})"), styles.MONEY),
     )
     names = ("valuation_date", "book_value", "book_duration", "book_dv01", "book_var", "book_es")
-    for position, (name, (label, text, style)) in enumerate(zip(names, tiles, strict=True)):
-        cell = page.tile(page.at("B15").cell(0, 2 * position).sized(2, 2), label, text, style)
+    for n, (name, (label, text, style)) in enumerate(zip(names, tiles, strict=True)):
+        cell = page.tile(page.at("B15").cell(0, 2 * n).sized(2, 2), label, text, style)
         page.draft.name(name, section.watch(cell) if "Portfolio" in text else cell)
     page.sheet.heights[16] = 9
     illustrative = Message(
@@ -127,13 +128,13 @@ def _headline(page: Page, workings: Workings, section: Section, key_rates: Area)
     workings.named("risk_summary", Message("What the Risk report button says"), summary)
 
 
-def _methods(page: Page, workings: Workings, issuers: int) -> dict[str, Area]:
+def _methods(page: Page, workings: Workings, issuers: int) -> dict[str, ResultTable]:
     """A switch for each, since one may need more history, or more time, than another."""
     table = page.at("F18").sized(len(METHODS) + 1, 8)
     shares = Message("VaR / value"), Message("VaR / capital")
     labels = Message("Method"), "VaR", "ES", *shares, Message("Undiversified"), Message("Scenarios")
     page.headers(table, [*labels, Message("Calculate")])
-    results: dict[str, Area] = {}
+    results: dict[str, ResultTable] = {}
     for down, method in enumerate(METHODS, 1):
         line, title = table.row(down), METHOD_NAMES[method]
         status = table.row(down + len(METHODS))
@@ -143,10 +144,10 @@ def _methods(page: Page, workings: Workings, issuers: int) -> dict[str, Area]:
         call = f"PortfolioRisk(bonds, curves, var_confidence, var_horizon, {options})"
         formats = [*[styles.LEFT] * 2, *[styles.MONEY] * 3, *[styles.SHARE] * 2, styles.WHOLE]
         formats += [styles.DATE, *[styles.RIGHT] * 2, styles.LEFT | {"align": "fill"}]
-        results[title] = section.growing_table(room, call, formats)
+        results[title] = ResultTable(section.growing_table(room, call, formats), "PortfolioRisk")
         page.draft.name(f"{method}_risk", room)
-        _method_line(section, line, room)
-        warning = room.cell(1, 11)
+        _method_line(section, line, results[title])
+        warning = results[title].cell(1, "warning")
         section.remark(f'IF({warning}&""="", "", {page.quoted(title)}&": "&{warning})')
         section.finish(with_title=True)
     names = table.body().column(0)
@@ -161,18 +162,19 @@ def _methods(page: Page, workings: Workings, issuers: int) -> dict[str, Area]:
     return results
 
 
-def _method_line(section: Section, line: Area, result: Area) -> None:
-    def figure(row: str, column: int) -> str:
-        return lookup(literal(row), result.cell(0, 1).sized(result.height, 7), column)
+def _method_line(section: Section, line: Area, result: ResultTable) -> None:
+    def figure(issuer: str, label: str) -> str:
+        from_issuer = result.column("issuer").sized(result.area.height, 7)
+        return lookup(literal(issuer), from_issuer, position(result.kind, label))
 
     of_capital = f'IF(var_capital>0, {line.cell(0, 1).relative}/var_capital, "")'
     figures = (
-        (figure("diversified", 3), styles.MONEY),
-        (figure("diversified", 4), styles.MONEY),
-        (figure("diversified", 5), styles.SHARE),
+        (figure("diversified", "var"), styles.MONEY),
+        (figure("diversified", "es"), styles.MONEY),
+        (figure("diversified", "var_share_of_value"), styles.SHARE),
         (of_capital, styles.SHARE),
-        (figure("sum", 3), styles.MONEY),
-        (figure("diversified", 7), styles.WHOLE),
+        (figure("sum", "var"), styles.MONEY),
+        (figure("diversified", "scenarios"), styles.WHOLE),
     )
     section.page.text(line.cell(), section.switch.title, styles.LINED)
     for across, (text, style) in enumerate(figures, 1):

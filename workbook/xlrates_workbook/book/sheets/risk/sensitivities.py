@@ -7,14 +7,15 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import ResultTable
 from xlrates_workbook.book.section import section_under_bar
 from xlrates_workbook.book.sheets import data
 from xlrates_workbook.book.sheets.details import Details
 
 
 def lay_out(
-    page: Page, details: Details, row: int, by_method: Mapping[str, Area], inputs: Inputs
-) -> Area:
+    page: Page, details: Details, row: int, by_method: Mapping[str, ResultTable], inputs: Inputs
+) -> ResultTable:
     """Returns the table of key rates."""
     line = page.across(row)
     key_rates = _key_rates(page, line.sized(1, 5), data.room_for(inputs.curves)[1])
@@ -23,13 +24,14 @@ def lay_out(
     return key_rates
 
 
-def _key_rates(page: Page, bar: Area, most_tenors: int) -> Area:
+def _key_rates(page: Page, bar: Area, most_tenors: int) -> ResultTable:
     section = section_under_bar(page, bar, bar.row(1), Message("Key rates"), "key_rates", "risk")
     formats = [styles.TWO_PLACES, styles.CENTRE, styles.FOUR_PLACES, styles.MONEY, styles.MONEY]
     call = "KeyRateDurations(bonds, curves, value_options)"
-    table = section.growing_table(bar.cell(2).sized(most_tenors, 5), call, formats)
+    room = section.growing_table(bar.cell(2).sized(most_tenors, 5), call, formats)
+    table = ResultTable(room, "KeyRateDurations")
     bars = {"type": "data_bar", "bar_color": styles.SKY, "bar_solid": True}
-    page.sheet.set("conditional_format", *table.body().column(3).corners, bars)
+    page.sheet.set("conditional_format", *table.values("dv01").corners, bars)
     section.finish()
     return table
 
@@ -46,13 +48,14 @@ def _by_bond(page: Page, details: Details, bar: Area) -> None:
     section.finish()
 
 
-def _by_issuer(page: Page, bar: Area, by_method: Mapping[str, Area]) -> None:
+def _by_issuer(page: Page, bar: Area, by_method: Mapping[str, ResultTable]) -> None:
     """Each method's result has the same rows, so the first gives the names and values."""
     page.bar(bar, Message("VaR by issuer"))
     page.headers(bar.row(1), [Message("Issuer"), Message("Market value"), *by_method])
     first = next(iter(by_method.values()))
-    table = bar.cell(2).sized(first.height - 1, bar.width)
-    sources = [first.column(1), first.column(2), *(t.column(3) for t in by_method.values())]
+    table = bar.cell(2).sized(first.area.height - 1, bar.width)
+    sources = [first.column("issuer"), first.column("value")]
+    sources += [result.column("var") for result in by_method.values()]
     for down in range(table.height):
         for across, source in enumerate(sources):
             cell = source.cell(down + 1)

@@ -9,6 +9,7 @@ from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page, literal, lookup
+from xlrates_workbook.book.result_table import ResultTable
 from xlrates_workbook.book.section import MOST_WARNINGS, Section, section_across
 from xlrates_workbook.book.sheets.details import Details
 from xlrates_workbook.book.sheets.history_charts import Line, over_dates
@@ -50,13 +51,14 @@ def _parallel(page: Page, workings: Workings, section: Section, corner: Area, is
     room = workings.room(labels[0], len(SHIFTS) + 1, 3 + 2 * issuers)
     call = f"PortfolioShock(bonds, curves, {table.column(0)}, value_options)"
     section.table(room, call, [styles.SHARE, styles.MONEY, styles.MONEY])
+    losses = ResultTable(room, "PortfolioShock")
     for down, shift in enumerate(SHIFTS):
         line = table.row(down)
         page.input(
             line.cell(), shift, validation.between(-0.5, 0.5), styles.shown_as("+0.00%;-0.00%")
         )
-        for across in (1, 2):
-            section.formula(line.cell(0, across), str(room.cell(down + 1, across)), _MONEY)
+        for across, label in enumerate(("delta_gamma", "full"), 1):
+            section.formula(line.cell(0, across), str(losses.cell(down + 1, label)), _MONEY)
         share = f'IFERROR({line.cell(0, 2).relative}/ABS(book_value), "")'
         section.formula(line.cell(0, 3), share, styles.SHARE | styles.LINED)
 
@@ -75,12 +77,13 @@ def _basel(
     call = f"IRRBBShocks(bonds, curves, {sizes}, value_options)"
     section.table(room, call, [styles.LEFT, styles.MONEY, styles.SHARE])
     section.quote_warnings(room)
+    result = ResultTable(room, "IRRBBShocks")
     for down, (key, label) in enumerate(BASEL_NAMES.items()):
         line = table.row(down)
         page.sheet.paint(line, styles.LINED)
         page.text(line.cell(), label)
-        for column, style in ((2, styles.MONEY), (3, styles.SHARE)):
-            section.formula(line.cell(0, column), lookup(literal(key), room, column), style)
+        section.formula(line.cell(0, 2), result.lookup(key, "loss"), styles.MONEY)
+        section.formula(line.cell(0, 3), result.lookup(key, "share_of_value"), styles.SHARE)
     place = corner.cell(-len(SHIFTS) - 2, 5).sized(len(SHIFTS) + len(BASEL_NAMES) + 3, 7)
     losses = Series(Message("Loss"), table.column(0), table.column(2), styles.NAVY, "bars")
     page.chart(
@@ -112,13 +115,14 @@ def backtest(page: Page, workings: Workings, details: Details, row: int, inputs:
     call = f"VaRBacktest(bonds, curves, var_confidence, {method}, {options}"
     room = workings.room(title, len(_BACKTEST) + 4 + MOST_WARNINGS, 2)
     summary = section.growing_table(
-        room, f"{call})", [styles.LEFT | {"shrink": True}, styles.GENERAL], False
+        room, f"{call})", [styles.LEFT | {"shrink": True}, styles.GENERAL], header=False
     )
     section.quote_warnings(summary)
     _backtest_figures(page, section, corner.row(3), summary)
     formats = [styles.DATE, styles.MONEY, styles.MONEY, styles.WHOLE]
     series = details.table(section, title, f'{call}&"; output=series")', formats)
-    var, loss, is_beyond = (f"INDEX({series}, {{row}}, {column})" for column in (2, 3, 4))
+    result = ResultTable(series, "VaRBacktest output=series")
+    var, loss, is_beyond = (result.figure("{row}", each) for each in ("var", "loss", "exception"))
     lines = (
         Line(_WITHIN, f"{loss}*(1-{is_beyond})", styles.BLUE),
         Line(_BEYOND, f"{loss}*{is_beyond}", styles.RED),
@@ -132,7 +136,7 @@ def backtest(page: Page, workings: Workings, details: Details, row: int, inputs:
 
 def backtest_chart(page: Page, place: Area, points: Area) -> None:
     """Each date's loss as a bar, which is red if it passed the VaR."""
-    dates, within, beyond, var = (points.column(at) for at in range(points.width))
+    dates, within, beyond, var = (points.column(across) for across in range(points.width))
     page.chart(
         place,
         Message("Hypothetical losses of today's book on the last 250 dates"),

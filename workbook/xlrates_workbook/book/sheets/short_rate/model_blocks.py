@@ -1,12 +1,13 @@
 """A short-rate model on its sheet: the parameters in use, beside their estimates."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.draft import Draft
-from xlrates_workbook.book.page import Page, lookup
+from xlrates_workbook.book.page import Page, Place, lookup
 from xlrates_workbook.book.section import MOST_WARNINGS, Section, section_under_bar
 from xlrates_workbook.book.sheets.workings import Workings
 
@@ -95,12 +96,10 @@ def _remarks(section: Section, fit: Area, in_use: Area) -> None:
     section.quote_warnings(fit)
 
 
-def choice(page: Page, place: str) -> str:
+def choice(page: Page, place: Place, default: str = "cir", keys: Sequence[str] = (*MODELS,)) -> str:
     """A list of the fitted models. Returns a formula for the block of the one that is chosen."""
-    model = page.setting(
-        place, Message("Model"), "cir", validation.one_of(list(MODELS)), styles.RIGHT
-    )
-    chosen = "chen_model"
-    for name in ("jumps", "cir", "vasicek"):
+    model = page.setting(place, Message("Model"), default, validation.one_of(keys), styles.RIGHT)
+    chosen = f"{keys[0]}_model"
+    for name in keys[1:]:
         chosen = f'IF({model}="{name}", {name}_model, {chosen})'
     return chosen

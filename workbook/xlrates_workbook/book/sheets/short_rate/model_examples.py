@@ -7,6 +7,7 @@ from xlrates_udfs.samples.models import EXAMPLE_BLOCKS
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import first_figure
 from xlrates_workbook.book.section import Section, section_across
 
 _ABREAST = 6
@@ -43,5 +44,5 @@ def _example(section: Section, label: str, room: Area) -> None:
     page.text(
         result.cell(), Message("Five-year yield"), styles.NOTE | {"indent": 2, "shrink": True}
     )
-    call = f"INDEX(MCShortRate({block}, 5, {_PATHS}), 2, 4)"
+    call = first_figure(f"MCShortRate({block}, 5, {_PATHS})", "MCShortRate", "yield")
     section.watch(section.formula(result.cell(0, 1), call, styles.NOTE | styles.SHARE))

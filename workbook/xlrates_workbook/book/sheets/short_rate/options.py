@@ -8,6 +8,7 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import ResultTable, first_figure
 from xlrates_workbook.book.section import section_across
 from xlrates_workbook.book.sheets.workings import Workings
 from xlrates_workbook.hosts.excel.buttons import catalog
@@ -19,12 +20,13 @@ _ZEROS = {"1Y": 0.041, "3Y": 0.042, "5Y": 0.043, "10Y": 0.045, "30Y": 0.047}
 _SHIFTS_BP = range(-300, 301, 50)
 _STRIKES = (0.035, 0.04, 0.045, 0.05, 0.055, 0.06)
 _RATE = validation.between(-0.05, 0.5)
+_RESULT = "CallableBond columns=all"
 _FIGURES = (
-    (Message("Model price"), styles.FOUR_PLACES),
-    (Message("Value of the call"), styles.FOUR_PLACES),
-    (Message("OAS"), styles.RATE),
-    (Message("Effective duration"), styles.TWO_PLACES),
-    (Message("Effective convexity"), styles.TWO_PLACES),
+    ("model_price", Message("Model price"), styles.FOUR_PLACES),
+    ("option_value", Message("Value of the call"), styles.FOUR_PLACES),
+    ("oas", Message("OAS"), styles.RATE),
+    ("effective_duration", Message("Effective duration"), styles.TWO_PLACES),
+    ("effective_convexity", Message("Effective convexity"), styles.TWO_PLACES),
 )
 
 
@@ -77,29 +79,32 @@ def _callable(page: Page, workings: Workings, model: Area) -> None:
     bond, cells = workings.room(Message("A callable bond"), 2, len(terms)), {}
     workings.text(bond.cell(), "face")
     workings.text(bond.cell(1), 100.0)
-    for at, (name, label, value, rule, style) in enumerate(terms):
-        cells[name] = cell = page.setting(page.at("E9:G9").row(at), label, value, rule, style)
-        if at:
-            workings.text(bond.cell(0, at), name)
-            workings.formula(bond.cell(1, at), f'IF(ISNUMBER({cell}), {cell}, "")', style)
+    for n, (name, label, value, rule, style) in enumerate(terms):
+        cells[name] = cell = page.setting(page.at("E9:G9").row(n), label, value, rule, style)
+        if name != "settlement":
+            workings.text(bond.cell(0, n), name)
+            workings.formula(bond.cell(1, n), f'IF(ISNUMBER({cell}), {cell}, "")', style)
     call = f'CallableBond({model}, {bond}, {cells["settlement"]}, "coupon_units=decimal'
-    result = workings.room(Message("Its figures"), 2, 1 + len(_FIGURES))
-    section.table(result, f'{call}")', [styles.LEFT, styles.FOUR_PLACES])
-    section.warn(f"ISERROR({result.cell(1, 1)})", f"XLRatesWhy({result.cell(1, 1)})")
+    room = workings.room(Message("Its figures"), 2, 1 + len(_FIGURES))
+    result = ResultTable(
+        section.table(room, f'{call}")', [styles.LEFT, styles.FOUR_PLACES]), _RESULT
+    )
+    price = result.cell(1, "model_price")
+    section.warn(f"ISERROR({price})", f"XLRatesWhy({price})")
     page.headers("E16", [Message("Result"), "", ""])
-    for at, (label, style) in enumerate(_FIGURES):
-        line = page.at("E17:G17").row(at)
+    for down, (column, label, style) in enumerate(_FIGURES):
+        line = page.at("E17:G17").row(down)
         page.text(line.sized(1, 2), label, styles.LINED)
         section.formula(
-            line.cell(0, 2), f"INDEX({result}, 2, {at + 2})", style | styles.RIGHT | styles.LINED
+            line.cell(0, 2), result.figure(2, column), style | styles.RIGHT | styles.LINED
         )
     points = workings.room(Message("Its price as rates move"), 1 + len(_SHIFTS_BP), 3)
     workings.headers(points, [Message("Shift, bp"), Message("Callable"), Message("Plain")])
     for down, shift in enumerate(_SHIFTS_BP, 1):
         moved = f'{call}; columns=all; shift_bp="&{workings.text(points.cell(down), float(shift))})'
-        for across, column in ((1, 2), (2, 7)):
-            place = points.cell(down, across)
-            section.table(place, f"INDEX({moved}, 2, {column})", [styles.TWO_PLACES], header=False)
+        for across, column in enumerate(("model_price", "plain_price"), 1):
+            figure = first_figure(moved, _RESULT, column)
+            section.table(points.cell(down, across), figure, [styles.TWO_PLACES], header=False)
     body = points.body()
     lines = (
         Series(points.cell(0, 1), body.column(0), body.column(1), styles.NAVY),

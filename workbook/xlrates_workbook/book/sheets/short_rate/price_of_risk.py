@@ -4,11 +4,12 @@ import datetime as dt
 
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
-from xlrates_workbook.book import styles, validation
+from xlrates_workbook.book import styles
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page, lookup
 from xlrates_workbook.book.section import MOST_WARNINGS, Section, section_across
+from xlrates_workbook.book.sheets.short_rate import model_blocks
 from xlrates_workbook.book.sheets.workings import Workings
 
 _MATURITY = Message("Maturity, years")
@@ -37,10 +38,7 @@ def lay_out(page: Page, inputs: Inputs, workings: Workings, row: int, maturities
     # The results also wait for data that suit, which the status line then asks for.
     is_on, section.is_on = section.is_on, _readiness(section)
     corner = page.across(row + 3).cell()
-    model = page.setting(
-        corner.sized(1, 3), Message("Model"), _MODELS[0], validation.one_of(_MODELS), styles.RIGHT
-    )
-    chosen = f'IF({model}="cir", cir_model, IF({model}="jumps", jumps_model, vasicek_model))'
+    chosen = model_blocks.choice(page, corner.sized(1, 3), "vasicek", _MODELS)
     market = _market(workings, section)
     table = corner.cell(4).sized(maturities.height + 1, 4)
     years, yields = table.body().column(0), table.body().column(1)
@@ -103,13 +101,13 @@ def _market(workings: Workings, section: Section) -> Area:
     """Ho-Lee reprices any curve, so its yields are the zero rates, even of a par curve."""
     fixed: dict[str, float | str] = {"model": "ho-lee", "sigma": 0.0, "curve": "nelson-siegel"}
     names = ("beta0", "beta1", "beta2", "tau")
-    found = {name: f"INDEX(latest_curve, {row}, 1)" for row, name in enumerate(names, 3)}
-    found["rates"] = 'IF(study_quotes="par", "yield", "zero")'
-    block = workings.room(Message("The market's curve"), len(fixed) + len(found), 2)
-    for down, name in enumerate([*fixed, *found]):
+    linked = {name: f"INDEX(latest_curve, {row}, 1)" for row, name in enumerate(names, 3)}
+    linked["rates"] = 'IF(study_quotes="par", "yield", "zero")'
+    block = workings.room(Message("The market's curve"), len(fixed) + len(linked), 2)
+    for down, name in enumerate([*fixed, *linked]):
         workings.text(block.cell(down), name)
         if name in fixed:
             workings.text(block.cell(down, 1), fixed[name])
         else:
-            section.formula(block.cell(down, 1), found[name], styles.GENERAL)
+            section.formula(block.cell(down, 1), linked[name], styles.GENERAL)
     return block

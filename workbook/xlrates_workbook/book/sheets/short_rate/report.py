@@ -6,6 +6,7 @@ from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.result_table import FAN_BANDS, ResultTable
 from xlrates_workbook.book.section import Section, section_across
 from xlrates_workbook.book.sheets.history_charts import Line, over_dates
 from xlrates_workbook.book.sheets.short_rate import model_blocks, model_examples, price_of_risk
@@ -105,15 +106,15 @@ def _term_structures(page: Page, workings: Workings) -> Area:
     room = workings.room(Message("Chen's term structure"), table.height, 6)
     formats = [styles.TWO_PLACES, styles.SIX_PLACES, styles.SIX_PLACES, *[styles.RATE] * 3]
     simulated = f"MCShortRate(chen_model, {maturities}, rate_paths, seed_rates)"
-    section.table(room, simulated, formats)
+    chen = ResultTable(section.table(room, simulated, formats), "MCShortRate")
     for down, years in enumerate(_MATURITIES, 1):
-        line, chen = table.row(down), room.row(down)
+        line = table.row(down)
         page.input(line.cell(), years, validation.between(0.001, 50), styles.TWO_PLACES)
         for across, (function, model) in enumerate((("Vasicek", "vasicek"), ("CIR", "cir")), 1):
             call = f"{function}Yield({model_blocks.arguments(page.draft, model)}, {line.relative})"
             page.formula(line.cell(0, across), call, _LINED_RATE)
-        section.formula(line.cell(0, 3), str(chen.cell(0, 3)), _LINED_RATE)
-        error = f"10000*{chen.cell(0, 2)}/{chen.cell(0, 1)}/{line.relative}"
+        section.formula(line.cell(0, 3), str(chen.cell(down, "yield")), _LINED_RATE)
+        error = f"10000*{chen.cell(down, 'std_error')}/{chen.cell(down, 'price')}/{line.relative}"
         section.formula(line.cell(0, 4), error, styles.TWO_PLACES | styles.LINED)
     lines = [
         Series(table.cell(0, across), maturities, table.body().column(across), colour)
@@ -132,37 +133,38 @@ def _fan_chart(page: Page, workings: Workings) -> None:
         "B60:D60", Message("Years ahead"), 5.0, validation.between(0.1, 50), styles.GENERAL
     )
     room = workings.room(Message("Fan chart"), _FAN_STEPS + 2, 11)
-    quantiles, bands = room.cell(0, 1).sized(room.height, 6), room.cell(0, 7).sized(room.height, 4)
+    quantiles = ResultTable(room.cell(0, 1).sized(room.height, 6), "MCQuantiles")
+    bands = room.cell(0, 7).sized(room.height, 4)
     horizons = room.body().column(0)
     workings.headers(room, [Message("Years")])
     workings.headers(bands, ["", "", "", ""])
     for step in range(_FAN_STEPS + 1):
         workings.formula(horizons.cell(step), f"{years}*{step}/{_FAN_STEPS}", styles.TWO_PLACES)
-        for across, (high, low) in enumerate(((2, 1), (4, 2), (5, 4))):
-            ends = (quantiles.cell(step + 1, column).relative for column in (high, low))
+        for across, levels in enumerate(FAN_BANDS):
+            ends = (quantiles.cell(step + 1, level).relative for level in levels)
             section.formula(bands.cell(step + 1, across), "-".join(ends), styles.RATE)
     simulated = f"MCQuantiles({chosen}, {horizons}, , rate_paths, seed_rates)"
-    section.table(quantiles, simulated, [styles.TWO_PLACES, *[styles.RATE] * 5])
+    section.table(quantiles.area, simulated, [styles.TWO_PLACES, *[styles.RATE] * 5])
     _fan_table(page, section, quantiles)
     outer, inner = Message("90% of paths"), Message("50% of paths")
     page.chart(
         "G59:M74",
         Message("The future short rate"),
-        Series("", horizons, quantiles.body().column(1), None, "band", in_legend=False),
+        Series("", horizons, quantiles.values("0.05"), None, "band", in_legend=False),
         Series(outer, horizons, bands.body().column(0), styles.SKY, "band"),
         Series(inner, horizons, bands.body().column(1), styles.BLUE, "band"),
         Series(outer, horizons, bands.body().column(2), styles.SKY, "band", in_legend=False),
-        Series(Message("Median"), horizons, quantiles.body().column(3), styles.NAVY, "trace"),
+        Series(Message("Median"), horizons, quantiles.values("0.5"), styles.NAVY, "trace"),
         x_title=Message("Years ahead"),
     )
     section.finish()
 
 
-def _fan_table(page: Page, section: Section, quantiles: Area) -> None:
+def _fan_table(page: Page, section: Section, quantiles: ResultTable) -> None:
     table = page.at("B62")
     page.headers(table, [Message("Years ahead"), "5%", Message("Median"), "95%"], styles.RIGHT)
     for down, step in enumerate(range(0, _FAN_STEPS + 1, 2), 1):
-        for across, column in enumerate((0, 1, 3, 5)):
+        for across, column in enumerate(("horizon", "0.05", "0.5", "0.95")):
             style = _LINED_RATE if across else styles.TWO_PLACES | styles.LINED
             section.formula(table.cell(down, across), str(quantiles.cell(step + 1, column)), style)
 
