@@ -8,9 +8,45 @@ from xlrates_udfs.cells.options import Option
 from xlrates_udfs.examples import Sample
 from xlrates_udfs.registry import FUNCTIONS, TOPICS, Function
 
+# The order in which users read them: a line for each job, with its main function first.
+ORDER = """
+    VasicekPrice VasicekYield VasicekForward CIRPrice CIRYield CIRForward
+    ModelPrice ModelYield ModelForward ShortRateDist ShortRateMoments
+    FitShortRate ShortRateIntervals ShortRateErrors
+    FitShortRateToCurve FitPriceOfRisk FitShortRateToOptions
+    MCShortRate MCPaths MCQuantiles ZeroBondVaR MoroNormInv RandNormal
+    BondOption CapFloor Swaption BermudanSwaption CallableBond BDTTree
+    MCShort MCSigma MCTasa Moro_NormSInv
+
+    BondPrice BondYield BondAnalytics BondCashFlows CetesPrice CetesYield BondesPrice
+    CompoundedRate IndexRatio ConversionFactor CheapestToDeliver
+    FitCurve FitCurveToPrices FitCurveHistory SwapCurve
+    CurveYield CurveDiscount CurveForward NSYield NSForward SwapRate
+    CurvePCA MatrixPCA CurveStatistics
+
+    PortfolioVaR PortfolioES PortfolioRisk VaRContributions PortfolioLosses ModelVaR ScenarioVaR
+    PortfolioCheck PortfolioPositions PortfolioHistory JoinHistories
+    KeyRateDurations Sensitivities HedgeRatios ActiveRisk
+    PortfolioShock PortfolioStress CurveScenarios ScenarioModels
+    RiskByGroup VaRChange PnLExplain VaRBacktest VaRTest
+    IRRBBShocks IRRBBReport RepricingGap IncomeProjection EarningsAtRisk
+    SeriesTests Autocorrelations FitARMAGARCH SimulateSeries
+
+    AffineFit AffineForecast TermPremium ForecastCompare DieboldMariano
+
+    XLRatesHelp XLRatesWhy XLRatesVersion
+""".split()  # noqa: SIM905
+
 
 def by_topic() -> dict[str, list[Function]]:
-    return {t: [f for f in FUNCTIONS.values() if f.topic == t] for t in TOPICS}
+    """A function that `ORDER` lacks comes at the end of its topic."""
+    functions = [FUNCTIONS[name] for name in dict.fromkeys([*ORDER, *sorted(FUNCTIONS)])]
+    return {topic: [f for f in functions if f.topic == topic] for topic in TOPICS}
+
+
+def description(function: Function, language: str) -> str:
+    texts = function.summary, function.details
+    return " ".join(translate_label(text, language) for text in texts if text)
 
 
 def syntax(function: Function) -> str:

@@ -78,10 +78,9 @@ def _language(language: str | None) -> str:
 
 
 def _explanation(function: Function, language: str) -> Rows:
-    about = [translate_label(t, language) for t in (function.summary, function.details) if t]
     return [
         ["syntax", reference.syntax(function)],
-        ["description", " ".join(about)],
+        ["description", reference.description(function, language)],
         *([p.name, translate_label(p.help, language)] for p in function.sheet_parameters),
         *([f"option {o.key}", reference.option_help(o, language)] for o in function.options),
         ["example", reference.example_call(function)],
