@@ -1,29 +1,27 @@
 """A table of limits, and how much of each is used."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from xlrates import checks
+from xlrates.arrays import Floats
 from xlrates.data.cells.addressed_sheet import words_of
 from xlrates.data.files.sources import Source
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose, fold, quote
-from xlrates.risk.daily.input_tables import Row, keyed_rows
+from xlrates.risk.daily.input_tables import Row, keyed_rows, listed
 
 OK, NEAR, BREACH = "ok", "near", "breach"
 NEAR_FROM = 0.9
-_COLUMNS = {
-    "group": ("grupo",),
-    "limit": ("limite",),
-    "measure": ("medida",),
-    "unit": ("unidad",),
-}
+_COLUMNS = {"limit": ("limite",), "measure": ("medida",), "unit": ("unidad",)}
 _IS_SHARE = {"amount": False, "share": True, "monto": False, "proporcion": True}
-_MOST_LISTED = 12
 
 
 class LimitUse(NamedTuple):
+    """One limit on one measure of one group."""
+
     group: str
     measure: str
     amount: float  # of the measure. A short position's DV01 and value count by their size
@@ -48,37 +46,44 @@ class LimitUse(NamedTuple):
 
 
 def limit_uses(
-    limits: Source,
-    groups: Sequence[str],
-    figures: Mapping[str, Sequence[float]],
-    values: Sequence[float],
+    limits: Source, headers: Sequence[str], groups: Sequence[str], measures: Mapping[str, Floats]
 ) -> list[LimitUse]:
-    """`figures` has each measure of each group. A share is one of the group's `values`."""
-    found: dict[tuple[int, str], LimitUse] = {}
-    for row in keyed_rows(limits, "limits", _COLUMNS, ("group", "limit")):
-        at, measure = _place_of(row, groups), "var"
+    """Reads the limits, and sets each beside its group's figure among the `measures`.
+
+    `headers` are those by which the book was grouped, which may head the groups' names here too.
+    """
+    if isinstance(limits, Mapping):
+        limits = [["group", "limit"], *limits.items()]
+    elif hasattr(limits, "iloc") and limits.ndim == 1:
+        limits = limits.to_frame(limits.name or "limit")
+    spellings = {"group": ("grupo", *map(words_of, headers)), **_COLUMNS}
+    counts, positions = Counter(map(_key, groups)), {_key(g): n for n, g in enumerate(groups)}
+    uses: dict[tuple[str, str], LimitUse] = {}
+    for row in keyed_rows(limits, "limits", spellings, ("group", "limit"), ("measure", "limit")):
+        position = positions[_group_key(row, groups, counts)]
+        group, measure = groups[position], "var"
         if row.has("measure"):
             written = words_of(row.text("measure")).replace(" ", "_")
-            measure = choose(row.place("measure"), written, figures)
-        if (at, measure) in found:
+            measure = choose(row.place("measure"), written, measures)
+        if (group, measure) in uses:
             raise InputError(
-                "limits has two limits on the {measure} of {group}. Keep one.",
+                "The table `limits` has two limits on the `{measure}` of {group}. Keep one.",
                 measure=measure,
-                group=quote(groups[at]),
+                group=quote(group),
             )
         size = float(checks.positive(row.place("limit"), row.number("limit")))
         share = size if _is_share(row, size) else None
-        limit = size * abs(values[at]) if share else size
+        limit = size * abs(float(measures["value"][position])) if share else size
         if not limit:
             raise InputError(
                 "{argument} is a share of value, but {group} is worth nothing. Give an amount.",
                 argument=row.place("limit"),
-                group=quote(groups[at]),
+                group=quote(group),
             )
-        amount = figures[measure][at]
+        amount = float(measures[measure][position])
         amount = amount if measure in ("var", "es", "contribution") else abs(amount)
-        found[at, measure] = LimitUse(groups[at], measure, amount, limit, share)
-    return list(found.values())
+        uses[group, measure] = LimitUse(group, measure, amount, limit, share)
+    return list(uses.values())
 
 
 def _is_share(row: Row, size: float) -> bool:
@@ -87,25 +92,25 @@ def _is_share(row: Row, size: float) -> bool:
     return size < 1 or "%" in str(row.cell("limit"))
 
 
-def _place_of(row: Row, groups: Sequence[str]) -> int:
-    def key(name: str) -> str:
-        return "".join(fold(name).split())
+def _key(name: str) -> str:
+    return "".join(fold(name).split())
 
+
+def _group_key(row: Row, groups: Sequence[str], counts: Counter[str]) -> str:
+    """The key of the one group that the row names. `counts` has how many groups share each key."""
     name = row.text("group")
-    places = [at for at, group in enumerate(groups) if key(group) == key(name)]
-    if len(places) > 1:
+    if counts[_key(name)] > 1:
         raise InputError(
             "{argument} is {value}, which names more than one row of the result. Rename that group "
-            "in bonds.",
+            "in the table `bonds`.",
             argument=row.place("group"),
             value=quote(name),
         )
-    if not places:
-        shown = groups if len(groups) <= _MOST_LISTED else [*groups[:_MOST_LISTED], "..."]
+    if not counts[_key(name)]:
         raise InputError(
             "{argument} is {value}, but the book has no such group. Use one of: {groups}.",
             argument=row.place("group"),
             value=quote(name),
-            groups=", ".join(shown),
+            groups=listed(groups),
         )
-    return places[0]
+    return _key(name)

@@ -75,7 +75,9 @@ def read_stresses(
     names = {fold(name): name for name, *_ in EPISODES} if names_episodes(source) else {}
     table = episodes_table() if names else source
     scenarios: dict[str, list[Row]] = {}
-    for row in keyed_rows(table, "scenarios", _COLUMNS, ("scenario",), date_system):
+    for row in keyed_rows(
+        table, "scenarios", _COLUMNS, ("scenario",), ("factor", "shift"), date_system
+    ):
         names.setdefault(fold(name := row.text("scenario")), name)  # type: ignore[arg-type]
         scenarios.setdefault(fold(name), []).append(row)
         if (row.has("from") or row.has("to")) == (row.has("factor") or row.has("shift")):

@@ -78,32 +78,9 @@ def RiskByGroup(
     The status is ok, near from 90% of the limit, or breach. A group with several limits shows the
     most used. Warnings follow the table.
     """
-    found = risk.risk_by_group(
-        shared.portfolio(bonds, curves, options),
-        None,
-        by,
-        confidence,
-        method,
-        horizon,
-        limits.rows if limits else None,
-        shared.settings(options),
-    )
-    columns: dict[str, Any] = {
-        "group": found.groups,
-        "value": found.values,
-        "dv01": found.dv01,
-        "spread_dv01": found.spread_dv01,
-        "var": found.var,
-        "es": found.es,
-        "contribution": found.contributions,
-    }
-    shown = found.most_used
-    for name in ("limit", "use", "status"):
-        columns[name] = [getattr(each, name, "") for each in shown]
-    # The table has no column to say which measure a limit is on.
-    unclear = [each for each in found.limits if each.measure != "var" or each not in shown]
-    rows = [["warning" if each.use > 1 else "note", each.sentence] for each in unclear]
-    return table(columns) + rows + shared.finding_rows(found.findings)
+    book, limit_rows = shared.portfolio(bonds, curves, options), limits.rows if limits else None
+    result = risk.risk_by_group(book, None, by, confidence, method, horizon, limit_rows)
+    return result.as_block() + shared.finding_rows(result.findings)
 
 
 @worksheet_function(
