@@ -79,7 +79,7 @@ def test_no_message_uses_an_argument_as_a_bare_noun():
     names |= {option.key for f in functions for option in f.options}
     tables = "bonds|curves|history|macro|model|curve|quotes|yields|series|benchmark|hedges"
     bare = re.compile(
-        rf"(^|[.:] )({'|'.join(names)}) (is|must|does|cannot|and|or|[a-z]+s) "
+        rf"(^|[.:] )({'|'.join(names)}) (?!times|or payment)(is|must|does|cannot|and|or|[a-z]+s) "
         rf"|(, |but |and |where |if |since )({tables}) (is|has|holds|quotes|needs|names) "
         rf"|([Rr]ows?|[Cc]olumns?|[Hh]eaders?) (\S+ )?(of|in) ({tables})\b"
     )

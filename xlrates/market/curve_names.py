@@ -57,19 +57,21 @@ def by_curve(
     option: str, text: str | None, names: Sequence[str], parse: Callable[[str, str], str]
 ) -> dict[str, str]:
     """Reads an option such as "Gov:USD, Corp:EUR". A value alone is for the unnamed curve."""
-    found: dict[str, str] = {}
+    values: dict[str, str] = {}
     for item in filter(str.strip, re.split("[,|]", text or "")):
         written, _, value = item.rpartition(":")
         known = {fold(name): name for name in names} | ({"": names[0]} if len(names) == 1 else {})
         if fold(written) not in known:
             choose(
-                Message("A curve in {option}", option=option), written.strip(), filter(None, names)
+                Message("A curve in the option `{option}`", option=option),
+                written.strip(),
+                filter(None, names),
             )
-        if known[fold(written)] in found:
+        if known[fold(written)] in values:
             raise InputError(
-                "{option} names the curve {name} twice. Keep one.",
+                "The option `{option}` names the curve {name} twice. Keep one.",
                 option=option,
                 name=quote(written.strip()),
             )
-        found[known[fold(written)]] = parse(option, value.strip())
-    return found
+        values[known[fold(written)]] = parse(option, value.strip())
+    return values

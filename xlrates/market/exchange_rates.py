@@ -32,31 +32,31 @@ class ExchangeRate(NamedTuple):
 
     def still_steps(self, dates: Dates) -> Bools:
         """From each date to the next, whether a pair that should move repeats its quote."""
-        found = np.zeros(dates.size - 1, dtype=bool)
+        repeats = np.zeros(dates.size - 1, dtype=bool)
         for pair, _ in self.pairs:
             if _PEGGED.isdisjoint((pair.name[:3], pair.name[3:])):
-                found |= is_still(np.diff(on_dates(dates, pair.dates, pair.values)))
-        return found
+                repeats |= is_still(np.diff(on_dates(dates, pair.dates, pair.values)))
+        return repeats
 
     def faults(self) -> list[Message]:
         """What shows that a pair is upside down or in another unit, wholly or in part."""
-        found = [fault(pair) for pair, _ in self.pairs for fault in (_inverted, _flipped)]
-        return [text for text in found if text]
+        texts = [fault(pair) for pair, _ in self.pairs for fault in (_inverted, _flipped)]
+        return [text for text in texts if text]
 
 
 def exchange_rates(series: Sequence[FactorSeries], base: str) -> dict[str, ExchangeRate]:
     """Of every currency that the pairs lead to from `base`, each by the fewest of them."""
     pairs = [each for each in series if each.kind == FX]
-    found, reached = {base: ExchangeRate(())}, [base]
+    rates, reached = {base: ExchangeRate(())}, [base]
     for known in reached:
         for pair in pairs:
             first, second = pair.name[:3], pair.name[3:]
             other, sign = (first, 1) if second == known else (second, -1)
-            if known in (first, second) and other not in found:
-                found[other] = ExchangeRate(((pair, sign), *found[known].pairs))
+            if known in (first, second) and other not in rates:
+                rates[other] = ExchangeRate(((pair, sign), *rates[known].pairs))
                 reached.append(other)
-    del found[base]
-    return found
+    del rates[base]
+    return rates
 
 
 def _inverted(pair: FactorSeries) -> Message | None:
@@ -90,12 +90,12 @@ def _flipped(pair: FactorSeries) -> Message | None:
     )
     if not is_flip.any():
         return None
-    at = int(np.flatnonzero(is_flip)[-1])
+    step = int(np.flatnonzero(is_flip)[-1])
     return Message(
         "{pair} goes from {before:.6g} to {after:.6g} on {date}, so part of it is upside down or "
         "in another unit. Quote it one way throughout.",
         pair=pair.name,
-        before=float(pair.values[at]),
-        after=float(pair.values[at + 1]),
-        date=str(pair.dates[at + 1]),
+        before=float(pair.values[step]),
+        after=float(pair.values[step + 1]),
+        date=str(pair.dates[step + 1]),
     )

@@ -30,8 +30,8 @@ def coarse_start(dates: Dates) -> int:
     if is_coarse.sum() < _MOST_OF_THEM:
         return 0
     around = np.convolve(is_coarse, np.ones(_NEIGHBOURS), "same")
-    found = np.flatnonzero(is_coarse & (around >= _MOST_OF_THEM - 1))
-    start = int(found[-1]) + 1 if found.size else 0
+    coarse_steps = np.flatnonzero(is_coarse & (around >= _MOST_OF_THEM - 1))
+    start = int(coarse_steps[-1]) + 1 if coarse_steps.size else 0
     is_final = steps.size - start >= _ENOUGH_FINE_STEPS and is_coarse[:start].sum() > 0.8 * start
     return start if is_final else 0
 
@@ -40,16 +40,16 @@ def copied_rows(dates: Dates, rates: Floats) -> Bools:
     """Weekends filled from Friday, and a feed's outages that are over. Never the last row."""
     changes = np.diff(rates, axis=0)
     is_copy = np.asarray(~(np.abs(changes) > STILL).any(axis=1) & ~np.isnan(changes).all(axis=1))
-    found = np.zeros(dates.size, dtype=bool)
+    is_dropped = np.zeros(dates.size, dtype=bool)
     if is_copy.sum() < 3:
-        return found
+        return is_dropped
     is_weekend = ~np.is_busday(dates[1:])
     is_daily = np.median(np.diff(dates).astype(np.int64)) == 1
     if is_daily and is_copy[is_weekend].sum() > 0.9 * is_weekend.sum():
-        found[1:] = is_copy & is_weekend
+        is_dropped[1:] = is_copy & is_weekend
     if (np.count_nonzero(~np.isnan(rates), axis=1) > 1).all():
-        open_days = np.flatnonzero(~found[1:])
+        open_days = np.flatnonzero(~is_dropped[1:])
         for start, stop in stale_runs(is_copy[open_days], CURVE_SPELL):
-            found[1 + open_days[start:stop]] = stop < open_days.size
-    found[-1] = False
-    return found
+            is_dropped[1 + open_days[start:stop]] = stop < open_days.size
+    is_dropped[-1] = False
+    return is_dropped

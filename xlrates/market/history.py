@@ -39,7 +39,7 @@ class Window(NamedTuple):
     all_steps: Floats  # with every column of the history
 
     def family_columns(self) -> list[Ints]:
-        return [np.flatnonzero(self.family == at) for at in range(len(self.families))]
+        return [np.flatnonzero(self.family == family) for family in range(len(self.families))]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +109,8 @@ class History:
         """A tenor missing at either end takes its change from its neighbours' changes."""
         values = np.empty_like(changes)
         for family in range(len(self.families)):
-            own = self.family == family
-            values[:, own] = fill_across(self.tenors[own], changes[:, own])
+            in_family = self.family == family
+            values[:, in_family] = fill_across(self.tenors[in_family], changes[:, in_family])
         return values
 
     def changes(self, rows: int) -> Changes:
@@ -130,14 +130,14 @@ class History:
     ) -> Window:
         """The last `size` of `moves` that end by `row`."""
         stop = int(moves.ends.searchsorted(row, "right"))
-        kept = slice(max(stop - (size or stop), 0), stop)
-        origins = moves.ends[kept] - moves.rows
-        first = origins[0] if kept.start else 0
+        latest = slice(max(stop - (size or stop), 0), stop)
+        origins = moves.ends[latest] - moves.rows
+        first = origins[0] if latest.start else 0
         spanned = slice(*steps.ends.searchsorted([first, row], "right"))
         return Window(
             horizon=moves.rows,
-            dates=self.dates[moves.ends[kept]],
-            changes=moves.values[kept, columns],
+            dates=self.dates[moves.ends[latest]],
+            changes=moves.values[latest, columns],
             steps=steps.values[spanned, columns],
             starts=steps.ends[spanned].searchsorted(origins, "right"),
             factors=tuple(self.factors[column] for column in columns.tolist()),
@@ -149,16 +149,16 @@ class History:
         )
 
     def warnings(self, since: np.datetime64) -> list[Message]:
-        found = [text for date, text in self.repairs if date >= since]
+        texts = [text for date, text in self.repairs if date >= since]
         if count := int(np.ptp(self.spell[self.dates >= since])):
-            found.append(
+            texts.append(
                 Message(
                     "Breaks in the history: {count}. The changes across them are left out.",
                     count=count,
                 )
             )
         if since <= self.dates[0] and self.late_series:
-            found.append(
+            texts.append(
                 Message(
                     "{name} starts on {date}, so the earlier rates are not used.",
                     name=self.late_series,
@@ -167,13 +167,13 @@ class History:
             )
         is_lost = np.isnan(self.levels[-1]) & ~np.isnan(self.levels[-2:][0])
         if is_lost.any():
-            found.append(
+            texts.append(
                 Message(
                     "The valuation date has no rate for {tenors}: the other tenors stand in.",
                     tenors=", ".join(self.labels[column] for column in np.flatnonzero(is_lost)),
                 )
             )
-        return found
+        return texts
 
 
 def fill_across(tenors: Floats, values: Floats) -> Floats:

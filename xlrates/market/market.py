@@ -44,34 +44,43 @@ class Market:
     def curves(self) -> dict[str, RateCurve]:
         return {
             name: RateCurve(
-                name, own, self._tenors[own], self.levels[own], self.quoting[name], self.date
+                name,
+                columns,
+                self._tenors[columns],
+                self.levels[columns],
+                self.quoting[name],
+                self.date,
             )
-            for name, own in self._columns(RATE).items()
+            for name, columns in self._columns(RATE).items()
         }
 
     @cached_property
     def spreads(self) -> dict[str, SpreadCurve]:
         level = np.exp if self.has_relative_spreads else np.asarray
         return {
-            name: SpreadCurve(own, self._tenors[own], level(self.levels[own]))
-            for name, own in self._columns(SPREAD).items()
+            name: SpreadCurve(columns, self._tenors[columns], level(self.levels[columns]))
+            for name, columns in self._columns(SPREAD).items()
         }
 
     @cached_property
     def currencies(self) -> dict[str, int]:
         """The column of each foreign currency's exchange rate."""
-        return {each.currency: at for at, each in enumerate(self.factors) if each.kind == FX}
+        return {
+            factor.currency: column
+            for column, factor in enumerate(self.factors)
+            if factor.kind == FX
+        }
 
     @cached_property
     def _tenors(self) -> Floats:
         return np.array([factor.tenor or 0.0 for factor in self.factors])
 
     def _columns(self, kind: str) -> dict[str, Ints]:
-        found: dict[str, list[int]] = {}
-        for at, factor in enumerate(self.factors):
+        by_name: dict[str, list[int]] = {}
+        for column, factor in enumerate(self.factors):
             if factor.kind == kind:
-                found.setdefault(factor.name, []).append(at)
-        return {name: np.array(columns) for name, columns in found.items()}
+                by_name.setdefault(factor.name, []).append(column)
+        return {name: np.array(columns) for name, columns in by_name.items()}
 
 
 class _Change(NamedTuple):
@@ -104,10 +113,10 @@ class PricingMoves:
         return [column for change in self._changes for column in change.columns.tolist()]
 
     def of(self, moves: Floats) -> Floats:
-        found = moves.copy() if self._changes else moves
+        changed = moves.copy() if self._changes else moves
         for columns, change, _ in self._changes:
-            found[:, columns] = change(moves[:, columns])
-        return found
+            changed[:, columns] = change(moves[:, columns])
+        return changed
 
     def delta(self, delta: Floats) -> Floats:
         return delta @ self._slopes if self._changes else delta
@@ -116,10 +125,10 @@ class PricingMoves:
         """By the factors, from both derivatives by the pricer's moves."""
         if not self._changes:
             return gamma
-        found = self._slopes.T @ gamma @ self._slopes
+        by_factors = self._slopes.T @ gamma @ self._slopes
         for (columns, _, _), bends in zip(self._changes, self._bends, strict=True):
-            found[np.ix_(columns, columns)] += bends @ delta[columns]
-        return np.asarray(found)
+            by_factors[np.ix_(columns, columns)] += bends @ delta[columns]
+        return np.asarray(by_factors)
 
     def expansion(self, vector: Floats, matrix: Floats | None) -> tuple[Floats, Floats | None]:
         """The vector and the matrix that give a pricer the same delta·v + tr(gamma M) / 2."""
@@ -135,22 +144,22 @@ class PricingMoves:
     @cached_property
     def _slopes(self) -> Floats:
         slopes = np.eye(self._size)
-        for columns, _, own in self._changes:
-            slopes[np.ix_(columns, columns)] = own()
+        for columns, _, slopes_of in self._changes:
+            slopes[np.ix_(columns, columns)] = slopes_of()
         return slopes
 
     @cached_property
     def _bends(self) -> list[Floats]:
         """For each change, its second derivatives by two factors, with its result last."""
-        found = []
+        bends = []
         for columns, change, _ in self._changes:
             PAR_TENORS.check("curves", size := columns.size)
             bumps = np.eye(size) * _BUMP
             together, apart = bumps[:, None] + bumps, bumps[:, None] - bumps
             moves = np.stack([together, -together, apart, -apart])
             corners = change(moves.reshape(-1, size)).reshape(moves.shape)
-            found.append((corners[0] + corners[1] - corners[2] - corners[3]) / (4 * _BUMP**2))
-        return found
+            bends.append((corners[0] + corners[1] - corners[2] - corners[3]) / (4 * _BUMP**2))
+        return bends
 
 
 def _from_ratios(spread: SpreadCurve) -> _Change:

@@ -82,8 +82,8 @@ class MarketData:
     def require_history(self) -> None:
         if self.is_block:
             raise InputError(
-                "curves is a curve block, and this function needs past changes. Give a history: "
-                "dates down the first column and tenors across the header."
+                "The argument `curves` is a curve block, and this function needs past changes. "
+                "Give a history: dates down the first column and tenors across the header."
             )
 
     def quotes_yields(self, name: str) -> bool:
@@ -145,9 +145,9 @@ class MarketData:
         # Held rates are frozen only now, so that their own dates and copies count as ever.
         levels = np.where(is_moving, levels[rows], levels[rows[-1]])
         still = is_still(np.diff(levels, axis=0))
-        for at, factor in enumerate(factors):
+        for place, factor in enumerate(factors):
             if factor.kind == FX:
-                still[:, at] = rates[factor.currency].still_steps(self.dates[rows])
+                still[:, place] = rates[factor.currency].still_steps(self.dates[rows])
         is_break = breaks(self.dates[rows]) | is_long(np.diff(rows), LONGEST_CLOSURE_ROWS)
         lacking = (has_rates & ~is_quoted)[:, rows[0] :].sum(axis=1)
         starts = is_quoted.argmax(axis=1)
@@ -165,9 +165,9 @@ class MarketData:
             units=self.table.units,
             repairs=tuple(repairs),
             sparse_series=tuple(
-                families[at][0].factor.family
-                for at in np.argsort(-lacking, kind="stable")
-                if lacking[at]
+                families[place][0].factor.family
+                for place in np.argsort(-lacking, kind="stable")
+                if lacking[place]
             ),
             late_series=families[starts.argmax()][0].factor.family if is_late else "",
         )
@@ -182,15 +182,19 @@ class MarketData:
 
     def _curve(self, name: str) -> list[_Column]:
         table = self.table
-        own = [at for at, issuer in enumerate(table.issuers) if issuer == name]
+        columns = [column for column, issuer in enumerate(table.issuers) if issuer == name]
         return [
             _Column(
                 Factor(
-                    RATE, name, float(table.tenors[at]), self.currencies[name], table.labels[at]
+                    RATE,
+                    name,
+                    float(table.tenors[column]),
+                    self.currencies[name],
+                    table.labels[column],
                 ),
-                table.rates[self._open, at],
+                table.rates[self._open, column],
             )
-            for at in sorted(own, key=table.tenors.__getitem__)
+            for column in sorted(columns, key=table.tenors.__getitem__)
         ]
 
     def _spread(self, name: str) -> list[_Column]:
@@ -228,13 +232,14 @@ class MarketData:
         quoted = self.dates[~np.isnan([column.levels for column in family]).all(axis=0)]
         if not quoted.size:
             return InputError(
-                "curves has no rate for {name} up to the valuation date, {date}. Add its quotes.",
+                "The table `curves` has no rate for {name} up to the valuation date, {date}. Add "
+                "its quotes.",
                 name=quote(name),
                 date=str(self.date),
             )
         return InputError(
-            "curves has no rate for {name} on the valuation date, {date}. Add its quotes, or value "
-            "the book on its last day, with the option date={last}.",
+            "The table `curves` has no rate for {name} on the valuation date, {date}. Add its "
+            "quotes, or value the book on its last day, with the option date={last}.",
             name=quote(name),
             date=str(self.date),
             last=str(quoted[-1]),
@@ -248,7 +253,8 @@ class MarketData:
         blank = self.table.dates.size - 1 - self._open[-1]
         if self.settings.date is None and blank > LONGEST_CLOSURE_ROWS:
             text = Message(
-                "The last {count} rows of curves are blank: the book is valued on {date}.",
+                "The last {count} rows of the table `curves` are blank: the book is valued on "
+                "{date}.",
                 count=int(blank),
                 date=str(dates[-1]),
             )
@@ -274,11 +280,11 @@ def _table_of(curve: Curve, settings: MarketSettings, longest: float) -> CurveHi
     """A block as a table of one date. A fitted curve is not read far beyond the book's life."""
     if settings.date is None:
         raise InputError(
-            'curves is a curve block, which has no date. Add the option date, as in "date='
-            '2024-12-31".'
+            "The argument `curves` is a curve block, which has no date. Add the option date, as "
+            'in "date=2024-12-31".'
         )
-    own = curve.tenors if isinstance(curve, ZeroCurve) else None
-    tenors = KEY_TENORS[: KEY_TENORS.searchsorted(longest) + 1] if own is None else own
+    stated = curve.tenors if isinstance(curve, ZeroCurve) else None
+    tenors = KEY_TENORS[: KEY_TENORS.searchsorted(longest) + 1] if stated is None else stated
     return CurveHistory(
         dates=np.array([to_day("date", settings.date)]),
         tenors=tenors,
@@ -299,8 +305,8 @@ def row_on(dates: Dates, day: Dates | np.datetime64) -> int:
     """The row of that day, or of the last one before it."""
     if not dates[0] <= day <= dates[-1]:
         raise InputError(
-            "The option date is {date}, but curves runs from {first} to {last}. Choose a date in "
-            "that period.",
+            "The option date is {date}, but the table `curves` runs from {first} to {last}. "
+            "Choose a date in that period.",
             date=str(day),
             first=str(dates[0]),
             last=str(dates[-1]),
@@ -311,14 +317,16 @@ def row_on(dates: Dates, day: Dates | np.datetime64) -> int:
 def _valuation_row(dates: Dates, date: Any) -> int:
     """A weekend or a holiday takes the row before it."""
     if not dates.size:
-        raise InputError("curves holds no rate. Select the dates and the rates under the header.")
+        raise InputError(
+            "The table `curves` holds no rate. Select the dates and the rates under the header."
+        )
     if date is None:
         return dates.size - 1
     day = to_dates("date", date)
     row = row_on(dates, day)
     if (day - dates[row]).astype(np.int64) > OLDEST_CURVE_DAYS:
         raise InputError(
-            "curves has no row for {date}. Set the option date to {before} or {after}.",
+            "The table `curves` has no row for {date}. Set the option date to {before} or {after}.",
             date=str(day),
             before=str(dates[row]),
             after=str(dates[row + 1]),

@@ -106,7 +106,8 @@ class RateCurve:
         if not (is_known := np.isfinite(zeros).all(axis=0)).all():
             raise NoSolutionError(
                 "No zero rate prices the {tenor:.6g}-year quote of {curve}, given the shorter "
-                "ones. Check that rate and its units; if curves holds zero rates, add rates=zero.",
+                "ones. Check that rate and its units; if the table `curves` holds zero rates, add "
+                "rates=zero.",
                 tenor=float(self.tenors[is_known.argmin()]),
                 curve=curve_title(self.name),
             )
@@ -124,7 +125,7 @@ def _par_rates(
 ) -> ParRates:
     """Kept, because a backtest bootstraps the same instruments on every date."""
     if convention == PAR and tenors[-1] > LONGEST_TENOR:
-        raise InputError("tenors must ascend, up to 1,000 years, with one par yield for each.")
+        raise InputError("The tenors must ascend, up to 1,000 years, with one par yield for each.")
     if convention == PAR:
         return ParRates([par_bond(max(each, _SHORTEST_TENOR)) for each in tenors], interpolation)
     swaps = [quoted_swap(tenor, date, convention) for tenor in tenors]

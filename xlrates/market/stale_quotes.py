@@ -30,11 +30,11 @@ def stale_runs(still: Bools, spell: float, usual: float = USUAL) -> list[tuple[i
     A rate that is still on more than the `usual` share of steps, as one set by policy, is never
     called stale.
     """
-    found = []
+    stale = []
     for start, stop in runs_of(still, _SHORTEST_RUN):
         sides = still[max(start - _AROUND, 0) : start], still[stop : stop + _AROUND]
         shares = [(side.sum() + 1) / (side.size + 2) for side in sides if side.size >= 10]
         share = max(shares, default=1.0)
         if share < usual and share ** ((stop - start) / spell) < _IMPLAUSIBLE:
-            found.append((start, stop))
-    return found
+            stale.append((start, stop))
+    return stale

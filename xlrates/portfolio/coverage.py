@@ -89,7 +89,7 @@ def _severity(overlooked: float) -> str:
 
 
 def _by_option() -> Message:
-    return Message("The option factors leaves it out.")
+    return Message("The option `factors` leaves it out.")
 
 
 def _of_rates(portfolio: LinkedBook) -> Iterator[Gap]:
@@ -106,7 +106,7 @@ def _of_rates(portfolio: LinkedBook) -> Iterator[Gap]:
 
 def _of_currencies(portfolio: LinkedBook) -> Iterator[Gap]:
     base, by_row = portfolio.currency, portfolio.foreign_values
-    values = {code: float(own.sum()) for code, own in by_row.items()}
+    values = {code: float(amounts.sum()) for code, amounts in by_row.items()}
     gross = sum(map(abs, values.values()))
     has_history = any(each.kind == FX for each in portfolio.data.table.factors)
     for code, value in values.items():
@@ -116,11 +116,18 @@ def _of_currencies(portfolio: LinkedBook) -> Iterator[Gap]:
         if not _is_wanted(portfolio, FX):
             reason = _by_option()
         elif not code:
-            reason = Message("Give bonds a column currency, and curves its exchange rate.")
+            reason = Message(
+                "Give the table `bonds` a column `currency`, and the table `curves` its exchange "
+                "rate."
+            )
         elif not base:
-            reason = Message("Add the option base_currency, and give curves the exchange rate.")
+            reason = Message(
+                "Add the option `base_currency`, and give the table `curves` the exchange rate."
+            )
         else:
-            reason = Message("To count it, give curves a column {pair}.", pair=code + base)
+            reason = Message(
+                "To count it, give the table `curves` a column {pair}.", pair=code + base
+            )
         text = Message(
             "Currency risk is not in the figures: the book holds {value:,.2f} in {currency}, and "
             "loses {loss:,.2f} if that falls 1%. {reason}",
@@ -153,13 +160,15 @@ def _of_spreads(portfolio: LinkedBook) -> Iterator[Gap]:
         reason = _by_option()
     elif names:
         reason = Message(
-            'To count it, give curves columns such as "spread {name}". It lacks: {names}.',
+            'To count it, give the table `curves` columns such as "spread {name}". It lacks: '
+            "{names}.",
             name=names[0],
             names=some_of(names),
         )
     else:
         reason = Message(
-            'To count it, give the rows a rating, and curves columns such as "spread BBB".'
+            'To count it, give the rows a rating, and the table `curves` columns such as "spread '
+            'BBB".'
         )
     text = Message(
         "Spread risk is not in the figures for {count:,} row(s), which keep their spread to the "

@@ -21,35 +21,35 @@ def match_spreads(
 ) -> tuple[Ints, Texts, dict[int, XLRatesError]]:
     """Each row's position in `data.spreads` or -1, the name that it asks for, and the faults."""
     terms, count = bonds.terms, len(bonds.ids)
-    found, faults = np.full(count, -1), dict[int, XLRatesError]()
+    spreads, faults = np.full(count, -1), dict[int, XLRatesError]()
     is_named = terms.spread_curve != ""
     if not (is_named | (terms.rating != "")).any():
-        return found, np.full(count, ""), faults
+        return spreads, np.full(count, ""), faults
     # A counterparty's rating is no spread of a swap, and a government's is none of its bonds.
     is_rated = ~(traits.is_sovereign(bonds) | traits.is_derivative(bonds))
     credit = np.where(is_named, terms.spread_curve, np.where(is_rated, terms.rating, ""))
     declined = [name for name in np.unique(credit).tolist() if fold(name) in _NO_SPREAD]
     credit = np.where(is_cash | np.isin(credit, declined), "", credit)
-    series = {_key(name): at for at, name in enumerate(data.spreads)}
+    series = {_key(name): place for place, name in enumerate(data.spreads)}
     for name, code in set(zip(credit.tolist(), currency.tolist(), strict=True)):
-        own = (credit == name) & (currency == code)
+        is_alike = (credit == name) & (currency == code)
         places = (
             [series[key] for key in _candidates(name, code, series) if key in series]
             if name
             else []
         )
         if places:
-            found[own] = places[0]
+            spreads[is_alike] = places[0]
         elif name and series:
             error = InputError(
-                "Its spread_curve, {name}, is not in curves, which has the spreads {names}. Use "
-                "one of them, add a column {header}, or write none.",
+                "Its `spread_curve`, {name}, is not in the table `curves`, which has the spreads "
+                "{names}. Use one of them, add a column {header}, or write none.",
                 name=quote(name),
                 names=", ".join(map(quote, data.spreads)),
                 header=quote(f"spread {spread_name(name)}"),
             )
-            faults |= dict.fromkeys(np.flatnonzero(own & is_named).tolist(), error)
-    return found, credit, faults
+            faults |= dict.fromkeys(np.flatnonzero(is_alike & is_named).tolist(), error)
+    return spreads, credit, faults
 
 
 def _key(name: str) -> tuple[str, str]:
@@ -72,5 +72,5 @@ def _candidates(
         names += ["ig" if letters in INVESTMENT_GRADE else "hy"]
     # In a book that names no currency, the spreads of a single one can only be its own.
     quoted = {each for each, _ in series} - {""}
-    own = code or currency or (next(iter(quoted)) if len(quoted) == 1 else "")
-    return [(each, wanted) for wanted in names for each in ([code] if code else [own, ""])]
+    home = code or currency or (next(iter(quoted)) if len(quoted) == 1 else "")
+    return [(each, wanted) for wanted in names for each in ([code] if code else [home, ""])]

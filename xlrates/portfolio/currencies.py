@@ -59,11 +59,11 @@ def base_currency(table: Bonds, data: MarketData) -> str:
 
 def spot_rates(data: MarketData, base: str) -> dict[str, float]:
     """The price of each currency in `base`, by its last quote in the latest week."""
-    recent, found = data.dates[data.dates >= data.date - OLDEST_CURVE_DAYS], {base: 1.0}
+    recent, spots = data.dates[data.dates >= data.date - OLDEST_CURVE_DAYS], {base: 1.0}
     for code, rate in data.exchange_rates(base).items():
         if (known := (logs := rate.logs(recent))[~np.isnan(logs)]).size:
-            found[code] = float(np.exp(known[-1]))
-    return found
+            spots[code] = float(np.exp(known[-1]))
+    return spots
 
 
 def in_base_currency(data: MarketData, holdings: Holdings) -> Holdings:
@@ -79,16 +79,17 @@ def in_base_currency(data: MarketData, holdings: Holdings) -> Holdings:
     given = given * (1 / of_base[0] if of_base.size else spots.get(total, np.nan))
     rates = np.where(currency == base, 1.0, first_known(given, _by_row(bonds, spots)))
 
-    def error(at: int) -> InputError:
-        if not currency[at]:
+    def error(row: int) -> InputError:
+        if not currency[row]:
             return InputError("It names no currency, and the book has several. Fill it in.")
         return InputError(
-            "It is in {currency}, and curves has no price of that in {base} on {date}. Add a "
-            "column {currency}{base} to curves, or fx_rate to bonds, or {advice}.",
-            currency=str(currency[at]),
+            "It is in {currency}, and the table `curves` has no price of that in {base} on "
+            "{date}. Add a column {currency}{base} to it, or a column `fx_rate` to the table "
+            "`bonds`, or {advice}.",
+            currency=str(currency[row]),
             base=base,
             date=str(data.date),
-            advice=bonds.advice("fx", f"{currency[at]}:RATE"),
+            advice=bonds.advice("fx", f"{currency[row]}:RATE"),
         )
 
     holdings.context.refuse(bonds, np.isnan(rates), error)
@@ -98,27 +99,27 @@ def in_base_currency(data: MarketData, holdings: Holdings) -> Holdings:
 
 def exchange_rate_faults(holdings: Holdings, data: MarketData, base: str) -> list[Message]:
     """What shows that an exchange rate which the book uses is not what its header says."""
-    currency, spots, found = holdings.bonds.terms.currency, spot_rates(data, base), []
+    currency, spots, faults = holdings.bonds.terms.currency, spot_rates(data, base), []
     for code, rate in data.exchange_rates(base).items():
-        if not (own := holdings.marks.fx.rate[currency == code]).size:
+        if not (used := holdings.marks.fx.rate[currency == code]).size:
             continue
-        found += rate.faults()
+        faults += rate.faults()
         gap, inverse_gap = np.abs(
-            np.log([own[0] / spots.get(code, own[0]), own[0] * spots.get(code, 1)])
+            np.log([used[0] / spots.get(code, used[0]), used[0] * spots.get(code, 1)])
         )
         if not rate.faults() and (gap > _ANOTHER_RATE or gap > max(_SAME_RATE, 4 * inverse_gap)):
-            found.append(
+            faults.append(
                 Message(
-                    "bonds converts {currency} at {given:.6g}, but curves gives its price in "
-                    "{base} as {quoted:.6g}. One of the two is upside down or of another date: "
-                    "correct it.",
+                    "The table `bonds` converts {currency} at {given:.6g}, but the table `curves` "
+                    "gives its price in {base} as {quoted:.6g}. One of the two is upside down or "
+                    "of another date: correct it.",
                     currency=code,
-                    given=float(own[0]),
+                    given=float(used[0]),
                     base=base,
                     quoted=spots[code],
                 )
             )
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(faults))
 
 
 def _by_row(bonds: Bonds, rates: dict[str, float]) -> Floats:

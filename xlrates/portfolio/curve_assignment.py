@@ -151,7 +151,7 @@ class _Chooser:
             [name for name in usual if not name],
             of_bonds if row.market not in ("sofr", "ftiie", "tiie28", "libor") else [],
         )
-        return next((found[0] for found in preferred if len(found) == 1), None)
+        return next((fitting[0] for fitting in preferred if len(fitting) == 1), None)
 
     def _of_currency(self, row: _Row) -> list[str]:
         if row.currency:
@@ -168,23 +168,23 @@ class _Chooser:
         named = [name for name in self._data.names if name]
         if self._data.is_block:
             return InputError(
-                "A curve block is one issuer's, and bonds has {names}. Add {advice}.",
+                "A curve block is one issuer's, and the table `bonds` has {names}. Add {advice}.",
                 names=", ".join(list(dict.fromkeys(filter(None, bonds.curves)))[:10]),
                 advice=bonds.advice("issuer", issuer),
             )
         if not named:
             return InputError(
-                "Its issuer, {issuer}, has no curve: the header of curves names no issuer. Give "
-                'the bond a price, write headers such as "MH 1Y", or remove the issuer column '
-                "from bonds to price them all on the one curve.",
+                "Its issuer, {issuer}, has no curve: the header of the table `curves` names no "
+                'issuer. Give the bond a price, write headers such as "MH 1Y", or remove the '
+                "issuer column from the table `bonds` to price them all on the one curve.",
                 issuer=quote(issuer),
             )
         suitable = [name for name in self._of_currency(row) if name] or named
         if not issuer:
             usual = min(suitable, key=lambda each: each in NOT_YIELDS)
             return InputError(
-                "It names no issuer. Give bonds a column curve, with one of: {issuers}. For one "
-                "curve alone, add {advice}.",
+                "It names no issuer. Give the table `bonds` a column `curve`, with one of: "
+                "{issuers}. For one curve alone, add {advice}.",
                 issuers=", ".join(suitable),
                 advice=bonds.advice(
                     "columns"
@@ -195,15 +195,15 @@ class _Chooser:
             )
         if row.takes_any:
             return InputError(
-                "Its issuer, {issuer}, has no curve, and curves has several: {issuers}. To choose "
-                "the one that moves it, add {advice}.",
+                "Its issuer, {issuer}, has no curve, and the table `curves` has several: "
+                "{issuers}. To choose the one that moves it, add {advice}.",
                 issuer=quote(issuer),
                 issuers=", ".join(suitable),
                 advice=bonds.advice("base_curve", suitable[0]),
             )
         return InputError(
-            "Its issuer, {issuer}, has no curve. Add its columns to curves, or use one of: "
-            "{issuers}.",
+            "Its issuer, {issuer}, has no curve. Add its columns to the table `curves`, or use "
+            "one of: {issuers}.",
             issuer=quote(issuer),
             issuers=", ".join(named),
         )
@@ -218,8 +218,9 @@ class _Chooser:
             )
         name = min(self._data.names, key=lambda each: self._is_stated[each])
         return InputError(
-            'It is in {currency}, and curves has no curve of that currency. Add columns such as "'
-            '{currency} 5Y". To let every currency move with {curve}, add {advice}.',
+            "It is in {currency}, and the table `curves` has no curve of that currency. Add "
+            'columns such as "{currency} 5Y". To let every currency move with {curve}, add '
+            "{advice}.",
             currency=currency,
             curve=curve_title(name),
             advice=bonds.advice("curve_currency", f"{name}:any".lstrip(":")),
@@ -238,8 +239,8 @@ def _projections(
             projection[cells == cell] = data.names.index(name)
         except InputError:
             error = InputError(
-                "Its projection_curve, {name}, is not in curves. Add columns such as {header}, or "
-                "clear the cell to project on its own curve.",
+                "Its `projection_curve`, {name}, is not in the table `curves`. Add columns such "
+                "as {header}, or clear the cell to project on its own curve.",
                 name=quote(cell),
                 header=quote(f"{cell} 5Y"),
             )
@@ -250,43 +251,37 @@ def _projections(
 def remarks_on(holdings: Holdings, routes: Routes, data: MarketData) -> Iterator[Finding]:
     """`routes` are those of the holdings."""
     bonds, positions, is_bond = holdings.bonds, holdings.bonds.rows, ~holdings.is_cash
+
+    def about(rows: Bools | Ints, code: str, severity: str, text: Message) -> Finding:
+        return Finding(code, severity, text, rows=positions[rows].tolist())
+
     is_linked: Bools = traits.is_linked(bonds)
     used = np.unique(routes.curve[is_bond]).tolist()
-    for name, own in ((routes.curves[at], routes.curve == at) for at in used):
+    for name, on_curve in ((routes.curves[place], routes.curve == place) for place in used):
         if is_real(name):
             text = Message("Linkers move with the real curve {name}.", name=quote(name))
-            yield Finding("real_curve", "note", text, rows=positions[own & is_linked].tolist())
+            yield about(on_curve & is_linked, "real_curve", "note", text)
             text = Message("The real curve {name} stands in for a nominal one.", name=quote(name))
-            yield Finding(
-                "real_curve_for_nominal",
-                "warning",
-                text,
-                rows=positions[own & is_bond & ~is_linked].tolist(),
-            )
+            yield about(on_curve & is_bond & ~is_linked, "real_curve_for_nominal", "warning", text)
             continue
         text = Message(
             "A nominal curve stands in for a real one: linkers move with {curve}.",
             curve=curve_title(name),
         )
-        yield Finding(
-            "nominal_curve_for_real", "warning", text, rows=positions[own & is_linked].tolist()
-        )
+        yield about(on_curve & is_linked, "nominal_curve_for_real", "warning", text)
         text = Message("Linkers with no price are valued at nominal rates, which is too low.")
-        yield Finding(
-            "linker_at_nominal_rates",
-            "warning",
-            text,
-            rows=positions[own & is_linked & ~holdings.is_priced].tolist(),
+        yield about(
+            on_curve & is_linked & ~holdings.is_priced, "linker_at_nominal_rates", "warning", text
         )
     for name in data.serves_any:
-        own = (routes.curve == routes.curves.index(name)) & is_bond
-        if len(shared := np.unique(routes.currency[own]).tolist()) > 1:
+        on_curve = (routes.curve == routes.curves.index(name)) & is_bond
+        if len(shared := np.unique(routes.currency[on_curve]).tolist()) > 1:
             text = Message(
                 "One curve moves {currencies}, so the risk that their rates part is left out.",
                 currencies=", ".join(shared),
             )
-            yield Finding("one_curve_for_currencies", "warning", text, rows=positions[own].tolist())
-    codes = dict.fromkeys(filter(None, (data.currencies[routes.curves[at]] for at in used)))
+            yield about(on_curve, "one_curve_for_currencies", "warning", text)
+    codes = dict.fromkeys(filter(None, (data.currencies[routes.curves[place]] for place in used)))
     if (
         len(codes) > 1
         and (bonds.terms.currency == "").all()
@@ -294,19 +289,12 @@ def remarks_on(holdings: Holdings, routes: Routes, data: MarketData) -> Iterator
     ):
         text = Message(
             "The rows move with curves in {currencies}, and are added as if in one currency. If "
-            "their amounts are not converted, give bonds a column currency.",
+            "their amounts are not converted, give the table `bonds` a column `currency`.",
             currencies=", ".join(codes),
         )
         yield Finding("currencies_added", "warning", text, rows=positions.tolist())
     if holdings.is_priced[is_bond].any():
         text = Message("Bonds with no price are valued on the curve.")
-        yield Finding(
-            "valued_on_curve", "note", text, rows=positions[~bonds.is_quoted & is_bond].tolist()
-        )
+        yield about(~bonds.is_quoted & is_bond, "valued_on_curve", "note", text)
     text = Message("Valued on the curve, not at their own prices.")
-    yield Finding(
-        "price_not_used",
-        "note",
-        text,
-        rows=positions[bonds.is_quoted & ~holdings.is_priced & is_bond].tolist(),
-    )
+    yield about(bonds.is_quoted & ~holdings.is_priced & is_bond, "price_not_used", "note", text)

@@ -44,8 +44,8 @@ def signs_of_another_time(holdings: Holdings, routes: Routes, data: MarketData) 
         return []
     return [
         Message(
-            "The option date is {date}, but the book is of a later time: {sign}. For today's book "
-            "under the changes up to that date, replace date with scenarios_to={date}.",
+            "The option `date` is {date}, but the book is of a later time: {sign}. For today's "
+            "book under the changes up to that date, replace that option with scenarios_to={date}.",
             date=str(today),
             sign=sign,
         )
@@ -70,11 +70,11 @@ def _usual_spread(holdings: Holdings, routes: Routes, data: MarketData) -> float
     """The median distance of the priced bonds' yields from their curves. NaN if none has one."""
     is_used = holdings.is_priced & ~(holdings.floats | holdings.is_cash | holdings.has_legs)
     gaps = []
-    for at in np.unique(routes.curve[is_used]).tolist():
-        own = is_used & (routes.curve == at)
-        if data.is_quoted(routes.curves[at]):
-            curve = data.todays_curve(routes.curves[at])
+    for place in np.unique(routes.curve[is_used]).tolist():
+        on_curve = is_used & (routes.curve == place)
+        if data.is_quoted(routes.curves[place]):
+            curve = data.todays_curve(routes.curves[place])
             gaps += np.abs(
-                holdings.marks.ytm[own] - curve.yields(holdings.to_maturity.life[own])
+                holdings.marks.ytm[on_curve] - curve.yields(holdings.to_maturity.life[on_curve])
             ).tolist()
     return float(np.median(gaps)) if gaps else np.nan

@@ -35,12 +35,8 @@ class LinkedBook:
     def __init__(self, bonds: Any, curves: Any, settings: Settings = DEFAULTS) -> None:
         book = bonds if isinstance(bonds, OpenedBook) else open_book(bonds, curves, settings)
         refuse_price_list(book.resolution.table)
-        self.book, self.settings, self.data, self.currency = (
-            book,
-            settings,
-            book.data,
-            book.currency,
-        )
+        self.book, self.settings = book, settings
+        self.data, self.currency = book.data, book.currency
         self.holdings = book.resolution.usable(settings.bad_rows == "skip")
         self.holdings.require_one_currency()
         self.ids, self.routes = self.holdings.bonds.ids, book.routes.take(self.holdings.bonds.rows)
@@ -84,6 +80,16 @@ class LinkedBook:
         ]
 
     @property
+    def curve_names(self) -> list[str]:
+        """Of each row."""
+        return [self.routes.curves[place] for place in self.routes.curve.tolist()]
+
+    @property
+    def spread_names(self) -> list[str]:
+        """Of each row, and "" where no spread's history moves it."""
+        return [(*self.routes.spreads, "")[place] for place in self.routes.spread.tolist()]
+
+    @property
     def date(self) -> np.datetime64:
         """The valuation date."""
         return self.data.date
@@ -112,7 +118,7 @@ class LinkedBook:
             linker.sleeves(rows),
             market,
             len(self.ids),
-            {code: float(market.levels[at]) for code, at in market.currencies.items()},
+            {code: float(market.levels[column]) for code, column in market.currencies.items()},
             is_full=settings.valuation == "full",
             is_clean=settings.weights == "clean",
         )
@@ -190,34 +196,34 @@ class LinkedBook:
     def yield_spreads(self) -> Floats:
         """Roughly, each priced row's yield over its curve. 0 for the others."""
         holdings, spreads = self.holdings, np.zeros(len(self.ids))
-        for at in np.unique(self.routes.curve[holdings.is_priced]).tolist():
-            own = holdings.is_priced & (self.routes.curve == at)
+        for place in np.unique(self.routes.curve[holdings.is_priced]).tolist():
+            on_curve = holdings.is_priced & (self.routes.curve == place)
             years = np.where(
                 holdings.floats, holdings.resolved.floating.reset_years, holdings.flows.life
             )
-            spreads[own] = holdings.worst_yield[own] - self.market.curves[
-                self.routes.curves[at]
-            ].yields(years[own])
+            spreads[on_curve] = holdings.worst_yield[on_curve] - self.market.curves[
+                self.routes.curves[place]
+            ].yields(years[on_curve])
         return spreads
 
     @cached_property
     def foreign_values(self) -> dict[str, Floats]:
         """Each row's value in each currency other than the book's."""
         is_converted: Bools = self.holdings.marks.fx.rate != 1
-        found = {}
+        by_currency = {}
         for code, values in self.valuation.currency_values().items():
             # With no name for the book's currency, a row is foreign if it has an exchange rate.
-            own = values if self.currency and code != self.currency else values * is_converted
-            if own.any():
-                found[code if code != self.currency else ""] = own
-        return found
+            foreign = values if self.currency and code != self.currency else values * is_converted
+            if foreign.any():
+                by_currency[code if code != self.currency else ""] = foreign
+        return by_currency
 
     @cached_property
     def issuers(self) -> grouping.Grouping:
         """The rows by the curve that discounts them, in the order of the table of curves."""
         used, places = np.unique(self.routes.curve, return_inverse=True)
         return grouping.Grouping(
-            tuple(self.curve_label(self.routes.curves[at]) for at in used.tolist()),
+            tuple(self.curve_label(self.routes.curves[place]) for place in used.tolist()),
             Groups(places, used.size),
         )
 
@@ -227,8 +233,10 @@ class LinkedBook:
 
         A contract whose legs may differ in currency has a row for each.
         """
-        own = positions_of(self.holdings.bonds)
-        return np.flatnonzero(np.diff(own, prepend=-1)), Groups(own, int(own[-1]) + 1)
+        positions = positions_of(self.holdings.bonds)
+        return np.flatnonzero(np.diff(positions, prepend=-1)), Groups(
+            positions, int(positions[-1]) + 1
+        )
 
     def curve_label(self, name: str) -> str:
         """Beside other currencies' curves, the unnamed one goes by the book's currency."""
@@ -244,10 +252,8 @@ class LinkedBook:
             "id": self.ids,
             "type": self.holdings.types,
             "currency": routes.currency.tolist(),
-            "curve": [routes.curves[at] for at in routes.curve.tolist()],
-            "spread_curve": [
-                routes.spreads[at] if at >= 0 else "" for at in routes.spread.tolist()
-            ],
+            "curve": self.curve_names,
+            "spread_curve": self.spread_names,
         }
         return grouping.group_rows(table, self.holdings.bonds.rows, headers, derived)
 

@@ -63,23 +63,23 @@ class Linker:
         has_no_bond, resolved = traits.has_no_bond(holdings.bonds), holdings.resolved
         has_options = np.bincount(resolved.options.legs.row, minlength=ways.size) > 0
         with np.errstate(over="ignore", invalid="ignore"):
-            found = [
+            sleeves = [
                 self._sleeve(
-                    self._of_flows(own, int(ways[own[0]]), bool(at_yield[own[0]])),
-                    own,
+                    self._of_flows(alike, int(ways[alike[0]]), bool(at_yield[alike[0]])),
+                    alike,
                     holdings.accrued_values,
                 )
-                for own in self._alike(rows[~has_no_bond[rows]], ways, at_yield)
+                for alike in self._alike(rows[~has_no_bond[rows]], ways, at_yield)
             ]
             accrued = holdings.nominal * holdings.legs_accrued
-            for own in self._alike(rows[holdings.has_legs[rows]], has_no_bond, has_options):
-                if has_options[own[0]]:
-                    pricer: Pricer = self._of_options(own)
+            for alike in self._alike(rows[holdings.has_legs[rows]], has_no_bond, has_options):
+                if has_options[alike[0]]:
+                    pricer: Pricer = self._of_options(alike)
                 else:
-                    flows = resolved.flows.take(own) if has_no_bond[own[0]] else None
-                    pricer = self._of_legs(own, resolved.legs.take(own), flows)
-                found.append(self._sleeve(pricer, own, accrued))
-        return [*found, *self._to_market_values(found, rows)]
+                    flows = resolved.flows.take(alike) if has_no_bond[alike[0]] else None
+                    pricer = self._of_legs(alike, resolved.legs.take(alike), flows)
+                sleeves.append(self._sleeve(pricer, alike, accrued))
+        return [*sleeves, *self._to_market_values(sleeves, rows)]
 
     def _of_legs(self, rows: Ints, legs: Legs, flows: Flows | None = None) -> Discounted:
         """For alike `rows`, which `legs` and `flows` number from 0."""
@@ -90,10 +90,10 @@ class Linker:
 
     def _of_options(self, rows: Ints) -> Bachelier:
         options = self.holdings.resolved.options.take(rows)
-        own, count = options.optionlet, int(options.is_first.sum())
-        annuities = fixed_legs(own + count, options.legs.dates, interest=options.annuity)
+        optionlet, count = options.optionlet, int(options.is_first.sum())
+        annuities = fixed_legs(optionlet + count, options.legs.dates, interest=options.annuity)
         parts = np.arange(2 * count)
-        legs = joined_legs([(parts, options.legs._replace(row=own)), (parts, annuities)])
+        legs = joined_legs([(parts, options.legs._replace(row=optionlet)), (parts, annuities)])
         entries, ones = _entries(None, legs, self.market.date), np.ones(parts.size)
         underlying = self._discounted(self.routes.of(rows[0]), entries, ones, ones * np.nan, 1.0)
         return Bachelier(underlying, options, self.holdings.nominal[rows])
@@ -140,11 +140,11 @@ class Linker:
     ) -> Pricer:
         """A priced bond has the one spread at which its worst ending is worth its price."""
         flows = _Priceable(endings.resolved, route, self.market, at_yield)
-        own = self._own_spreads(flows, self._prices[endings.rows])
+        by_ending = self._own_spreads(flows, self._prices[endings.rows])
         bond = np.unique(endings.rows, return_inverse=True)[1]
         unsolved = np.where(endings.rights == PUT, -np.inf, np.inf)
-        common = endings.worst_cost(np.where(np.isnan(own), unsolved, own))[bond]
-        spreads = np.fmax(np.where(np.isfinite(common), common, np.nan), own - _OUT_OF_REACH)
+        common = endings.worst_cost(np.where(np.isnan(by_ending), unsolved, by_ending))[bond]
+        spreads = np.fmax(np.where(np.isfinite(common), common, np.nan), by_ending - _OUT_OF_REACH)
         pricer = WorstDate(self._linear(flows, np.ones(bond.size), spreads, 1.0), endings, units)
         if not self.fixes_endings:
             return pricer
@@ -168,15 +168,15 @@ class Linker:
         )
 
     def _linear(
-        self, flows: "_Priceable", units: Floats, own: Floats, multiples: Floats | float
+        self, flows: "_Priceable", units: Floats, own_spreads: Floats, multiples: Floats | float
     ) -> Pricer:
-        """A part with no spread of its `own` takes the route's. `multiples` scale its moves."""
+        """A part with no spread of its own takes the route's. `multiples` scale its moves."""
         route, market = flows.route, self.market
         if not flows.at_yield:
-            return self._discounted(route, flows.entries, units, own, multiples)
+            return self._discounted(route, flows.entries, units, own_spreads, multiples)
         life = flows.resolved.flows.life
         levels = spread_levels(market, route, life)
-        spreads = first_known(own, levels)
+        spreads = first_known(own_spreads, levels)
         scales = multiples * spread_scales(market, route, life, spreads)
         terms = YieldTerms(
             route,
@@ -189,11 +189,16 @@ class Linker:
         return AtYield(terms, market)
 
     def _discounted(
-        self, route: Route, entries: Dated, units: Floats, own: Floats, multiples: Floats | float
+        self,
+        route: Route,
+        entries: Dated,
+        units: Floats,
+        own_spreads: Floats,
+        multiples: Floats | float,
     ) -> Discounted:
         years, part = entries.paid / DAYS_PER_YEAR, entries.part
         levels = spread_levels(self.market, route, years)
-        spreads = first_known(own[part], levels)
+        spreads = first_known(own_spreads[part], levels)
         scales = spread_scales(self.market, route, years, spreads)
         if route.spread is not None:
             scales *= np.broadcast_to(multiples, units.shape)[part]
@@ -212,11 +217,13 @@ class Linker:
             np.bincount(s.rows, s.pricer.values, holdings.dirty.size) for s in sleeves
         )
         per_100 = gaps / np.where(holdings.nominal == 0, np.inf, holdings.nominal)
-        for own in self._alike(marked):
+        for alike in self._alike(marked):
             today = fixed_legs(
-                np.arange(own.size), np.full(own.size, self.market.date), principal=per_100[own]
+                np.arange(alike.size),
+                np.full(alike.size, self.market.date),
+                principal=per_100[alike],
             )
-            yield self._sleeve(self._of_legs(own, today), own, np.zeros(gaps.size))
+            yield self._sleeve(self._of_legs(alike, today), alike, np.zeros(gaps.size))
 
 
 def at_worst_dates(holdings: Holdings, sleeves: list[Sleeve]) -> Holdings:

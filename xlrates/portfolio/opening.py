@@ -50,11 +50,11 @@ def open_book(
     todays_curve = cache(market_data.todays_curve)
 
     def projection(rows: Ints, dates: Dates) -> Floats:
-        found, years = np.empty(rows.size), years_from(market_data.date, dates)
-        for at in np.unique(routes.projection[rows]).tolist():
-            own = routes.projection[rows] == at
-            found[own] = todays_curve(routes.curves[at]).discount(years[own])
-        return found
+        discounts, years = np.empty(rows.size), years_from(market_data.date, dates)
+        for place in np.unique(routes.projection[rows]).tolist():
+            on_curve = routes.projection[rows] == place
+            discounts[on_curve] = todays_curve(routes.curves[place]).discount(years[on_curve])
+        return discounts
 
     # Amounts that cannot be added are the first thing to mend, since that settles the currencies.
     if (
@@ -88,8 +88,8 @@ def open_book(
 def refuse_price_list(table: Bonds) -> None:
     if table.is_price_list:
         raise InputError(
-            "bonds has prices but no column face, so it shows no holdings. Add that column; if it "
-            "has another name, add {advice}.",
+            "The table `bonds` has prices but no column `face`, so it shows no holdings. Add that "
+            "column; if it has another name, add {advice}.",
             advice=table.advice("headers", "HEADER:face"),
         )
 

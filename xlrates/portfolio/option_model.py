@@ -45,8 +45,8 @@ def option_model(
 def _volatility(history: History, curve: str, kappa: float, size: int | None) -> tuple[float, int]:
     """In the model, the T-year rate has the volatility sigma (1 - exp(-kappa T)) / (kappa T)."""
     window = history.last_window(1, size)
-    own = window.family == window.families.index(curve)
-    distances = np.where(own, np.abs(window.tenors - window.tenors.clip(*_TENORS)), np.inf)
+    on_curve = window.family == window.families.index(curve)
+    distances = np.where(on_curve, np.abs(window.tenors - window.tenors.clip(*_TENORS)), np.inf)
     used = distances == distances.min()
     deviations = (
         window.steps[:, used].std(axis=0) if len(window.steps) >= _LEAST_CHANGES else np.zeros(1)

@@ -24,13 +24,18 @@ def book_faults(
     life = np.where(
         holdings.floats, holdings.resolved.floating.reset_years, holdings.to_maturity.life
     )
-    for at in np.unique(routes.curve[holdings.is_priced]).tolist():
-        curve, own = market.curves[routes.curves[at]], holdings.is_priced & (routes.curve == at)
+    for place in np.unique(routes.curve[holdings.is_priced]).tolist():
+        curve, on_curve = (
+            market.curves[routes.curves[place]],
+            holdings.is_priced & (routes.curve == place),
+        )
         if curve.name in shared:
-            own &= routes.currency == ""
+            on_curve &= routes.currency == ""
         is_simple = curve.quoting.convention == SIMPLE
-        quoted = curve.yields(life[own])
-        yields[own] = np.log1p(quoted * life[own]) / life[own].clip(1e-3) if is_simple else quoted
+        quoted = curve.yields(life[on_curve])
+        yields[on_curve] = (
+            np.log1p(quoted * life[on_curve]) / life[on_curve].clip(1e-3) if is_simple else quoted
+        )
     return implausible(holdings, yields)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from xlrates import checks
 from xlrates.arrays import Floats, Ints
 from xlrates.conventions.dates import to_day
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.instruments import findings
@@ -52,8 +53,18 @@ class Portfolio(LinkedBook):
     **keywords
         Any field of `Settings`, such as `window=500`, or any option of the readers, such as
         `units="percent"`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates.portfolio import Portfolio
+    >>> bonds = pd.DataFrame({"face": [1e6], "coupon": [0.0], "maturity": ["2025-12-31"]})
+    >>> curves = pd.DataFrame({"1Y": [0.05], "5Y": [0.05]}, pd.to_datetime(["2024-12-31"]))
+    >>> round(Portfolio(bonds, curves, rates="zero", units="decimal").value)  # 1e6 exp(-0.05)
+    951229
     """
 
+    @entry_point
     def __init__(
         self,
         bonds: Any,
@@ -68,18 +79,21 @@ class Portfolio(LinkedBook):
         super().__init__(bonds, curves, settings)
         _refuse_idle_options(self)
 
+    @entry_point
     def pnl(self, scenarios: Scenarios, by: By = None) -> GroupPnL:
         """The gain in each scenario, of the book or of each group of its rows.
 
-        `by` is one or more headers of `bonds`, or id, type, currency, curve or spread_curve.
+        `scenarios` gives the moves of some of `factors`, and the others stay still. `by` is one or
+        more headers of the holdings, or id, type, currency, curve or spread_curve.
         """
         names, groups = self.grouped(by)
         return GroupPnL(names, self.valuation.pnl(self.moves_of(scenarios), groups))
 
+    @entry_point
     def sensitivities(self, by: By = None) -> FactorDeltas:
         """Each group's loss if a rate or a spread rises 1 bp, or a foreign currency falls 1%."""
         (names, groups), market, valuation = self.grouped(by), self.market, self.valuation
-        listed = [at for at, factor in enumerate(market.factors) if factor.kind != FX]
+        listed = [place for place, factor in enumerate(market.factors) if factor.kind != FX]
         # A relative spread's factor is its log, which a basis point moves by 1e-4 over its level.
         bumps = np.array(
             [
@@ -89,35 +103,39 @@ class Portfolio(LinkedBook):
         )
         if groups.size <= len(listed):
             deltas = np.array(
-                [valuation.weighted_delta(1.0 * (groups.of == at)) for at in range(groups.size)]
+                [
+                    valuation.weighted_delta(1.0 * (groups.of == place))
+                    for place in range(groups.size)
+                ]
             ).T
         else:
             deltas = np.array(
                 [groups.totals(valuation.expansion(unit)) for unit in np.eye(len(market.factors))]
             )
-        columns = {market.factors[at]: -1e-4 * bumps[at] * deltas[at] for at in listed}
+        columns = {market.factors[place]: -1e-4 * bumps[place] * deltas[place] for place in listed}
         is_unquoted = (self.routes.credit != "") & (self.routes.spread < 0)
         for name in dict.fromkeys(self.routes.credit[is_unquoted].tolist()):
-            own = is_unquoted & (self.routes.credit == name)
+            names_it = is_unquoted & (self.routes.credit == name)
             columns[Factor(SPREAD, name, None, "", f"spread {name}")] = groups.totals(
-                self.spread_dv01 * own
+                self.spread_dv01 * names_it
             )
         for code, values in self.foreign_values.items():
             pair = code + self.currency
             columns[Factor(FX, pair, None, code, pair)] = groups.totals(values) / 100
-        kept = [factor for factor in columns if RISK_TYPES[factor.kind] in self.settings.risk_types]
-        found = np.reshape([columns[factor] for factor in kept], (len(kept), groups.size)).T
-        return FactorDeltas(names, tuple(kept), found + 0.0)
+        reported = [
+            factor for factor in columns if RISK_TYPES[factor.kind] in self.settings.risk_types
+        ]
+        table = np.reshape([columns[factor] for factor in reported], (len(reported), groups.size)).T
+        return FactorDeltas(names, tuple(reported), table + 0.0)
 
     def positions(self) -> Positions:
         """How each row was understood: its type, value, DV01s, curves and notes."""
         routes, resolution = self.routes, self.resolution
         notes = findings.by_row(resolution, self.remarks)
-        spreads = [routes.spreads[at] if at >= 0 else "" for at in routes.spread.tolist()]
         first, groups = self.by_position
 
         def each(column: Sequence[str]) -> tuple[str, ...]:
-            return tuple(column[at] for at in first.tolist())
+            return tuple(column[place] for place in first.tolist())
 
         return Positions(
             ids=each(self.ids),
@@ -126,8 +144,8 @@ class Portfolio(LinkedBook):
             values=groups.totals(self.values),
             dv01=groups.totals(self.dv01),
             spread_dv01=groups.totals(self.spread_dv01),
-            curves=each([routes.curves[at] for at in routes.curve.tolist()]),
-            spread_curves=each(spreads),
+            curves=each(self.curve_names),
+            spread_curves=each(self.spread_names),
             notes=each([notes[row] for row in self.holdings.bonds.rows.tolist()]),
             findings=(
                 *self.coverage.findings,
@@ -140,6 +158,7 @@ class Portfolio(LinkedBook):
         """The market of that date of the history, or of the last one before it."""
         return self.history.market(row_on(self.history.dates, to_day("date", date)))
 
+    @entry_point
     def on(self, market: Market) -> "Portfolio":
         """The same book at another market's levels. Its rows keep their remaining lives."""
         other = copy.copy(self)
@@ -169,19 +188,23 @@ class Portfolio(LinkedBook):
 
     @cached_property
     def remarks(self) -> list[Finding]:
-        found = [*remarks_on(self.holdings, self.routes, self.data), *remarks_on_method(self)]
-        return [remark for remark in found if remark.rows]
+        remarks = [*remarks_on(self.holdings, self.routes, self.data), *remarks_on_method(self)]
+        return [remark for remark in remarks if remark.rows]
 
     def moves_of(self, scenarios: Scenarios) -> Floats:
         """With a column for each of the market's factors."""
         given = checks.finite("moves", scenarios.moves)
         if given.ndim != 2 or given.shape[1] != len(scenarios.factors) or not len(given):
             raise InputError(
-                "moves must have a row for each scenario and a column for each factor."
+                "The scenarios' `moves` must have a row for each scenario and a column for each "
+                "factor."
             )
         if scenarios.factors == self.factors:
             return given
-        places = {(f.kind, fold(f.name), f.tenor): at for at, f in enumerate(self.factors)}
+        places = {
+            (f.kind, fold(f.name), f.tenor): column_number
+            for column_number, f in enumerate(self.factors)
+        }
         moves = np.zeros((len(given), len(places)))
         for factor, column in zip(scenarios.factors, given.T, strict=True):
             if (key := (factor.kind, fold(factor.name), factor.tenor)) not in places:
@@ -227,8 +250,8 @@ def portfolio_of(bonds: Any, curves: Any, settings: Settings, **keywords: Any) -
 def _refuse_idle_options(portfolio: Portfolio) -> None:
     if portfolio.settings.spread_moves == "relative" and not portfolio.data.spreads:
         raise InputError(
-            'spread_moves is for a history of spreads, and curves has none. Add columns such as "'
-            'spread BBB", or remove the option.'
+            "The option `spread_moves` is for a history of spreads, and the table `curves` has "
+            'none. Add columns such as "spread BBB", or remove the option.'
         )
     if not portfolio.history.is_moving.any():
         wanted = [
@@ -238,5 +261,6 @@ def _refuse_idle_options(portfolio: Portfolio) -> None:
         ]
         if wanted:
             raise InputError(
-                "Nothing that the option factors keeps has a history. {cause}", cause=wanted[0].text
+                "Nothing that the option `factors` keeps has a history. {cause}",
+                cause=wanted[0].text,
             )

@@ -113,30 +113,30 @@ class Valuation:
                 [(moves * (d + moves @ g / 2)).sum(axis=1) for d, g in derivatives]
             )
         limits.BOND_SCENARIOS.check("bonds", self.work * len(moves))
-        found, changed = np.zeros((len(moves), groups.size)), dict[PricingMoves, Floats]()
+        total, changed = np.zeros((len(moves), groups.size)), dict[PricingMoves, Floats]()
         with np.errstate(over="ignore", invalid="ignore"):
-            for each, used, own in self._grouped(groups):
+            for each, used, parts in self._grouped(groups):
                 if each.moves not in changed:
                     changed[each.moves] = each.moves.of(moves)
                 gains = each.rate * pnl_in_blocks(
-                    each.pricer, changed[each.moves][:, each.pricer.columns], own, self.executor
+                    each.pricer, changed[each.moves][:, each.pricer.columns], parts, self.executor
                 )
                 if each.fx is not None:
-                    gains += np.expm1(moves[:, [each.fx]]) * (gains + own.totals(each.values))
-                found[:, used] += gains
-        return _bounded(found)
+                    gains += np.expm1(moves[:, [each.fx]]) * (gains + parts.totals(each.values))
+                total[:, used] += gains
+        return _bounded(total)
 
     def shifted_pnl(self, shifts: TermShifts, groups: Groups) -> Floats:
         """The same under shifts by term, which are always revalued in full."""
         limits.GROUP_SCENARIOS.check("bonds", groups.size * shifts.scenarios)
-        found = np.zeros((shifts.scenarios, groups.size))
+        total = np.zeros((shifts.scenarios, groups.size))
         with np.errstate(over="ignore", invalid="ignore"):
-            for each, used, own in self._grouped(groups):
+            for each, used, parts in self._grouped(groups):
                 of_currency = partial(shifts.of, each.currency)
-                found[:, used] += each.rate * each.pricer.shifted_pnl(
-                    of_currency, shifts.moves_yields, own
+                total[:, used] += each.rate * each.pricer.shifted_pnl(
+                    of_currency, shifts.moves_yields, parts
                 )
-        return _bounded(found)
+        return _bounded(total)
 
     def weighted_pnl(self, moves: Floats, weights: Floats) -> Floats:
         """For each row of `weights`, each row of the book's weighted sum of its gains."""
@@ -144,7 +144,9 @@ class Valuation:
             return np.array([self.expansion(w @ moves, (moves.T * w) @ moves) for w in weights])
         each_row, at_once = Groups.each_alone(self.rows), max(1, _CELLS_AT_ONCE // self.rows)
         blocks = [slice(first, first + at_once) for first in range(0, len(moves), at_once)]
-        return np.asarray(sum(weights[:, at] @ self.pnl(moves[at], each_row) for at in blocks))
+        return np.asarray(
+            sum(weights[:, block] @ self.pnl(moves[block], each_row) for block in blocks)
+        )
 
     @cached_property
     def delta(self) -> Floats:
@@ -157,18 +159,18 @@ class Valuation:
 
     def weighted_delta(self, weights: Floats) -> Floats:
         """With each row multiplied by its weight."""
-        found = np.zeros(len(self.market.factors))
-        for each, own in self._weighted(weights):
-            found += each.moves.delta(self._delta(each, own))
-        return found
+        delta = np.zeros(len(self.market.factors))
+        for each, of_parts in self._weighted(weights):
+            delta += each.moves.delta(self._delta(each, of_parts))
+        return delta
 
     def derivatives(self, weights: Floats) -> tuple[Floats, Floats]:
         """Delta and gamma, with each row multiplied by its weight."""
         size = len(self.market.factors)
         delta, gamma = np.zeros(size), np.zeros((size, size))
-        for each, own in self._weighted(weights):
-            first, second = self._delta(each, own), np.zeros((size, size))
-            second[np.ix_(each.pricer.columns, each.pricer.columns)] = each.pricer.gamma(own)
+        for each, of_parts in self._weighted(weights):
+            first, second = self._delta(each, of_parts), np.zeros((size, size))
+            second[np.ix_(each.pricer.columns, each.pricer.columns)] = each.pricer.gamma(of_parts)
             if each.fx is not None:
                 # The exchange rate multiplies the value, and so each of its derivatives.
                 second[each.fx] = second[:, each.fx] = first
@@ -177,7 +179,7 @@ class Valuation:
         return delta, gamma
 
     def group_derivatives(self, groups: Groups) -> Iterator[tuple[Floats, Floats]]:
-        return (self.derivatives(1.0 * (groups.of == at)) for at in range(groups.size))
+        return (self.derivatives(1.0 * (groups.of == group)) for group in range(groups.size))
 
     def expansion(self, vector: Floats, matrix: Floats | None = None) -> Floats:
         """delta·vector + tr(gamma matrix) / 2 for each row, with its own delta and gamma."""
@@ -189,33 +191,35 @@ class Valuation:
 
     def currency_values(self) -> dict[str, Floats]:
         """Each row's value in each currency, with accrued interest."""
-        found: dict[str, Floats] = {}
+        by_currency: dict[str, Floats] = {}
         for each in self.parts:
-            held = found.setdefault(each.currency, np.zeros(self.rows))
+            held = by_currency.setdefault(each.currency, np.zeros(self.rows))
             held += np.bincount(each.rows, each.values, self.rows)
-        return found
+        return by_currency
 
     def exposures(self) -> dict[str, Exposure]:
         """By curve."""
-        listed = [found for each in self.parts for found in each.pricer.exposures(each.weights)]
+        listed = [
+            exposure for each in self.parts for exposure in each.pricer.exposures(each.weights)
+        ]
         by_curve = {name: [e[1:] for e in listed if e.curve == name] for name in self.market.curves}
         return {
-            name: Exposure(name, *map(np.concatenate, zip(*own, strict=True)))
-            for name, own in by_curve.items()
-            if own
+            name: Exposure(name, *map(np.concatenate, zip(*pieces, strict=True)))
+            for name, pieces in by_curve.items()
+            if pieces
         }
 
     def mapped_values(self) -> Floats:
         """Each part's value, shared between the two tenors around its modified duration."""
-        found = np.zeros(len(self.market.factors))
+        mapped = np.zeros(len(self.market.factors))
         for each in self.parts:
             curve = self.market.curves[each.pricer.route.curve]
             values = each.weights * each.pricer.values
             durations = -self._expansion(each, self.parallel, None) / np.where(
                 values == 0, 1, values
             )
-            found[curve.columns] += values @ tenor_shares(curve.tenors, durations)
-        return found
+            mapped[curve.columns] += values @ tenor_shares(curve.tenors, durations)
+        return mapped
 
     @cached_property
     def parallel(self) -> Floats:
@@ -227,7 +231,7 @@ class Valuation:
         routes = [each.pricer.route for each in self.sleeves if each.pricer.takes_zero_rates]
         discounting = dict.fromkeys(name for route in routes for name in route[:2])
         moves = {True: PricingMoves(self.market, discounting), False: PricingMoves(self.market, ())}
-        found = []
+        parts = []
         for pricer, rows, accrued, currency in self.sleeves:
             fx = self.market.currencies.get(currency)
             rate = (
@@ -238,12 +242,12 @@ class Valuation:
             weights = np.full(rows.size, rate)
             if self.is_clean:
                 weights *= 1 - accrued / np.where(pricer.values == 0, np.inf, pricer.values)
-            found.append(
+            parts.append(
                 _Converted(
                     pricer, rows, currency, fx, rate, weights, moves[pricer.takes_zero_rates]
                 )
             )
-        return found
+        return parts
 
     def _grouped(self, groups: Groups) -> Iterator[tuple[_Converted, Ints, Groups]]:
         """Each sleeve with the groups that it has rows in, and its parts' places among those."""
@@ -255,8 +259,8 @@ class Valuation:
                 yield each, used, Groups(place, used.size)
 
     def _weighted(self, weights: Floats) -> Iterator[tuple[_Converted, Floats]]:
-        own = ((each, each.weights * weights[each.rows]) for each in self.parts)
-        return ((each, found) for each, found in own if found.any())
+        weighted = ((each, each.weights * weights[each.rows]) for each in self.parts)
+        return ((each, of_parts) for each, of_parts in weighted if of_parts.any())
 
     def _delta(self, each: _Converted, weights: Floats) -> Floats:
         delta = np.zeros(len(self.market.factors))
@@ -271,9 +275,9 @@ class Valuation:
         if each.fx is not None:
             of_value = vector[each.fx] + (0.0 if matrix is None else matrix[each.fx, each.fx] / 2)
             vector = vector if matrix is None else vector + matrix[each.fx]
-        own = None if matrix is None else matrix[np.ix_(columns, columns)]
+        block = None if matrix is None else matrix[np.ix_(columns, columns)]
         return each.weights * (
-            each.pricer.expansion(vector[columns], own) + of_value * each.pricer.values
+            each.pricer.expansion(vector[columns], block) + of_value * each.pricer.values
         )
 
     def _by_row(self, amounts: list[Floats]) -> Floats:

@@ -127,7 +127,7 @@ def test_risk_that_the_data_lack_is_stated_with_its_exposure():
     portfolio = opened([BOND | {"fx_rate": 20.0, "price": 97.0}], bare)
     currency, spread = risk.risk_report(portfolio, methods=["historical"]).findings[:2]
     assert f"holds {portfolio.value:,.2f} in USD" in currency.text
-    assert "give curves a column USDMXN" in currency.text
+    assert "give the table `curves` a column USDMXN" in currency.text
     assert f"lose {portfolio.spread_dv01.sum():,.2f}" in spread.text
     assert risk.value_at_risk(portfolio).var == pytest.approx(
         var([BOND | {"price": 97.0}], factors="rates"), rel=1e-9

@@ -62,15 +62,15 @@ class AtYield(TermPricer):
 
     @cached_property
     def loadings(self) -> Floats:
-        found = np.zeros((self.work, self.columns.size))
-        found[:, self.columns.searchsorted(self._curve.columns)] = self._curve.yield_loadings(
+        loadings = np.zeros((self.work, self.columns.size))
+        loadings[:, self.columns.searchsorted(self._curve.columns)] = self._curve.yield_loadings(
             self._years
         )
         if self.route.spread is not None:
             spread = self.market.spreads[self.route.spread]
             scaled = spread.loadings(self._life) * self._terms.scales[:, None]
-            found[:, self.columns.searchsorted(spread.columns)] = scaled
-        return found
+            loadings[:, self.columns.searchsorted(spread.columns)] = scaled
+        return loadings
 
     @cached_property
     def derivatives(self) -> tuple[Floats, Floats]:

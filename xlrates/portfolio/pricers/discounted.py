@@ -114,16 +114,16 @@ class _Layout:
         )
 
     def _loadings(self, paid: Floats, lead: Floats, lag: Floats, scales: Floats) -> Floats:
-        found, place = np.zeros((paid.size, self._columns.size)), self._columns.searchsorted
-        found[:, place(self._curve.columns)] = self._curve.loadings(paid)
+        loadings, place = np.zeros((paid.size, self._columns.size)), self._columns.searchsorted
+        loadings[:, place(self._curve.columns)] = self._curve.loadings(paid)
         if self._terms.floats:
             forward = self._projection.loadings(paid - lead) - self._projection.loadings(paid - lag)
-            found[:, place(self._projection.columns)] += forward
+            loadings[:, place(self._projection.columns)] += forward
         if self._spread is not None:
-            found[:, place(self._spread.columns)] = (
+            loadings[:, place(self._spread.columns)] = (
                 self._spread.loadings(paid) * (paid * scales)[:, None]
             )
-        return found
+        return loadings
 
 
 class Discounted(TermPricer):
@@ -188,16 +188,16 @@ class Discounted(TermPricer):
         return lambda moves: self.prices * np.expm1(-moves)
 
     def pnl(self, moves: Floats, groups: Groups) -> Floats:
-        held, found = self._valued(groups), np.empty((len(moves), groups.size))
+        held, gains = self._valued(groups), np.empty((len(moves), groups.size))
         is_small = np.full(len(moves), False)
         if len(moves) * self.prices.size > _WORTH_GATHERING and (gathered := self._layout.nodes):
             (nodes, loadings), is_small = gathered, self.reaches(moves) <= LARGEST_MOVE
-            found[is_small] = in_blocks(
+            gains[is_small] = in_blocks(
                 -moves[is_small], loadings, _expm1, nodes.holding(held).matrix()
             )
         if not is_small.all():
-            found[~is_small] = in_blocks(-moves[~is_small], self.loadings, _expm1, held.matrix())
-        return found
+            gains[~is_small] = in_blocks(-moves[~is_small], self.loadings, _expm1, held.matrix())
+        return gains
 
     def shifted_pnl(self, shifts: Shifts, moves_yields: bool, groups: Groups) -> Floats:
         falls = shifts(self._curve, self._terms.paid) * self._terms.paid
@@ -217,12 +217,12 @@ class Discounted(TermPricer):
 
     def exposures(self, weights: Floats) -> list[Exposure]:
         values, paid = self.held.by_term(weights) * self.prices, self._terms.paid
-        found = [Exposure(self.route.curve, paid, -paid * values)]
+        exposures = [Exposure(self.route.curve, paid, -paid * values)]
         if self._terms.floats:
             (begin, end), floating = self._periods, values * (self._terms.lead != self._terms.lag)
             deltas = np.append(-begin * floating, end * floating)
-            found.append(Exposure(self.route.projection, np.append(begin, end), deltas))
-        return found
+            exposures.append(Exposure(self.route.projection, np.append(begin, end), deltas))
+        return exposures
 
     @property
     def _periods(self) -> tuple[Floats, Floats]:

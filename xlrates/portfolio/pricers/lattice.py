@@ -13,7 +13,6 @@ from xlrates.market.market import Market
 from xlrates.portfolio.pricers.pricer import (
     Exposure,
     Groups,
-    Held,
     Pricer,
     Route,
     Shifts,
@@ -54,7 +53,7 @@ class Callables:
 
         def values(spreads: Floats) -> Floats:
             moved = discounts * np.exp(-spreads[self.bond] * self.years)
-            return np.asarray(self.prices(lambda at: moved[None, at], 1)[0])
+            return np.asarray(self.prices(lambda dates: moved[None, dates], 1)[0])
 
         spreads, is_priced = np.zeros(rows.size), holdings.is_priced[rows]
         if is_priced.any():
@@ -65,15 +64,15 @@ class Callables:
         if np.isnan(spreads).any():
             raise in_row(holdings.bonds, int(rows[np.isnan(spreads).argmax()]), no_spread_error())
         levels = spread_levels(market, route, self.years)
-        own = np.where(is_priced[self.bond], spreads[self.bond], levels)
-        self.scales = spread_scales(market, route, self.years, own)
-        self.spreads = own - self.scales * levels
+        by_date = np.where(is_priced[self.bond], spreads[self.bond], levels)
+        self.scales = spread_scales(market, route, self.years, by_date)
+        self.spreads = by_date - self.scales * levels
 
     def prices(self, discounts: Callable[[Ints], Floats], count: int) -> Floats:
         """By scenario and bond. `discounts` gives `count` rows of those to some of the dates."""
         LATTICE_WORK.check("bonds", self.nodes * count)
         pairs = zip(self._batches, self._places, strict=True)
-        return np.column_stack([batch.in_scenarios(discounts(at)) for batch, at in pairs])
+        return np.column_stack([batch.in_scenarios(discounts(dates)) for batch, dates in pairs])
 
 
 class OnLattice(Pricer):
@@ -98,11 +97,12 @@ class OnLattice(Pricer):
         return OnLattice(self.callables, market)
 
     def pnl(self, moves: Floats, groups: Groups) -> Floats:
-        return self._grouped(self._rises(moves), groups)
+        return groups.of_rises(self._rises(moves), self.callables.units)
 
     def shifted_pnl(self, shifts: Shifts, moves_yields: bool, groups: Groups) -> Floats:
         falls = shifts(self._curve, self.callables.years) * self.callables.years
-        return self._grouped(self._repriced(lambda at: falls[:, at], len(falls)), groups)
+        rises = self._repriced(lambda dates: falls[:, dates], len(falls))
+        return groups.of_rises(rises, self.callables.units)
 
     def delta(self, weights: Floats) -> Floats:
         return self._deltas @ weights
@@ -116,7 +116,7 @@ class OnLattice(Pricer):
 
     def spread_deltas(self) -> Floats:
         falls = np.outer([-BUMPS[0], BUMPS[0]], self.callables.years)
-        down, up = self._repriced(lambda at: falls[:, at], 2)
+        down, up = self._repriced(lambda dates: falls[:, dates], 2)
         return np.asarray(self.callables.units * (up - down) / (2 * BUMPS[0]))
 
     def exposures(self, weights: Floats) -> list[Exposure]:
@@ -127,36 +127,30 @@ class OnLattice(Pricer):
 
     @cached_property
     def _prices(self) -> Floats:
-        return np.asarray(self.callables.prices(lambda at: self._discounts[None, at], 1)[0])
+        return np.asarray(self.callables.prices(lambda dates: self._discounts[None, dates], 1)[0])
 
     @cached_property
     def _loadings(self) -> Floats:
         years, place = self.callables.years, self.columns.searchsorted
-        found = np.zeros((years.size, self.columns.size))
-        found[:, place(self._curve.columns)] = self._curve.loadings(years)
+        loadings = np.zeros((years.size, self.columns.size))
+        loadings[:, place(self._curve.columns)] = self._curve.loadings(years)
         if self.route.spread is not None:
             spread = self.market.spreads[self.route.spread]
-            found[:, place(spread.columns)] = (
+            loadings[:, place(spread.columns)] = (
                 spread.loadings(years) * (years * self.callables.scales)[:, None]
             )
-        return found
+        return loadings
 
     def _rises(self, moves: Floats) -> Floats:
-        rises = self._repriced(lambda at: moves @ self._loadings[at].T, len(moves))
+        rises = self._repriced(lambda dates: moves @ self._loadings[dates].T, len(moves))
         return np.where(moves.any(axis=1, keepdims=True), rises, 0.0)
 
     def _repriced(self, log_falls: Callable[[Ints], Floats], count: int) -> Floats:
         """The rise in each price, when the logs of its discount factors fall so."""
         moved = self.callables.prices(
-            lambda at: self._discounts[at] * np.exp(-log_falls(at)), count
+            lambda dates: self._discounts[dates] * np.exp(-log_falls(dates)), count
         )
         return moved - self._prices
-
-    def _grouped(self, rises: Floats, groups: Groups) -> Floats:
-        each = np.arange(self.work)
-        return np.asarray(
-            rises @ Held(each, groups.of, self.callables.units, (each.size, groups.size)).matrix()
-        )
 
     @cached_property
     def _deltas(self) -> Floats:
@@ -167,8 +161,11 @@ class OnLattice(Pricer):
 
     @cached_property
     def _gammas(self) -> Floats:
-        """By two factors and bond. From moves of the curve beyond each tenor, which err least where
-        scenarios lie."""
+        """By two factors and bond.
+
+        Each bump moves the whole curve beyond one tenor. Real scenarios are nearer to such moves
+        than to a move of one tenor, so the differences err least where it matters.
+        """
         size = self.columns.size
         first, second = np.triu_indices(size)
         steps = np.triu(np.ones((size, size)))

@@ -29,9 +29,9 @@ class Route(NamedTuple):
     spread: str | None = None
 
     def columns(self, market: Market) -> Ints:
-        own = [market.curves[self.curve].columns, market.curves[self.projection].columns]
-        own += [] if self.spread is None else [market.spreads[self.spread].columns]
-        return np.unique(np.concatenate(own))
+        columns = [market.curves[self.curve].columns, market.curves[self.projection].columns]
+        columns += [] if self.spread is None else [market.spreads[self.spread].columns]
+        return np.unique(np.concatenate(columns))
 
 
 class Groups(NamedTuple):
@@ -44,6 +44,11 @@ class Groups(NamedTuple):
 
     def totals(self, amounts: Floats) -> Floats:
         return np.asarray(np.bincount(self.of, amounts, self.size), np.float64)
+
+    def of_rises(self, rises: Floats, units: Floats) -> Floats:
+        """Each group's gain in each scenario, from the rise in the price of each part's units."""
+        parts = np.arange(units.size)
+        return np.asarray(rises @ Held(parts, self.of, units, (parts.size, self.size)).matrix())
 
 
 class Exposure(NamedTuple):
@@ -131,12 +136,12 @@ class Held(NamedTuple):
         )
 
     def grouped(self, groups: Groups) -> "Held":
-        found = Held(self.term, groups.of[self.owner], self.amount, (self.shape[0], groups.size))
-        if found.shape[0] * groups.size > min(self.term.size, _LARGEST_DENSE):
-            return found
-        matrix = found.matrix()
+        held = Held(self.term, groups.of[self.owner], self.amount, (self.shape[0], groups.size))
+        if held.shape[0] * groups.size > min(self.term.size, _LARGEST_DENSE):
+            return held
+        matrix = held.matrix()
         terms, owners = np.nonzero(matrix)
-        return Held(terms, owners, matrix[terms, owners], found.shape)
+        return Held(terms, owners, matrix[terms, owners], held.shape)
 
     def matrix(self) -> Any:
         terms, owners = self.shape
@@ -203,14 +208,50 @@ class TermPricer(Pricer):
         return float(np.abs(self.loadings).sum(axis=1).max())
 
 
+class OptionPricer(Pricer):
+    """Its values are a function of those of the parts of a linear pricer, `underlying`."""
+
+    values_at_once: int  # of the underlying parts, over all the scenarios of a block
+
+    def __init__(self, underlying: Pricer) -> None:
+        self.underlying, self.market, self.route = underlying, underlying.market, underlying.route
+        self.columns, self.takes_zero_rates = underlying.columns, underlying.takes_zero_rates
+
+    @abstractmethod
+    def _gains(self, gains_of_parts: Floats, groups: Groups) -> Floats: ...
+
+    @abstractmethod
+    def _replicating(self, weights: Floats) -> Floats:
+        """The units of the underlying parts that have the same delta."""
+
+    def pnl(self, moves: Floats, groups: Groups) -> Floats:
+        parts = Groups.each_alone(self.underlying.values.size)
+        at_once = max(1, self.values_at_once // parts.size)
+        blocks = (moves[first : first + at_once] for first in range(0, len(moves), at_once))
+        return np.vstack([self._gains(self.underlying.pnl(b, parts), groups) for b in blocks])
+
+    def shifted_pnl(self, shifts: Shifts, moves_yields: bool, groups: Groups) -> Floats:
+        parts = Groups.each_alone(self.underlying.values.size)
+        return self._gains(self.underlying.shifted_pnl(shifts, moves_yields, parts), groups)
+
+    def delta(self, weights: Floats) -> Floats:
+        return self.underlying.delta(self._replicating(weights))
+
+    def gamma(self, weights: Floats) -> Floats:
+        return self.underlying.gamma(self._replicating(weights))
+
+    def exposures(self, weights: Floats) -> list[Exposure]:
+        return self.underlying.exposures(self._replicating(weights))
+
+
 def in_blocks(
     moves: Floats, loadings: Floats, rises: Callable[[Floats], Floats], holdings: Any
 ) -> Floats:
     """rises(moves @ loadings.T) @ holdings, a few scenarios at a time."""
-    found, rows = np.empty((len(moves), holdings.shape[1])), max(1, BLOCK // len(loadings))
+    gains, rows = np.empty((len(moves), holdings.shape[1])), max(1, BLOCK // len(loadings))
     for start in range(0, len(moves), rows):
-        found[start : start + rows] = rises(moves[start : start + rows] @ loadings.T) @ holdings
-    return found
+        gains[start : start + rows] = rises(moves[start : start + rows] @ loadings.T) @ holdings
+    return gains
 
 
 def spread_levels(market: Market, route: Route, years: Floats) -> Floats:
@@ -218,8 +259,8 @@ def spread_levels(market: Market, route: Route, years: Floats) -> Floats:
     return np.zeros(years.size) if route.spread is None else market.spreads[route.spread].at(years)
 
 
-def spread_scales(market: Market, route: Route, years: Floats, own: Floats) -> Floats:
-    """How far each of the `own` spreads moves when the route's spread moves by one."""
+def spread_scales(market: Market, route: Route, years: Floats, spreads: Floats) -> Floats:
+    """How far each of the parts' own `spreads` moves when the route's spread moves by one."""
     if route.spread is None or not market.has_relative_spreads:
         return np.ones(years.size)
-    return np.asarray(own.clip(0) / market.spreads[route.spread].at(years))
+    return np.asarray(spreads.clip(0) / market.spreads[route.spread].at(years))

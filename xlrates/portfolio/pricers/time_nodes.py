@@ -55,9 +55,9 @@ def gather(years: Floats, piece: Ints) -> Nodes:
     shared, alone = np.flatnonzero(is_crowded[piece]), np.flatnonzero(~is_crowded[piece])
     first, weights = np.empty(piece.size, np.intp), np.zeros((piece.size, NODES))
     first[alone], weights[alone, 0] = np.arange(alone.size), 1.0
-    own = piece[shared]
-    first[shared] = alone.size + NODES * (np.cumsum(is_crowded) - 1)[own]
-    points = (years[shared] - middle[own]) / half[own]
+    pieces = piece[shared]
+    first[shared] = alone.size + NODES * (np.cumsum(is_crowded) - 1)[pieces]
+    points = (years[shared] - middle[pieces]) / half[pieces]
     weights[shared] = chebyshev.chebvander(points, NODES - 1) @ _TO_LAGRANGE
     node_years = middle[is_crowded, None] + half[is_crowded, None] * _POINTS
     like = np.append(alone, example[is_crowded].repeat(NODES))
