@@ -33,9 +33,9 @@ def flags_in(path: Path, arguments: argparse.Namespace) -> list[str]:
             flags += [f"--{key.replace('_', '-')}={value}"] if value else []
         elif number or key not in _TITLES:
             raise InputError(
-                "{argument} has {key}, which is no flag of this command, and {value} is none of "
-                "our names for a column. Correct that line.",
-                argument=path.name,
+                "In the file {path}, {key} is not a flag of this command, and {value} is not one "
+                "of our names for a column. Correct that line.",
+                path=path.name,
                 key=quote(text),
                 value=quote(value),
             )

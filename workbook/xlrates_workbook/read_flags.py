@@ -100,10 +100,10 @@ def add_read_flags(parser: argparse.ArgumentParser, *kinds: str) -> None:
 def read_settings(arguments: argparse.Namespace, kind: str) -> Settings:
     """The keywords for the library's reader of that kind of file."""
     given = vars(arguments)
-    own = {key: f"{kind}_{key}" if f"{kind}_{key}" in given else key for key in _keys(kind)}
-    values = {key: given[name] or given[key] for key, name in own.items()}
+    names = {key: f"{kind}_{key}" if f"{kind}_{key}" in given else key for key in _keys(kind)}
+    values = {key: given[name] or given[key] for key, name in names.items()}
     # A message about the bonds may also name a flag of the curves, or of the command itself.
-    flags = {key: _flag(name) for key, name in ({key: key for key in given} | own).items()}
+    flags = {key: _flag(name) for key, name in ({key: key for key in given} | names).items()}
     return cast(Settings, {**values, "flags": flags})
 
 

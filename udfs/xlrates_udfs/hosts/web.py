@@ -47,5 +47,5 @@ def _checked(name: str, language: str) -> list[list[Any]]:
     """Whether a function's example gives its independent value, and what it gave."""
     example = FUNCTIONS[name].example
     result = dispatch.call(name, example.cells(), language, 1900)
-    found = result[example.at[0]][example.at[1]] if isinstance(result, list) else result
-    return [[example.agrees(result), found, example.expected]]
+    value = result[example.at[0]][example.at[1]] if isinstance(result, list) else result
+    return [[example.agrees(result), value, example.expected]]

@@ -52,7 +52,7 @@ def build(
     evaluation = Evaluation(draft)
     for done, switch in enumerate(draft.switches):
         progress.report(switch.title, done, len(draft.switches))
-        _settle(evaluation, switch)
+        _calculate_section(evaluation, switch)
     for sheet in draft.sheets.values():
         _fit_rows(evaluation, sheet)
     reasons = [(switch.title, evaluation.of(switch.reason)) for switch in draft.switches]
@@ -67,23 +67,21 @@ def _lay_out(draft: Draft, inputs: Inputs, is_frozen: bool = False) -> list[Head
     pages = {module: Page(draft, module.NAME) for module in reports}
     data_pages = data.pages(draft, inputs)
     most_rows = max(data.room_for(table)[0] for table in (inputs.curves, inputs.bonds))
-    pages[details] = long = details.Details(draft, 2 * most_rows)
-    pages[workings] = behind = workings.Workings(draft)
+    pages[details] = details_page = details.Details(draft, 2 * most_rows)
+    pages[workings] = workings_page = workings.Workings(draft)
     pages |= {m: Page(draft, m.NAME, styles.TEAL) for m in (functions, self_test, about)}
-    data.lay_out(data_pages, inputs, behind)
-    on_offer = {"inputs": inputs, "workings": behind, "details": long}
-    # The first sums up the others, and so is laid out after them.
-    for module in (*reports[1:], reports[0]):
+    data.lay_out(data_pages, inputs, workings_page)
+    arguments = {"inputs": inputs, "workings": workings_page, "details": details_page}
+    # The Daily sheet sums up the other reports, and so is laid out after them.
+    for module in (*reports[1:], reports[0], functions, self_test, about):
         _, *wanted = inspect.signature(module.lay_out).parameters
-        module.lay_out(pages[module], *(on_offer[name] for name in wanted))
-    for module in (functions, self_test, about):
-        module.lay_out(pages[module])
+        module.lay_out(pages[module], *(arguments[name] for name in wanted))
     contents = [(page, module.ABOUT) for module, page in pages.items()]
     return start.lay_out(first, inputs, contents, is_frozen)
 
 
-def _settle(evaluation: Evaluation, switch: Switch) -> None:
-    """Switches a part off if the data do not suit it, and else puts its estimates to use."""
+def _calculate_section(evaluation: Evaluation, switch: Switch) -> None:
+    """Switches a section off if it fails on these data, or else puts its estimates to use."""
     draft = evaluation.draft
     cells = draft.sheets[switch.cell.sheet].cells
     if cells[switch.cell.first] == translate(NO, draft.language):
@@ -100,7 +98,7 @@ def _settle(evaluation: Evaluation, switch: Switch) -> None:
 
 
 def _errors(evaluation: Evaluation, switch: Switch) -> Iterator[Error]:
-    """The functions' own come first, as they have the reasons."""
+    """In the order of calculation, so the first is the cause of the others and has the reason."""
     results = (as_rows(evaluation.result(area.sheet, area.first)) for area in switch.results)
     return (cell for rows in results for row in rows for cell in row if isinstance(cell, Error))
 

@@ -113,8 +113,8 @@ class Page:
 
     def input(self, place: Place, content: Constant, rule: Rule, style: Style) -> Area:
         area = self.text(place, content, {**style, **styles.INPUT})
-        said = {key: self.say(v) if isinstance(v, Message) else v for key, v in rule.items()}
-        self.sheet.set("data_validation", *area.cell().corners, said)
+        translated = {key: self.say(v) if isinstance(v, Message) else v for key, v in rule.items()}
+        self.sheet.set("data_validation", *area.cell().corners, translated)
         return area
 
     def setting(

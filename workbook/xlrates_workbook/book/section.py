@@ -85,18 +85,20 @@ class Section:
         for later in range(MOST_WARNINGS):
             warning = f'INDEX({result}, {first}+{later}, 2)&" "'
             if but_for:
-                said = f'COUNTIF({but_for}, INDEX({result}, {first}+{later}, 2)&"*")'
-                warning = f'IF(IFERROR({said}, 0)>0, "", {warning})'
+                repeats = f'COUNTIF({but_for}, INDEX({result}, {first}+{later}, 2)&"*")'
+                warning = f'IF(IFERROR({repeats}, 0)>0, "", {warning})'
             self.remark(f'IF(COUNTIF({labels}, "warning*")>{later}, {warning}, "")')
 
     def finish(self, if_off: str = "", with_title: bool = False) -> None:
         status = "&".join(self._remarks) or '""'
         for condition, warning in reversed(self._errors + self._checks):
             status = f"IF({condition}, {warning}, {status})"
-        said = " ".join(self.page.say(text) for text in (Message("Switched off."), if_off) if text)
+        notice = " ".join(
+            self.page.say(text) for text in (Message("Switched off."), if_off) if text
+        )
         if with_title:
-            said = f"{self.page.say(self.switch.title)}: {said}"
-        off = f"{self.page.quoted(said + ' ')}&{self.switch.reason}"
+            notice = f"{self.page.say(self.switch.title)}: {notice}"
+        off = f"{self.page.quoted(notice + ' ')}&{self.switch.reason}"
         status = f"IF({self.is_on}, {status}, {off})"
         self.page.alert(self.status, status)
 

@@ -24,6 +24,6 @@ def run(arguments: argparse.Namespace) -> int:
     print(translate(Message("Compiling the simulation, once..."), language), flush=True)
     montecarlo.warm_up()
     done = Message("xlrates is set up. Start {host} again to use it.", host=host.title)
-    for line in (done, *host.cautions()):
+    for line in (done, *host.warnings()):
         print(translate(line, language))
     return 0

@@ -80,8 +80,8 @@ def unbracketed(node: Node) -> Node:
 class _Parser:
     def __init__(self, formula: str, marks: str) -> None:
         self._next_item, self._next_row = marks[0], marks[1]
-        found = [(str(match.lastgroup), match) for match in _TOKEN.finditer(formula)]
-        self._tokens = [Node(kind, m[kind], m.start(kind), m.end()) for kind, m in found]
+        matches = [(str(match.lastgroup), match) for match in _TOKEN.finditer(formula)]
+        self._tokens = [Node(kind, m[kind], m.start(kind), m.end()) for kind, m in matches]
         self._tokens.append(Node("end", "", len(formula), len(formula)))
         self._tokens.reverse()
 

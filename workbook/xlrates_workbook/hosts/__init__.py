@@ -15,7 +15,7 @@ class Host(NamedTuple):
     install: Callable[[str], object]
     uninstall: Callable[[], object]
     diagnose: Callable[[], list[CheckResult]]
-    cautions: Callable[[], list[Message]] = list
+    warnings: Callable[[], list[Message]] = list
 
 
 def add_host_flag(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +32,7 @@ def find_host(name: str) -> Host:
         from xlrates_workbook.hosts.calc import diagnosis, installer, programs
 
         steps = installer.install, installer.uninstall, diagnosis.diagnose
-        return Host("LibreOffice", *steps, programs.cautions)
+        return Host("LibreOffice", *steps, programs.warnings)
     if sys.platform == "win32":
         from xlrates_workbook.hosts.excel.diagnosis import diagnose
         from xlrates_workbook.hosts.excel.installer import install, uninstall

@@ -44,8 +44,8 @@ def next_step() -> Message:
 
 def _has_extension(office: Path) -> bool:
     """The files are looked for first, since unopkg is slow. They outlast a removal."""
-    own = folders.roaming().glob(f"[Ll]ibre[Oo]ffice/*/user/{_EXTENSION}")
-    if not any(own) and not any(office.parent.glob(f"*/{_EXTENSION}")):
+    for_user = folders.roaming().glob(f"[Ll]ibre[Oo]ffice/*/user/{_EXTENSION}")
+    if not any(for_user) and not any(office.parent.glob(f"*/{_EXTENSION}")):
         return False
     try:
         return bool(installer.listing())

@@ -81,3 +81,17 @@ def test_the_banks_income_follows_its_settings(draft):
     found = xl.IncomeProjection(bank, CURVES, 24, shifts, "ramp=6; balance=runoff")
     assert cell("C59", "IRRBB") == pytest.approx(sum(row[1] for row in found[1:13]))
     assert cell("D60", "IRRBB") == pytest.approx(sum(row[2] for row in found[13:25]))
+
+
+def test_the_self_test_leaves_the_models_for_its_first_run(draft):
+    verdicts, time = draft.area("self_test_verdicts"), draft.area("self_test_time")
+    cells = draft.sheets[verdicts.sheet].cells
+    rows = {cells[row, column - 2]: (row, column) for row, column in verdicts.positions()}
+
+    def verdict(function):
+        return Evaluation(draft).cell(verdicts.sheet, rows[function])
+
+    assert (verdict("PortfolioVaR"), verdict("VasicekPrice")) == ("pass", "not run")
+    assert Evaluation(draft).of("self_test_passed") is True
+    cells[time.first] = "Last run with the button: today"
+    assert verdict("VasicekPrice") == "pass"

@@ -101,9 +101,9 @@ def test_a_terminal_in_a_virtual_environment_gets_a_caution(tmp_path, monkeypatc
     (tmp_path / "bin").mkdir()
     (tmp_path / "bin" / "python3").touch(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path / 'bin'}:{Path(shutil.which('soffice')).parent}")
-    assert ["Trusted Sources" in each for each in programs.cautions()] == [True]
+    assert ["Trusted Sources" in each for each in programs.warnings()] == [True]
     (tmp_path / "pyvenv.cfg").touch()
-    assert str(tmp_path) in programs.cautions()[1]
+    assert str(tmp_path) in programs.warnings()[1]
 
 
 def test_install_doctor_and_uninstall(tmp_path):

@@ -69,10 +69,10 @@ def mixed_market() -> Dataset:
 def _par_yields(spot: data.CurveHistory) -> Floats:
     """So that every curve of the example quotes the same thing. To a tenth of a basis point."""
     yields = np.expm1(spot.rates * spot.tenors) / spot.tenors
-    for at, tenor in enumerate(spot.tenors.tolist()):
+    for column, tenor in enumerate(spot.tenors.tolist()):
         if (years := np.arange(0.5, tenor + 0.25, 0.5)).size:
             discounts = np.exp(-spot.rates @ discount_loadings(spot.tenors, years, "linear").T)
-            yields[:, at] = 2 * (1 - discounts[:, -1]) / discounts.sum(axis=1)
+            yields[:, column] = 2 * (1 - discounts[:, -1]) / discounts.sum(axis=1)
     return np.asarray(yields.round(5))
 
 
@@ -198,8 +198,12 @@ def bonds_for(curves: Grid) -> Dataset:
     issuers, last = np.array(history.issuers), history.rates[-1]
     rows: Grid = [holdings().rows[0]]
     for issuer in dict.fromkeys(issuers[~np.isnan(last)].tolist()):
-        own = (issuers == issuer) & ~np.isnan(last)
-        coupons = np.interp(_LADDER_YEARS, history.tenors[own], last[own]).clip(0, 0.99).round(4)
+        is_quoted = (issuers == issuer) & ~np.isnan(last)
+        coupons = (
+            np.interp(_LADDER_YEARS, history.tenors[is_quoted], last[is_quoted])
+            .clip(0, 0.99)
+            .round(4)
+        )
         rows += _ladder(issuer, history.dates[-1].item(), coupons.tolist())
     credit = Message("MADE-UP example: a ladder of bonds near par, to stand in for your own.")
     return Dataset(rows, credit)
@@ -243,7 +247,7 @@ def _month_ends(tenors: Sequence[str]) -> Grid:
     header, *rows = _treasury_rows()
     columns = [0, *map(header.index, tenors)]
     last_rows = {(row[0].year, row[0].month): row for row in rows}.values()
-    return [[row[at] for at in columns] for row in (header, *last_rows)]
+    return [[row[column] for column in columns] for row in (header, *last_rows)]
 
 
 def _ladder(issuer: str, today: dt.date, coupons: Sequence[float]) -> list[list[Any]]:

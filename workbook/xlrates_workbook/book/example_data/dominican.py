@@ -62,8 +62,12 @@ def simulate(issuers: Sequence[Issuer], months: int) -> list[Floats]:
     """For each issuer, a row per month, oldest first, and a column per tenor."""
     generator = np.random.default_rng(SEED)
     common = np.sqrt(ISSUER_CORRELATION) * generator.standard_normal((months, 3))
-    own = np.sqrt(1 - ISSUER_CORRELATION) * generator.standard_normal((len(issuers), months, 3))
-    return [_curves(issuer, common + draws) for issuer, draws in zip(issuers, own, strict=True)]
+    specific = np.sqrt(1 - ISSUER_CORRELATION) * generator.standard_normal(
+        (len(issuers), months, 3)
+    )
+    return [
+        _curves(issuer, common + draws) for issuer, draws in zip(issuers, specific, strict=True)
+    ]
 
 
 def _curves(issuer: Issuer, draws: Floats) -> Floats:

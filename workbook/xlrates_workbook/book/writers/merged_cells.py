@@ -15,7 +15,9 @@ def calls_ours(formula: Formula) -> bool:
 
 def places_aside(sheet: Sheet) -> dict[Position, Area]:
     """For each merged cell with one of our formulas, a free cell of its row to hold that."""
-    formulas = {at: held for at, held in sheet.cells.items() if isinstance(held, Formula)}
+    formulas = {
+        position: cell for position, cell in sheet.cells.items() if isinstance(cell, Formula)
+    }
     areas = [*sheet.merged, *(f.room for f in formulas.values() if f.room)]
     areas += [chart.place for chart in sheet.charts]
     taken = [*sheet.columns, *(column for _, column in (*sheet.cells, *sheet.styles))]

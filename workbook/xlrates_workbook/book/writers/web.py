@@ -104,7 +104,7 @@ class _ForWeb(Writer):
         return _with_children(node, text, [self._qualified(c, text, sheet) for c in node.children])
 
     def _name_for(self, meaning: Area | str) -> str:
-        known = (name for name, held in self.added_names.items() if held == str(meaning))
+        known = (name for name, defined in self.added_names.items() if defined == str(meaning))
         name = next(known, f"large_range_{len(self.added_names) + 1}")
         self.added_names[name] = str(meaning)
         return name

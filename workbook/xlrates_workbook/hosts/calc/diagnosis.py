@@ -19,8 +19,8 @@ def diagnose() -> list[CheckResult]:
     folder = programs.folder()
     if folder is None:
         return [CheckResult(Message("LibreOffice was not found."), _GET_LIBREOFFICE)]
-    found = CheckResult(Message("LibreOffice is in {path}.", path=folder))
-    return [found, _trial(), _extension(), *map(CheckResult, programs.cautions())]
+    location = CheckResult(Message("LibreOffice is in {path}.", path=folder))
+    return [location, _trial(), _extension(), *map(CheckResult, programs.warnings())]
 
 
 def _trial() -> CheckResult:

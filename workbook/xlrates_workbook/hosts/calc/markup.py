@@ -16,6 +16,6 @@ def element(names: str) -> re.Pattern[str]:
     )
 
 
-def attributes_of(found: re.Match[str]) -> dict[str, str]:
-    pairs = _ATTRIBUTE.findall(found["attributes"])
+def attributes_of(match: re.Match[str]) -> dict[str, str]:
+    pairs = _ATTRIBUTE.findall(match["attributes"])
     return {name: unescape(double or single) for name, double, single in pairs}

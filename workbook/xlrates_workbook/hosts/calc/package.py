@@ -88,22 +88,22 @@ class Package:
     def harmless_copy(self, *, keep_drawings: bool = False) -> "Package":
         """With no macro, no link that leads anywhere, no protection, and our names plain."""
         copy = Package(dict(self.parts))
-        kept = _FOR_CALCULATING | _FOR_SHOWING if keep_drawings else _FOR_CALCULATING
-        copy.unlink(lambda kind: kind not in kept)
+        remaining = _FOR_CALCULATING | _FOR_SHOWING if keep_drawings else _FOR_CALCULATING
+        copy.unlink(lambda kind: kind not in remaining)
         plain = function_names.respeller(FUNCTIONS, str)
         numbers = itertools.count()
 
-        def respelled(found: re.Match[str]) -> str:
-            if not found["body"]:
-                return found[0]
-            text = function_names.with_table_parts_bracketed(plain(unescape(found["body"])))
-            return f"<{found['tag']}{found['attributes']}>{escape(text)}</{found['tag']}>"
+        def respelled(match: re.Match[str]) -> str:
+            if not match["body"]:
+                return match[0]
+            text = function_names.with_table_parts_bracketed(plain(unescape(match["body"])))
+            return f"<{match['tag']}{match['attributes']}>{escape(text)}</{match['tag']}>"
 
-        def cut_off(found: re.Match[str]) -> str:
-            if attributes_of(found).get("TargetMode") != "External":
-                return found[0]
+        def cut_off(match: re.Match[str]) -> str:
+            if attributes_of(match).get("TargetMode") != "External":
+                return match[0]
             nowhere = f'Target="absent-{next(numbers)}.xlsx"'
-            return re.sub(r"""Target\s*=\s*("[^"]*"|'[^']*')""", nowhere, found[0])
+            return re.sub(r"""Target\s*=\s*("[^"]*"|'[^']*')""", nowhere, match[0])
 
         for part in (self._book, *self.worksheets().values()):
             copy.parts[part] = _PROTECTION.sub(
@@ -128,8 +128,10 @@ class Package:
     def _remove(
         self, part: str, pattern: re.Pattern[str], matches: Callable[[dict[str, str]], bool]
     ) -> None:
-        kept = pattern.sub(lambda m: "" if matches(attributes_of(m)) else m[0], self.text(part))
-        self.parts[part] = kept.encode()
+        remaining = pattern.sub(
+            lambda m: "" if matches(attributes_of(m)) else m[0], self.text(part)
+        )
+        self.parts[part] = remaining.encode()
 
     def _lists_of_links(self) -> list[str]:
         return [part for part in self.parts if part.endswith(".rels")]

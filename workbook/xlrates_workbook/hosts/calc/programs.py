@@ -24,11 +24,11 @@ def folder() -> Path | None:
 
 
 def program(name: str) -> str:
-    found = folder()
-    if found is None:
+    office = folder()
+    if office is None:
         raise InputError("LibreOffice is not installed, or soffice is not on the PATH. Install it.")
     # On Windows, only the .com has standard streams.
-    return str(found / (f"{name}.com" if sys.platform == "win32" else name))
+    return str(office / (f"{name}.com" if sys.platform == "win32" else name))
 
 
 def environment() -> dict[str, str]:
@@ -39,25 +39,25 @@ def environment() -> dict[str, str]:
     return variables
 
 
-def cautions() -> list[Message]:
+def warnings() -> list[Message]:
     return [MACROS_IN_CALC, *_other_python()]
 
 
 def _other_python() -> list[Message]:
     """A distribution's LibreOffice takes its libraries from the first python3 on the PATH."""
-    found, office = shutil.which("python3"), folder()
-    if sys.platform != "linux" or not found or not office or any(office.glob("python-core-*")):
+    python, office = shutil.which("python3"), folder()
+    if sys.platform != "linux" or not python or not office or any(office.glob("python-core-*")):
         return []
-    prefix = Path(found).parents[1]
+    prefix = Path(python).parents[1]
     is_environment = (prefix / "pyvenv.cfg").exists() or any(prefix.glob("lib/python3*/os.py"))
-    if not is_environment or Path(found).parent in map(Path, os.defpath.split(os.pathsep)):
+    if not is_environment or Path(python).parent in map(Path, os.defpath.split(os.pathsep)):
         return []
-    caution = Message(
+    warning = Message(
         "Start LibreOffice from the desktop, or with: PATH=/usr/bin:/bin soffice. From this "
         "terminal it would take the Python in {path} for its own, and open no spreadsheet.",
         path=prefix,
     )
-    return [caution]
+    return [warning]
 
 
 def decoded(output: bytes) -> str:

@@ -24,17 +24,17 @@ class SheetXml:
         self._prefix = data["tag"].removesuffix("sheetData")
         self._rows: dict[int, dict[str, str]] = {}
         self._cells: dict[int, dict[int, str]] = {}
-        self._column_styles = [attributes_of(found) for found in _COLUMN.finditer(self._head)]
-        merged = (attributes_of(found)["ref"] for found in _MERGED.finditer(self._tail))
+        self._column_styles = [attributes_of(match) for match in _COLUMN.finditer(self._head)]
+        merged = (attributes_of(match)["ref"] for match in _MERGED.finditer(self._tail))
         self.merged = [Area.parse("", address)[1:] for address in merged]
         self.formulas: dict[Position, Area] = {}  # the cells that each fills
         self.spills: list[Position] = []
         row = -1
-        for found in _ROW.finditer(data["body"] or ""):
-            attributes = attributes_of(found)
+        for match in _ROW.finditer(data["body"] or ""):
+            attributes = attributes_of(match)
             row = int(attributes.get("r", row + 2)) - 1
             self._rows[row], self._cells[row] = attributes, {}
-            self._read_cells(row, found["body"] or "")
+            self._read_cells(row, match["body"] or "")
 
     def with_values(self, values: dict[Position, Value], spills: list[Area]) -> str:
         """Takes a value for every cell that a formula fills, now that `spills` have their size."""
@@ -55,15 +55,15 @@ class SheetXml:
 
     def _read_cells(self, row: int, xml: str) -> None:
         column = -1
-        for found in _CELL.finditer(xml):
-            attributes = attributes_of(found)
+        for match in _CELL.finditer(xml):
+            attributes = attributes_of(match)
             column = xl_cell_to_rowcol(attributes["r"])[1] if "r" in attributes else column + 1
             addressed = attributes | {"r": xl_rowcol_to_cell(row, column)}
             # A cell placed only by its order would move when one is added before it.
             self._cells[row][column] = (
-                found[0] if "r" in attributes else self._element("c", addressed, found["body"])
+                match[0] if "r" in attributes else self._element("c", addressed, match["body"])
             )
-            if formula := _FORMULA.search(found["body"] or ""):
+            if formula := _FORMULA.search(match["body"] or ""):
                 self._note_formula((row, column), formula, is_dynamic="cm" in attributes)
 
     def _note_formula(self, place: Position, formula: re.Match[str], *, is_dynamic: bool) -> None:

@@ -79,7 +79,7 @@ def machine_values(path: str) -> dict[str, str]:
     access = winreg.KEY_READ | winreg.KEY_WOW64_64KEY
     try:
         with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, path, 0, access) as key:
-            values = [winreg.EnumValue(key, at) for at in range(winreg.QueryInfoKey(key)[1])]
+            values = [winreg.EnumValue(key, index) for index in range(winreg.QueryInfoKey(key)[1])]
     except OSError:
         return {}
     return {name: str(value) for name, value, _ in values}

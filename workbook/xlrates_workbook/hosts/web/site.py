@@ -158,7 +158,8 @@ def _page(folder: str, has_pyodide: bool) -> str:
 def _manifest(url: str) -> str:
     def overrides(prefix: str, value: str) -> Markup:
         filled = (
-            fill("override.xml", prefix=prefix, locale=at, value=value) for at in _SPANISH_LOCALES
+            fill("override.xml", prefix=prefix, locale=locale, value=value)
+            for locale in _SPANISH_LOCALES
         )
         return Markup("".join(line.strip() for line in filled))
 

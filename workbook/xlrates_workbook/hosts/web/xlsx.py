@@ -30,13 +30,13 @@ def bound(content: bytes, added_by: str) -> bytes:
     file = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file, "w") as package:
         for part in source.infolist():
-            held = source.read(part)
+            data = source.read(part)
             if _WITH_FORMULAS.fullmatch(part.filename):
-                held = _FORMULA.sub(_with_stored_names, held.decode()).encode()
+                data = _FORMULA.sub(_with_stored_names, data.decode()).encode()
             elif part.filename in _LISTS:
-                start, _, end = held.rpartition(b"</")
-                held = start + fill(f"xlsx/{_LISTS[part.filename]}").encode() + b"</" + end
-            package.writestr(part, held)
+                start, _, end = data.rpartition(b"</")
+                data = start + fill(f"xlsx/{_LISTS[part.filename]}").encode() + b"</" + end
+            package.writestr(part, data)
         for path, text in _added_parts(added_by).items():
             package.writestr(zipfile.ZipInfo(f"xl/webextensions/{path}"), text)
     return file.getvalue()

@@ -98,8 +98,8 @@ def _latest_parameters(page: Page, section: Section, fits: Area) -> Area:
                 table.cell(down, across), f"INDEX({fits}, {row}, {down})", style | styles.LINED
             )
     meaning = Message(
-        "beta0 is the long-run level. beta1 is the short rate less that level. beta2 is a hump, "
-        "which tau places."
+        "The long-run level is beta0, and the short rate less that level is beta1. The hump has "
+        "the size beta2, and tau sets its place."
     )
     page.note("B19:D21", meaning)
     return table.cell(0, 1).sized(table.height, 2)

@@ -10,24 +10,30 @@ from xlrates_udfs.examples import Sample
 from xlrates_udfs.registry import Function
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
+from xlrates_workbook.book.draft import Formula
+from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 NAME = Message("Self-test")
 ABOUT = Message("Each function beside an independent value, to verify the installation.")
 
-_PASS, _FAIL = Message("pass"), Message("FAIL")
+_PASS, _FAIL, _NOT_RUN = Message("pass"), Message("FAIL"), Message("not run")
 _HEADER_ROW = 10
 _VALUE = styles.shown_as("#,##0.0#########") | styles.LINED | {"shrink": True}
 
 
-def lay_out(page: Page) -> None:
+def lay_out(page: Page, inputs: Inputs) -> None:
+    """In a risk manager's workbook, the functions that no sheet calls wait for the first run."""
     page.start_report(NAME, ABOUT)
     page.buttons("B4", catalog.SELF_TEST, catalog.EXPLAIN, catalog.RESTART)
     functions = [function for listed in reference.by_topic().values() for function in listed]
+    cells = (cell for sheet in page.draft.sheets.values() for cell in sheet.cells.values())
+    formulas = " ".join(cell.text for cell in cells if isinstance(cell, Formula))
     _header(page)
     for row, function in enumerate(functions, _HEADER_ROW + 1):
-        _check(page, page.across(row), function)
+        waits = inputs.is_risk_only and f"{function.name}(" not in formulas
+        _check(page, page.across(row), function, waits)
     _summary(page, page.across(_HEADER_ROW + 1).cell(0, 2).sized(len(functions), 1))
     if page.draft.has_macros:
         _for_bug_reports(page, page.across(_HEADER_ROW + len(functions) + 2))
@@ -56,7 +62,7 @@ def _header(page: Page) -> None:
         page.text(field, label, styles.HEADER | side)
 
 
-def _check(page: Page, line: Area, function: Function) -> None:
+def _check(page: Page, line: Area, function: Function, waits: bool) -> None:
     name, verdict, result, expected, tolerance, source = _fields(line)
     example, call = function.example, reference.example_call(function)
     takes_range = any(isinstance(argument, Sample) for argument in example.arguments)
@@ -64,7 +70,8 @@ def _check(page: Page, line: Area, function: Function) -> None:
     if spills:
         call = f"INDEX({call}, {example.at[0] + 1}, {example.at[1] + 1})"
     page.text(name, function.name, styles.LINED)
-    page.formula(result, f'IF(self_test_time="", "", {call})', _VALUE)
+    is_idle = "self_test_time=self_test_saved" if waits else 'self_test_time=""'
+    page.formula(result, f'IF({is_idle}, "", {call})', _VALUE)
     page.draft.name_result("test", result)
     page.text(source, example.source, styles.NOTE | styles.LINED | {"indent": 1, "shrink": True})
     if isinstance(example.expected, str):
@@ -79,22 +86,25 @@ def _check(page: Page, line: Area, function: Function) -> None:
         difference = f"ABS({result.relative}-{expected.relative})"
         agrees = f"{difference}<={tolerance.relative}*ABS({expected.relative})"
     outcome = f"IF(IFERROR({agrees}, FALSE), {page.quoted(_PASS)}, {page.quoted(_FAIL)})"
+    if waits:
+        outcome = f"IF({is_idle}, {page.quoted(_NOT_RUN)}, {outcome})"
     page.formula(verdict, outcome, styles.CENTRE | styles.LINED | {"bold": True})
 
 
 def _summary(page: Page, verdicts: Area) -> None:
     passed = f"COUNTIF({verdicts}, {page.quoted(_PASS)})"
     words = page.quoted(Message("Functions that agree with their independent value:"))
-    text = f'{words}&" "&{passed}&" / "&ROWS({verdicts})'
+    run = f"(ROWS({verdicts})-COUNTIF({verdicts}, {page.quoted(_NOT_RUN)}))"
+    text = f'{words}&" "&{passed}&" / "&{run}'
     page.sheet.heights[4] = 26
     summary = page.formula("B5:M5", text, {"bold": True, "font_size": 13, "indent": 1})
     page.draft.name("self_test_summary", summary)
     page.draft.name("self_test_verdicts", verdicts)
-    page.draft.name("self_test_passed", f"{passed}=ROWS({verdicts})")
+    page.draft.name("self_test_passed", f"{passed}={run}")
     page.highlight("B5:M5", "self_test_passed", styles.GOOD)
     page.highlight("B5:M5", "NOT(self_test_passed)", styles.BAD)
     page.highlight(verdicts, f"{verdicts.relative}={page.quoted(_PASS)}", styles.GOOD)
-    page.highlight(verdicts, f"{verdicts.relative}<>{page.quoted(_PASS)}", styles.BAD)
+    page.highlight(verdicts, f"{verdicts.relative}={page.quoted(_FAIL)}", styles.BAD)
     saved = Message(
         "These results were saved when the workbook was built. Press Run the self-test to "
         "calculate them on this computer."
@@ -103,6 +113,7 @@ def _summary(page: Page, verdicts: Area) -> None:
         saved = Message(
             "These results were saved with the workbook. The pane's self-test calculates them here."
         )
+    page.draft.name("self_test_saved", page.quoted(saved))
     page.draft.name("self_test_time", page.text("B6:M6", saved, styles.NOTE))
 
 

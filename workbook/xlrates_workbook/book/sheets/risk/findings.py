@@ -24,8 +24,8 @@ def lay_out(page: Page, details: Details, row: int) -> None:
         line = page.across(row + down)
         severity, _, text = (table.cell(down, across) for across in range(3))
         label = '""'
-        for name, said in SEVERITY_NAMES.items():
-            label = f'IF({severity}&""="{name}", {page.quoted(said)}, {label})'
+        for name, shown in SEVERITY_NAMES.items():
+            label = f'IF({severity}&""="{name}", {page.quoted(shown)}, {label})'
         cell = section.formula(line.cell(), f'IFERROR({label}, "")', styles.LEFT)
         section.formula(
             line.cell(0, 1).sized(1, line.width - 1),

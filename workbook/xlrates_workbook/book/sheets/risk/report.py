@@ -58,9 +58,7 @@ def _settings(page: Page, workings: Workings, inputs: Inputs) -> None:
     whole, quoted = styles.WHOLE, validation.one_of(CHOICES["rates"])
     setting("var_confidence", Message("Confidence"), 0.99, validation.between(0.5, 0.9999), level)
     setting("var_method", Message("Method"), METHODS[0], validation.one_of(METHODS), styles.RIGHT)
-    setting(
-        "var_horizon", Message("Horizon, rows of curves"), 1.0, validation.whole(1, 1000), whole
-    )
+    setting("var_horizon", Message("Horizon, in curve rows"), 1.0, validation.whole(1, 1000), whole)
     setting(
         "var_window", Message("Window (blank: all rows)"), None, validation.whole(2, 200_000), whole
     )

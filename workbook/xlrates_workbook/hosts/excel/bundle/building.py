@@ -119,11 +119,11 @@ def _try(folder: Path) -> None:
         )
 
 
-def _write_licences(found: list[contents.Credit], folder: Path) -> None:
+def _write_licences(credits: list[contents.Credit], folder: Path) -> None:
     copy_files(
-        {f"{c.name}/{name}": path for c in found for name, path in c.notices.items()}, folder
+        {f"{c.name}/{name}": path for c in credits for name, path in c.notices.items()}, folder
     )
-    lines = (f"{each.name} {each.version}: {each.licence or '-'}\n" for each in found)
+    lines = (f"{each.name} {each.version}: {each.licence or '-'}\n" for each in credits)
     (folder / "INDEX.txt").write_text("".join(lines), encoding="utf-8")
 
 

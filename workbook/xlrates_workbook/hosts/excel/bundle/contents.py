@@ -63,15 +63,15 @@ def library_files() -> Files:
 def credits() -> list[Credit]:
     base = Path(sys.base_prefix)
     notices = {path.name: path for path in base.glob("LICENSE*")}
-    found = [Credit("Python", sys.version.split()[0], "PSF-2.0", notices), *_conda_credits(base)]
+    listed = [Credit("Python", sys.version.split()[0], "PSF-2.0", notices), *_conda_credits(base)]
     for each in _distributions():
         notices = {n: p for n, p in _files_of(each).items() if _is_notice(n)}
-        found.append(Credit(each.name, each.version, _licence(each), notices))
-    return found
+        listed.append(Credit(each.name, each.version, _licence(each), notices))
+    return listed
 
 
 def _distributions() -> list[Distribution]:
-    found: dict[str, Distribution] = {}
+    by_name: dict[str, Distribution] = {}
     pending, seen = [("xlrates", "")], set()
     while pending:
         name, extra = wanted = pending.pop()
@@ -79,13 +79,13 @@ def _distributions() -> list[Distribution]:
             continue
         seen.add(wanted)
         try:
-            found[name] = importlib.metadata.distribution(name)
+            by_name[name] = importlib.metadata.distribution(name)
         except importlib.metadata.PackageNotFoundError:
             raise _not_listed(name) from None
-        for needed in map(Requirement, found[name].requires or ()):
+        for needed in map(Requirement, by_name[name].requires or ()):
             if needed.marker is None or needed.marker.evaluate({"extra": extra}):
                 pending += [(canonicalize_name(needed.name), e) for e in ("", *needed.extras)]
-    return [found[name] for name in sorted(found)]
+    return [by_name[name] for name in sorted(by_name)]
 
 
 def _files_of(distribution: Distribution) -> Files:

@@ -30,8 +30,8 @@ def is_bundled(folder: Path) -> bool:
 def read(folder: Path) -> Manifest:
     """One that cannot be read lists itself as damaged."""
     try:
-        found = json.loads((folder / FILE_NAME).read_bytes())
-        return Manifest(found["version"], found["sizes"])
+        manifest = json.loads((folder / FILE_NAME).read_bytes())
+        return Manifest(manifest["version"], manifest["sizes"])
     except (OSError, ValueError, KeyError, TypeError):
         return Manifest("?", {FILE_NAME: -2})
 

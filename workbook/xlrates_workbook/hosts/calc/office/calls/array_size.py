@@ -34,9 +34,9 @@ def fit_to_result(document: Document, cell: Any) -> str:
 
 
 def cells_in_the_way(formula: Formula, area: Any) -> list[Any]:
-    own = cells.whole_array(formula.cell).getRangeAddress()
+    array = cells.whole_array(formula.cell).getRangeAddress()
     filled = area.queryContentCells(_CONTENTS).getRangeAddresses()
-    corners = (_corner_outside(found, own) for found in filled)
+    corners = (_corner_outside(block, array) for block in filled)
     return [formula.sheet.getCellByPosition(*corner) for corner in corners if corner]
 
 
@@ -45,10 +45,10 @@ def area_of(formula: Formula, size: tuple[int, int]) -> Any:
     return formula.sheet.getCellRangeByPosition(left, top, left + size[1] - 1, top + size[0] - 1)
 
 
-def _corner_outside(found: Any, own: Any) -> tuple[int, int] | None:
-    """A column and row of `found` that is below or to the right of `own`."""
-    if found.EndRow > own.EndRow:
-        return found.StartColumn, max(found.StartRow, own.EndRow + 1)
-    if found.EndColumn > own.EndColumn:
-        return max(found.StartColumn, own.EndColumn + 1), found.StartRow
+def _corner_outside(block: Any, array: Any) -> tuple[int, int] | None:
+    """A column and row of `block` that is below or to the right of `array`."""
+    if block.EndRow > array.EndRow:
+        return block.StartColumn, max(block.StartRow, array.EndRow + 1)
+    if block.EndColumn > array.EndColumn:
+        return max(block.StartColumn, array.EndColumn + 1), block.StartRow
     return None

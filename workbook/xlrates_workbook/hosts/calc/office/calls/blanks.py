@@ -37,12 +37,12 @@ class CallSites:
         """The positions of the zeros that are blank cells, or None if that cannot be told."""
         if not any(arguments[p] == 0 for p in self._ever_blank if p < len(arguments)):
             return frozenset()
-        found: set[frozenset[int]] = set()
+        candidates: set[frozenset[int]] = set()
         for known, by_values in self._index.items():
             values = tuple(_rounded(arguments[p]) for p in known if p < len(arguments))
-            found |= by_values.get(values, set())
-        if len(found) == 1:
-            return found.pop()
+            candidates |= by_values.get(values, set())
+        if len(candidates) == 1:
+            return candidates.pop()
         self.was_in_doubt = True
         return None
 

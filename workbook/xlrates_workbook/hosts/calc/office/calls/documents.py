@@ -74,10 +74,10 @@ class Document(unohelper.Base, XModifyListener):
         count = len(function["parameters"])
         named = range(count - len(function["defined_names"]), count)
         arguments += [None] * (count - len(arguments)) if named else []
-        if any(arguments[at] is None for at in named):
+        if any(arguments[position] is None for position in named):
             self._named[name] = self._defined_values(name)
-            for at, value in zip(named, self._named[name]):  # noqa: B905
-                arguments[at] = value if arguments[at] is None else arguments[at]
+            for position, value in zip(named, self._named[name]):  # noqa: B905
+                arguments[position] = value if arguments[position] is None else arguments[position]
         return WORKER.call(name, arguments, date_system)
 
     def defined_value(self, name: str) -> Any:
@@ -122,13 +122,13 @@ class Document(unohelper.Base, XModifyListener):
     def editing(self) -> Iterator[None]:
         """Formulas entered here are calculated together afterwards, and are no step to undo."""
         model = self.model
-        held = {"IsAdjustHeightEnabled": False, "IsChangeReadOnlyEnabled": True}
-        before = {name: model.getPropertyValue(name) for name in held}
+        properties = {"IsAdjustHeightEnabled": False, "IsChangeReadOnlyEnabled": True}
+        before = {name: model.getPropertyValue(name) for name in properties}
         was_automatic, was_modified = model.isAutomaticCalculationEnabled(), model.isModified()
         self._is_editing = True
         model.getUndoManager().lock()
         model.enableAutomaticCalculation(False)
-        for name, value in held.items():
+        for name, value in properties.items():
             model.setPropertyValue(name, value)
         try:
             yield
@@ -148,8 +148,8 @@ class Document(unohelper.Base, XModifyListener):
         """Enters the formulas of suspect functions again, and those that need the reader."""
         self._met_zero = self._met_range = False
         survey = Survey(self, blanks=blanks)
-        found = [(f, survey.repaired(f)) for f in formulas.everywhere(self.model) if f.is_ours]
-        due = [(f, text) for f, text in found if text != f.text or any(map(f.calls, suspect))]
+        repaired = [(f, survey.repaired(f)) for f in formulas.everywhere(self.model) if f.is_ours]
+        due = [(f, text) for f, text in repaired if text != f.text or any(map(f.calls, suspect))]
         if not due:
             return False
         locked = [f for f, _ in due if not f.defined_name and f.sheet.isProtected()]

@@ -39,19 +39,21 @@ def refusal_at(document: Document, cell: Any, formula: formulas.Formula, links: 
     if code == cells.ERROR_IN_RANGE and replay.range_with_error:
         where = replay.range_with_error
         return settings.refusal("error_in_range", range=where)
-    own = cell_at(result, address.Row - formula.row, address.Column - formula.column)
+    element = cell_at(result, address.Row - formula.row, address.Column - formula.column)
     if is_range(value) and cells.is_one_cell(value) and links < _LONGEST_CHAIN:
         shown = value.getCellByPosition(0, 0)
         if shown.getError():
             return refusal_at(document, shown, formulas.at(shown), links + 1)
-    if cells.is_refusal(own):
-        return str(own)
+    if cells.is_refusal(element):
+        return str(element)
     error = cells.error_name(code)
     # A function such as SUM passed one of our refusals on.
-    passed_on = [] if cells.is_error(own) else [r for r in replay.refusals if r.startswith(error)]
+    passed_on = (
+        [] if cells.is_error(element) else [r for r in replay.refusals if r.startswith(error)]
+    )
     if passed_on:
         return passed_on[0]
-    if own is not UNKNOWN and not cells.is_error(own) and replay.has_called:
+    if element is not UNKNOWN and not cells.is_error(element) and replay.has_called:
         return settings.refusal("out_of_date")
     may_be_ours = replay.is_incomplete and error in ("#VALUE!", "#NUM!")
     return settings.refusal("untraceable") if may_be_ours else error

@@ -85,14 +85,16 @@ def _with_references(text: str, wrap: Callable[[Node, str], str]) -> str:
 @functools.lru_cache(maxsize=50_000)
 def _references(text: str) -> frozenset[tuple[int, int]]:
     """The places in a formula of what may reach a function of ours as a reference."""
-    found: list[Node] = []
+    references: list[Node] = []
     for node in parse(text).walk():
         name = formulas.function_of(node)
         # These two take their first argument as a reference already.
         skipped = int(name in ("XLRatesWhy", function_names.READER))
         if name:
-            found += [each for argument in node.children[skipped:] for each in _passed(argument)]
-    return frozenset((node.start, node.end) for node in found)
+            references += [
+                each for argument in node.children[skipped:] for each in _passed(argument)
+            ]
+    return frozenset((node.start, node.end) for node in references)
 
 
 def _passed(argument: Node) -> Iterator[Node]:

@@ -66,8 +66,8 @@ def calculate_and_save(
         model.enableAutomaticCalculation(True)
         model.calculateAll()
         document.refresh(is_thorough=True)
-        found = list(formulas.everywhere(model))
-        failed = failures(document, found, Refusals(found))
+        all_formulas = list(formulas.everywhere(model))
+        failed = failures(document, all_formulas, Refusals(all_formulas))
         model.storeToURL(target, properties(FilterName=target_filter))
         return {"failures": failed, "cut_short": []}
 

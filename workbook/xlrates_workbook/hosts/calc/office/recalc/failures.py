@@ -27,10 +27,10 @@ _EXPLAINING_SECONDS = 30
 class Refusals:
     """The formulas that fail whatever they show, since IFERROR can hide an unknown function."""
 
-    def __init__(self, found: list[Formula]) -> None:
+    def __init__(self, all_formulas: list[Formula]) -> None:
         self._reasons: dict[tuple[int, int, int], str] = {}
         self._of_names: dict[str, str] = {}
-        for formula in found:  # the defined names come first
+        for formula in all_formulas:  # the defined names come first
             refusal = next(filter(None, map(self._refusal, parse(formula.text).walk())), "")
             if formula.defined_name:
                 self._of_names[formula.defined_name.getName().upper()] = refusal
@@ -59,10 +59,12 @@ class Refusals:
         return settings.refusal("unknown_function", "#NAME?", function=name.rpartition("_XLFN.")[2])
 
 
-def failures(document: Document, found: list[Formula], refusals: Refusals) -> list[dict[str, Any]]:
+def failures(
+    document: Document, all_formulas: list[Formula], refusals: Refusals
+) -> list[dict[str, Any]]:
     deadline = time.monotonic() + _EXPLAINING_SECONDS
     listed = []
-    for formula in sorted((f for f in found if not f.defined_name), key=lambda f: f.place):
+    for formula in sorted((f for f in all_formulas if not f.defined_name), key=lambda f: f.place):
         refusal = refusals.at(formula)
         failed = [formula.cell] if refusal else _failed_parts(document, formula)
         for part in failed:

@@ -49,19 +49,19 @@ def _formulas(model: Any, sheet: str) -> tuple[str, ...]:
 
 def _freeze(model: Any) -> None:
     model.calculate()
-    kept = [
+    results = [
         (area, area.getDataArray()) for sheet in model.Sheets for area in _filled_by_ours(sheet)
     ]
     with documents.of(model).editing():
-        for area, values in kept:
+        for area, values in results:
             area.clearContents(FORMULA)
             area.setDataArray(values)
     model.setModified(True)
 
 
 def _filled_by_ours(sheet: Any) -> list[Any]:
-    found = formulas.in_cells(sheet, sheet.getRangeAddress().Sheet)
-    return [cells.whole_array(formula.cell) for formula in found if formula.is_ours]
+    all_formulas = formulas.in_cells(sheet, sheet.getRangeAddress().Sheet)
+    return [cells.whole_array(formula.cell) for formula in all_formulas if formula.is_ours]
 
 
 def _fit(model: Any, selected: Any) -> str:

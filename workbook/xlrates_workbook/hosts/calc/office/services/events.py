@@ -60,13 +60,13 @@ class _FirstFormula(unohelper.Base, XChangesListener):
 
 
 def _connect(model: Any) -> None:
-    found = list(formulas.everywhere(model))
-    if not any(formula.is_ours for formula in found):
+    all_formulas = list(formulas.everywhere(model))
+    if not any(formula.is_ours for formula in all_formulas):
         model.addChangesListener(_FirstFormula(model))
         return
     document = documents.of(model)
     with document.editing():
-        for formula in found:
+        for formula in all_formulas:
             text = formulas.with_spills_as_ranges(formula.text, Evaluation(model, formula).value)
             # A function that reads defined names must run once for them to be watched.
             if text != formula.text or formula.is_respelled or formula.reads_defined_names:
