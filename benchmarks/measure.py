@@ -5,6 +5,7 @@ import functools
 import multiprocessing
 import os
 import re
+import resource
 import subprocess
 import sys
 import tempfile
@@ -17,7 +18,7 @@ from typing import Any, NamedTuple, TypeVar
 from xlrates_udfs import cache
 
 T = TypeVar("T")
-RELEASE = "4bde86a"
+LAST_RELEASE = "3c136ca"
 _ROOT = Path(__file__).parents[1]
 
 
@@ -69,20 +70,33 @@ def alone(job: str, work: Callable[..., float], *arguments: Any, **details: Any)
 
 
 @functools.cache
-def release_folder(commit: str = RELEASE) -> Path:
-    """The source of a release, from git."""
+def release_folder() -> Path:
+    """The source of the last release, from git."""
     folder = tempfile.TemporaryDirectory()
     atexit.register(folder.cleanup)
-    archive = subprocess.check_output(["git", "archive", commit], cwd=_ROOT)
+    archive = subprocess.check_output(["git", "archive", LAST_RELEASE], cwd=_ROOT)
     subprocess.run(["tar", "-x", "-C", folder.name], input=archive, check=True)
     return Path(folder.name)
 
 
-def python(*arguments: Any, released: bool = False, commit: str = RELEASE, **variables: Any) -> str:
+def python(*arguments: Any, released: bool = False, **variables: Any) -> str:
     """What a new Python prints, with today's xlrates or with the release's."""
-    root = release_folder(commit) if released else _ROOT
+    root = release_folder() if released else _ROOT
     paths = [root, root / "udfs", root / "workbook", _ROOT / "tests"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}
     environment |= {name: str(value) for name, value in variables.items()}
     command = [sys.executable, "-P", *map(str, arguments)]
     return subprocess.check_output(command, env=environment, text=True)
+
+
+def command_time(*words: Any, released: bool = False) -> tuple[float, str]:
+    """The least processor time of a whole command, with an empty cache, and what it printed."""
+    times = []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as empty:
+            start = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+            # A thread of BLAS that waits would count as processor time.
+            variables = {"XDG_CACHE_HOME": empty, "OPENBLAS_NUM_THREADS": 1}
+            printed = python("-m", "xlrates_workbook", *words, released=released, **variables)
+            times.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - start)
+    return min(times), printed

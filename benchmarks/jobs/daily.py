@@ -1,8 +1,6 @@
 """The daily run: what groups add to a VaR, and what the whole morning adds to one command."""
 
-import csv
 import json
-import resource
 import tempfile
 import time
 from collections.abc import Iterator
@@ -10,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import xlrates_udfs as xl
-from benchmarks.measure import Row, expect, python
+from benchmarks.jobs.commands import write_tables
+from benchmarks.measure import Row, command_time, expect
 from support.samples import factor_books
 from support.samples.holdings import book
 from xlrates.risk.daily.stress_table import episodes_table
@@ -54,11 +53,7 @@ def _morning(rows: list[dict[str, Any]], curves: Any) -> Iterator[Row]:
         "stress": [[*header, "factor", "shift"], *episodes, *shifts],
     }
     with tempfile.TemporaryDirectory() as folder:
-        files = []
-        for name, table in tables.items():
-            with (path := Path(folder, f"{name}.csv")).open("w", newline="") as file:
-                csv.writer(file).writerows(table)
-            files += [f"--{name}", path]
+        files = write_tables(Path(folder), tables)
         plain, var = _command(*files[:4])
         daily = *files, "--by", "Book", "--log", Path(folder, "log.csv")
         job = f"the morning run on {POSITIONS:,} mixed rows"
@@ -73,13 +68,6 @@ def _morning(rows: list[dict[str, Any]], curves: Any) -> Iterator[Row]:
 
 
 def _command(*flags: Any) -> tuple[float, Any]:
-    """The least processor time of a whole process, and what it printed."""
-    times = []
-    for _ in range(3):
-        start = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        printed = python(
-            "-m", "xlrates_workbook", "var", "--method", "filtered", "--base-currency", "MXN",
-            "--json", *flags, OPENBLAS_NUM_THREADS=1,
-        )  # fmt: skip
-        times.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - start)
-    return min(times), json.loads(printed)
+    common = "var", "--method", "filtered", "--base-currency", "MXN", "--json"
+    seconds, printed = command_time(*common, *flags)
+    return seconds, json.loads(printed)

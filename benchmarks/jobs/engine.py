@@ -1,4 +1,4 @@
-"""The risk engine beside ORE, beside the last release, and on a large book of many factors."""
+"""The risk engine beside ORE, QuantLib and the last release, and on a book of many factors."""
 
 import pickle
 import shutil
@@ -13,14 +13,15 @@ import pandas as pd
 
 import xlrates_udfs as xl
 from benchmarks.jobs.risk import TENORS, random_book, random_rates
-from benchmarks.measure import Row, alone, best_time, expect, in_fresh_process, python
+from benchmarks.measure import LAST_RELEASE, Row, alone, best_time, expect, in_fresh_process, python
 from support.needs import ROOT, shared_data
 from support.oracles import ore
+from support.oracles.factors import Oracle
 from support.samples import factor_books
+from support.samples.holdings import book
 from support.samples.markets import daily_cells
 from support.sheets import column
 
-LAST_RELEASE = "3c136ca"
 ORE_PYTHON = ROOT / "build" / "ore" / "bin" / "python"
 _RUN_ORE = """
 import time, ORE
@@ -53,6 +54,7 @@ def run() -> Iterator[Row]:
     ):
         yield _beside_the_release(bonds, scenarios, options, repeats)
     yield _beside_ore()
+    yield _beside_quantlib()
     plain, _ = in_fresh_process(plain_bonds, 10_000)
     yield alone(
         "10,000 mixed rows on 60 factors and 1,000 scenarios",
@@ -77,7 +79,6 @@ def _beside_the_release(bonds: int, scenarios: int, options: str, repeats: int) 
                     _TIMED_VAR,
                     file.name,
                     released=each,
-                    commit=LAST_RELEASE,
                     OPENBLAS_NUM_THREADS=1,
                 ).split(),
             )
@@ -85,7 +86,7 @@ def _beside_the_release(bonds: int, scenarios: int, options: str, repeats: int) 
         )
     expect(abs(var / released - 1) < 1e-9, "the VaR of plain bonds")
     job = f"{bonds:,} plain bonds by {scenarios:,} scenarios {options}".strip()
-    return Row(job, ours, "0.2.0", theirs, least_ratio=0.9, note="processor time")
+    return Row(job, ours, LAST_RELEASE, theirs, least_ratio=0.9, note="processor time")
 
 
 def _beside_ore() -> Row:
@@ -107,6 +108,30 @@ def _beside_ore() -> Row:
         f"the P&Ls differ by {gap:.0f} euros at most",
     )
     return Row(job, seconds, "ORE", float(printed.split()[-1]), least_ratio=100, note=note)
+
+
+def _beside_quantlib(count: int = 270, scenarios: int = 1_000, timed: int = 5) -> Row:
+    """QuantLib's instruments are built once, and its time is that of repricing them."""
+    rows, columns = factor_books.rows(1, count), factor_books.history(1, scenarios + 1)
+    bonds, curves = book(*rows), factor_books.cells(columns)
+    options = "rates=zero; base_currency=MXN"
+    seconds, table = best_time(lambda: xl.PortfolioLosses(bonds, curves, None, 1, options), 5)
+    today = {name: levels[-1] for name, levels in columns.items()}
+    oracle = Oracle(rows, today)
+
+    def value_after(day: int) -> float:
+        moved = {
+            name: x[-1] + x[day + 1] - x[day] if " " in name else x[-1] * x[day + 1] / x[day]
+            for name, x in columns.items()
+        }
+        return sum(oracle.values(moved))
+
+    peer, values = best_time(lambda: [value_after(day) for day in range(timed)], 2)
+    losses = sum(oracle.values(today)) - np.array(values)
+    expect(np.allclose(column(table, "loss")[:timed], losses, 1e-6), "QuantLib's losses")
+    job = f"{count} rows of nine kinds in three currencies, under {scenarios:,} scenarios"
+    note = "the losses agree to 1e-6"
+    return Row(job, seconds, "QuantLib, extrapolated", peer / timed * scenarios, note=note)
 
 
 def plain_bonds(count: int) -> float:

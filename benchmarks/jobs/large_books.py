@@ -1,27 +1,21 @@
-"""The slow paths of a user's own book, in processor time, beside the release before them."""
+"""The slow paths of a user's own book, in processor time, beside the last release."""
 
 import json
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import Row, expect, python
+from benchmarks.measure import LAST_RELEASE, Row, expect, python
 
-BEFORE = "3c136ca"
 _MODEL = "'model=hull-white; kappa=0.03; sigma=0.01'"
 # It runs under either release, on 1,000 daily curves. The first of its runs loads the libraries.
 _PROGRAM = """
 import json, re, time
-import numpy as np
 import xlrates_udfs as xl
 from support.samples.large_books import *
-from support.samples.markets import daily_cells
 from xlrates_udfs import cache
 
-shocks = np.random.default_rng(2).normal(0, 0.0002, (1000, 10)).cumsum(axis=1)
-for day in range(1, len(shocks)):
-    shocks[day] += 0.995 * shocks[day - 1]
-curves, book = daily_cells([0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30], 0.05 + shocks), {book}
+curves, book = daily_curves(), {book}
 times = []
 for _ in range({runs}):
     cache.clear()
@@ -61,7 +55,7 @@ def _beside_release(job: str, book: str, formula: str, least_ratio: float | None
     seconds, megabytes, figure = _measured(book, formula, 2)
     peer, _, theirs = _measured(book, formula, 2, released=True)
     expect(abs(figure / theirs - 1) < 1e-6, job)
-    return Row(job, seconds, BEFORE, peer, megabytes, least_ratio)
+    return Row(job, seconds, LAST_RELEASE, peer, megabytes, least_ratio)
 
 
 def _measured(book: str, formula: str, runs: int, released: bool = False) -> list[float]:
@@ -69,5 +63,5 @@ def _measured(book: str, formula: str, runs: int, released: bool = False) -> lis
         path = Path(folder, "job.py")
         path.write_text(_PROGRAM.format(book=book, formula=formula, runs=runs), encoding="utf-8")
         # A thread of BLAS that waits would count as processor time.
-        printed = python(path, released=released, commit=BEFORE, OPENBLAS_NUM_THREADS=1)
+        printed = python(path, released=released, OPENBLAS_NUM_THREADS=1)
     return list(json.loads(printed))

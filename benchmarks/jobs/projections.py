@@ -14,6 +14,8 @@ CURVES = [["date", "1Y", "10Y"], [TODAY, 0.04, 0.045]]
 
 
 def run() -> Iterator[Row]:
+    yield alone("IncomeProjection: 10,000 rows, 24 months", income, 10_000)
+    yield alone("ten times the rows", income, 100_000)
     for name in ("cir", "chen"):
         apart = alone("", projection_and_paths, name).seconds
         yield alone(
@@ -37,6 +39,14 @@ def bank(count: int = 10_000) -> list[Any]:
 
 def block(name: str) -> list[Any]:
     return [list(row) for row in EXAMPLE_BLOCKS[name].items()]
+
+
+def income(count: int) -> float:
+    book, copies = bank(count), count // (len(bank_for(CURVES).rows) - 1)
+    seconds, table = best_time(lambda: xl.IncomeProjection(book, CURVES, 24), 2)
+    one = xl.IncomeProjection(bank_for(CURVES).rows, CURVES, 24)
+    expect(abs(table[24][1] / one[24][1] / copies - 1) < 1e-6, "the income")
+    return seconds
 
 
 def projection_and_paths(name: str) -> float:

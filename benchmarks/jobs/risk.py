@@ -58,6 +58,15 @@ def run() -> Iterator[Row]:
     yield from _cost_of_checks()
     for method in ("historical", "filtered"):
         yield alone(f"the 35-year backtest, {method}", backtest, method, most_seconds=10)
+    yield alone("VaRBacktest, historical, 1,000 bonds over 1,000 days", large_backtest, 1_000)
+    yield alone("ten times the bonds", large_backtest, 10_000)
+
+
+def large_backtest(bonds: int) -> float:
+    book, curves = random_book(bonds), daily_cells(TENORS, random_rates(1_500))
+    seconds, block = best_time(lambda: xl.VaRBacktest(book, curves), 2)
+    expect(as_dict(block)["observations"] == 1_000, "the backtest's dates")
+    return seconds
 
 
 def reading(bonds: int) -> float:

@@ -25,6 +25,16 @@ def run() -> Iterator[Row]:
         yield from _euler_rows(name)
     for name in PARAMETERS:
         yield from _precise_rows(name)
+    yield alone("MCQuantiles, vasicek, 400,000 paths by 360 horizons", quantiles_job, 400_000)
+    yield alone("ten times the paths", quantiles_job, 4_000_000)
+
+
+def quantiles_job(paths: int) -> float:
+    model, months = _block("vasicek"), [[month / 12] for month in range(1, 361)]
+    seconds, table = best_time(lambda: xl.MCQuantiles(model, months, 0.5, paths), 2)
+    median = xl.ShortRateMoments(model, 30)[1][1]
+    expect(abs(table[-1][-1] - median) < 3e-4, "the median, which is a normal rate's mean")
+    return seconds
 
 
 def thesis_job(paths: int) -> float:

@@ -3,17 +3,13 @@
 import time
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 
 import xlrates_udfs as xl
 from benchmarks.jobs.formulas import FIRST_PRICE
-from benchmarks.measure import RELEASE, Row, best_time, expect, python, release_folder
+from benchmarks.measure import Row, best_time, expect, python
 from support.web import Excel, open_excel
-from xlrates_udfs.hosts import web
-from xlrates_workbook.hosts.web import packages
 
 PRICE = ("VasicekPrice", 0.05, 1e-7, 0.03, 0.01)
 CIR = [["model", "cir"], ["r0", 0.05], ["kappa", 0.3], ["theta", 0.06], ["sigma", 0.08]]
@@ -41,10 +37,9 @@ def run() -> Iterator[Row]:
         yield Row(job, seconds, "natively", native)
         # No call returns in under half a second there, so the larger job gives the fair ratio.
         seconds, price = _simulation(excel, 100_000)
-    with patch.object(packages, "_our_files", _released_files), open_excel() as excel:
-        released, theirs = _simulation(excel, 100_000)
-    expect(abs(price / theirs - 1) < 1e-12, job)
-    yield Row("ten times the paths", seconds, f"{RELEASE}, there", released, least_ratio=3)
+    native, table = best_time(partial(xl.MCShortRate, CIR, 5, 100_000, 2, DAILY))
+    expect(abs(price / table[1][1] - 1) < 1e-12, job)
+    yield Row("ten times the paths", seconds, "natively", native)
 
 
 def _simulation(excel: Excel, paths: int) -> tuple[float, float]:
@@ -53,19 +48,3 @@ def _simulation(excel: Excel, paths: int) -> tuple[float, float]:
     call(100, 1, DAILY)
     seconds, table = best_time(partial(call, paths, 2, DAILY), 1)
     return seconds, table[1][1]
-
-
-def _released_files() -> dict[str, bytes]:
-    """The release's code, with today's way in and its one count made 32 bits wide."""
-    root = release_folder()
-    files = {
-        path.relative_to(folder).as_posix(): path.read_bytes()
-        for folder, name in ((root, "xlrates"), (root / "udfs", "xlrates_udfs"))
-        for path in (folder / name).rglob("*.*")
-        if path.suffix != ".pyc"
-    }
-    grid, entry = "xlrates/montecarlo/grid.py", "xlrates_udfs/hosts/web.py"
-    return files | {
-        grid: files[grid].replace(b"np.int64", b"np.intp"),
-        entry: Path(web.__file__).read_bytes(),
-    }

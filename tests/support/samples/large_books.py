@@ -4,6 +4,8 @@ import datetime as dt
 
 import numpy as np
 
+from support.samples.markets import daily_cells
+
 TODAY = dt.date(2024, 12, 31)
 _HEADER = ["id", "face", "coupon", "maturity"]
 
@@ -15,6 +17,14 @@ def _rows(count, shortest, longest):
         [f"B{number}", 1e5, int(coupon) / 1000, TODAY + dt.timedelta(int(day))]
         for number, (coupon, day) in enumerate(zip(coupons, days, strict=True))
     ]
+
+
+def daily_curves():
+    """1,000 of them, with ten tenors."""
+    shocks = np.random.default_rng(2).normal(0, 0.0002, (1000, 10)).cumsum(axis=1)
+    for day in range(1, len(shocks)):
+        shocks[day] += 0.995 * shocks[day - 1]
+    return daily_cells([0.25, 0.5, 1, 2, 3, 5, 7, 10, 20, 30], 0.05 + shocks)
 
 
 def bullets(count):
