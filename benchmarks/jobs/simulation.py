@@ -32,7 +32,7 @@ def run() -> Iterator[Row]:
 def quantiles_job(paths: int) -> float:
     model, months = _block("vasicek"), [[month / 12] for month in range(1, 361)]
     seconds, table = best_time(lambda: xl.MCQuantiles(model, months, 0.5, paths), 2)
-    median = xl.ShortRateMoments(model, 30)[1][1]
+    median = xl.ShortRateMoments(model, 30)[0][1]
     expect(abs(table[-1][-1] - median) < 3e-4, "the median, which is a normal rate's mean")
     return seconds
 
