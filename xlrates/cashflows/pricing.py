@@ -78,7 +78,7 @@ def solve_yield(flows: CashFlows, dirty: Floats) -> Floats:
 
 def no_price_error(ytm: float) -> NoSolutionError:
     return NoSolutionError(
-        "A yield of {ytm:.6g} loses more than everything in one period, so it gives no price. "
+        "A yield of {ytm:.6g} makes a discount factor zero or negative, so it gives no price. "
         "Rates are decimals: check the yield.",
         ytm=ytm,
     )

@@ -110,7 +110,7 @@ def matured_error(settlement: object, maturity: object) -> InputError:
 
 
 def cetes_coupon_error() -> InputError:
-    return InputError("CETES pay no coupon. Set coupon to 0, or use the basis bono-m.")
+    return InputError("CETES pay no coupon. Set `coupon` to 0, or use the basis bono-m.")
 
 
 def _frequencies(frequency: ArrayLike) -> Ints:

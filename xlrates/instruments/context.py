@@ -82,7 +82,7 @@ def in_row(bonds: Bonds, position: int, error: XLRatesError) -> XLRatesError:
     """The same error, naming the bond and its row."""
     return type(error)(
         Message(
-            "Row {row} of bonds (bond {bond}): {reason}",
+            "Row {row} of the table `bonds` (bond {bond}): {reason}",
             row=int(bonds.rows[position]),
             bond=quote(bonds.ids[position]),
             reason=error.message,

@@ -31,13 +31,15 @@ def with_outlays(bonds: Bonds, context: Context, resolved: Resolved) -> Resolved
         is_forward & context.uses_price[bonds.rows],
         lambda at: InputError(
             "It is issued on {start}, long after the valuation date, {today}, so its price is not "
-            "of that date. Clear the price of a forward loan. For today's book in the scenarios of "
-            "an earlier time, use the option scenarios_to in place of date.",
+            "of that date. Clear the price of a forward loan. For today's book in the scenarios "
+            "of an earlier time, use the option `scenarios_to` in place of `date`.",
             start=str(start[at]),
             today=str(today),
         ),
     )
-    text = Message("Rows that start after the valuation date pay out their face on issue_date.")
+    text = Message(
+        "Rows that start after the valuation date pay out their face on their `issue_date`."
+    )
     context.remark(bonds, is_forward, "forward_start", "note", text)
     rows, every = np.flatnonzero(is_forward), np.arange(start.size)
     outlays = fixed_legs(rows, start[rows], principal=-100.0)

@@ -61,9 +61,9 @@ def apart_error(bonds: Bonds, values: Floats) -> InputError:
     currency = bonds.terms.currency
     names = list(dict.fromkeys(currency.tolist()))
     return InputError(
-        "bonds is worth {amounts}, and currencies are added only at a given rate. Add a column "
-        "fx_rate or {fx}, or give curves the exchange rates and add {base}; for one currency "
-        "alone, add {one}.",
+        "The book is worth {amounts}, and currencies are added only at a given rate. Add a column "
+        "`fx_rate` or {fx}, or put the exchange rates in the table `curves` and add {base}; for "
+        "one currency alone, add {one}.",
         amounts=", ".join(f"{values[currency == name].sum():,.2f} {name}" for name in names[:10]),
         fx=bonds.advice("fx", f"{names[-1]}:RATE"),
         base=bonds.advice("base_currency", names[0]),

@@ -195,7 +195,9 @@ class Resolution:
         if self.faults and not (skips_bad_rows and self.holdings):
             raise bad_rows_error(self.table, self.faults, self.holdings is not None)
         if self.holdings is None:
-            raise InputError("bonds holds no bond. Select the header and the rows under it.")
+            raise InputError(
+                "The table `bonds` holds no bond. Select the header and the rows under it."
+            )
         return self.holdings
 
 
@@ -279,8 +281,8 @@ def _refuse_untaken(bonds: Bonds, context: Context, swaps: bool, behaviour: bool
         context.refuse(bonds, traits.is_derivative(bonds), error)
     for name in () if behaviour else ("core_share", "prepayment", "early_withdrawal"):
         error = InputError(
-            "Only IRRBBReport and RepricingGap use its {name}. To value it by its contract, add "
-            "{advice}.",
+            "Only the functions of the banking book, such as IRRBBReport, use its `{name}`. To "
+            "value it by its contract, add {advice}.",
             name=name,
             advice=bonds.advice("headers", f"{bonds.header_of(name)}:ignore"),
         )

@@ -92,7 +92,9 @@ def _with_unset_coupons(bonds: Bonds, context: Context) -> Bonds:
     price = first_known(bonds.price, 100 * terms.market_value / bonds.face)
     as_zero = 100 * np.exp(-terms.ytm * years_from(context.settlement, bonds.maturity))
     is_unset = is_zero & (np.abs(price - 100) < _NEAR_PAR) & (as_zero < 0.8 * price)
-    text = Message("A coupon of 0 fits neither the price nor the yield, which stands in for it.")
+    text = Message(
+        "A coupon of 0 fits neither the price nor the yield, so the yield is used as the coupon."
+    )
     context.remark(bonds, is_unset, "coupon_from_yield", "warning", text)
     return replace(bonds, coupon=np.where(is_unset, terms.ytm, bonds.coupon))
 
@@ -104,6 +106,9 @@ def _in_real_terms(bonds: Bonds, context: Context) -> Bonds:
     is_real &= np.isnan(first_known(terms.dirty_price, terms.accrued)) & (terms.index_lag != 8)
     if not is_real.any():
         return bonds
-    text = Message("Linkers with no index_ratio are in real terms: prices, values and yields.")
+    text = Message(
+        "Index-linked bonds with no `index_ratio` have their prices, values and yields in real "
+        "terms."
+    )
     context.remark(bonds, is_real, "real_terms", "note", text)
     return bonds.with_terms(index_ratio=np.where(is_real, 1.0, terms.index_ratio))

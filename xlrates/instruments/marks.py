@@ -62,7 +62,7 @@ def mark(
         clean = dirty - flows.accrued
         if checks_units:
             _refuse_other_units(bonds, context, found, is_used & ~terms.has_price_unit)
-        error = InputError("A swap needs a curve, or its market_value. Give one of the two.")
+        error = InputError("A swap needs a curve, or its `market_value`. Give one of the two.")
         context.refuse(bonds, is_used & (terms.type == "swap") & np.isnan(dirty), error)
         error = InputError("The price is missing. Fill it in, or give a curve.")
         context.refuse(bonds, is_used & ~bonds.is_quoted & np.isnan(dirty), error)
@@ -95,7 +95,7 @@ def _of_cash(bonds: Bonds, context: Context, quotes: Quotes) -> Floats:
     """Funds print cash at a price of 1 or of 100."""
     price = first_known(quotes.clean, quotes.dirty, 100.0)
     is_cash, per_100 = bonds.terms.type == "cash", np.where(price < 2, 100 * price, price)
-    error = InputError("It is cash, at a price that is neither 1 nor 100. Give its market_value.")
+    error = InputError("It is cash, at a price that is neither 1 nor 100. Give its `market_value`.")
     context.refuse(bonds, is_cash & np.isnan(quotes.worth) & (np.abs(per_100 - 100) > 10), error)
     text = Message("Cash rows count in the value, with no interest-rate risk.")
     context.remark(bonds, is_cash & ~(bonds.terms.core_share > 0), "cash", "note", text)
@@ -122,8 +122,8 @@ def _refuse_other_units(bonds: Bonds, context: Context, marks: Marks, rows: Bool
     def error(at: int) -> InputError:
         if not has_price[at]:
             return InputError(
-                "Its market value means a price of {price:.6g} per 100. Check its unit "
-                "and currency, or add a column price.",
+                "Its market value means a price of {price:.6g} per 100. Check its unit and "
+                "currency, or add a column `price`.",
                 price=float(clean[at]),
             )
         return InputError(
@@ -141,8 +141,9 @@ def _refuse_other_scale(bonds: Bonds, price: float) -> None:
     for scale in () if key in bonds.reading.stated else (1000, 1_000_000):
         if 50 < (price / scale if price > 100 else price * scale) < 150:
             raise InputError(
-                "The market values of bonds mean prices of about {price:,.6g} per 100. If they are "
-                "in the currency of the faces, one of the two is on another scale: add {advice}.",
+                "The market values of the table `bonds` mean prices of about {price:,.6g} per "
+                "100. If they are in the currency of the faces, one of the two is on another "
+                "scale: add {advice}.",
                 price=price,
                 advice=bonds.advice(key, str(scale)),
             )
@@ -161,9 +162,9 @@ def _refuse_other_values(bonds: Bonds, context: Context, marks: Marks, rows: Boo
             bonds,
             rows & (np.abs(theirs - marks.dirty) > room + slack),
             lambda at, name=name, theirs=theirs: InputError(  # type: ignore[misc]
-                "Its {name} is {times:.4g} times what its face and price give. Look for a missing "
-                "index_ratio, fx_rate or factor, or for another unit. Only if that column itself "
-                "is wrong, add {advice}.",
+                "Its `{name}` is {times:.4g} times what its face and price give. Look for a "
+                "missing `index_ratio`, `fx_rate` or `factor`, or for another unit. Only if that "
+                "column itself is wrong, add {advice}.",
                 name=name,
                 times=float(theirs[at] / marks.dirty[at]),
                 advice=bonds.advice("headers", f"{bonds.header_of(name)}:ignore"),

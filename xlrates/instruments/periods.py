@@ -176,13 +176,15 @@ def _first_coupons(bonds: Bonds, context: Context, cycle: Cycle) -> Dates:
     for at, earlier in enumerate(dates):
         for later in dates[at + 1 :]:
             is_out_of_order |= earlier > later
-    error = InputError("issue_date, first_coupon, last_coupon and maturity must be in that order.")
+    error = InputError(
+        "Its `issue_date`, `first_coupon`, `last_coupon` and `maturity` must be in that order."
+    )
     context.refuse(bonds, is_out_of_order, error)
     if np.isnat(terms.first_coupon).all():
         return terms.first_coupon
     nearby = cycle.nearby(terms.first_coupon)
     first = np.where(np.isnat(nearby), terms.first_coupon, nearby)
     upcoming = cycle.date(cycle.number(np.full(first.size, context.settlement)) + 1)
-    error = InputError("Its first coupon is over a period away. Give its issue_date.")
+    error = InputError("Its first coupon is over a period away. Give its `issue_date`.")
     context.refuse(bonds, (first > upcoming) & np.isnat(terms.issue_date), error)
     return first

@@ -26,8 +26,8 @@ def implausible(holdings: Holdings, curve_yields: Floats | None = None) -> list[
     if not holdings.bonds.face.any():
         return [
             Message(
-                "Every face in bonds is zero, so the book is worth nothing. Check that {name} is "
-                "the amount held.",
+                "Every face in the table `bonds` is zero, so the book is worth nothing. Check "
+                "that the column `{name}` is the amount held.",
                 name=holdings.bonds.header_of("face"),
             )
         ]
@@ -86,12 +86,12 @@ def _cause(holdings: Holdings, is_by_value: bool) -> Message:
         if len(countries) > 1 or len(set(bonds.terms.currency.tolist())) > 1:
             return Message(
                 "The faces seem to be in each bond's own currency, and the market values in one. "
-                "Give bonds the columns currency and fx_rate."
+                "Add the columns `currency` and `fx_rate`."
             )
     if is_by_value:
         return Message(
-            "Their prices come from their market values, so look for a missing currency, fx_rate, "
-            "index_ratio or factor, or add a column price."
+            "Their prices come from their market values, so look for a missing `currency`, "
+            "`fx_rate`, `index_ratio` or `factor`, or add a column `price`."
         )
     return Message(
         "Check the date of the prices, the unit of the coupons, the currency of the curve, and "
@@ -136,8 +136,8 @@ def _of_accrued(holdings: Holdings, weights: Weights) -> Iterator[Message]:
         times = times_ours(theirs[is_over], ours[is_over])
         is_shown = scale in (1e3, 1e6) and "faces_in" not in bonds.reading.stated
         yield Message(
-            "The accrued interest in bonds is {times} times ours, so the faces are in another "
-            "currency or on another scale. For the scale, add {advice}.",
+            "The accrued interest in the table `bonds` is {times} times ours, so the faces are in "
+            "another currency or on another scale. For the scale, add {advice}.",
             times=f"{times:,.0f}" if times else "> 5",
             advice=bonds.advice("faces_in", f"{scale:.0f}" if is_shown else "FACE"),
         )

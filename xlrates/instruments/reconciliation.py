@@ -120,7 +120,7 @@ def _compared(
     def remark(code: str, severity: str, chosen: Bools, text: Message) -> Finding:
         details = [
             Message(
-                "Our {name} is {ours}, and the publisher's is {theirs}.",
+                "Our `{name}` is {ours}, and the publisher's is {theirs}.",
                 name=name,
                 ours=shown.format(ours[0][at]),
                 theirs=shown.format(theirs[at]),
@@ -130,18 +130,18 @@ def _compared(
         return Finding(code, severity, text, rows=positions[chosen].tolist(), details=details)
 
     text = Message(
-        "Our {name} differs from the publisher's: check the date, basis and frequency.", name=name
+        "Our `{name}` differs from the publisher's: check the date, basis and frequency.", name=name
     )
     is_off = rows & (gap > slack)
     if is_off.any() and (times := times_ours(theirs[is_off], ours[0][is_off])):
         text = Message(
-            "The publisher's {name} is exactly {times:,.10g} times ours: check its unit and that "
-            "of the faces.",
+            "The publisher's `{name}` is exactly {times:,.10g} times ours: check its unit and "
+            "that of the faces.",
             name=name,
             times=times,
         )
     yield remark("differs_from_publisher", "warning", is_off, text)
-    text = Message("Our {name} is within a few days' interest of the publisher's.", name=name)
+    text = Message("Our `{name}` is within a few days' interest of the publisher's.", name=name)
     yield remark("near_publisher", "note", rows & (gap <= slack) & (gap > rounding), text)
-    text = Message("Our {name} agrees with the publisher's.", name=name)
+    text = Message("Our `{name}` agrees with the publisher's.", name=name)
     yield Finding(AGREES, "note", text, rows=positions[rows & (gap <= rounding)].tolist())

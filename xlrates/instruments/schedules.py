@@ -61,15 +61,15 @@ def sunk_balances(
     is_off = np.zeros(steps.row.size, bool)
     is_off[is_due] = np.abs(days_between(steps.dates[is_due], ends[at[is_due]])) > SLIP
     error = InputError(
-        "A date of its sinking_schedule is none of its coupon dates. Correct that date, or its "
-        "frequency."
+        "A date of its `sinking_schedule` is none of its coupon dates. Correct that date, or its "
+        "`frequency`."
     )
     context.refuse(bonds, np.bincount(steps.row, is_off, count) > 0, error)
     left = 100 - np.bincount(steps.row, steps.values * (steps.dates <= context.settlement), count)
     context.refuse(
         bonds,
         left < 1e-9,
-        InputError("Its sinking_schedule has already repaid it. Remove the row."),
+        InputError("Its `sinking_schedule` has already repaid it. Remove the row."),
     )
     repaid = np.bincount(at[is_due], steps.values[is_due], keys.size)
     passed = np.cumsum(repaid) - repaid

@@ -39,7 +39,7 @@ def with_a_row_for_each_leg(bonds: Bonds, base_currency: str = "") -> Bonds:
         market_value=np.where(leg > 0, np.nan, whole.terms.market_value),
     )
     text = Message(
-        "Forwards and swaps of two legs are valued on the curves, not at their market_value."
+        "Forwards and swaps of two legs are valued on the curves, not at their `market_value`."
     )
     notes = (
         [Finding("market_value_not_used", "note", text)]
@@ -47,7 +47,9 @@ def with_a_row_for_each_leg(bonds: Bonds, base_currency: str = "") -> Bonds:
         else []
     )
     lacking = np.flatnonzero((leg == 2) & is_forward[source] & ~_is_foreign(found))
-    error = InputError("It needs a currency and another counter_currency. Fill in both columns.")
+    error = InputError(
+        "It needs a `currency` and a different `counter_currency`. Fill in both columns."
+    )
     faults: dict[int, Any] = {at: in_row(found, at, error) for at in lacking.tolist()} | dict(
         found.faults
     )

@@ -33,17 +33,19 @@ def with_ends(bonds: Bonds, context: Context) -> tuple[Bonds, Dates]:
     known_call = np.where(np.isnat(terms.call_date), today, terms.call_date)
     months = PERPETUAL_MONTHS + 12 * (days_between(known_call, np.asarray(today)) // 365).clip(0)
     maturity = np.where(is_perpetual, months_later(known_call, months), bonds.maturity)
-    error = InputError("Its coupon resets at a call, but it has no call_date. Give it one.")
+    error = InputError("Its coupon resets at a call, but it has no `call_date`. Give it one.")
     context.refuse(bonds, is_variable & np.isnat(np.fmin(terms.call_date, terms.reset_date)), error)
     call, reset = (np.where(d > today, d, NO_DATE) for d in (terms.call_date, terms.reset_date))
     # Nearly every perpetual resets at its call. One far under the call price is trading as if not.
     is_far = bonds.price < _NEAR_CALL * first_known(terms.call_price, 100.0)
     is_assumed = is_perpetual & (terms.type == "") & ~is_far & (call > today)
     text = Message(
-        "Perpetuals are taken to reset their coupon at the call. If not, set type to fixed."
+        "Perpetuals are taken to reset their coupon at the call. If not, set `type` to fixed."
     )
     context.remark(bonds, is_assumed, "perpetual_resets", "warning", text)
-    text = Message("Perpetuals are taken to keep their coupon. If it resets, set type to variable.")
+    text = Message(
+        "Perpetuals are taken to keep their coupon. If it resets, set `type` to variable."
+    )
     context.remark(
         bonds, is_perpetual & (terms.type == "") & ~is_assumed, "perpetual_fixed", "warning", text
     )
@@ -52,7 +54,7 @@ def with_ends(bonds: Bonds, context: Context) -> tuple[Bonds, Dates]:
     is_reset = ((is_variable & (terms.period_days == 0)) | is_assumed | is_late) & (ends < maturity)
     is_floating = is_variable & ~is_reset & ~(ends >= maturity)
     text = Message(
-        "Coupons past their reset date are taken to float. If not, give the next call_date."
+        "Coupons past their reset date are taken to float. If not, give the next `call_date`."
     )
     context.remark(
         bonds, is_floating & (terms.period_days == 0), "floats_past_reset", "warning", text
@@ -101,7 +103,7 @@ def to_publishers_duration(
     is_undated = (terms.callable | ~np.isnan(terms.call_price)) & np.isnat(terms.call_date)
     is_undated &= np.isnat(floating.reset) & (terms.type != "cash") & ~(theirs > 0)
     error = InputError(
-        "It is callable, and not priced under par, but has no call_date. Give it one."
+        "It is callable, and not priced under par, but has no `call_date`. Give it one."
     )
     context.refuse(bonds, is_undated & ~(bonds.price < 100), error)
     text = Message(

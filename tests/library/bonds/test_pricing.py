@@ -110,7 +110,7 @@ def test_bad_input_raises():
         bonds.bond_price(45000, 46000, 0.05, 0.05)
     with pytest.raises(InputError, match="CETES pay no coupon"):
         bonds.bond_price("2024-01-01", "2024-06-01", 0.05, 0.05, basis="cetes")
-    with pytest.raises(NoSolutionError, match="loses more than everything"):
+    with pytest.raises(NoSolutionError, match="makes a discount factor zero or negative"):
         bonds.bond_price("2024-01-01", "2030-01-01", 0.05, -1, frequency=1)
     with pytest.raises(NoSolutionError, match="no days are left"):
         bonds.bond_yield("2024-12-30", "2024-12-31", 0.05, 99.9, basis=0)

@@ -282,5 +282,5 @@ def test_a_zeros_low_call_price_and_a_perpetuals_assumption():
     perpetual = book(row(0.06, "perpetual", call_date="2029-12-31"))
     assert xl.CallableBond(model, perpetual, "2024-12-31")[-1][:2] == [
         "warning",
-        "Perpetuals are taken to reset their coupon at the call. If not, set type to fixed.",
+        "Perpetuals are taken to reset their coupon at the call. If not, set `type` to fixed.",
     ]

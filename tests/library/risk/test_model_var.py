@@ -172,4 +172,4 @@ def test_the_models_curve_stands_in_for_those_of_one_currency():
     )
     assert two["var"] == pytest.approx(2 * one["var"])
     assert "Bonos, TIIE" in two["warning"]
-    assert_refused(xl.ModelVaR(named("USD", "MXN"), block("cir"), TODAY, 1), "column currency")
+    assert_refused(xl.ModelVaR(named("USD", "MXN"), block("cir"), TODAY, 1), "column `currency`")

@@ -92,9 +92,12 @@ def test_yields(name, date, yields, rounding):
 
 def test_local_faces_beside_dollar_values_ask_for_the_currencies(tmp_path):
     name, date = "foreign_face_no_currency", D(2023, 8, 31)
-    assert_refused(xl.PortfolioVaR(cells(name), curves_to(date)), "currency and fx_rate")
-    assert "currency and fx_rate" in analytics(cells(name), date)[-1]["note"]
-    assert "currency and fx_rate" in var_command(path(name), written(tmp_path, curves_to(date))).err
+    assert_refused(xl.PortfolioVaR(cells(name), curves_to(date)), "`currency` and `fx_rate`")
+    assert "`currency` and `fx_rate`" in analytics(cells(name), date)[-1]["note"]
+    assert (
+        "`currency` and `fx_rate`"
+        in var_command(path(name), written(tmp_path, curves_to(date))).err
+    )
     added = [
         ["currency", "fx_rate"],
         ["EUR", 1.085],

@@ -135,7 +135,7 @@ def _infer(quotes: Quotes, table: Floats) -> str:
 def _no_rate_error(quotes: Quotes, row: int, column: int) -> InputError:
     value = f"{quotes.values[row, column]:.15g}"
     return InputError(
-        "{argument} is {value}, which is no rate beside the others. Correct it; if it marks a "
+        "{argument} is {value}, which is far from all the other rates. Correct it; if it marks a "
         "missing value, add {missing}.",
         argument=quotes.place(row, column),
         value=value,

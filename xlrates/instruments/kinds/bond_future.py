@@ -27,7 +27,7 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     terms, discount, rows = bonds.terms, context.discount(bonds), np.arange(end.size)
     has_bond = ~np.isnat(terms.ctd_maturity)
     error = InputError(
-        "Its ctd_maturity is not after the delivery, which is its maturity. Correct one."
+        "Its `ctd_maturity` is not after the delivery date, which is its `maturity`. Correct one."
     )
     context.refuse(bonds, terms.ctd_maturity <= end, error)
     coupon, maturity = _par_bond(np.where(has_bond, 1.0, terms.duration), end, discount)
@@ -90,5 +90,7 @@ def _remark_on(bonds: Bonds, context: Context, has_bond: Bools) -> None:
         "Futures follow the bond that is cheapest today, which a large move could change."
     )
     context.remark(bonds, has_bond, "cheapest_to_deliver", "note", text)
-    text = Message("Futures that name no bond follow one at par with the publisher's duration.")
+    text = Message(
+        "Futures that name no bond are valued as a par bond with the publisher's duration."
+    )
     context.remark(bonds, ~has_bond, "future_by_duration", "note", text)

@@ -96,7 +96,7 @@ def estimated(periods: Periods, context: Context, reference: Floats) -> Floats:
     bonds, is_lacking = periods.bonds, np.isnan(reference)
     if not is_lacking.any():
         return reference
-    error = InputError("Its current rate is missing. Give its coupon or its reference_rate.")
+    error = InputError("Its current rate is missing. Give its `coupon` or its `reference_rate`.")
     context.refuse(bonds, is_lacking & (context.projection is None), error)
     assert context.projection is not None
     first, today = periods.starts[is_lacking], context.settlement

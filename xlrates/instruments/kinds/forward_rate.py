@@ -25,7 +25,7 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
         np.full(end.size, context.settlement),
     )
     is_fra = bonds.terms.type == "fra"
-    error = InputError("It starts after its maturity. Correct issue_date or maturity.")
+    error = InputError("It starts after its maturity. Correct its `issue_date` or its `maturity`.")
     context.refuse(bonds, start >= end, error)
     error = InputError("Its period has begun, and an FRA is settled on that day. Remove the row.")
     context.refuse(bonds, is_fra & (start < today), error)

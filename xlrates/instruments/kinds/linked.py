@@ -57,12 +57,13 @@ def indexed(bonds: Bonds, context: Context, quotes: Quotes) -> tuple[Floats, Quo
 
     is_guessed = is_linked & np.isnan(ratio) & np.isnan(quoted) & (worth > 0)
     text = Message(
-        "Linkers with a market value and no index_ratio are taken as at par in real terms."
+        "Index-linked bonds with a market value and no `index_ratio` are taken as at par in real "
+        "terms."
     )
     context.remark(bonds, is_guessed, "index_ratio_assumed", "warning", text)
     ratio = np.where(is_linked, np.where(is_guessed, worth / (100 + accrued), ratio), 1.0)
     error = InputError(
-        "It is index-linked. Give its index_ratio, which for a Udibono is the UDI, or 1 if its "
+        "It is index-linked. Give its `index_ratio`, which for a Udibono is the UDI, or 1 if its "
         "face already includes the index."
     )
     context.refuse(bonds, ~((ratio > 0) & np.isfinite(ratio)), error)

@@ -20,7 +20,7 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     today = np.full(end.size, context.settlement)
     start = bonds.terms.issue_date
-    error = InputError("It starts after its maturity. Correct issue_date or maturity.")
+    error = InputError("It starts after its maturity. Correct its `issue_date` or its `maturity`.")
     context.refuse(bonds, start >= end, error)
     year = np.where(bonds.basis == "3", 365, 360)
 

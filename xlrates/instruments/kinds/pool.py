@@ -31,7 +31,7 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     has_duration = terms.duration > 0
     is_unaged = ~np.isnan(terms.psa) & ~has_duration & np.isnan(months.age)
     error = InputError(
-        "Its psa depends on the age of its loans. Give its age in months, or its issue_date."
+        "Its `psa` depends on the age of its loans. Give its `age` in months, or its `issue_date`."
     )
     context.refuse(bonds, is_unaged, error)
     month = np.nan_to_num(months.age)[months.pool] + months.place + 1

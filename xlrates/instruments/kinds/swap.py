@@ -44,11 +44,11 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
 def _remark_on(bonds: Bonds, context: Context) -> None:
     terms = bonds.terms
     text = Message(
-        "Swaps with no side of pay or receive are taken to receive the fixed rate if long, and to "
-        "pay it if short."
+        "Swaps whose `side` is neither pay nor receive are taken to receive the fixed rate if "
+        "long, and to pay it if short."
     )
     context.remark(bonds, terms.side == "", "swap_side_assumed", "warning", text)
     text = Message(
-        "Swaps with no market pay on their own frequency and basis, with no holidays and no lag."
+        "Swaps with no `market` pay on their own frequency and basis, with no holidays and no lag."
     )
     context.remark(bonds, terms.market == "", "swap_conventions_assumed", "note", text)

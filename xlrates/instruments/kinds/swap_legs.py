@@ -164,16 +164,16 @@ def _current_rates(
         bonds,
         is_unclear,
         lambda at: InputError(
-            "Its period that ended on {date} is not yet paid, and reference_rate is the rate of "
-            "the next one. Give the finished period's rate in a column previous_rate.",
+            "Its period that ended on {date} is not yet paid, and `reference_rate` is the rate of "
+            "the next one. Give the finished period's rate in a column `previous_rate`.",
             date=str(periods.end[periods.starts[at]]),
         ),
     )
     given = np.where(is_over, terms.previous_rate[swap], np.nan)
     rates = np.where(is_set | has_accrued, first_known(given, terms.reference_rate[swap]), 0.0)
     text = Message(
-        "Swaps with no reference_rate accrue their current floating coupon at today's short rate, "
-        "which changes their value but hardly their risk."
+        "Swaps with no `reference_rate` accrue their current floating coupon at today's short "
+        "rate, which changes their value but hardly their risk."
     )
     context.remark(
         bonds,
@@ -195,7 +195,7 @@ def _current_rates(
 
 def periods_of(bonds: Bonds, context: Context) -> SwapPeriods:
     terms, today = bonds.terms, context.settlement
-    error = InputError("It starts after its maturity. Correct issue_date or maturity.")
+    error = InputError("It starts after its maturity. Correct its `issue_date` or its `maturity`.")
     context.refuse(bonds, terms.issue_date >= bonds.maturity, error)
     days = np.where(bonds.basis == "bono-m", terms.period_days, 0)
     days = np.where((bonds.basis == "bono-m") & (days == 0), schedule.BONO_M_DAYS, days)
@@ -222,14 +222,14 @@ def _is_term(bonds: Bonds, context: Context, periods: SwapPeriods) -> Bools:
         is_near = [np.abs(days_between(own, each)) <= SLIP for each in (periods.begin, periods.end)]
         fits = np.bincount(periods.swap, is_near[0] | is_near[1]) > 0
         error = InputError(
-            "Its next reset or coupon is not a date of its legs. Check its frequency, give its "
-            "floating_frequency unless its legs pay together, or clear that date."
+            "Its next reset or coupon is not a date of its legs. Check its `frequency`, give its "
+            "`floating_frequency` unless its legs pay together, or clear that date."
         )
         context.refuse(bonds, (dates > context.settlement) & ~fits, error)
     is_generic = (terms.market == "") & (terms.reset_date > context.settlement)
     # A cap, or a leg that is stated alone, gives the rate of its period only if that is set.
     is_generic |= (terms.market == "") & traits.has_no_bond(bonds) & ~np.isnan(terms.reference_rate)
     is_term = is_among(terms.market, _TERM_MARKETS) | is_generic
-    error = InputError("Only an overnight rate has a lookback or a lockout. Clear those cells.")
+    error = InputError("Only an overnight rate has a `lookback` or a `lockout`. Clear those cells.")
     context.refuse(bonds, is_term & is_observed_early(bonds), error)
     return np.asarray(is_term)

@@ -149,7 +149,7 @@ def test_columns_that_change_the_value(row, times):
         (but(face=5e6, Títulos=50_000.0), ("face_of=position",)),
         (but(first_coupon=D(2025, 12, 31)), ("issue_date",)),
         (but(first_coupon=D(2025, 6, 30), issue_date=D(2026, 1, 1)), ("in that order",)),
-        (but(Precio=98.0), ("two columns for price", "headers=price:price")),
+        (but(Precio=98.0), ("two columns for `price`", "headers=price:price")),
         (but(**{"TIPO VALOR": "91"}), ("coupon type",)),
     ],
 )
@@ -285,7 +285,7 @@ def test_accrued_interest_shows_what_the_columns_leave_open():
     ],
 )
 def test_the_check_compares_us_with_the_publisher(name, right, wrong):
-    assert f"Our {name} agrees with the publisher's." in findings(book(but(**{name: right})))
+    assert f"Our `{name}` agrees with the publisher's." in findings(book(but(**{name: right})))
     result = xl.PortfolioCheck(book(but(**{name: right}), but(id="B", **{name: wrong})), CURVES)
     assert [row[:2] for row in result if row[0] != "note"][1:] == [["warning", "B"]] * 2
     assert f"Our {name} is" in result[2][2]
@@ -293,7 +293,7 @@ def test_the_check_compares_us_with_the_publisher(name, right, wrong):
 
 def test_accrued_interest_may_be_an_amount():
     row = but(maturity=D(2031, 9, 30), **{"Accrued Interest": 10_109.89})
-    assert "Our accrued agrees with the publisher's." in findings(book(row))
+    assert "Our `accrued` agrees with the publisher's." in findings(book(row))
 
 
 BAD_ROWS = [

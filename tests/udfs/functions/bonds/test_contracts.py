@@ -389,7 +389,7 @@ def test_a_projection_curve_on_a_discount_curve():
         ("sinker", {"sinking_schedule": "2028-04-15:40"}, "none of its coupon dates"),
         ("sinker", {"sinking_schedule": "2028-06-15:70, 2029-06-15:70"}, "at most 100"),
         ("callable", {"call_schedule": "every May"}, "2026-05-15:104"),
-        ("fra", {"ctd_coupon": 0.04}, "can have no ctd_coupon"),
+        ("fra", {"ctd_coupon": 0.04}, "can have no `ctd_coupon`"),
     ],
 )
 def test_a_row_that_lacks_what_its_kind_needs(kind, cells, words):

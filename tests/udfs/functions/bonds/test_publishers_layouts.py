@@ -240,7 +240,7 @@ def test_a_small_odd_row_and_a_confirmed_distressed_book_are_no_errors():
 
 def test_a_warning_names_a_round_ratio():
     rows = changed("price", accrued=lambda r: 1000 * r["accrued"] / r["face"])
-    assert any("accrued is exactly 10 times ours" in text for text in findings(book(*rows)))
+    assert any("`accrued` is exactly 10 times ours" in text for text in findings(book(*rows)))
 
 
 def test_a_curve_that_no_market_could_have_is_an_error():

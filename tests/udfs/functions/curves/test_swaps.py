@@ -174,7 +174,7 @@ def test_a_swap_with_no_market_is_its_bond_less_cash():
     book = [header, ["fixed", 1e6, *terms], ["swap", -1e6, *terms]]
     table = xl.BondAnalytics(book, TODAY, block(), "columns=all")
     assert column(table, "dirty_value")[2] == pytest.approx(1e6)
-    assert "pay or receive" in column(table, "note")[1]
+    assert "neither pay nor receive" in column(table, "note")[1]
 
 
 @pytest.mark.parametrize("value", [-120_000.0, 0.0, 85_000.0])
@@ -214,15 +214,15 @@ def test_ways_to_write_a_swap(cells, face, market):
         ({"side": "liability"}, "which leg"),
         ({"type": "receiver swap"}, "which leg"),
         ({"type": "fixed"}, "Only a swap"),
-        ({"type": "currency swap"}, "only swaps of a fixed rate"),
-        ({"type": "inflation swap"}, "only swaps of a fixed rate"),
+        ({"type": "currency swap"}, "only swaps whose legs are fixed"),
+        ({"type": "inflation swap"}, "only swaps whose legs are fixed"),
         ({"type": "credit swap"}, "cannot value"),
         ({"type": "basis swap"}, "pay_spread"),
         ({"price": 99.0}, "market_value"),
-        ({"call_date": dt.date(2027, 1, 1)}, "no call_date"),
+        ({"call_date": dt.date(2027, 1, 1)}, "no `call_date`"),
         ({"reset_date": dt.date(2025, 7, 3)}, "floating_frequency"),
         ({"issue_date": dt.date(2031, 1, 1)}, "starts after"),
-        ({"side": None, "Leg": "Pay"}, "looks like side"),
+        ({"side": None, "Leg": "Pay"}, "looks like `side`"),
     ],
 )
 def test_what_is_no_plain_swap_is_refused(cells, reason):

@@ -237,4 +237,6 @@ def test_a_book_in_many_parts_is_the_sum_of_its_rows():
 
 
 def test_other_functions_refuse_behaviour_that_they_would_ignore():
-    assert_refused(xl.IRRBBShocks(SMALL_BANK, ZEROS, "USD"), "Only IRRBBReport")
+    assert_refused(
+        xl.IRRBBShocks(SMALL_BANK, ZEROS, "USD"), "Only the functions of the banking book"
+    )

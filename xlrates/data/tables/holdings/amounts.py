@@ -67,7 +67,7 @@ def read_amounts(table: Columns, types: Types, directions: Texts, coupon: Floats
         face = first_known(owed * np.where(is_counted, count, 1), face)
     if field:
         table.blame(field, np.isnan(face), number_error)
-    table.refuse(np.isnan(face), Message("It gives no face for one title. Add a column face."))
+    table.refuse(np.isnan(face), Message("It gives no face for one title. Add a column `face`."))
     face, signed = _signed(table, face, np.where(types.are_derivatives, np.nan, value), directions)
     return Amounts(face, title, first_known(signed, value), False, reading)
 
@@ -154,8 +154,8 @@ def read_currencies(table: Columns) -> tuple[Texts, Floats]:
         code = conventions.parse_currency("fx", name)
         if not rate or code not in currency:
             raise InputError(
-                'fx is {value}. Write what a unit of each currency is worth, as in "USD:60". The '
-                "bonds are in: {names}.",
+                "The option `fx` is {value}. Write what a unit of each currency is worth, as in "
+                '"USD:60". The bonds are in: {names}.',
                 value=quote(given),
                 names=", ".join(filter(None, dict.fromkeys(names))) or "-",
             )

@@ -27,32 +27,34 @@ def read_behaviour(table: Columns, types: Types, face: Floats) -> dict[str, Any]
     table.refuse(
         (core > 0) & (kind == ""),
         Message(
-            "A core_share is for a deposit with no maturity. Give it the type transactional "
+            "`core_share` is for a deposit with no maturity. Give the row the type transactional "
             "deposit, retail deposit or wholesale deposit, and leave its maturity blank."
         ),
     )
     table.refuse(
         ((core > 0) & ~(years > 0)) | ((years > 0) & np.isnan(core) & ("core_share" in table)),
-        Message("Give both its core_share and its core_maturity, which is an average in years."),
+        Message(
+            "Give both its `core_share` and its `core_maturity`, the core's average life in years."
+        ),
     )
     table.refuse(
         ((kind != "") | (withdrawal > 0)) & (face > 0),
-        Message("A customer's deposit is owed by the bank. Set its side to liability."),
+        Message("A customer's deposit is owed by the bank. Set its `side` to liability."),
     )
     is_fixed = types.are("", "fixed", "zero", "bill", "variable", "linked", "simple deposit")
     table.refuse(
         ((prepayment > 0) & ~(is_fixed & (face >= 0) | types.are(POOL)))
         | ((withdrawal > 0) & ~is_fixed),
         Message(
-            "prepayment is for loans at a fixed rate, and early_withdrawal for term deposits at a "
-            "fixed rate. Clear the cell, or correct the row's type or side."
+            "`prepayment` is for loans at a fixed rate, and `early_withdrawal` for term deposits "
+            "at a fixed rate. Clear the cell, or correct the row's `type` or `side`."
         ),
     )
     passed = _shares(table, "pass_through")
     table.refuse(
         ~np.isnan(passed) & (passed != 1) & ~(is_fixed | is_cash),
         Message(
-            "pass_through is for balances whose rate the bank sets, and this row follows the "
+            "`pass_through` is for balances whose rate the bank sets, and this row follows the "
             "market by contract. Clear the cell."
         ),
     )

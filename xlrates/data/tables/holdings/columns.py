@@ -127,7 +127,9 @@ class Columns:
             if position in self.faults:
                 continue
             row, at = self.rows[position], self._found[field][0] if column is None else column
-            place = Message("{name} in {argument}", name=field, argument=self.sheet.place(row, at))
+            place = Message(
+                "`{name}` in {argument}", name=field, argument=self.sheet.place(row, at)
+            )
             cell = self.sheet.rows[row][at]
             try:
                 fault = (_blank_error if is_blank(cell) else make)(place, cell)

@@ -142,7 +142,7 @@ def _of_swaps(table: Columns, units: str) -> dict[str, Any]:
     for name, days in found.items():
         table.refuse(
             (days < 0) | (days > 15) | (days % 1 > 0),
-            Message("{name} is whole business days, up to 15.", name=name),
+            Message("`{name}` must be a whole number of business days, up to 15.", name=name),
         )
     for side in SIDES:
         for name in ("rate", "spread", "reference_rate"):
@@ -168,7 +168,7 @@ def _of_futures(table: Columns, types: Types, units: str) -> dict[str, Any]:
     is_future, factor = types.are("bond future"), table.numbers("conversion_factor")
     table.refuse(
         (factor < 0.1) | (factor > 3),
-        Message("A conversion_factor is a price per 1 of face, such as 0.8072."),
+        Message("`conversion_factor` must be a price per 1 of face, such as 0.8072."),
     )
     found = {
         "ctd_coupon": _rates(table, "ctd_coupon", units),
@@ -202,7 +202,10 @@ def _of_pools(table: Columns, types: Types, units: str) -> dict[str, Any]:
         )
         table.refuse(
             is_odd,
-            Message("psa is from 0 to 1600, age is in months, and delay is from 0 to 120 days."),
+            Message(
+                "`psa` must be from 0 to 1600, `age` zero or more months, and `delay` from 0 to "
+                "120 days."
+            ),
         )
     return found
 
@@ -246,11 +249,13 @@ def _refuse_missing(table: Columns, types: Types, terms: Terms, face: Floats) ->
         )
         table.refuse(np.arange(table.count) == at, text)
     text = Message(
-        "A repo may lend cash or borrow it. Set its side to long if it lends, and to short if it "
-        "borrows."
+        "A repo may lend cash or borrow it. Set its `side` to long if it lends, and to short if "
+        "it borrows."
     )
     table.refuse(types.are("repo") & ~_is_filled(table, "side") & (face > 0), text)
-    text = Message("Say which right it is: give it the type payer swaption or receiver swaption.")
+    text = Message(
+        "A swaption needs a direction. Give it the type payer swaption or receiver swaption."
+    )
     table.refuse(types.are("swaption"), text)
 
 
@@ -275,7 +280,8 @@ def _refuse_idle(table: Columns, types: Types, terms: Terms, price: Floats) -> N
             table.refuse(
                 rows,
                 Message(
-                    "Its type can have no {name}. Clear that cell, or correct the type.", name=name
+                    "Its type can have no `{name}`. Clear that cell, or correct the type.",
+                    name=name,
                 ),
             )
     is_other = np.any(
@@ -325,8 +331,8 @@ def _volatilities(table: Columns, types: Types, units: str) -> Floats:
         [~has_sign & ((values >= _LEAST_VOLATILITY_BP) | is_bp), is_percent], [1e4, 100], 1
     )
     text = Message(
-        "volatility is a normal one: write 0.01 or 1% for 100 basis points a year. A lognormal "
-        "one is not taken."
+        "`volatility` must be a normal (Bachelier) volatility: write 0.01 or 1% for 100 basis "
+        "points a year. A lognormal one is not supported."
     )
     table.refuse(((found < 0) | (found > _HIGHEST_VOLATILITY)) & types.are(*OPTIONS), text)
     return np.where(types.are(*OPTIONS), found, np.nan)

@@ -48,7 +48,8 @@ def find_header(sheet: Sheet) -> Header:
     keys = [(_folded(cell), f"#{at}") for at, cell in enumerate(side.rows[row], 1)]
     if absent := [name for name in given if not any(name in pair for pair in keys)]:
         raise InputError(
-            "headers names {name}, but {argument} has no such column. Its header is row {row}.",
+            "The option `headers` names {name}, but {argument} has no such column. Its header is "
+            "row {row}.",
             name=quote(absent[0]),
             argument=sheet.argument,
             row=row + 1,
@@ -101,12 +102,12 @@ def _given_headers(sheet: Sheet) -> dict[str, str]:
     pair = r"\s*(.+?)\s*[:=]\s*(\w+)\s*(?:[,|]|$)"
     if re.sub(pair, "", text):
         raise InputError(
-            "headers is {value}. Write each header, a colon and our name for it, as in "
-            '"Held:face, Tipo:ignore".',
+            "The option `headers` is {value}. Write each header, a colon and our name for it, as "
+            'in "Held:face, Tipo:ignore".',
             value=quote(text),
         )
     ours = [*(name for name in fields() if name != "xlrates_error"), IGNORE]
-    argument = Message("A name in headers")
+    argument = Message("A name in the option `headers`")
     return {
         _folded(theirs): choose(argument, name, ours) for theirs, name in re.findall(pair, text)
     }
@@ -219,8 +220,8 @@ def _refuse_ties(sheet: Sheet, row: int, field: str, rivals: list[tuple[bool, in
         ):
             keys = map(Header(sheet, row, {}, frozenset()).key, (best, column))
             raise InputError(
-                "{argument} has two columns for {name}: {first} and {second}. Rename one, or add "
-                "{advice}.",
+                "{argument} has two columns for `{name}`: {first} and {second}. Rename one, or "
+                "add {advice}.",
                 argument=sheet.argument,
                 name=field,
                 first=quote(sheet.rows[row][best]),

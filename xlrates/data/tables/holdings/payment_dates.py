@@ -35,7 +35,7 @@ def read_markets(table: Columns, types: Types) -> Texts:
     is_swap, names = types.are("swap", *OPTIONS), conventions.SWAP_MARKETS
     table.refuse(
         is_among(stated, names) & ~is_swap,
-        Message("Its market is one of swaps. Give it the type swap, or clear its market."),
+        Message("Its `market` is a swap market. Give it the type swap, or clear its `market`."),
     )
     shown = [is_among(stated, names), *map(types.have, names), is_among(market, names)]
     of_swaps = np.select([*shown, market == "mexico"], [stated, *names, market, "ftiie"], "")
@@ -105,7 +105,8 @@ def read_maturities(table: Columns, types: Types, call_date: Dates) -> Dates:
         )
     is_endless &= ~types.are("cash")
     table.refuse(
-        is_endless & ~is_called, Message("It is a perpetual with no call date. Give its next one.")
+        is_endless & ~is_called,
+        Message("It is a perpetual with no call date. Give its next one under `call_date`."),
     )
     table.blame("maturity", np.isnat(maturity) & ~is_endless & ~types.are("cash"), date_error)
     return np.where(is_endless, NO_DATE, maturity)

@@ -37,7 +37,7 @@ def read_coupons(table: Columns, types: Types, pays_none: Bools) -> tuple[Floats
         coupons = _coupons_in_names(table)
         if (is_lacking := np.isnan(coupons) & ~may_lack).all():
             raise no_column_error(table.sheet, "coupon")
-        table.refuse(is_lacking, Message("It has no coupon. Add a column coupon."))
+        table.refuse(is_lacking, Message("It has no coupon. Add a column `coupon`."))
         return np.where(np.isnan(coupons) & (pays_none | is_cash), 0, coupons), "percent"
     column = table.scanned("coupon")
     table.blame("coupon", [at for at in column.bad if not is_cash[at]], number_error)

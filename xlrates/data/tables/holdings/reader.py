@@ -225,13 +225,13 @@ def _refuse_incomplete(table: Columns, types: Types, terms: Terms) -> None:
     table.refuse(
         types.have("amortizing") & (terms.amortization == "") & (terms.sinking_schedule == ""),
         Message(
-            "It amortizes. Add a column amortization, with annuity or linear, or a "
-            "sinking_schedule."
+            "It amortizes. Add a column `amortization`, with annuity or linear, or a column "
+            "`sinking_schedule`."
         ),
     )
     table.refuse(
         (types.have("putable") | ~np.isnan(terms.put_price)) & np.isnat(terms.put_date),
-        Message("It has a put, but no date for it. Add a column put_date."),
+        Message("It has a put, but no date for it. Add a column `put_date`."),
     )
 
 
@@ -290,7 +290,7 @@ def _imported_fault(place: str, cell: Cell) -> None:
 def _in_one_currency(bonds: Bonds, currency: str) -> Bonds:
     names = list(filter(None, dict.fromkeys(bonds.terms.currency.tolist())))
     if not names:
-        raise InputError("The table names no currencies. Remove the option currency.")
+        raise InputError("The table names no currencies. Remove the option `currency`.")
     code = choose("currency", conventions.parse_currency("currency", currency), names)
     kept = bonds.take(is_among(bonds.terms.currency, (code, "")))
     text = Message(
@@ -300,7 +300,7 @@ def _in_one_currency(bonds: Bonds, currency: str) -> Bonds:
         count=len(bonds.ids),
     )
     is_blank = (kept.terms.currency == "") & (len(names) > 1)
-    error = InputError("A row names no currency. Fill in the column currency.")
+    error = InputError("A row names no currency. Fill in the column `currency`.")
     faults = dict.fromkeys(np.flatnonzero(is_blank).tolist(), error) | dict(kept.faults)
     return replace(
         kept,

@@ -46,11 +46,11 @@ def read_schedules(table: Columns, types: Types, units: str, face: Floats) -> di
         ("sinking_schedule", is_bond | types.are("swap", *OPTIONS)),
     ):
         text = Message(
-            "Its type can have no {name}. Clear that cell, or correct the type.", name=name
+            "Its type can have no `{name}`. Clear that cell, or correct the type.", name=name
         )
         table.refuse((found[name] != "") & ~is_allowed, text)
     text = Message(
-        "Its coupon changes in steps. Add a column coupon_schedule, such as 2027-06-15:6%."
+        "Its coupon changes in steps. Add a column `coupon_schedule`, such as 2027-06-15:6%."
     )
     table.refuse(types.have("stepped") & (found["coupon_schedule"] == ""), text)
     found["call_date"] = _first(found["call_schedule"], optional_dates(table, "call_date"))
@@ -68,7 +68,7 @@ def with_schedules(table: Columns, terms: Terms, schedules: dict[str, Any]) -> T
             price = steps[dates[at]] = steps.get(dates[at], prices[at])
             if np.isnan(price) or abs(price - prices[at]) > 1e-9:
                 text = Message(
-                    "Its {kind}_date or {kind}_price disagrees with its schedule. Clear or "
+                    "Its `{kind}_date` or `{kind}_price` disagrees with its schedule. Clear or "
                     "correct them.",
                     kind=kind,
                 )
@@ -78,11 +78,13 @@ def with_schedules(table: Columns, terms: Terms, schedules: dict[str, Any]) -> T
         changed[f"{kind}_date"] = _first(changed[f"{kind}_schedule"], dates)
         changed[f"{kind}_price"] = np.where(texts != "", np.nan, prices)
     notice = table.numbers("call_notice")
-    text = Message("call_notice is from 0 to 366 days, and needs a call_date or a call_schedule.")
+    text = Message(
+        "`call_notice` must be from 0 to 366 days, and needs a `call_date` or a `call_schedule`."
+    )
     table.refuse(
         (notice < 0) | (notice > 366) | ((notice > 0) & np.isnat(changed["call_date"])), text
     )
-    text = Message("It has both an amortization and a sinking_schedule. Keep one.")
+    text = Message("It has both an `amortization` and a `sinking_schedule`. Keep one.")
     table.refuse((terms.amortization != "") & (changed["sinking_schedule"] != ""), text)
     return replace(
         terms, call_notice=np.where(np.isnat(changed["call_date"]), np.nan, notice), **changed
@@ -198,8 +200,8 @@ def _scaled(kind: str, numbers: Floats, has_sign: Any, units: str, face: float) 
 
 _OF_PRICES = Message("Its schedule must give each date once, with a price per 100 of face.")
 _REQUIREMENTS = {
-    "coupon": Message("Its coupon_schedule must give each date once, with a rate such as 5%."),
+    "coupon": Message("Its `coupon_schedule` must give each date once, with a rate such as 5%."),
     "sinking": Message(
-        "Its sinking_schedule must give each date once, with shares that add up to at most 100."
+        "Its `sinking_schedule` must give each date once, with shares that add up to at most 100."
     ),
 }

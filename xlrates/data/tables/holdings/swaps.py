@@ -32,7 +32,7 @@ def read_directions(table: Columns, types: Types) -> tuple[Types, Texts]:
     is_swap = types.are("swap")
     table.refuse(
         is_directed & ~(is_swap | is_named | types.are("fra")),
-        Message("Only a swap pays or receives. Set side to long or short."),
+        Message("Only a swap pays or receives. Set its `side` to long or short."),
     )
     if not is_swap.any():
         return types, np.full(table.count, "")
@@ -40,7 +40,8 @@ def read_directions(table: Columns, types: Types) -> tuple[Types, Texts]:
     table.refuse(
         is_swap & ((pays & receives) | ((stated == "unclear") & ~pays & ~receives)),
         Message(
-            "Its side does not show which leg it pays. Write pay or receive, of the fixed rate."
+            "Its `side` does not show which leg it pays. Write pay if it pays the fixed rate, or "
+            "else receive."
         ),
     )
     _refuse_other_terms(table, types)
@@ -57,8 +58,8 @@ def read_floating_frequencies(table: Columns, types: Types) -> Floats:
     table.refuse(
         (found > 12) | (~np.isnan(found) & ~types.are("swap", *OPTIONS)),
         Message(
-            "floating_frequency is the payments in a year of a swap's floating leg: 1, 2, 4 or 12. "
-            "Correct it, or clear it."
+            "`floating_frequency` is only for a swap's floating leg, and must be 1, 2, 4 or 12 "
+            "payments a year. Correct it, or clear it."
         ),
     )
     return found
@@ -70,15 +71,15 @@ def _refuse_other_terms(table: Columns, types: Types) -> None:
     table.refuse(
         is_swap & is_other,
         Message(
-            "xlrates values only swaps of a fixed rate or a floating one, with no index and no "
-            "option."
+            "xlrates values only swaps whose legs are fixed or floating, with no inflation index "
+            "and no option."
         ),
     )
     for field in (field for field in _OF_BONDS if field in table):
         cells, is_given = table.cells(field), is_swap.copy()
         is_given[is_swap] = [not is_missing(cells[row]) for row in np.flatnonzero(is_swap).tolist()]
         reason = Message(
-            "A swap has no {name}. Clear that cell. Its own value goes under market_value.",
+            "A swap has no `{name}`. Clear that cell. The swap's value goes under `market_value`.",
             name=field,
         )
         table.refuse(is_given, reason)

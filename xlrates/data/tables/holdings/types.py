@@ -226,11 +226,11 @@ def _with_private_issues(table: Columns, types: Types) -> Types:
     is_fixed = is_open & ~floats & is_long & ("spread" in table)
     table.refuse(
         is_open & ~floats & ~is_fixed,
-        Message("Its code does not show whether its coupon floats. Add a column coupon type."),
+        Message("Its code does not show whether its coupon floats. Add a column `coupon type`."),
     )
     text = Message(
-        "Mexican private paper is taken to float where it has a spread, and otherwise to be fixed. "
-        "If that is wrong, add a column coupon type."
+        "Mexican private paper is taken to float where it has a spread, and otherwise to be "
+        "fixed. If that is wrong, add a column `coupon type`."
     )
     if (floats | is_fixed).any():
         table.remark("assumed_floating", "note", text)
@@ -275,8 +275,8 @@ def parse_type(argument: str, cell: Cell) -> Traits:
             return frozenset(traits)
     raise InputError(
         "{argument} is {value}, which xlrates cannot value. It takes fixed, zero, floating, "
-        "linked, swap, repo, future, cash and others in the manual. A column that is no type can "
-        "be ignored with headers.",
+        "linked, swap, repo, future, cash and others in the manual. To ignore the column, use the "
+        "option `headers`.",
         argument=argument,
         value=quote(cell),
     )

@@ -66,7 +66,7 @@ def question_unused(table: Columns, types: Types) -> None:
         if field := _what_it_holds(table, types, cells) or (
             not is_harmless and _what_it_names(table, words, cells)
         ):
-            reasons.append(Message("{name} looks like {field}.", name=name, field=field))
+            reasons.append(Message("{name} looks like `{field}`.", name=name, field=field))
             names.append(f"{table.header.key(column)}:{field}")
         elif not is_harmless and _PAYMENT_HEADER.search(words) and _says_something(table, cells):
             reasons.append(Message("{name} may change the payments.", name=name))

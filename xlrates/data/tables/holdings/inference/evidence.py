@@ -30,7 +30,8 @@ def few_days_interest(coupon: Floats) -> Floats:
 
 def chosen(reading: Message, advice: Message) -> Message:
     return Message(
-        "{reading}, since the table's own figures agree only so. If that is wrong, add {advice}.",
+        "{reading}, since only then do the table's own figures agree. If that is wrong, add "
+        "{advice}.",
         reading=reading,
         advice=advice,
     )

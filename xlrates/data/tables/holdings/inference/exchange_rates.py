@@ -82,8 +82,8 @@ def _direction_by_size(bonds: Bonds, logs: Floats) -> int:
     (_, dear), (_, cheap) = known[0], known[-1]
     if rates[dear] == rates[cheap]:
         raise InputError(
-            "fx_rate is the same for {first} and {second}. Give what a unit of each is worth in "
-            "the currency of the total, which has the rate 1.",
+            "The column `fx_rate` is the same for {first} and {second}. Give what a unit of each "
+            "is worth in the currency of the total, which has the rate 1.",
             first=dear,
             second=cheap,
         )

@@ -30,8 +30,8 @@ def clean_or_dirty(bonds: Bonds, ours: Evidence) -> Bonds:
     shown = _shown(bonds, ours) if matters.any() else set()
     if len(shown) > 1:
         raise InputError(
-            "Some figures of bonds show that its market values include accrued interest, and some "
-            "that they do not. Add {advice}.",
+            "Some figures of the table `bonds` show that its market values include accrued "
+            "interest, and some that they do not. Add {advice}.",
             advice=bonds.advice("value_basis", "dirty", "clean"),
         )
     basis = np.full(usual.size, next(iter(shown))) if shown else usual

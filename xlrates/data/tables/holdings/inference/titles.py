@@ -98,6 +98,8 @@ def face_of_a_title(table: Columns, count: Floats, sizes: Sizes, is_needed: bool
         )
     else:
         return np.nan
-    reading = Message("Each 1 under {name} is a face of {title:,.10g}", name=name, title=title)
+    reading = Message(
+        "Each unit under {name} is taken as a face of {title:,.10g}", name=name, title=title
+    )
     table.remark("face_of_title", "note", chosen(reading, sheet.advice("faces_in", "FACE")))
     return float(title)
