@@ -20,6 +20,7 @@ def advised(
     error: XLRatesError,
     rerun: Callable[[list[Cells]], object],
 ) -> XLRatesError:
+    """The refusal, with any further options that following its advice shows to be needed."""
     cells = {each.argument: each for each in given}
     if "options" not in cells:
         return error
@@ -27,11 +28,11 @@ def advised(
     def attempt(steps: Sequence[Advice]) -> None:
         added: Grid = [[step.key, step.value] for step in steps]
         rows = cells["options"].rows + added
-        more = cells | {"options": Cells("options", rows)}
+        with_advice = cells | {"options": Cells("options", rows)}
         if function.cached:
-            _open_tables(more, read_options(more["options"], function.options))
+            _open_tables(with_advice, read_options(with_advice["options"], function.options))
         else:
-            rerun(list(more.values()))
+            rerun(list(with_advice.values()))
 
     return with_all_advice(error, attempt, {option.key for option in function.options})
 

@@ -1,5 +1,6 @@
 """The yield, value and risk of each bond in a book, and of the book."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -7,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrates.arrays import Dates, Floats, Ints
+from xlrates.bonds.inputs import read_book
 from xlrates.bonds.measures import figures_of
 from xlrates.bonds.on_curve import Discounting, discount_on, valuer_on
 from xlrates.cashflows.irregular import DAYS_A_BOND
 from xlrates.cashflows.pricing import no_yield_error
 from xlrates.conventions.dates import to_day
 from xlrates.data.tables.holdings.table import Bonds
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.findings import Finding
 from xlrates.instruments import findings, traits
@@ -24,6 +27,8 @@ from xlrates.instruments.proxies import with_proxies
 from xlrates.instruments.two_legs import is_in_two_currencies, positions_of, with_a_row_for_each_leg
 from xlrates.messages import Message, joined
 from xlrates.names import choose, fold, quote
+from xlrates.results import Result
+from xlrates.tables import Lines, Table
 
 WEIGHTS = ("dirty", "clean")
 MARKS = ("price", "curve")
@@ -42,10 +47,46 @@ def _none() -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class BookAnalytics:
-    """An element per bond. Prices and accrued interest are per 100; values are in currency.
+class BookAnalytics(Result):
+    """The yield, value and risk of each bond in a book. Each array has an element for each bond.
 
     A swap's price, accrued interest, durations and convexity are for receiving on 100 of notional.
+
+    Attributes
+    ----------
+    ids, types, currencies : tuple of str
+        Each bond's id, its kind of instrument, and its currency.
+    ytm, yield_to_worst : array
+        The annual yields to maturity and to the worst date of a call or a put, as decimals.
+    clean_price, accrued : array
+        Per 100 of face.
+    clean_value, dirty_value : array
+        The position's value in currency, without and with its accrued interest.
+    modified_duration, spread_duration : array
+        In years: -P'/P, by the yield and by the spread. They differ only for a floater.
+    convexity : array
+        In years squared: P''/P.
+    dv01 : array
+        The loss in currency if the yield rises one basis point, to first order.
+    spread : array
+        A floater's discount margin, or another bond's spread over the curve, as a decimal. It is
+        NaN where there is nothing to measure it from.
+    faults : dict
+        By a bond's position, the error that says why its figures are NaN.
+    notes : tuple of str
+        What was assumed about each bond.
+    note : str
+        All that concerns the whole book, in one text.
+    warnings : tuple of str
+        The parts of `note` that cast doubt on the figures.
+    no_total : XLRatesError or None
+        Why the bonds cannot be added, such as that they are in several currencies.
+    skips_bad_rows : bool
+        Whether the totals leave out the bonds in `faults`.
+    notionals : array
+        A derivative's notional, negative if it is short. It is NaN for a bond.
+    earning : array
+        The part of `notionals` that earns a yield: all of it for a bond that is yet to be issued.
     """
 
     ids: tuple[str, ...]
@@ -56,49 +97,47 @@ class BookAnalytics:
     dirty_value: Floats
     modified_duration: Floats
     convexity: Floats
-    dv01: Floats  # the loss on a rise of one basis point in the yield, to first order
-    faults: dict[int, XLRatesError]  # why a bond's figures are NaN, by position
-    spread: Floats = field(default_factory=_none)  # NaN where there is nothing to measure it from
+    dv01: Floats
+    faults: dict[int, XLRatesError]
+    spread: Floats = field(default_factory=_none)
     spread_duration: Floats = field(default_factory=_none)
     yield_to_worst: Floats = field(default_factory=_none)
     types: tuple[str, ...] = ()
     currencies: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    note: str = ""  # on the whole book
-    no_total: XLRatesError | None = None  # why the bonds cannot be added
+    note: str = ""
+    no_total: XLRatesError | None = None
     skips_bad_rows: bool = False
-    notionals: Floats = field(default_factory=_none)  # a swap's, signed; NaN for a bond
-    # The part of `notionals` that earns a yield: all of it for a bond that is yet to be issued.
+    notionals: Floats = field(default_factory=_none)
     earning: Floats = field(default_factory=_none)
+    warnings: tuple[str, ...] = ()
 
+    @entry_point
     def total(self, column: str, weights: str = "dirty") -> float:
-        """The sum of values or DV01s, or the value-weighted mean of another measure."""
-        column = choose("column", column, SUMMED + AVERAGED)
-        if self.faults and not (self.skips_bad_rows and len(self.faults) < len(self.ids)):
-            first = self.faults[min(self.faults)]
-            raise type(first)(
-                Message(
-                    "There is no total while a bond has an error. {reason}", reason=first.message
-                )
+        """The book's figure: the sum of a value or of the DV01, or the mean of another column.
+
+        `column` is an attribute's name. A mean is weighted by the "dirty" or the "clean" values.
+        """
+        column, bad_rows = choose("column", column, SUMMED + AVERAGED), list(self.faults)
+        if bad_rows and not (self.skips_bad_rows and len(bad_rows) < len(self.ids)):
+            first = self.faults[min(bad_rows)]
+            text = Message(
+                "There is no total while a bond has an error. {reason}", reason=first.message
             )
+            raise type(first)(text)
         if self.no_total:
             raise self.no_total
-        figures = np.delete(getattr(self, column), list(self.faults))
+        figures = np.delete(getattr(self, column), bad_rows)
         if column in SUMMED:
             return float(figures.sum())
         is_clean = choose("weights", weights, WEIGHTS) == "clean"
-        values = np.delete(self.clean_value if is_clean else self.dirty_value, list(self.faults))
-        sizes = values
-        if not np.isnan(self.notionals).all():
-            notionals = np.delete(self.notionals, list(self.faults))
-            is_swap = ~np.isnan(notionals)
+        sizes = values = self.clean_value if is_clean else self.dirty_value
+        if (is_swap := ~np.isnan(self.notionals)).any():
+            sizes = np.where(is_swap, self.notionals, values)
             if column in ("ytm", "yield_to_worst"):
                 # A swap earns nothing on its value, so the book's yield is that of its bonds.
-                sizes = values = np.where(
-                    is_swap, np.delete(self.earning, list(self.faults)), values
-                )
-            else:
-                sizes = np.where(is_swap, notionals, values)
+                sizes = values = np.where(is_swap, self.earning, values)
+        sizes, values = np.delete(sizes, bad_rows), np.delete(values, bad_rows)
         if abs(values.sum()) <= 1e-12 * np.abs(sizes).sum():
             raise NoSolutionError(
                 "The positions add up to no value, so the book has no mean {column}. Use its dv01.",
@@ -106,18 +145,78 @@ class BookAnalytics:
             )
         return float(figures @ (sizes / values.sum()))
 
+    @entry_point
+    def as_table(
+        self, columns: str = "basic", total: bool = False, weights: str = "dirty"
+    ) -> Table:
+        """A row for each bond, and with `total`, a last row for the book.
 
-class BookPayments(NamedTuple):
-    """An element per payment, bond after bond, in currency. A linker's are at today's index."""
+        `columns="all"` adds the type, currency, spread, spread duration, yield to worst and note.
+        `weights` is that of `total`.
+        """
+        cells: dict[str, Any] = {name: getattr(self, name).tolist() for name in COLUMNS}
+        if choose("columns", columns, ("basic", "all")) == "all":
+            cells |= {
+                "type": list(self.types),
+                "currency": list(self.currencies),
+                "spread": ["" if np.isnan(spread) else spread for spread in self.spread.tolist()],
+                "spread_duration": self.spread_duration.tolist(),
+                "yield_to_worst": self.yield_to_worst.tolist(),
+                "note": [Lines(note, 0, 1) for note in self.notes],
+            }
+        for name, column in cells.items():
+            for row, fault in self.faults.items():
+                column[row] = Lines(fault.message, 0, 1) if name == "note" else fault
+            if total:
+                column.append(self._total_cell(name, choose("weights", weights, WEIGHTS)))
+        return Table({"id": (*self.ids, "total") if total else self.ids} | cells)
 
+    def _total_cell(self, column: str, weights: str) -> Any:
+        if column == "note":
+            return Lines(self.note, 0, 1)
+        try:
+            return self.total(column, weights) if column in SUMMED + AVERAGED else ""
+        except XLRatesError as error:
+            return error
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        yield from (("bonds", len(self.ids)), ("bad_rows", len(self.faults)))
+        for name in ("dirty_value", "modified_duration", "dv01"):
+            if isinstance(total := self._total_cell(name, "dirty"), float):
+                yield name, total
+
+
+class _PaymentColumns(NamedTuple):
     ids: tuple[str, ...]
     dates: Dates
     interest: Floats
     principal: Floats
 
 
+class BookPayments(Result, _PaymentColumns):
+    """A book's payments, bond after bond. It unpacks as (ids, dates, interest, principal).
+
+    Attributes
+    ----------
+    ids : tuple of str
+        The id of the bond that makes each payment.
+    dates : array of datetime64[D]
+        The day of each payment.
+    interest, principal : array
+        In currency, and negative for a short position. A linker's are at today's index ratio.
+    """
+
+    def as_table(self) -> Table:
+        """A row for each payment, by id and date."""
+        return Table(zip(("id", "date", "interest", "principal"), self, strict=True), labels=2)
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        yield from (("bonds", len(set(self.ids))), ("payments", len(self.ids)))
+
+
+@entry_point
 def book_analytics(
-    bonds: Bonds,
+    bonds: Any,
     settlement: ArrayLike,
     curve: Discounting | None = None,
     *,
@@ -126,16 +225,64 @@ def book_analytics(
     skip_bad_rows: bool = False,
     floaters: str = "annuity",
     proxy_bad_rows: bool = False,
+    issuer: str | None = None,
+    **settings: Any,
 ) -> BookAnalytics:
-    """Prices the bonds on `curve`, or without one, or with `mark="price"`, takes their own prices.
+    """The yield, price, value, modified duration, convexity and DV01 of each bond in a book.
 
-    A bond that cannot be valued is refused by row, unless `keep_bad_rows` leaves it in `faults`.
-    So does `skip_bad_rows`, and then the totals are those of the others.
-    A floater's duration counts its margin as an annuity. With `floaters="reset"` it is the time to
-    the next reset alone, as publishers print it.
+    With P the dirty price at the yield y, the duration is -P'(y) / P and the convexity is
+    P''(y) / P. The DV01 is the position's dirty value times its duration, divided by 10,000.
+
+    Parameters
+    ----------
+    bonds : DataFrame, path, list of rows or Bonds
+        The holdings, with `face`, `coupon`, `maturity` and any other column of docs/holdings.md.
+    settlement : date
+        The day on which the bonds are valued.
+    curve : curves.Curve, optional
+        The curve to price the bonds on. Without it, the column `price` is used.
+    keep_bad_rows : bool
+        Whether a bond that cannot be valued gets NaN figures and an entry in `faults`. The book
+        then has no totals. By default such a bond is refused.
+    mark : str, optional
+        "price" values a bond at its own price, and "curve" on the curve. By default it is
+        valued on the curve if one is given.
+    skip_bad_rows : bool
+        As `keep_bad_rows`, but the totals are those of the other bonds.
+    floaters : str
+        With "annuity", a floater's duration counts its margin as a fixed annuity. With "reset"
+        it is the time to the next reset alone, as publishers print it.
+    proxy_bad_rows : bool
+        Whether a row that cannot be valued counts as a bond with its `market_value` and its
+        `duration`, where it has both.
+    issuer : str, optional
+        Keeps only the bonds of this issuer, as the column `curve` names it.
+    **settings
+        The keywords of `data.read_bonds`, such as `coupon_units="percent"` or `headers`.
+
+    Returns
+    -------
+    BookAnalytics
+        Its `to_frame()` has a row for each bond, and takes `columns="all"` and `total=True`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import bonds
+    >>> book = pd.DataFrame(
+    ...     {"face": 1e6, "coupon": [4, 5], "maturity": ["2030-03-14", "2035-03-14"], "price": 100},
+    ...     index=["A", "B"],
+    ... )
+    >>> analytics = bonds.book_analytics(book, "2025-03-14", coupon_units="percent")
+    >>> analytics.to_frame(total=True)[["ytm", "modified_duration", "dv01"]].round(3)
+             ytm  modified_duration      dv01
+    id
+    A      0.040              4.491   449.129
+    B      0.050              7.795   779.458
+    total  0.045              6.143  1228.587
     """
     counts_margins = choose("floaters", floaters, FLOATERS) == "annuity"
-    bonds = _without_two_currencies(with_a_row_for_each_leg(bonds))
+    bonds = _without_two_currencies(with_a_row_for_each_leg(read_book(bonds, settings, issuer)))
     resolution = _resolved(bonds, settlement, curve, mark)
     if proxy_bad_rows:
         bonds = with_proxies(bonds, resolution.faults, to_day("settlement", settlement))
@@ -145,32 +292,33 @@ def book_analytics(
     no_total, notionals = None, np.full(len(bonds.ids), np.nan)
     if holdings := resolution.holdings:
         with np.errstate(all="ignore"):
-            figures[:, holdings.bonds.rows] = found = figures_of(holdings, curve, counts_margins)
-        for at in np.flatnonzero(~(np.abs(found[: len(COLUMNS)]) < 1e100).all(axis=0)).tolist():
-            position = int(holdings.bonds.rows[at])
-            faults[position] = in_row(bonds, position, no_yield_error(found[1, at], 1))
+            figures[:, holdings.bonds.rows] = measured = figures_of(holdings, curve, counts_margins)
+        for row in np.flatnonzero(~(np.abs(measured[: len(COLUMNS)]) < 1e100).all(axis=0)).tolist():
+            position = int(holdings.bonds.rows[row])
+            faults[position] = in_row(bonds, position, no_yield_error(measured[1, row], 1))
             figures[:, position] = np.nan
         types[holdings.bonds.rows] = holdings.types
         notionals[holdings.bonds.rows] = np.where(holdings.has_legs, 100 * holdings.nominal, np.nan)
-        no_total = (
-            None if holdings.marks.fx.is_addable else apart_error(holdings.bonds, holdings.values)
-        )
+        if not holdings.marks.fx.is_addable:
+            no_total = apart_error(holdings.bonds, holdings.values)
     if faults and not (keep_bad_rows or skip_bad_rows):
         raise faults[min(faults)]
-    about = [*(findings.left_out(resolution) * skip_bad_rows), *bonds.findings]
-    doubts = implausible(holdings) if holdings else []
+    left_out = findings.left_out(resolution) if skip_bad_rows else []
+    of_book = [*left_out, *bonds.findings, *findings.unused_columns(bonds)]
+    warnings = implausible(holdings) if holdings else []
     analytics = BookAnalytics(
         bonds.ids,
         **dict(zip(names, figures, strict=True)),
         faults=faults,
         types=tuple(types.tolist()),
         currencies=tuple(bonds.terms.currency.tolist()),
-        notes=tuple(findings.by_row(resolution, _on_one_curve(resolution))),
-        note=joined([*doubts, *(each.text for each in (*about, *findings.unused_columns(bonds)))]),
+        notes=tuple(findings.by_row(resolution, _notes_on_curve(resolution))),
+        note=joined([*warnings, *(each.text for each in of_book)]),
         no_total=no_total,
         skips_bad_rows=skip_bad_rows,
         notionals=notionals,
         earning=notionals * ~traits.is_derivative(bonds),
+        warnings=(*warnings, *(each.text for each in of_book if each.severity != "note")),
     )
     return _by_position(analytics, bonds)
 
@@ -179,52 +327,70 @@ def _without_two_currencies(bonds: Bonds) -> Bonds:
     error = InputError(
         "Its legs are in two currencies, and this function takes one curve. Use PortfolioPositions."
     )
-    faults: dict[int, Any] = {
-        at: in_row(bonds, at, error) for at in np.flatnonzero(is_in_two_currencies(bonds)).tolist()
-    }
-    return (
-        replace(bonds, faults=tuple(sorted((faults | dict(bonds.faults)).items())))
-        if faults
-        else bonds
-    )
+    rows = np.flatnonzero(is_in_two_currencies(bonds)).tolist()
+    faults: dict[int, Any] = {row: in_row(bonds, row, error) for row in rows} | dict(bonds.faults)
+    return replace(bonds, faults=tuple(sorted(faults.items()))) if rows else bonds
 
 
-def _by_position(found: BookAnalytics, bonds: Bonds) -> BookAnalytics:
+def _by_position(analytics: BookAnalytics, bonds: Bonds) -> BookAnalytics:
     """With the two legs of a swap in one row. Figures per 100 are of the first leg's notional."""
     position = positions_of(bonds)
     if (first := np.flatnonzero(np.diff(position, prepend=-1))).size == position.size:
-        return found
-    is_second, firsts = bonds.terms.leg == 2, bonds.face[first][position]
-    shares = np.where(is_second, bonds.face / np.where(firsts == 0, 1, firsts), 1.0)
+        return analytics
+    is_second, first_faces = bonds.terms.leg == 2, bonds.face[first][position]
+    shares = np.where(is_second, bonds.face / np.where(first_faces == 0, 1, first_faces), 1.0)
     columns: dict[str, Any] = {
-        name: np.bincount(position, getattr(found, name) * (1 if name in SUMMED else shares))
+        name: np.bincount(position, getattr(analytics, name) * (1 if name in SUMMED else shares))
         for name in (*COLUMNS, *MORE_COLUMNS)
     }
     for name in ("ids", "types", "currencies", "notes"):
-        columns[name] = tuple(getattr(found, name)[at] for at in first.tolist())
-    faults = {int(position[at]): fault for at, fault in found.faults.items()}
-    return replace(
-        found,
-        faults=faults,
-        notionals=found.notionals[first],
-        earning=found.earning[first],
-        **columns,
-    )
+        columns[name] = tuple(getattr(analytics, name)[row] for row in first.tolist())
+    faults = {int(position[row]): fault for row, fault in analytics.faults.items()}
+    columns |= {"notionals": analytics.notionals[first], "earning": analytics.earning[first]}
+    return replace(analytics, faults=faults, **columns)
 
 
+@entry_point
 def book_payments(
-    bonds: Bonds,
+    bonds: Any,
     settlement: ArrayLike,
     curve: Discounting | None = None,
     *,
     mark: str | None = None,
     skip_bad_rows: bool = False,
+    issuer: str | None = None,
+    **settings: Any,
 ) -> BookPayments:
-    """What the bonds pay after `settlement`, to their worst date. `curve` projects floaters.
+    """The interest and the principal that each bond in a book has left to pay, by date.
 
-    A swap's interest is net, and it has no principal.
+    A bond with a call or a put pays until its worst date. A swap's interest is net of its two
+    legs, and it has no principal.
+
+    Parameters
+    ----------
+    bonds : DataFrame, path, list of rows or Bonds
+        The holdings, with `face`, `coupon`, `maturity` and any other column of docs/holdings.md.
+    settlement : date
+        The day after which payments count.
+    curve : curves.Curve, optional
+        A curve whose forward rates project the floating coupons. Without it, today's rate holds.
+    mark : str, optional
+        "price" values a bond at its own price, and "curve" on the curve. By default it is
+        valued on the curve if one is given.
+    skip_bad_rows : bool
+        Whether an unusable row is left out. By default it is refused.
+    issuer : str, optional
+        Keeps only the bonds of this issuer, as the column `curve` names it.
+    **settings
+        The keywords of `data.read_bonds`, such as `coupon_units="percent"` or `headers`.
+
+    Returns
+    -------
+    BookPayments
+        Its `to_frame()` has a row for each payment, in currency, indexed by id and date.
     """
-    holdings = _resolved(bonds, settlement, curve, mark, False).usable(skip_bad_rows)
+    bonds = read_book(bonds, settings, issuer)
+    holdings = _resolved(bonds, settlement, curve, mark, needs_values=False).usable(skip_bad_rows)
     rows, dates, interest, principal = _net_payments(holdings, curve)
     scale = np.where(holdings.is_cash, holdings.units, holdings.nominal)[rows]
     ids = tuple(map(holdings.bonds.ids.__getitem__, rows.tolist()))
@@ -244,7 +410,8 @@ def _net_payments(
     )
     if is_unknown.any() and curve is None:
         raise InputError(
-            "The swap {bond} has no floating rate to project. Give a curve, or its reference_rate.",
+            "The swap {bond} has no floating rate to project. Give a curve, or fill in its column "
+            "`reference_rate`.",
             bond=quote(bonds.ids[legs.row[is_unknown][0]]),
         )
     floating = legs.floating_coupons(discount_on(curve, today, bonds)) if curve else legs.assumed
@@ -254,11 +421,9 @@ def _net_payments(
     interest = np.bincount(payment, np.append(paid.amounts - principal, legs.interest + floating))
     repaid = np.bincount(payment, np.append(principal, legs.principal))
     # Nothing is due today: a contract's cash is only a device, and a future's margin is settled.
-    first, interest, repaid = (
-        column[(dates[first] > today) | ~holdings.has_legs[rows[first]]]
-        for column in (first, interest, repaid)
-    )
-    return rows[first], dates[first], interest.astype(np.float64), repaid.astype(np.float64)
+    is_due = (dates[first] > today) | ~holdings.has_legs[rows[first]]
+    interest, repaid = interest[is_due].astype(np.float64), repaid[is_due].astype(np.float64)
+    return rows[first[is_due]], dates[first[is_due]], interest, repaid
 
 
 def _uses_prices(curve: Discounting | None, mark: str | None) -> bool:
@@ -275,10 +440,15 @@ def _resolved(
     mark: str | None,
     needs_values: bool = True,
 ) -> Resolution:
+    if not (curve is None or isinstance(curve, Discounting)):
+        raise InputError(
+            '`curve` must be a curve, such as `curves.ZeroCurve(tenors, rates, rates="yield")` or '
+            "the `curve` of a fit."
+        )
     needs_prices = needs_values and curve is None
     is_readable = len(bonds.faults) < len(bonds.ids)
     if needs_prices and is_readable and not traits.can_be_valued_alone(bonds).any():
-        raise InputError("bonds has no prices. Add a column price, or give a curve.")
+        raise InputError("The table `bonds` has no prices. Add a column `price`, or give a curve.")
     resolution = resolve(
         bonds,
         settlement,
@@ -310,27 +480,22 @@ def _refuse_other_curves(holdings: Holdings, needs_values: bool) -> None:
     discounted_on = bonds.take(on_curve & is_projected).curves
     if any(a and fold(a) != fold(b) for a, b in zip(projected_on, discounted_on, strict=True)):
         raise InputError(
-            "bonds has a projection_curve, and this function takes one curve. Use "
+            "The table `bonds` names a `projection_curve`, and this function takes one curve. Use "
             "PortfolioPositions, or to project on the one curve, add {advice}.",
             advice=bonds.advice("headers", f"{bonds.header_of('projection_curve')}:ignore"),
         )
 
 
-def _on_one_curve(resolution: Resolution) -> list[Finding]:
+def _notes_on_curve(resolution: Resolution) -> list[Finding]:
     if (holdings := resolution.holdings) is None:
         return []
     bonds, on_curve = holdings.bonds, ~holdings.is_priced & ~holdings.is_cash
     real = Message("It is index-linked, so the curve must be one of real rates.")
     unused = Message("Valued on the curve, not at their own prices.")
+    linkers = bonds.rows[on_curve & traits.is_linked(bonds)].tolist()
+    quoted = bonds.rows[on_curve & bonds.is_quoted].tolist()
     return [
-        Finding(
-            "needs_real_curve",
-            "warning",
-            real,
-            rows=bonds.rows[on_curve & traits.is_linked(bonds)].tolist(),
-        ),
-        Finding(
-            "price_not_used", "note", unused, rows=bonds.rows[on_curve & bonds.is_quoted].tolist()
-        ),
+        Finding("needs_real_curve", "warning", real, rows=linkers),
+        Finding("price_not_used", "note", unused, rows=quoted),
         *holdings.worst_date_notes(),
     ]

@@ -17,13 +17,13 @@ _YIELD_PERIOD = 0.5
 
 
 def figures_of(holdings: Holdings, curve: Discounting | None, counts_margins: bool) -> Floats:
-    """A row for each of the analytics' `COLUMNS` and `MORE_COLUMNS`."""
+    """A row for each of the analytics' `COLUMNS` and `MORE_COLUMNS`, and a column for each bond."""
     worst, values, clean_values = holdings.worst_yield, holdings.values, holdings.clean_values
-    known = np.nan_to_num(worst)
+    yields = np.nan_to_num(worst)
     _, duration, convexity = holdings.to_reset.sensitivities(
-        np.where(holdings.floats, known.clip(-0.5), known)
+        np.where(holdings.floats, yields.clip(-0.5), yields)
     )
-    spread_duration = holdings.flows.sensitivities(known)[1] if holdings.floats.any() else duration
+    spread_duration = holdings.flows.sensitivities(yields)[1] if holdings.floats.any() else duration
     if counts_margins and holdings.floats.any():
         share, first, second = _margin_annuities(holdings) / holdings.dirty
         duration, convexity = duration * (1 - share) + first, convexity * (1 - share) + second
@@ -33,12 +33,12 @@ def figures_of(holdings: Holdings, curve: Discounting | None, counts_margins: bo
     accrued += np.where(is_bond, holdings.marks.paid - holdings.dirty, 0)
     ytm = np.where(np.isnan(worst), np.nan, holdings.ytm)
     dv01 = values * duration / 1e4
-    if (own := holdings.has_legs).any():
+    if (has_legs := holdings.has_legs).any():
         first, second = _derivatives_of_legs(holdings, curve)
-        duration[own] = (holdings.dirty * duration + first)[own] / 100
-        convexity[own] = (holdings.dirty * convexity + second)[own] / 100
-        spread_duration[own] = duration[own]
-        dv01[own] = holdings.nominal[own] * duration[own] / 100
+        duration[has_legs] = (holdings.dirty * duration + first)[has_legs] / 100
+        convexity[has_legs] = (holdings.dirty * convexity + second)[has_legs] / 100
+        spread_duration[has_legs] = duration[has_legs]
+        dv01[has_legs] = holdings.nominal[has_legs] * duration[has_legs] / 100
     figures = ytm, clean, accrued, clean_values, values, duration, convexity, dv01
     return np.array([*figures, _spreads(holdings, curve), spread_duration, worst]) + 0.0
 
@@ -84,12 +84,12 @@ def _derivatives_of_legs(holdings: Holdings, curve: Discounting | None) -> Float
     step = years.clip(max=_YIELD_PERIOD)
     values, per_step = (loans.interest + loans.principal) * factors, factors ** (step / years)
     first, second = values * years * per_step, values * years * (years + step) * per_step**2
-    found = np.array(
+    derivatives = np.array(
         [np.bincount(loans.row, each, len(bonds.ids)) for each in (first, second)], np.float64
     )
     if holdings.resolved.options.sign.size:
-        found[1] += holdings.resolved.options.gammas(discount, len(bonds.ids))
-    return found
+        derivatives[1] += holdings.resolved.options.gammas(discount, len(bonds.ids))
+    return derivatives
 
 
 def _spreads(holdings: Holdings, curve: Discounting | None) -> Floats:

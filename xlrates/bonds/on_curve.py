@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,7 @@ from xlrates.instruments.holdings import (
 from xlrates.instruments.kinds.resolved import Resolved
 
 
+@runtime_checkable
 class Discounting(Protocol):
     """What a bond needs of a curve."""
 
@@ -45,11 +46,14 @@ def valuer_on(curve: Discounting, settlement: ArrayLike) -> Valuer:
 
 
 def discount_on(curve: Discounting, today: np.datetime64, bonds: Bonds | None = None) -> Discount:
-    """Its rows are those of `bonds`, or without them, positions in the table."""
+    """A function from rows and dates to discount factors.
+
+    The rows are those of `bonds`, or without them, positions in the whole table.
+    """
 
     def discount(rows: Ints, dates: Dates) -> Floats:
         positions = rows if bonds is None else bonds.rows[rows]
-        return _read(curve.discount, positions, years_from(today, dates))
+        return _read_curve(curve.discount, positions, years_from(today, dates))
 
     return discount
 
@@ -69,54 +73,58 @@ def _valued(curve: Discounting, holdings: Holdings) -> Holdings:
     # A swap with a market value keeps it: its fixed leg is worth that, less the other leg.
     dirty = np.where(on_curve, prices, holdings.dirty + holdings.legs_value - legs_value)
     is_unpriced = np.isnan(dirty) & ~np.isnan(yields)
-    holdings.context.refuse(bonds, is_unpriced, lambda at: no_price_error(yields[at]))
-    found = replace(
+    holdings.context.refuse(bonds, is_unpriced, lambda row: no_price_error(yields[row]))
+    valued = replace(
         holdings, resolved=resolved, dirty=dirty, legs_value=legs_value, curve_yield=yields
     )
-    is_sound = (np.abs(found.values) < LARGEST_VALUE) & (dirty > 0)
+    is_sound = (np.abs(valued.values) < LARGEST_VALUE) & (dirty > 0)
     holdings.context.refuse(bonds, ~is_sound, too_large_error())
-    return found
+    return valued
 
 
-def _projected(resolved: Resolved, discount: Discount, rows: Bools) -> Resolved:
-    """With the floating coupons of `rows` at the curve's forward rates."""
-    if not (own := np.intersect1d(resolved.coupons.row, np.flatnonzero(rows))).size:
+def _projected(resolved: Resolved, discount: Discount, is_chosen: Bools) -> Resolved:
+    """With the floating coupons of the chosen rows at the curve's forward rates."""
+    if not (floaters := np.intersect1d(resolved.coupons.row, np.flatnonzero(is_chosen))).size:
         return resolved
-    coupons = resolved.coupons.take(own)
-    changes = coupons.interest + coupons.floating_coupons(lambda at, on: discount(own[at], on))
-    flows = with_more_interest(resolved.flows.take(own), coupons.row, coupons.dates, changes)
-    return resolved._replace(flows=replaced(resolved.flows, own, flows))
+    coupons = resolved.coupons.take(floaters)
+    changes = coupons.interest + coupons.floating_coupons(
+        lambda row, dates: discount(floaters[row], dates)
+    )
+    flows = with_more_interest(resolved.flows.take(floaters), coupons.row, coupons.dates, changes)
+    return resolved._replace(flows=replaced(resolved.flows, floaters, flows))
 
 
 def _prices(
-    curve: Discounting, bonds: Bonds, resolved: Resolved, rows: Bools
+    curve: Discounting, bonds: Bonds, resolved: Resolved, is_chosen: Bools
 ) -> tuple[Floats, Floats]:
-    """The dirty prices of `rows`, with the yields where the curve quotes them. NaN elsewhere."""
-    dirty, ytm = np.full((2, rows.size), np.nan)
-    by_yield = rows & np.isnat(resolved.floating.reset) & curve.quotes_bond_yields
+    """The dirty prices of the chosen rows, and their yields if the curve quotes any. Else NaN."""
+    dirty, ytm = np.full((2, is_chosen.size), np.nan)
+    by_yield = is_chosen & np.isnat(resolved.floating.reset) & curve.quotes_bond_yields
     if by_yield.any():
-        ytm[by_yield] = _read(curve.rate, bonds.rows[by_yield], resolved.flows.life[by_yield])
+        ytm[by_yield] = _read_curve(curve.rate, bonds.rows[by_yield], resolved.flows.life[by_yield])
         dirty = price_or_nan(resolved.flows, ytm)
-    if (own := np.flatnonzero(rows & ~by_yield)).size:
-        paid, _ = resolved.flows.take(own).payments()
-        factors = _read(curve.discount, bonds.rows[own][paid.bond], paid.years)
-        margins = resolved.floating.margin[own][paid.bond]
+    if (discounted := np.flatnonzero(is_chosen & ~by_yield)).size:
+        paid, _ = resolved.flows.take(discounted).payments()
+        factors = _read_curve(curve.discount, bonds.rows[discounted][paid.bond], paid.years)
+        margins = resolved.floating.margin[discounted][paid.bond]
         factors *= np.exp(-margins * paid.years * DAYS_PER_YEAR / 360)
-        dirty[own] = np.add.reduceat(paid.amounts * factors, paid.starts)
+        dirty[discounted] = np.add.reduceat(paid.amounts * factors, paid.starts)
     return dirty, ytm
 
 
-def _read(measure: Callable[[Floats], Floats], positions: Ints, years: Floats) -> Floats:
+def _read_curve(measure: Callable[[Floats], Floats], positions: Ints, years: Floats) -> Floats:
     """A fitted curve may be wild at some maturities, which spoils only the bonds that pay then."""
     try:
         return measure(years)
     except XLRatesError:
         faults: dict[int, XLRatesError] = {}
         order = np.argsort(positions, kind="stable")
-        owners, starts = np.unique(positions[order], return_index=True)
-        for position, own in zip(owners.tolist(), np.split(years[order], starts[1:]), strict=True):
+        bonds, starts = np.unique(positions[order], return_index=True)
+        for position, of_bond in zip(
+            bonds.tolist(), np.split(years[order], starts[1:]), strict=True
+        ):
             try:
-                measure(own)
+                measure(of_bond)
             except XLRatesError as error:
                 faults[position] = error
         raise BadRows(faults) from None

@@ -9,7 +9,15 @@ from xlrates.messages import Message, joined
 
 _MOST_ROUNDS = 6
 # These change which rows count, or how they are valued, so they are the user's alone to choose.
-_NO_READINGS = ("bad_rows", "strict", "currency", "mark", "issuer", "curve_currency", "base_curve")
+_USERS_CHOICES = (
+    "bad_rows",
+    "strict",
+    "currency",
+    "mark",
+    "issuer",
+    "curve_currency",
+    "base_curve",
+)
 _TO_FILL_IN = re.compile(r"\b(HEADER|NAME|RATE|FACE|TENOR)\b")
 
 
@@ -28,26 +36,28 @@ def with_all_advice(
 ) -> XLRatesError:
     """Follows the advice in `error` until the input is read, and tells all that it took.
 
-    `attempt` opens the input again with those settings added, and must have no other effect. It
-    takes those of `keys`.
+    `attempt` opens the input again with those settings added, and must have no other effect.
+    `keys` are the settings that it takes.
     """
-    reasons, taken, found = list[Message](), list[Advice](), error
-    while len(reasons) < _MOST_ROUNDS and (step := first_advice(found.message)):
-        is_reading = step.key in keys and step.key not in _NO_READINGS
-        if step in taken or not is_reading or _TO_FILL_IN.search(step.value):
+    reasons, followed, refusal = list[Message](), list[Advice](), error
+    while len(reasons) < _MOST_ROUNDS and (step := first_advice(refusal.message)):
+        is_reading = step.key in keys and step.key not in _USERS_CHOICES
+        if step in followed or not is_reading or _TO_FILL_IN.search(step.value):
             break
-        reasons.append(found.message)
+        reasons.append(refusal.message)
         # A later choice of series already allows for the earlier one. Headers add up.
-        taken = [each for each in taken if each.key != step.key or step.key == "headers"] + [step]
+        followed = [each for each in followed if each.key != step.key or step.key == "headers"] + [
+            step
+        ]
         try:
-            attempt(taken)
+            attempt(followed)
             break
         except XLRatesError as later:
-            found = later
+            refusal = later
     if len(reasons) < 2:
         return error
     return InputError(
         "{reasons} With the first choice of each, add {advice}.",
         reasons=joined(reasons),
-        advice=pasted(taken),
+        advice=pasted(followed),
     )

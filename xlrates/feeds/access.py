@@ -20,7 +20,7 @@ _TOKEN_FILE = "banxico-token.txt"
 
 
 def address(service: str) -> str:
-    """The service's own, or that of the user's mirror."""
+    """The service's own address, or that of the user's mirror."""
     variable = f"XLRATES_{service.upper()}_URL"
     given = os.environ.get(variable, "").strip() or _ADDRESSES[service]
     if given.lower() == "off":
@@ -39,14 +39,14 @@ def address(service: str) -> str:
 
 
 def token() -> str:
-    found = next(filter(None, map(os.environ.get, _TOKEN_VARIABLES)), "")
-    found = found or folders.read_setting(_TOKEN_FILE)
-    if not found.strip():
+    text = next(filter(None, map(os.environ.get, _TOKEN_VARIABLES)), "")
+    text = text or folders.read_setting(_TOKEN_FILE)
+    if not text.strip():
         raise InputError(
             "Banco de México needs a token, which is free on the page of its SIE API. Save yours "
             "with xlrates fetch --save-token, or set XLRATES_BANXICO_TOKEN."
         )
-    return _checked(found)
+    return _checked(text)
 
 
 def save_token(text: str) -> Path:
@@ -54,7 +54,7 @@ def save_token(text: str) -> Path:
 
 
 def _checked(text: str) -> str:
-    # Or the HTTP library would quote it in an error of its own.
+    # Otherwise the HTTP library would quote the token in an error of its own.
     if not re.fullmatch(r"[!-~]+", text.strip()):
         raise InputError(
             "Banxico's token must be one word of letters and digits. Copy it again, and save it "

@@ -29,7 +29,7 @@ LONGEST_WAIT = 300.0  # Banxico counts requests over five minutes
 PAUSE = 0.5  # between requests
 MOST_BYTES = 30_000_000  # once unpacked
 _MOST_REDIRECTS = 3
-_PASSING_STATUSES = (408, 429, 500, 502, 503, 504)
+_TEMPORARY_STATUSES = (408, 429, 500, 502, 503, 504)
 _PIECE = 65_536
 
 
@@ -40,7 +40,7 @@ class Reply(NamedTuple):
 
 
 class BadReply(Exception):
-    """It may pass, so the request is made again."""
+    """A failure that may be temporary, so the request is made again."""
 
     def __init__(self, cause: Message, wait: float = 0.0) -> None:
         self.cause, self.wait = cause, wait
@@ -58,7 +58,7 @@ class _SystemCertificates(HTTPAdapter):
 
 class _Session(requests.Session):
     def get_redirect_target(self, response: requests.Response) -> None:
-        """Or requests would read a redirect's body, whatever its size."""
+        """Overridden, since requests would read a redirect's body whatever its size."""
 
 
 class Client:
@@ -83,7 +83,7 @@ class Client:
         parse: Callable[[Reply], T],
         headers: Mapping[str, str] | None = None,
     ) -> T:
-        """`parse` sees every reply but a passing failure, and may raise `BadReply`."""
+        """`parse` sees every reply but a temporary failure, and may raise `BadReply`."""
         url = f"{self._base}{path}?{urlencode(query)}".rstrip("?")
         self._progress(Message("Asking {service} for {what}.", service=self._title, what=what))
         time.sleep(0 if self._is_first else PAUSE)
@@ -136,7 +136,7 @@ class Client:
             with self._session.get(
                 url, headers=headers, timeout=limits, stream=True, allow_redirects=False
             ) as response:
-                if response.status_code in _PASSING_STATUSES:
+                if response.status_code in _TEMPORARY_STATUSES:
                     raise BadReply(status_cause(response.status_code), _asked_wait(response))
                 # A token goes to the one address that it is meant for.
                 if not response.is_redirect or headers:

@@ -24,12 +24,12 @@ def long_gaps(dates: Iterable[dt.date]) -> list[tuple[dt.date, dt.date]]:
     pairs = list(pairwise(sorted(dates)))
     days = [(later - sooner).days for sooner, later in pairs]
     gaps = []
-    for at, length in enumerate(days):
+    for gap, length in enumerate(days):
         if length <= _LONGEST_CLOSURE:
             continue
-        around = days[max(at - _NEIGHBOURS, 0) : at] + days[at + 1 : at + 1 + _NEIGHBOURS]
+        around = days[max(gap - _NEIGHBOURS, 0) : gap] + days[gap + 1 : gap + 1 + _NEIGHBOURS]
         if around and length > _MOST_SPACINGS * statistics.median(around):
-            gaps.append(pairs[at])
+            gaps.append(pairs[gap])
     return gaps
 
 

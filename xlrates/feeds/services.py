@@ -40,19 +40,23 @@ class Service(NamedTuple):
     rates: str  # the pattern of those that are known to be rates in percent
 
 
+def dates_in(series: Observed) -> list[dt.date]:
+    """The dates on which any series has a value, oldest first."""
+    return sorted(set().union(*series.values()))
+
+
 def _treasury(client: Client, ids: Sequence[str], start: dt.date, end: dt.date) -> Observed:
     """By tenor. A year is one file, whose columns are the tenors quoted in it."""
-    (table, first_year), found = _TREASURY_TABLES[ids[0].lower()], Observed()
+    (table, first_year), series = _TREASURY_TABLES[ids[0].lower()], Observed()
     for year in range(max(start.year, first_year), min(end.year, dt.date.today().year) + 1):
         query = {"type": table, "field_tdr_date_value": year, "_format": "csv"}
         parse = partial(_treasury_year, client, year)
         columns = client.get(str(year), f"{_TREASURY_FILES}/{year}/all", query, parse)
         for tenor, values in columns.items():
             name = f"Real {tenor}" if "real" in table else tenor
-            found.setdefault(name, {}).update(
-                (d, v) for d, v in values.items() if start <= d <= end
-            )
-    return found
+            in_span = {date: value for date, value in values.items() if start <= date <= end}
+            series.setdefault(name, {}).update(in_span)
+    return series
 
 
 def _treasury_year(client: Client, year: int, reply: Reply) -> Observed:
@@ -68,8 +72,8 @@ def _treasury_year(client: Client, year: int, reply: Reply) -> Observed:
         if any(date.year != year for date in dates):
             raise ValueError
         return {
-            _tenor(name): _values(zip(dates, (row[at] for row in rows), strict=True))
-            for at, name in enumerate(header[1:], 1)
+            _tenor(name): _values(zip(dates, (row[column] for row in rows), strict=True))
+            for column, name in enumerate(header[1:], 1)
         }
 
 
@@ -113,7 +117,7 @@ def _banxico(client: Client, ids: Sequence[str], start: dt.date, end: dt.date) -
         _check_banxico(reply, ids)
         with _reading(client, reply):
             series = {each["idSerie"]: each for each in json.loads(reply.text)["bmx"]["series"]}
-            found = {
+            observed = {
                 id: _values(
                     (dt.datetime.strptime(row["fecha"], "%d/%m/%Y").date(), row["dato"])
                     for row in series[id].get("datos", ())
@@ -121,9 +125,9 @@ def _banxico(client: Client, ids: Sequence[str], start: dt.date, end: dt.date) -
                 for id in ids
                 if id in series
             }
-        if lacking := [id for id in ids if id not in found]:
+        if lacking := [id for id in ids if id not in observed]:
             raise _unknown_series(lacking)
-        return found
+        return observed
 
     path = f"/SieAPIRest/service/v1/series/{','.join(ids)}/datos/{start}/{end}"
     headers = {"Bmx-Token": access.token(), "Accept": "application/json"}

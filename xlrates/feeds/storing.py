@@ -20,7 +20,7 @@ from xlrates.data.cells.number_text import parse_numeral
 from xlrates.data.cells.one_cell import is_missing
 from xlrates.data.cells.rate_units import Quotes, to_decimals
 from xlrates.errors import InputError
-from xlrates.feeds.services import Observed
+from xlrates.feeds.services import Observed, dates_in
 from xlrates.feeds.sources import Source
 from xlrates.messages import Message
 from xlrates.names import quote
@@ -108,23 +108,29 @@ class StoredFile:
     @property
     def columns(self) -> dict[str, int]:
         """The position of each of the source's series."""
-        named = ((self.source.series_in(cell), at) for at, cell in enumerate(self.header) if at)
-        return {name: at for name, at in named if name}
+        named = (
+            (self.source.series_in(cell), column)
+            for column, cell in enumerate(self.header)
+            if column
+        )
+        return {name: column for name, column in named if name}
 
     @property
     def other_series(self) -> list[str]:
         """The headers of the columns of numbers that the source does not have."""
-        own = {0, *self.columns.values()}
+        of_source = {0, *self.columns.values()}
         return [
             name.strip()
-            for at, name in enumerate(self.header)
-            if at not in own and name.strip() and any(map(parse_numeral, self._cells(at).values()))
+            for column, name in enumerate(self.header)
+            if column not in of_source
+            and name.strip()
+            and any(map(parse_numeral, self._cells(column).values()))
         ]
 
     def values(self) -> Observed:
         return {
-            name: {date: self._number(cell) for date, cell in self._cells(at).items()}
-            for name, at in self.columns.items()
+            name: {date: self._number(cell) for date, cell in self._cells(column).items()}
+            for name, column in self.columns.items()
         }
 
     def keep_only(self, first: dt.date | None, last: dt.date | None) -> None:
@@ -137,15 +143,17 @@ class StoredFile:
         self._add_columns(table.names)
         self._add_rows(table.dates.tolist())
         needs_signs, dated = _needs_percent_signs(table, self.source), self._dated()
-        for name, at in self.columns.items():
-            has_signs = any("%" in cell for cell in self._cells(at).values())
+        for name, column in self.columns.items():
+            has_signs = any("%" in cell for cell in self._cells(column).values())
             gains_signs = needs_signs and self.source.is_rate(name) and not has_signs
-            sign, old = "%" * (has_signs or gains_signs), before.get(name, {})
+            sign, old = "%" if has_signs or gains_signs else "", before.get(name, {})
             for date, value in series.get(name, {}).items():
                 if gains_signs or old.get(date) != value:
                     for row in dated[date]:
-                        self.overwrites |= bool(row.cells[at].strip()) and old.get(date) != value
-                        row.cells[at] = f"{value:.15g}{sign}".replace(".", self.decimal_mark)
+                        self.overwrites |= (
+                            bool(row.cells[column].strip()) and old.get(date) != value
+                        )
+                        row.cells[column] = f"{value:.15g}{sign}".replace(".", self.decimal_mark)
 
     def text(self) -> str:
         file = io.StringIO(newline="")
@@ -160,15 +168,15 @@ class StoredFile:
         return file.getvalue()
 
     def _dated(self) -> dict[dt.date, list[_Row]]:
-        found: dict[dt.date, list[_Row]] = {}
+        by_date: dict[dt.date, list[_Row]] = {}
         for row in self.rows:
             if row.date:
-                found.setdefault(row.date, []).append(row)
-        return found
+                by_date.setdefault(row.date, []).append(row)
+        return by_date
 
-    def _cells(self, at: int) -> dict[dt.date, str]:
+    def _cells(self, column: int) -> dict[dt.date, str]:
         """A column's cells, without those that are blank or mark a missing value."""
-        pairs = ((row.date, row.cells[at]) for row in self.rows if at < len(row.cells))
+        pairs = ((row.date, row.cells[column]) for row in self.rows if column < len(row.cells))
         return {date: cell for date, cell in pairs if date and not is_missing(cell)}
 
     def _number(self, cell: str) -> float:
@@ -179,19 +187,20 @@ class StoredFile:
         return (numeral.if_grouped if is_grouped else numeral.value) or 0.0
 
     def _find_decimal_mark(self) -> str:
-        cells = {cell for at in self.columns.values() for cell in self._cells(at).values()}
+        cells = {cell for column in self.columns.values() for cell in self._cells(column).values()}
         numerals = [numeral for numeral in map(parse_numeral, cells) if numeral and numeral.mark]
         certain = [numeral for numeral in numerals if numeral.if_grouped is None]
-        marks = Counter(n.mark for n in certain or numerals * (self.separator != ","))
+        # In a file that commas separate, 1,234 is more likely a thousand than a decimal.
+        marks = Counter(n.mark for n in (certain if self.separator == "," else certain or numerals))
         return "," if marks[","] > marks["."] else "."
 
     def _check_values(self, path: Path) -> None:
-        for name, at in self.columns.items():
+        for name, column in self.columns.items():
             seen: dict[dt.date, float] = {}
             for row in self.rows:
-                if not row.date or at >= len(row.cells) or is_missing(row.cells[at]):
+                if not row.date or column >= len(row.cells) or is_missing(row.cells[column]):
                     continue
-                if math.isnan(value := self._number(row.cells[at])):
+                if math.isnan(value := self._number(row.cells[column])):
                     raise UnusableFile(
                         Message(
                             "In {path}, {series} on {date} is {value}, which is not a number. Move "
@@ -199,7 +208,7 @@ class StoredFile:
                             path=path,
                             series=name,
                             date=str(row.date),
-                            value=quote(row.cells[at]),
+                            value=quote(row.cells[column]),
                         )
                     )
                 if seen.setdefault(row.date, value) != value:
@@ -218,13 +227,13 @@ class StoredFile:
         dated = [row for row in self.rows if row.date]
         for row in dated:
             row.cells += [""] * (len(self.header) - len(row.cells))
-        at = 0
+        column = 0
         for name in names:
             if name not in self.columns:
-                self.header.insert(at + 1, name)
+                self.header.insert(column + 1, name)
                 for row in dated:
-                    row.cells.insert(at + 1, "")
-            at = self.columns[name]
+                    row.cells.insert(column + 1, "")
+            column = self.columns[name]
 
     def _add_rows(self, dates: list[dt.date]) -> None:
         """Each goes next to the row of the date before it, so that a footer stays last."""
@@ -261,19 +270,18 @@ def _decoded(content: bytes) -> tuple[str, str]:
 
 def _find_header(lines: list[str], path: Path, source: Source) -> tuple[int, str]:
     """The number of the lines above the header, and the separator."""
-    found = None
+    header = None
     for top, line in enumerate(lines[:_MOST_TITLE_LINES]):
         for separator in _SEPARATORS:
-            first, *others = next(csv.reader([line[:100_000].rstrip()], delimiter=separator)) or [
-                ""
-            ]
-            if parse_date_text(first.strip()) and others and found:
-                return found
+            cells = next(csv.reader([line[:100_000].rstrip()], delimiter=separator))
+            first, *others = cells or [""]
+            if parse_date_text(first.strip()) and others and header:
+                return header
             if any(map(source.series_in, others)):
-                found = top, separator
-    if found is None:
+                header = top, separator
+    if header is None:
         raise OtherData(path, source)
-    return found
+    return header
 
 
 def _split(lines: list[str], separator: str, top: int, path: Path) -> list[_Row]:
@@ -285,18 +293,18 @@ def _split(lines: list[str], separator: str, top: int, path: Path) -> list[_Row]
             cells = next(reader)
         except csv.Error:
             if reader.line_num > done + 1 or lines[done].lstrip('" ')[:1].isdigit() or not rows:
-                raise _open_quotes(top + done + 1, path) from None
+                raise _quotation_error(top + done + 1, path) from None
             cells = []  # a comment that begins with words in quotes
         text = "".join(lines[done : reader.line_num])
         within = lines[done + 1 : reader.line_num]
         if any(parse_date_text(line.split(separator)[0]) for line in within if separator in line):
-            raise _open_quotes(top + done + 1, path)
+            raise _quotation_error(top + done + 1, path)
         rows.append(_Row(cells, None, text))
         done = reader.line_num
     return rows
 
 
-def _open_quotes(row: int, path: Path) -> InputError:
+def _quotation_error(row: int, path: Path) -> InputError:
     return UnusableFile(
         Message(
             "Row {row} of {path} has a quotation mark out of place. Correct that row. The file was "
@@ -315,11 +323,17 @@ def _read_dates(rows: list[_Row], path: Path) -> None:
     try:
         dates = {text: dt.datetime.strptime(text, "%Y-%m-%d").date() for text in texts}
     except ValueError:
-        grid = [["date", "row"], *([text, at + 0.5] for at, text in enumerate(texts))]
+        grid = [
+            ["date", "row"],
+            *([text, row_number + 0.5] for row_number, text in enumerate(texts)),
+        ]
         try:
             table = data.read_dated_table(grid)
             places = table.values[:, 0].astype(int).tolist()
-            dates = {texts[at]: date for at, date in zip(places, table.dates.tolist(), strict=True)}
+            dates = {
+                texts[row_number]: date
+                for row_number, date in zip(places, table.dates.tolist(), strict=True)
+            }
         except InputError:
             pass
     if len(dates) < len(texts):
@@ -346,7 +360,7 @@ def _is_dated(cells: list[str]) -> bool:
 def as_table(series: Observed, source: Source) -> "data.DatedTable":
     order = sorted(series, key=_years) if source.is_table else source.columns.values()
     names = tuple(name for name in order if series.get(name))
-    dates = sorted({date for values in series.values() for date in values})
+    dates = dates_in(series)
     values = [[series[name].get(date, np.nan) for name in names] for date in dates]
     return data.DatedTable(np.array(dates, dtype="datetime64[D]"), names, np.array(values))
 
@@ -360,8 +374,8 @@ def as_csv(table: "data.DatedTable", source: Source) -> str:
     dates, stored = table.dates.tolist(), StoredFile(source)
     stored.store(
         {
-            name: {d: v for d, v in zip(dates, column, strict=True) if not math.isnan(v)}
-            for name, column in zip(table.names, table.values.T.tolist(), strict=True)
+            name: {d: v for d, v in zip(dates, values, strict=True) if not math.isnan(v)}
+            for name, values in zip(table.names, table.values.T.tolist(), strict=True)
         }
     )
     return stored.text()

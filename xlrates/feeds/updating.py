@@ -9,13 +9,17 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from xlrates import data
+from xlrates.conventions.dates import to_day
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.feeds import gaps
 from xlrates.feeds.client import Client
-from xlrates.feeds.services import SERVICES, Observed
+from xlrates.feeds.services import SERVICES, Observed, dates_in
 from xlrates.feeds.sources import Source, parse_source
 from xlrates.feeds.storing import OtherData, StoredFile, as_csv, as_table
 from xlrates.messages import Message
+from xlrates.results import Result
+from xlrates.tables import Table
 
 Values: TypeAlias = dict[dt.date, float]
 
@@ -39,19 +43,48 @@ class Revision(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Update:
+class Update(Result):
+    """A download, joined to the earlier file if there was one.
+
+    Attributes
+    ----------
+    source : Source
+        What was asked for. Its `name` is the source's usual spelling.
+    table : DatedTable
+        The old rows and the new, in the service's units: rates are in percent.
+    added, revised : int
+        How many values are new, and how many stored ones the service has revised.
+    revisions : tuple
+        Each revision that was taken, as (series, date, stored, served).
+    declined : int
+        How many older values differ from the service's, and were kept.
+    notes : tuple of str
+        On gaps, and on stored values that the service does not confirm.
+    content : bytes
+        The earlier file brought up to date, with its notes and its layout.
+    overwrites : bool
+        Whether `content` changes a cell of that file that was not blank.
+    """
+
     source: Source
-    table: "data.DatedTable"  # the old rows and the new, in the service's units
-    added: int  # values
+    table: "data.DatedTable"
+    added: int
     revised: int
     revisions: tuple[Revision, ...] = ()
-    declined: int = 0  # older values that differ from the service's, and stay
-    notes: tuple[Message, ...] = ()  # on gaps, and on stored values that the service does not give
-    content: bytes = b""  # the earlier file brought up to date, with its notes and its layout
-    overwrites: bool = False  # whether `content` changes a cell of that file that was not blank
+    declined: int = 0
+    notes: tuple[Message, ...] = ()
+    content: bytes = b""
+    overwrites: bool = False
+
+    def as_table(self) -> Table:
+        """A row for each date and a column for each series, in the service's units."""
+        return self.table.as_table()
+
+    def _warnings(self) -> list[str]:
+        return list(map(str, self.notes))
 
     def csv(self) -> str:
-        """The table alone."""
+        """The table as the text of a CSV file, without the earlier file's notes."""
         return as_csv(self.table, self.source)
 
     def report(self) -> Iterator[Message]:
@@ -70,6 +103,7 @@ class Update:
         yield from self.notes
 
 
+@entry_point
 def fetch(
     source: str,
     earlier: str | Path | None = None,
@@ -79,13 +113,37 @@ def fetch(
     progress: Callable[[Message], None] = lambda _: None,
     force: bool = False,
 ) -> Update:
-    """The `earlier` file, if it exists, with what it lacks from `start` to `end`. Writes nothing.
+    """Downloads market data from a public service, and joins it to an earlier download.
 
-    `end` is today by default, and `start` is the file's first date or, for a first download,
-    1 January four years earlier. With `force`, the service's values replace all that differ, dates
-    outside a given `start` or `end` are dropped, and so is a file of other data.
+    It writes nothing: save the result's `content` to bring the file up to date.
+    docs/market-data.md lists the sources, and says how revisions are treated.
+
+    Parameters
+    ----------
+    source : str
+        A name such as "treasury", "sofr" or "cetes", or a service and its ids, as in
+        "fred:DGS2,DGS10".
+    earlier : path, optional
+        The CSV file of an earlier download. It need not exist.
+    start : date, optional
+        The first date. By default it is the file's first date, or for a first download,
+        1 January four years earlier.
+    end : date, optional
+        The last date, by default today.
+    progress : callable
+        It is called with a sentence before each request and each wait.
+    force : bool
+        Whether the service's values replace all that differ. It also drops the dates outside a
+        given `start` or `end`, and the content of a file that holds other data.
+
+    Returns
+    -------
+    Update
+        Its `to_frame()` has a row for each date, in the service's units.
     """
     wanted, path = parse_source(source), Path(earlier or "")
+    start = None if start is None else to_day("start", start).item()
+    end = None if end is None else to_day("end", end).item()
     today = dt.date.today() + (_UDI_AHEAD if wanted.name == "udi" else dt.timedelta())
     last = end or today
     if start and start > last:
@@ -127,7 +185,7 @@ def fetch(
 
 
 def _earlier_file(path: Path, source: Source, force: bool) -> tuple[StoredFile, dt.date]:
-    """Also its first date, or the end of time if it has none."""
+    """The stored file and its first date, which is `date.max` if it has no dates."""
     try:
         stored = StoredFile.read(path, source)
     except InputError:
@@ -136,13 +194,12 @@ def _earlier_file(path: Path, source: Source, force: bool) -> tuple[StoredFile, 
         with contextlib.suppress(InputError):
             return StoredFile(source), data.read_dated_table(path).dates.tolist()[0]
         return StoredFile(source), dt.date.max
-    dates = [date for values in stored.values().values() for date in values]
-    return stored, min(dates, default=dt.date.max)
+    return stored, min(dates_in(stored.values()), default=dt.date.max)
 
 
 def _with_overlap(known: Observed, first: dt.date, last: dt.date) -> tuple[dt.date, dt.date]:
     """The span, widened to take in stored dates, which show that the file is of this series."""
-    dates = sorted({date for values in known.values() for date in values})
+    dates = dates_in(known)
     if earlier := [date for date in dates if date <= last]:
         return min(first, earlier[-_OVERLAP:][0]), last
     return first, dates[:_OVERLAP][-1] if dates else last
@@ -151,12 +208,14 @@ def _with_overlap(known: Observed, first: dt.date, last: dt.date) -> tuple[dt.da
 def _served(
     client: Client, source: Source, known: Observed, first: dt.date, last: dt.date
 ) -> Observed:
-    """A whole history is one small request, so that is asked for, holes and all."""
+    """Asks for the whole span, stored dates included, since that is one small request."""
     service, ids, served = SERVICES[source.service], list(source.columns), Observed()
     if source.is_table:
         return _served_by_year(client, source, known, first, last)
-    for at in range(0, len(ids), service.at_once):
-        for id, values in service.read(client, ids[at : at + service.at_once], first, last).items():
+    for offset in range(0, len(ids), service.at_once):
+        for id, values in service.read(
+            client, ids[offset : offset + service.at_once], first, last
+        ).items():
             served[source.columns[id]] = {d: v for d, v in values.items() if d >= first}
     return served
 
@@ -166,7 +225,7 @@ def _served_by_year(
 ) -> Observed:
     """The Treasury has a slow file for each year, so a year that is whole is not asked for."""
     last = min(last, dt.date.today())
-    dates = sorted({date for values in known.values() for date in values if first <= date <= last})
+    dates = [date for date in dates_in(known) if first <= date <= last]
     years = {date.year for date in dates[-_OVERLAP:]}
     years |= gaps.incomplete_treasury_years(known, first, last)
     served: Observed = {}
@@ -178,11 +237,8 @@ def _served_by_year(
             served.setdefault(tenor, {}).update(values)
             # A revision, or a tenor that the file lacks, may go back into the year before.
             opening = min(values, default=None)
-            if (
-                opening
-                and opening.month == 1
-                and known.get(tenor, {}).get(opening) != values[opening]
-            ):
+            stored = known.get(tenor, {})
+            if opening and opening.month == 1 and stored.get(opening) != values[opening]:
                 years.add(year - 1)
     return served
 
@@ -218,11 +274,12 @@ def _joined(
         for date in common:
             if f"{values[date]:.15g}" == f"{new[date]:.15g}":
                 continue
-            (taken if date in recent else declined).append(
-                Revision(name, date, values[date], new[date])
-            )
+            revision = Revision(name, date, values[date], new[date])
             if date in recent:
+                taken.append(revision)
                 values[date] = new[date]
+            else:
+                declined.append(revision)
         values |= {d: v for d, v in new.items() if d not in values and (not end or d <= end)}
     return series, taken, declined
 
@@ -260,11 +317,8 @@ def _notes_on_unconfirmed(
     known: Observed, served: Observed, last: dt.date, today: dt.date
 ) -> Iterator[Message]:
     """On a quote that was typed in before it was published, or a date in the future."""
-    newest = max((date for values in served.values() for date in values), default=last)
-    dates = {date for values in known.values() for date in values}
-    if later := sorted(
-        date for date in dates if newest < date <= last or date > max(today, newest)
-    ):
+    newest = max(dates_in(served), default=last)
+    if later := [d for d in dates_in(known) if newest < d <= last or d > max(today, newest)]:
         yield Message(
             "Dates in the file that are after the service's last, and were kept: {count:,}. The "
             "latest is {date}. Formulas take the last date as today's, so check it.",
@@ -274,17 +328,17 @@ def _notes_on_unconfirmed(
 
 
 def _notes_on_gaps(series: Observed) -> Iterator[Message]:
-    found: dict[tuple[dt.date, dt.date], list[str]] = {}
+    series_by_gap: dict[tuple[dt.date, dt.date], list[str]] = {}
     for name, values in series.items():
         for gap in gaps.long_gaps(values):
-            found.setdefault(gap, []).append(name)
-    if found:
-        sooner, later = max(found, key=lambda gap: gap[1] - gap[0])
+            series_by_gap.setdefault(gap, []).append(name)
+    if series_by_gap:
+        sooner, later = max(series_by_gap, key=lambda gap: gap[1] - gap[0])
         yield Message(
             "Gaps that the service did not fill: {count:,}. The longest is in {series}, between "
             "{first} and {last}.",
-            count=len(found),
-            series=", ".join(found[sooner, later]),
+            count=len(series_by_gap),
+            series=", ".join(series_by_gap[sooner, later]),
             first=str(sooner),
             last=str(later),
         )

@@ -67,7 +67,7 @@ def read_block(cells: Cells) -> Block:
             "in the second.",
             argument=cells.argument,
         )
-    found: dict[str, Cell] = {}
+    values: dict[str, Cell] = {}
     for number, (label, value, *_) in enumerate(cells.rows, 1):
         # An array formula entered over too many rows fills the rest with #N/A.
         if one_cell.is_missing(label) and one_cell.is_missing(value):
@@ -81,11 +81,11 @@ def read_block(cells: Cells) -> Block:
         name = fold(one_cell.to_text(cells.argument, label))
         if name in DIAGNOSTICS:
             continue
-        if name in found:
+        if name in values:
             raise InputError(
                 "{argument} has the row {name} twice. Keep one.",
                 argument=cells.argument,
                 name=quote(name),
             )
-        found[name] = value
-    return Block(cells.argument, found)
+        values[name] = value
+    return Block(cells.argument, values)

@@ -87,14 +87,14 @@ def read_options(cells: Cells, known: Sequence[Option[Any]]) -> Options:
     for text, cell in _pairs(cells, by_key):
         if "headers" in by_key and _names_a_column(text, cell, by_key):
             text, cell = "headers", f"{text}:{cell}"
-        key = choose(Message("A key in options"), text, by_key)
+        key = choose(Message("A key in `options`"), text, by_key)
         if one_cell.is_blank(cell):
             continue
-        value = by_key[key].read(Message("option {key}", key=key), cell)
+        value = by_key[key].read(Message("The option `{key}`", key=key), cell)
         if key == "headers" and key in given:
             value = f"{given.pop(key)}, {value}"
         if key in given and repr(given[key]) != repr(value):
-            raise InputError("options gives {key} twice. Keep one.", key=key)
+            raise InputError("The option `{key}` is given twice. Keep one.", key=key)
         given[key] = value
     return Options(given)
 
@@ -113,16 +113,13 @@ def _pairs(cells: Cells, keys: Container[str]) -> Iterator[tuple[str, Cell]]:
             yield one_cell.to_text(cells.argument, first), row[1]
             continue
         for cell in row:
-            if cell is None:
-                continue
             for part in filter(str.strip, one_cell.to_text(cells.argument, cell).split(";")):
                 key, equals, value = part.partition("=")
                 # A name may hold an equals sign. A second setting has a key before its own.
-                if not equals or any(
-                    word in keys for word in re.findall(r"(\w+)\s*=", fold(value))
-                ):
+                before_signs = re.findall(r"(\w+)\s*=", fold(value))
+                if not equals or any(word in keys for word in before_signs):
                     raise InputError(
-                        'options holds {value}. Write "key=value; key=value", or select two '
+                        '`options` holds {value}. Write "key=value; key=value", or select two '
                         "columns: keys and values.",
                         value=quote(part.strip()),
                     )

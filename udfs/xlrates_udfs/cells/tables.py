@@ -28,9 +28,11 @@ def _choice(key: str, help: str) -> Option[str]:
     return choice_option(key, help, CHOICES[key])
 
 
-UNITS = _choice("units", "The unit of the rates. Without it, inferred where it is plain.")
+UNITS = _choice(
+    "units", "The unit of the rates. Default: inferred, where the rates leave no doubt."
+)
 COUPON_UNITS = _choice(
-    "coupon_units", "The unit of the coupons. Without it, inferred where it is plain."
+    "coupon_units", "The unit of the coupons. Default: inferred, where the coupons leave no doubt."
 )
 TENOR_UNITS = _choice("tenor_units", "The unit of bare numbers in the header. Default: years.")
 DATE_ORDER = _choice(
@@ -42,7 +44,9 @@ DECIMAL = _choice(
 COLUMN = text_option("column", "Which of several series to read, by its header or its position.")
 MISSING = text_option("missing", "A further mark of a missing value, such as -999.")
 COLUMNS = text_option(
-    "columns", "The series to keep, by header, position or pattern: DGS*. Name a tenor as LONG:30Y."
+    "columns",
+    "The series to keep, by header, position or a pattern such as DGS*. To give a series its "
+    "tenor, write LONG:30Y.",
 )
 BAD_ROWS = choice_option(
     "bad_rows",
@@ -52,21 +56,42 @@ BAD_ROWS = choice_option(
 )
 MARKET = _choice("market", "The conventions of the bonds that name no market.")
 HOLDINGS_OPTIONS: tuple[Option[Any], ...] = (
-    text_option("headers", "What the bonds' columns are, such as Held:face, Tipo:ignore."),
-    MARKET,
-    number_option("price_per", "The face that a price is for. Default: 100, or a Mexican title."),
-    number_option(
-        "amounts_in", "What 1 in a face or a market value stands for. Default: as its header says."
+    text_option(
+        "headers",
+        "Our names for the bonds' columns, each after its header, as in Held:face, Tipo:ignore.",
     ),
-    _choice("spread_units", "The unit of the spreads. Without it, inferred from the coupons'."),
+    MARKET,
+    number_option(
+        "price_per",
+        "The face amount that a price is quoted for. Default: 100, or for Mexican paper the face "
+        "of one title.",
+    ),
+    number_option(
+        "amounts_in",
+        "The scale of faces and market values, such as 1000 for thousands. Default: as their "
+        "headers say.",
+    ),
+    _choice("spread_units", "The unit of the spreads. Default: inferred from that of the coupons."),
     text_option("currency", "Keeps only the bonds in this currency."),
     text_option("fx", "What a unit of each other currency is worth, such as USD:60, EUR:65."),
     BAD_ROWS,
-    number_option("faces_in", "The face that 1 in a face or a quantity stands for, such as 1000."),
-    number_option("values_in", "What 1 in a market value stands for, such as 1000."),
-    _choice("face_of", "Whether a face beside a quantity is that of one title or of them all."),
-    _choice("value_basis", "A dirty market value includes accrued interest. Default: inferred."),
-    _choice("fx_quote", "A direct fx_rate multiplies, an inverse one divides. Default: inferred."),
+    number_option(
+        "faces_in",
+        "The scale of the faces alone, such as 1000, or the face of one unit of a quantity.",
+    ),
+    number_option("values_in", "The scale of the market values alone, such as 1000 for thousands."),
+    _choice(
+        "face_of", "Whether a face beside a quantity is that of one title or of the whole position."
+    ),
+    _choice(
+        "value_basis",
+        "Whether market values include accrued interest (dirty) or not (clean). Default: inferred.",
+    ),
+    _choice(
+        "fx_quote",
+        "Whether amounts are multiplied (direct) or divided (inverse) by the column `fx_rate`. "
+        "Default: inferred.",
+    ),
     _choice("frequency_in", "Whether a frequency is months between coupons or coupons in a year."),
 )
 
@@ -108,12 +133,8 @@ def series(cells: Cells, options: Options = NO_OPTIONS) -> Floats:
     return data.read_series(cells.rows, argument=cells.argument, **settings(options))
 
 
-def bonds(
-    cells: Cells,
-    options: Options = NO_OPTIONS,
-    units_apply: bool = False,
-) -> "data.Bonds":
-    """With its bad rows. `units_apply` suits a function whose only rates are the coupons."""
+def bonds(cells: Cells, options: Options = NO_OPTIONS, units_apply: bool = False) -> "data.Bonds":
+    """The holdings with their bad rows. With `units_apply`, `units` is that of the coupons."""
     given = settings(options)
     if units_apply:
         given["coupon_units"] = options[COUPON_UNITS] or options[UNITS]
@@ -125,12 +146,12 @@ def skips_bad_rows(options: Options) -> bool:
 
 
 def rates(
-    cells: Cells, options: Options = NO_OPTIONS, has_strays: bool = False
+    cells: Cells, options: Options = NO_OPTIONS, has_outliers: bool = False
 ) -> tuple[Floats, str]:
     """One curve's rates as decimals, NaN where missing, and the unit they were in."""
     from xlrates.data.tables.single_curve import read_yields
 
-    return read_yields(cells.argument, cells.rows, settings(options), has_strays)
+    return read_yields(cells.argument, cells.rows, settings(options), has_outliers)
 
 
 def read_tenor(argument: str, cell: Cell) -> float:
@@ -154,7 +175,7 @@ def tenors_option(key: str, help: str) -> Option[Any]:
 def _tenors_in(argument: str, cell: Cell) -> list[float]:
     if not isinstance(cell, str):
         return [read_tenor(argument, cell)]
-    # A space parts two tenors only before a number, so that "3 Mo" stays whole.
+    # A space separates two tenors only before a number, so that "3 Mo" stays whole.
     parts = re.split(r"(?:[;|]|,\s|,(?!\d)|(?<!\d),|\s(?=\.?\d))", cell.strip())
     if len(parts) == 1 and not re.fullmatch(r"0,\d+\D*", parts[0]):
         if re.fullmatch(r"\d+,(5|25|75)\D*", parts[0]):

@@ -21,7 +21,7 @@ _ADDRESS = re.compile(r"([A-Z]{1,3})\d+")
 def sheets_of(
     name: str, content: bytes, most_cells: int, skipped: list[str]
 ) -> list[tuple[str, bool, Any]]:
-    """As `workbook_worker.sheets_of`."""
+    """Each worksheet's name, whether it is visible, and its rows: or its size, if too large."""
     is_zip = zipfile.is_zipfile(file := io.BytesIO(content))
     if not is_zip or "xl/workbook.xml" not in zipfile.ZipFile(file).namelist():
         raise InputError(
@@ -29,11 +29,8 @@ def sheets_of(
             "it as xlsx or CSV.",
             argument=name,
         )
-    try:
-        with zipfile.ZipFile(file) as package:
-            return list(_Book(package).sheets(most_cells, skipped))
-    except xlsx_survey.FAULTS:
-        raise xlsx_survey.unreadable_error(name) from None
+    with xlsx_survey.refusing_damage(name), zipfile.ZipFile(file) as package:
+        return list(_Book(package).sheets(most_cells, skipped))
 
 
 class _Book:
@@ -53,7 +50,7 @@ class _Book:
             if "/worksheets/" not in parts.get(title, ""):
                 continue
             cells = {} if title in skipped else dict(self._cells(parts[title]))
-            height, width = (max((at[axis] for at in cells), default=0) for axis in (0, 1))
+            height, width = (max((place[axis] for place in cells), default=0) for axis in (0, 1))
             rows: Any = height * width
             if title not in skipped and rows <= most_cells:
                 most_cells -= rows
@@ -71,9 +68,9 @@ class _Book:
     def _find_date_styles(self) -> set[str]:
         is_date = dict.fromkeys(map(str, _BUILT_IN_DATES), True)
         for formats in self._elements("xl/styles.xml", "numFmts"):
-            for own in formats:
-                codes = _NOT_A_CODE.sub("", own.attrib["formatCode"]).partition(";")[0]
-                is_date[own.attrib["numFmtId"]] = bool(re.search("[dmyhs]", codes.lower()))
+            for custom in formats:
+                codes = _NOT_A_CODE.sub("", custom.attrib["formatCode"]).partition(";")[0]
+                is_date[custom.attrib["numFmtId"]] = bool(re.search("[dmyhs]", codes.lower()))
         return {
             str(position)
             for styles in self._elements("xl/styles.xml", "cellXfs")
@@ -121,6 +118,6 @@ def _plain(moment: dt.datetime) -> dt.date:
 
 
 def _text(item: Element) -> str:
-    """Without its phonetic guide."""
+    """The text of a string item, without its phonetic guide."""
     pieces = [*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")]
     return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), "".join(p.text or "" for p in pieces))

@@ -39,11 +39,11 @@ def decode(name: str, content: bytes, settings: Settings) -> str:
 
 
 def _refuse_binary(name: str, text: str) -> None:
-    if (at := text.find("\x00")) >= 0:
+    if (position := text.find("\x00")) >= 0:
         raise InputError(
             "Row {row} of {argument} holds a zero byte, so the file is damaged or is not text. "
             "Save it again as CSV or xlsx.",
-            row=text.count("\n", 0, at) + 1,
+            row=text.count("\n", 0, position) + 1,
             argument=name,
         )
 
@@ -60,7 +60,7 @@ def _from_code_page(name: str, content: bytes, settings: Settings) -> str:
     is_mostly_utf8 = len(re.findall(r"[\xc2\xc3][\x80-\xbf]", western)) > letters[0]
     if garbled := _GARBLED.search(readings[0 if is_mostly_utf8 else best]):
         raise InputError(
-            "The encoding of {argument} is not plain: row {row} holds {value}. Save it as UTF-8, "
+            "The encoding of {argument} is not clear: row {row} holds {value}. Save it as UTF-8, "
             "or name its encoding, as with {advice}.",
             argument=name,
             row=garbled.string.count("\n", 0, garbled.start()) + 1,

@@ -73,22 +73,20 @@ def _stated_separator(settings: Settings) -> str | None:
 
 
 def _detect_separator(text: str) -> str:
-    """The one that leaves most fields readable. A lone column is given a tab."""
+    """The separator that leaves most fields readable. A lone column is given a tab."""
     lines = [line for line in text[:200_000].split("\n") if line.strip()]
     if len(text) > 200_000 and len(lines) > 1:
         lines.pop()
     sample = [line[:5000] for line in lines[:: len(lines) // _SAMPLE_LINES + 1]]
     present = [s for s in _SEPARATORS if s == "\t" or any(s in line for line in sample)]
-    # Parted at spaces too, names such as "Alder 4% 2030" would seem to hold more numbers.
-    tabs, count = (
-        Counter(line.count("\t") for line in sample).most_common(1)[0] if sample else (0, 0)
-    )
+    # Split at spaces too, names such as "Alder 4% 2030" would seem to hold more numbers.
+    [(tabs, count)] = Counter(line.count("\t") for line in sample or [""]).most_common(1)
     if tabs > 1 and count > 0.8 * len(sample) and "\t\t" not in sample[0]:
         return "\t"
-    return max(present, key=lambda separator: _merit(sample, separator))
+    return max(present, key=lambda separator: _separator_score(sample, separator))
 
 
-def _merit(lines: list[str], separator: str) -> tuple[float, int]:
+def _separator_score(lines: list[str], separator: str) -> tuple[float, int]:
     """The share of digits that end up in numbers or dates, then whether the header splits too."""
     readable = total = 0
     widths = []
@@ -148,33 +146,40 @@ def _is_value(field: str) -> bool:
 
 def _align(name: str, rows: Grid) -> None:
     """Spaces cannot show an empty field, so the rows of data must be of one length."""
-    data = [at for at, row in enumerate(rows) if _is_data(row)]
+    data = [row_number for row_number, row in enumerate(rows) if _is_data(row)]
     if not data:
         return
-    width = Counter(len(rows[at]) for at in data).most_common(1)[0][0]
-    start = next(at for at in data if len(rows[at]) == width or _is_value(str(rows[at][0])))
-    for at in data:
-        is_lone_date = len(rows[at]) == 1
-        if at >= start and len(rows[at]) != width and not is_lone_date:
-            raise _ragged_error(name, rows, at, width)
-    worded = (at for at in reversed(range(start)) if any(map(words_of, rows[at])))
+    width = Counter(len(rows[row_number]) for row_number in data).most_common(1)[0][0]
+    start = next(
+        row_number
+        for row_number in data
+        if len(rows[row_number]) == width or _is_value(str(rows[row_number][0]))
+    )
+    for row_number in data:
+        is_lone_date = len(rows[row_number]) == 1
+        if row_number >= start and len(rows[row_number]) != width and not is_lone_date:
+            raise _ragged_error(name, rows, row_number, width)
+    worded = (
+        row_number for row_number in reversed(range(start)) if any(map(words_of, rows[row_number]))
+    )
     if (above := next(worded, None)) is not None and len(rows[above]) != width:
         _fit_header(name, rows, above, width)
 
 
-def _fit_header(name: str, rows: Grid, at: int, width: int) -> None:
-    header = rows[at]
-    first = next(row[0] for row in rows[at + 1 :] if len(row) == width)
+def _fit_header(name: str, rows: Grid, row_number: int, width: int) -> None:
+    """Makes the header as wide as the data, or joins its words if it is only a title."""
+    header = rows[row_number]
+    first = next(row[0] for row in rows[row_number + 1 :] if len(row) == width)
     if len(header) == width - 1 and (first == "1" or not heads_dates(header[0])):
         header.insert(0, None)  # R and pandas write no name over the rows' labels
     elif heads_dates(header[0]):
         # "3 Mo" is one name.
         joined = re.sub(r"(?<=\d)\t(?=[^\W\d]+(\t|$))", " ", "\t".join(map(as_text, header)))
-        rows[at] = list(joined.split("\t"))
-        if len(rows[at]) != width:
-            raise _ragged_error(name, rows, at, width)
+        rows[row_number] = list(joined.split("\t"))
+        if len(rows[row_number]) != width:
+            raise _ragged_error(name, rows, row_number, width)
     else:
-        rows[at] = [" ".join(map(as_text, header))]  # a title
+        rows[row_number] = [" ".join(map(as_text, header))]  # a title
 
 
 def _is_data(row: list[Cell]) -> bool:
@@ -185,12 +190,12 @@ def _is_data(row: list[Cell]) -> bool:
     )
 
 
-def _ragged_error(name: str, rows: Grid, at: int, width: int) -> InputError:
+def _ragged_error(name: str, rows: Grid, row_number: int, width: int) -> InputError:
     return InputError(
         "Row {row} of {argument} has {count} fields, and most have {usual}. Where spaces separate "
         "the fields, write a missing value as N/E, and a name with spaces in quotes.",
-        row=at + 1,
+        row=row_number + 1,
         argument=name,
-        count=len(rows[at]),
+        count=len(rows[row_number]),
         usual=width,
     )

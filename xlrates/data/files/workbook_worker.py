@@ -17,7 +17,7 @@ def sheets_of(content: bytes, most_cells: int, skipped: list[str]) -> list[tuple
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    found: list[tuple[str, bool, Any]] = []
+    sheets: list[tuple[str, bool, Any]] = []
     for about in book.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
@@ -28,8 +28,8 @@ def sheets_of(content: bytes, most_cells: int, skipped: list[str]) -> list[tuple
             if rows <= most_cells:
                 most_cells -= rows
                 rows = sheet.to_python(skip_empty_area=False) if rows else []
-        found.append((about.name, about.visible == SheetVisibleEnum.Visible, rows))
-    return found
+        sheets.append((about.name, about.visible == SheetVisibleEnum.Visible, rows))
+    return sheets
 
 
 def main() -> None:

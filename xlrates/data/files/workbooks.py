@@ -14,7 +14,7 @@ from xlrates.names import fold, quote
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKER = Path(__file__).with_name("workbook_worker.py")
-_PATIENCE = 120  # seconds
+_TIME_LIMIT = 120  # seconds
 
 
 def is_workbook(content: bytes) -> bool:
@@ -34,11 +34,11 @@ def read_workbook(name: str, content: bytes, wanted: str) -> dict[str, Grid]:
 def chosen_sheets(
     name: str, sheets: list[tuple[str, bool, Any]], wanted: str
 ) -> list[tuple[str, bool, Any]]:
-    """Each is a title, whether it is visible, and the rows."""
+    """Those that `wanted` names, or the visible ones. Each is (title, is_visible, rows)."""
     if not wanted:
         return [sheet for sheet in sheets if sheet[1]] or sheets
     chosen = [sheet for sheet in sheets if fold(sheet[0]) == wanted]
-    chosen = chosen or [sheet for at, sheet in enumerate(sheets, 1) if str(at) == wanted]
+    chosen = chosen or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == wanted]
     if not chosen:
         raise InputError(
             "{argument} has no sheet {name}. Its sheets are {names}.",
@@ -59,7 +59,7 @@ def _ask_worker(name: str, content: bytes, skipped: list[str]) -> list[tuple[str
             [sys.executable, "-I", "-S", str(_WORKER)],
             input=pickle.dumps((sys.path, content, limits.INPUT_CELLS.most, skipped)),
             capture_output=True,
-            timeout=_PATIENCE,
+            timeout=_TIME_LIMIT,
             check=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )

@@ -9,6 +9,8 @@ import posixpath
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -29,9 +31,9 @@ _UNCALCULATED_CELL = re.compile(
     rb"(?:<v ?/>|<v></v>)?</c>"
 )
 _PIECE = 1_000_000
-FAULTS = (
-    zipfile.BadZipFile, zlib.error, ElementTree.ParseError, KeyError, ValueError, EOFError,
-    RuntimeError, OSError, LookupError,
+_FAULTS = (
+    zipfile.BadZipFile, zlib.error, ElementTree.ParseError, ValueError, EOFError, RuntimeError,
+    OSError, LookupError,
 )  # fmt: skip
 
 
@@ -55,23 +57,29 @@ def unreadable_error(name: str) -> InputError:
     )
 
 
-def survey_package(name: str, content: bytes) -> dict[str, Survey]:
-    """By sheet. Empty for xlsb and ods, of which only the unpacked size is checked."""
+@contextmanager
+def refusing_damage(name: str) -> Iterator[None]:
+    """Turns whatever a damaged zip or XML file raises into a refusal."""
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as package:
-            # zipfile never unpacks more than an entry declares.
-            limits.UNPACKED_BYTES.check(name, sum(e.file_size for e in package.infolist()))
-            if package.testzip() is not None:
-                raise unreadable_error(name)
-            if "xl/workbook.xml" not in package.namelist():
-                return {}
-            parts = sheet_parts(package)
-            surveys = {part: _survey(package.read(part)) for part in set(parts.values())}
-            return {title: surveys[part] for title, part in parts.items()}
+        yield
     except InputError:
         raise
-    except FAULTS:
+    except _FAULTS:
         raise unreadable_error(name) from None
+
+
+def survey_package(name: str, content: bytes) -> dict[str, Survey]:
+    """By sheet. Empty for xlsb and ods, of which only the unpacked size is checked."""
+    with refusing_damage(name), zipfile.ZipFile(io.BytesIO(content)) as package:
+        # zipfile never unpacks more than an entry declares.
+        limits.UNPACKED_BYTES.check(name, sum(e.file_size for e in package.infolist()))
+        if package.testzip() is not None:
+            raise unreadable_error(name)
+        if "xl/workbook.xml" not in package.namelist():
+            return {}
+        parts = sheet_parts(package)
+        surveys = {part: _survey(package.read(part)) for part in set(parts.values())}
+        return {title: surveys[part] for title, part in parts.items()}
 
 
 def sheet_parts(package: zipfile.ZipFile) -> dict[str, str]:
@@ -99,14 +107,14 @@ def _survey(xml: bytes) -> Survey:
             )
             if survey.is_too_large:
                 return survey._replace(filled_rows=max(survey.filled_rows, xml.count(b"</row>")))
-    found = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
+    error_cells = _ERROR_CELL.findall(xml) if b't="e"' in xml else []
     errors = [
-        (at, row, t if (t := text.decode()) in ERROR_NAMES else "#UNKNOWN!")
-        for at, row, text in found
+        (letters, row, t if (t := text.decode()) in ERROR_NAMES else "#UNKNOWN!")
+        for letters, row, text in error_cells
     ]
     if b"<f" in xml:
-        errors += [(at, row, UNCALCULATED) for at, row in _UNCALCULATED_CELL.findall(xml)]
-    placed = [(int(row) - 1, column_number(at) - 1, text) for at, row, text in errors]
+        errors += [(letters, row, UNCALCULATED) for letters, row in _UNCALCULATED_CELL.findall(xml)]
+    placed = [(int(row) - 1, column_number(letters) - 1, text) for letters, row, text in errors]
     inside = (e for e in placed if 0 <= e[0] < survey.height and e[1] < survey.width)
     return survey._replace(errors=tuple(inside))
 

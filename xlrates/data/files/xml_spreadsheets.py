@@ -7,9 +7,8 @@ from xml.etree import ElementTree
 from xlrates import limits
 from xlrates.data.cells.one_cell import UNCALCULATED, Cell, Grid
 from xlrates.data.files.text_encodings import decode
-from xlrates.data.files.xlsx_survey import FAULTS, unreadable_error
+from xlrates.data.files.xlsx_survey import refusing_damage
 from xlrates.data.settings import Settings
-from xlrates.errors import InputError
 
 _NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 _SS = f"{{{_NAMESPACE}}}"
@@ -26,19 +25,13 @@ def read_sheets(name: str, content: bytes, settings: Settings) -> list[tuple[str
     text = decode(name, content, settings)
     # Starting at the root drops repeated byte-order marks, and any declaration of entities.
     root = re.search(r"<(\w+:)?Workbook\b", text)
-    try:
-        book = ElementTree.fromstring(
-            _BARE_AMPERSAND.sub("&amp;", text[root.start() if root else 0 :])
-        )
-        sheets = book.findall(f"{_SS}Worksheet")
+    xml = _BARE_AMPERSAND.sub("&amp;", text[root.start() if root else 0 :])
+    with refusing_damage(name):
+        sheets = ElementTree.fromstring(xml).findall(f"{_SS}Worksheet")
         return [
-            (_attribute(sheet, "Name") or str(at), _is_visible(sheet), _rows(name, sheet))
-            for at, sheet in enumerate(sheets, 1)
+            (_attribute(sheet, "Name") or str(number), _is_visible(sheet), _rows(name, sheet))
+            for number, sheet in enumerate(sheets, 1)
         ]
-    except InputError:
-        raise
-    except FAULTS:
-        raise unreadable_error(name) from None
 
 
 def _attribute(element: ElementTree.Element, name: str) -> str:

@@ -22,7 +22,7 @@ from xlrates.data.tables.factor_columns import FactorHeading, parse_factor, read
 from xlrates.data.tables.layout import Layout, find_dated_layout, no_numbers_error
 from xlrates.data.tables.observations import Observations, observe, value_columns
 from xlrates.data.tables.publishers_codes import euro_reference_rates, likely_name
-from xlrates.data.tables.rate_series import agree, holds_series
+from xlrates.data.tables.rate_series import hold_same_series, holds_series
 from xlrates.data.tables.results import CurveHistory
 from xlrates.data.tables.series_choice import choose_columns, shortest_choice
 from xlrates.entry_points import entry_point
@@ -96,7 +96,9 @@ def read_curves(
 
 
 def open_layout(source: Source, argument: str, settings: Settings) -> Layout:
-    layout = find_dated_layout(open_sheet(source, argument, settings, _holds_curves, agree))
+    layout = find_dated_layout(
+        open_sheet(source, argument, settings, _holds_curves, hold_same_series)
+    )
     return _with_tenor_levels(layout) if isinstance(layout.sheet, FrameSheet) else layout
 
 
@@ -125,7 +127,7 @@ def no_rates_error(argument: str) -> InputError:
 
 
 def history_in(layout: Layout, choice: str) -> CurveHistory:
-    """Of the series that `choice` keeps, as the setting `columns` does. It may have no rate."""
+    """The series that `choice`, the setting `columns`, keeps. They may include no interest rate."""
     series = value_columns(layout)
     chosen, renamed = choose_columns(layout, series, choice)
     if pairs := euro_reference_rates([layout.label(column.column) for column in series]):
@@ -153,7 +155,7 @@ def _factor_headings(
     layout: Layout, columns: Sequence[NumberColumn], renamed: dict[int, str]
 ) -> dict[int, FactorHeading]:
     headers = {c.column: renamed.get(c.column, layout.label(c.column)) for c in columns}
-    return {at: found for at, header in headers.items() if (found := parse_factor(header))}
+    return {column: factor for column, text in headers.items() if (factor := parse_factor(text))}
 
 
 def _curves(
@@ -164,33 +166,35 @@ def _curves(
         _refuse_tenors_of_text(layout, columns, row)
     headings = _headings(layout, columns, row, cells)
     issuers = list(dict.fromkeys(heading.issuer for heading in headings))
-    order = sorted(
-        range(len(columns)), key=lambda at: (issuers.index(headings[at].issuer), headings[at].tenor)
-    )
-    found = observe(layout, columns, [columns[at] for at in order], "small")
-    names = tuple(headings[at].issuer for at in order)
-    quotes, tenors = found.quotes(), np.array([headings[at].tenor for at in order])
-    if len(issuers) == 1 and not quotes.settings.get("units") and _are_simple(tenors, found):
+    keys = [(issuers.index(heading.issuer), heading.tenor) for heading in headings]
+    order = sorted(range(len(columns)), key=keys.__getitem__)
+    observed = observe(layout, columns, [columns[i] for i in order], "small")
+    names = tuple(headings[i].issuer for i in order)
+    quotes, tenors = observed.quotes(), np.array([headings[i].tenor for i in order])
+    if len(issuers) == 1 and not quotes.settings.get("units") and _are_simple(tenors, observed):
         quotes = quotes._replace(settings={**quotes.settings, "units": "decimal"})
     rates, units = to_decimals(quotes._replace(issuers=names))
     is_quoted = ~np.isnan(rates).all(axis=1)
-    assert found.dates is not None
+    assert observed.dates is not None
     return CurveHistory(
-        dates=found.dates[is_quoted],
+        dates=observed.dates[is_quoted],
         tenors=tenors,
         rates=rates[is_quoted],
         issuers=names,
-        labels=tuple(_label(cells[at], headings[at]) for at in order),
+        labels=tuple(_label(cells[i], headings[i]) for i in order),
         units=units,
     )
 
 
-def _are_simple(tenors: Floats, found: Observations) -> bool:
-    """Price vendors' zero rates, by days, are too steep for yields in any unit."""
+def _are_simple(tenors: Floats, observed: Observations) -> bool:
+    """Whether they are a price vendor's zero rates at simple interest, whose tenors are days.
+
+    Those rise too steeply to pass for yields in any unit.
+    """
     days = tenors * PER_YEAR["days"]
     is_by_days = np.allclose(days, np.round(days)) and not np.allclose(tenors[-1] % 1, 0)
-    is_bare = not found.is_percent.any() and np.nanmax(found.values, initial=0) < 1
-    return bool(is_by_days and is_bare and are_simple_rates(tenors, found.values[-1]))
+    is_bare = not observed.is_percent.any() and np.nanmax(observed.values, initial=0) < 1
+    return bool(is_by_days and is_bare and are_simple_rates(tenors, observed.values[-1]))
 
 
 def _holds_curves(sheet: Sheet) -> bool:
@@ -217,7 +221,7 @@ def _tenor_cells(
         for row in (layout.header, *layout.rows_above)
     ]
     lines.insert(1, (layout.header, [layout.label(column.column) for column in columns]))
-    best: tuple[int, list[Cell], list[Heading | None]] | None = None
+    readings = []
     for row, written in lines:
         cells = [renamed.get(c.column, cell) for c, cell in zip(columns, written, strict=True)]
         # A row of numbers other than the header may be "Multiplier: 1".
@@ -227,17 +231,15 @@ def _tenor_cells(
         ]
         if all(headings):
             return row, cells
-        if best is None or headings.count(None) < best[2].count(None):
-            best = row, cells, headings
-    assert best is not None
-    row, cells, headings = best
-    at = headings.index(None)
-    place = sheet.place(row, columns[at].column)
-    refuse_error_cell(place, cells[at])
+        readings.append((row, cells, headings))
+    row, cells, headings = min(readings, key=lambda reading: reading[2].count(None))
+    unknown = headings.index(None)
+    place = sheet.place(row, columns[unknown].column)
+    refuse_error_cell(place, cells[unknown])
     raise InputError(
         "{argument} is {value}, but must name a tenor, such as 0.25, 3M, 10 Yr or MH 1Y. {remedy}",
         argument=place,
-        value=quote(as_text(cells[at])),
+        value=quote(as_text(cells[unknown])),
         remedy=_remedy(layout, columns, headings),
     )
 
@@ -245,7 +247,7 @@ def _tenor_cells(
 def _remedy(
     layout: Layout, columns: Sequence[NumberColumn], headings: Sequence[Heading | None]
 ) -> Message:
-    """Only what the headers give evidence for is ready to paste. A tenor is never guessed."""
+    """Advice for headers that name no tenor. It never guesses one, but leaves TENOR to fill in."""
     unknown = [column for column, heading in zip(columns, headings, strict=True) if not heading]
     codes = [layout.label(column.column) for column in unknown]
     if all(names := list(map(likely_name, codes))):
@@ -261,7 +263,7 @@ def _remedy(
         "credit spread, or under a pair of currencies, such as USDMXN, for an exchange rate.",
         name=name,
     )
-    usable = _first_of_each(columns, headings)
+    usable = _curve_to_suggest(columns, headings)
     if len(usable) >= min(2, len(unknown)):
         return Message(
             "To keep the series that name one, add {advice}. {naming}",
@@ -275,7 +277,7 @@ def _remedy(
     )
 
 
-def _first_of_each(
+def _curve_to_suggest(
     columns: Sequence[NumberColumn], headings: Sequence[Heading | None]
 ) -> list[NumberColumn]:
     """One curve to suggest: the fullest family of series, and never the forward rates."""
@@ -296,9 +298,9 @@ def _advice(layout: Layout, wanted: Sequence[NumberColumn]) -> Message:
 def _refuse_tenors_of_text(layout: Layout, columns: Sequence[NumberColumn], row: int) -> None:
     """A column headed by a tenor is never a column of remarks."""
     used = {layout.date_column, *(column.column for column in columns)}
-    for at, cell in enumerate(layout.sheet.rows[row]):
-        if at not in used and (heading := parse_heading(cell)) and not heading.issuer:
-            scan_numbers(layout.sheet, at, layout.rows).refuse_bad_cells()
+    for position, cell in enumerate(layout.sheet.rows[row]):
+        if position not in used and (heading := parse_heading(cell)) and not heading.issuer:
+            scan_numbers(layout.sheet, position, layout.rows).refuse_bad_cells()
 
 
 def _corner_unit(layout: Layout, row: int) -> str | None:
@@ -325,26 +327,22 @@ def _headings(
             h._replace(issuer=h.issuer or "real") if is_real else h
             for h, is_real in zip(headings, are_real, strict=True)
         ]
-    if (
-        row > 0
-        and not any(h.issuer for h in headings)
-        and _has_issuers_above(layout, row, headings)
-    ):
+    if _has_issuers_above(layout, row, headings):
         named = _with_issuers_above(sheet, columns, row, headings)
         # A title of its own for each series names no issuer, unless all have the one tenor.
         are_titles = len({h.issuer for h in named}) == len(named) and len(set(headings)) > 1
         headings = headings if are_titles else named
     spellings: dict[str, str] = {}
     seen: dict[tuple[str, float], int] = {}
-    for at, (column, heading) in enumerate(zip(columns, headings, strict=True)):
+    for position, (column, heading) in enumerate(zip(columns, headings, strict=True)):
         issuer = spellings.setdefault(fold(heading.issuer), heading.issuer)
-        headings[at] = heading._replace(issuer=issuer)
+        headings[position] = heading._replace(issuer=issuer)
         earlier = seen.setdefault((issuer, round(heading.tenor, 9)), column.column)
         if earlier != column.column:
             raise InputError(
                 "{first} and {second} name the same tenor. Name the issuers, as in MH 1Y and BCRD "
                 "1Y, or keep one, as with {advice}.",
-                advice=_advice(layout, _first_of_each(columns, headings)),
+                advice=_advice(layout, _curve_to_suggest(columns, headings)),
                 first=sheet.place(row, earlier),
                 second=sheet.place(row, column.column),
             )
@@ -352,6 +350,8 @@ def _headings(
 
 
 def _has_issuers_above(layout: Layout, row: int, headings: list[Heading]) -> bool:
+    if row == 0 or any(heading.issuer for heading in headings):
+        return False
     return len(set(headings)) < len(headings) or (row == layout.header and bool(layout.names))
 
 
@@ -367,6 +367,7 @@ def _with_issuers_above(
 
 
 def _bare_unit(layout: Layout, row: int, numbers: list[float]) -> str:
+    """The unit of the tenors that are bare numbers: years, unless they cannot be."""
     sheet = layout.sheet
     unit = sheet.settings.get("tenor_units") or _corner_unit(layout, row)
     if not numbers or (unit and max(numbers) / PER_YEAR[unit] <= _LONGEST_TENOR):
@@ -397,16 +398,14 @@ def _likely_units(numbers: list[float]) -> list[str]:
 
 def _label(cell: Cell, heading: Heading) -> str:
     """The header as written, unless reading it again would give another tenor or issuer."""
-    label = as_text(cell)
+    label, spelled_out = as_text(cell), f"{heading.issuer} {heading.tenor:.10g}Y"
     written = parse_heading(label) or heading
     if written.is_bare and written.issuer:
-        return (
-            label if written.tenor == heading.tenor else f"{heading.issuer} {heading.tenor:.10g}Y"
-        )
+        return label if written.tenor == heading.tenor else spelled_out
     if written.is_bare and (written.tenor != heading.tenor or heading.issuer):
         per_year = written.tenor / heading.tenor if heading.tenor else 1
         label += min(PER_YEAR, key=lambda unit: abs(PER_YEAR[unit] - per_year))[0].upper()
-    if not (written.issuer or not heading.issuer):
+    if heading.issuer and not written.issuer:
         label = f"{heading.issuer} {label}"
-    is_kept = fold((parse_heading(label) or heading).issuer) == fold(heading.issuer)
-    return label if is_kept else f"{heading.issuer} {heading.tenor:.10g}Y"
+    reads_back = fold((parse_heading(label) or heading).issuer) == fold(heading.issuer)
+    return label if reads_back else spelled_out

@@ -21,7 +21,7 @@ _SEARCHED_ROWS, _SEARCHED_COLUMNS = 40, 6
 
 
 class _Pieces(NamedTuple):
-    """The column of each."""
+    """The column that holds each part of a date."""
 
     year: int
     month: int
@@ -36,7 +36,7 @@ def with_joined_dates(sheet: Sheet) -> tuple[Sheet, int] | None:
         for row in sheet.rows[:_SEARCHED_ROWS]
     ]
     for header, words in enumerate(top):
-        columns = {_PARTS[word]: at for at, word in enumerate(words) if word in _PARTS}
+        columns = {_PARTS[word]: position for position, word in enumerate(words) if word in _PARTS}
         if "year" in columns and "month" in columns:
             return _joined(sheet, _Pieces(**columns), header)
     for column, names in enumerate(list(zip(*top, strict=True))[:2]):

@@ -57,9 +57,9 @@ def _counts(line: Sequence[Cell], *tests: Callable[[Cell], bool]) -> list[float]
     if None in sample:
         line = [cell for cell in line if cell is not None]
         sample = line[:: len(line) // _SAMPLE + 1]
-    found = [sum(map(test, sample)) for test in tests]
+    counts = [sum(map(test, sample)) for test in tests]
     # One is often the line's label, which stands for no others.
-    return [count * len(line) / len(sample) if count > 1 else count for count in found]
+    return [count * len(line) / len(sample) if count > 1 else count for count in counts]
 
 
 def _date_score(line: Sequence[Cell]) -> float:

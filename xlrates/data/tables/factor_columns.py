@@ -63,22 +63,22 @@ def read_factors(
     headings: dict[int, FactorHeading],
     units: str | None,
 ) -> tuple[FactorSeries, ...]:
-    """Of the columns in `headings`. `units` are those of the table's rates, if it has any."""
+    """The series of the columns in `headings`. `units` are those of the table's rates, if any."""
     used = [column for column in series if column.column in headings]
     if not used:
         return ()
-    found, factors = observe(layout, series, used, "small"), []
-    assert found.dates is not None
-    for at, column in enumerate(used):
+    observed, factors = observe(layout, series, used, "small"), []
+    assert observed.dates is not None
+    for position, column in enumerate(used):
         heading = headings[column.column]
         values = (
-            _exchange_rates(found, at)
+            _exchange_rates(observed, position)
             if heading.kind == "fx"
-            else _spreads(found, at, heading, units)
+            else _spreads(observed, position, heading, units)
         )
         is_quoted = ~np.isnan(values)
         named = heading.kind, heading.name, heading.tenor, heading.label
-        factors.append(FactorSeries(*named, found.dates[is_quoted], values[is_quoted]))
+        factors.append(FactorSeries(*named, observed.dates[is_quoted], values[is_quoted]))
     refuse_repeated(factors, layout.sheet.argument)
     return tuple(factors)
 
@@ -98,31 +98,33 @@ def refuse_repeated(factors: Sequence[FactorSeries], argument: str) -> None:
         earlier.append(each.tenor)
 
 
-def _exchange_rates(found: Observations, at: int) -> Floats:
-    values = found.values[:, at]
-    if (is_bad := (values <= 0) | found.is_percent[:, at]).any():
+def _exchange_rates(observed: Observations, position: int) -> Floats:
+    values = observed.values[:, position]
+    if (is_bad := (values <= 0) | observed.is_percent[:, position]).any():
         row = int(is_bad.argmax())
         raise InputError(
             "{argument} is {value:g}, but an exchange rate must be a price above zero. Correct it; "
             "if it marks a missing value, add {missing}.",
-            argument=found.place(row, at),
+            argument=observed.place(row, position),
             value=values[row],
-            missing=found.layout.sheet.advice("missing", f"{values[row]:.15g}"),
+            missing=observed.layout.sheet.advice("missing", f"{values[row]:.15g}"),
         )
     return values
 
 
-def _spreads(found: Observations, at: int, heading: FactorHeading, units: str | None) -> Floats:
-    written, is_percent = found.values[:, [at]], found.is_percent[:, [at]]
+def _spreads(
+    observed: Observations, position: int, heading: FactorHeading, units: str | None
+) -> Floats:
+    written, is_percent = observed.values[:, [position]], observed.is_percent[:, [position]]
     # In a spreadsheet, "(%)" as often heads decimals that are formatted as percent.
-    is_stated = heading.units == "bp" or (heading.units and found.layout.sheet.separator)
+    is_stated = heading.units == "bp" or (heading.units and observed.layout.sheet.separator)
     if units := heading.units if is_stated else units:
         values = (written / np.where(is_percent, 100, PER_UNIT[units]))[:, 0]
     else:
-        alone = found.quotes()._replace(
+        alone = observed.quotes()._replace(
             values=written,
             is_percent=is_percent,
-            place=lambda row, _: found.place(row, at),
+            place=lambda row, _: observed.place(row, position),
             labelled=None,
         )
         values = to_decimals(alone)[0][:, 0]
@@ -134,7 +136,7 @@ def _spreads(found: Observations, at: int, heading: FactorHeading, units: str | 
             "spread. Check its sign, and write it in the unit of the rates, or in basis points "
             "under a header that ends in (bp).",
             name=quote(heading.label),
-            argument=found.layout.sheet.argument,
+            argument=observed.layout.sheet.argument,
             points=1e4 * usual,
         )
     return values

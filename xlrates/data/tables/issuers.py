@@ -41,7 +41,7 @@ def bonds_of(bonds: "Bonds", issuer: str | None) -> "Bonds":
 
 def _positions(names: tuple[str, ...], issuer: str) -> list[int]:
     if not any(names):
-        raise InputError("The table names no issuers. Remove the option issuer.")
+        raise InputError("The table names no issuers. Remove the option `issuer`.")
     if not isinstance(issuer, str) or issuer not in names:
-        issuer = choose(Message("option {key}", key="issuer"), issuer, filter(None, names))
+        issuer = choose(Message("The option `{key}`", key="issuer"), issuer, filter(None, names))
     return [position for position, name in enumerate(names) if fold(name) == fold(issuer)]

@@ -71,20 +71,16 @@ def join_histories(
 
 
 def _apart_by_currency(tables: list[CurveHistory]) -> list[CurveHistory]:
-    """The ECB names its currency only in a long description, which must not join another curve."""
+    """Names the ECB's curve EUR beside others, since only a long description gives its currency."""
     codes = ["" if any(table.issuers) else currency_in(" ".join(table.labels)) for table in tables]
     if len(set(codes)) < 2:
         return tables
-    return [
-        replace(
-            table,
-            issuers=(code,) * table.tenors.size,
-            labels=tuple(f"{code} {tenor:.10g}Y" for tenor in table.tenors.tolist()),
-        )
-        if code == "EUR"
-        else table
-        for table, code in zip(tables, codes, strict=True)
-    ]
+    return [_in_euros(t) if code == "EUR" else t for t, code in zip(tables, codes, strict=True)]
+
+
+def _in_euros(table: CurveHistory) -> CurveHistory:
+    labels = tuple(f"EUR {tenor:.10g}Y" for tenor in table.tenors.tolist())
+    return replace(table, issuers=("EUR",) * len(labels), labels=labels)
 
 
 def _side_by_side(tables: Sequence[CurveHistory], dates: Dates) -> CurveHistory:
@@ -92,18 +88,19 @@ def _side_by_side(tables: Sequence[CurveHistory], dates: Dates) -> CurveHistory:
     columns: dict[tuple[str, float], tuple[str, Floats]] = {}
     for table in tables:
         rates = on_dates(dates, table.dates, table.rates)
-        for at, label in enumerate(table.labels):
-            issuer = spellings.setdefault(fold(table.issuers[at]), table.issuers[at])
-            key = issuer, float(table.tenors[at])
+        for name, tenor, label, values in zip(
+            table.issuers, table.tenors.tolist(), table.labels, rates.T, strict=True
+        ):
+            key = spellings.setdefault(fold(name), name), tenor
             if key in columns:
                 raise InputError(
                     "Two tables give the rate {name}. Keep one, or name their curves with the "
-                    'option columns, as in "{label}:NAME {tenor:g}Y".',
+                    'option `columns`, as in "{label}:NAME {tenor:g}Y".',
                     name=quote(label),
                     label=label if len(label) <= 40 else f"*{label[-12:].rpartition(',')[2]}",
-                    tenor=key[1],
+                    tenor=tenor,
                 )
-            columns[key] = label, rates[:, at]
+            columns[key] = label, values
     issuers = list(spellings.values())
     order = sorted(columns, key=lambda key: (issuers.index(key[0]), key[1]))
     rates = np.column_stack([columns[key][1] for key in order])

@@ -20,9 +20,9 @@ from xlrates.data.tables.long_form import in_wide_form
 from xlrates.data.tables.paired_dates import on_shared_dates
 from xlrates.data.tables.series_names import joined_names, naming_row
 from xlrates.data.tables.terminal_errors import (
-    dead_date_error,
-    is_dead,
-    is_excused,
+    is_marked_missing,
+    is_name_error,
+    lost_date_error,
     without_formula_row,
 )
 from xlrates.errors import InputError
@@ -113,24 +113,30 @@ def _with_names(layout: Layout, header: int) -> Layout:
     return replace(layout, header=header, names=joined_names(sheet, header, columns))
 
 
-def _others(sheet: Sheet, row: int, column: int) -> list[Cell]:
-    return [c for at, c in enumerate(sheet.rows[row]) if at != column and not is_missing(c)]
+def _values_beside(sheet: Sheet, row: int, column: int) -> list[Cell]:
+    """The row's cells that are not missing, apart from the one in `column`."""
+    return [
+        c for position, c in enumerate(sheet.rows[row]) if position != column and not is_missing(c)
+    ]
 
 
 def _count_of_titles(sheet: Sheet, column: int, dated: list[int]) -> int:
     """How many of the first dates stand above the header, as a report's own date does."""
     for count, row in enumerate(dated[:3], 1):
-        if any(map(is_number, _others(sheet, row, column))):
+        if any(map(is_number, _values_beside(sheet, row, column))):
             break
         between = range(row + 1, dated[count]) if count < len(dated) else ()
-        if any(_others(sheet, other, column) for other in between):
+        if any(_values_beside(sheet, other, column) for other in between):
             return count
     return 0
 
 
 def _header_row(layout: Layout, column: int) -> int | None:
+    """The row above the first observation that names the series, if any does."""
     sheet = layout.sheet
-    others = {row: cells for row in layout.rows_above if (cells := _others(sheet, row, column))}
+    others = {
+        row: cells for row in layout.rows_above if (cells := _values_beside(sheet, row, column))
+    }
     corners = {row: sheet.rows[row][column] for row in others}
     worded = [row for row, cells in others.items() if not all(map(is_number, cells))]
     unlabelled = [row for row in worded if is_blank(corners[row])]
@@ -157,29 +163,29 @@ def _check_undated_row(layout: Layout, column: int, row: int) -> None:
     sheet, cells = layout.sheet, layout.sheet.rows[row]
     if layout.header is not None and _is_same(cells, sheet.rows[layout.header]):
         return
-    label, others = cells[column], _others(sheet, row, column)
+    label, others = cells[column], _values_beside(sheet, row, column)
     if layout.rows[0] < row < layout.rows[-1] and others and table_words.heads_dates(label):
         raise InputError(
             "{argument} starts a second table, with another header. Keep one table.",
             argument=sheet.place(row, column),
         )
-    if not any(map(is_number, others)) or any(map(_is_aside, cells[: column + 1])):
+    if not any(map(is_number, others)) or any(map(_is_total_or_note, cells[: column + 1])):
         return
-    if is_excused(sheet, label):
+    if is_marked_missing(sheet, label):
         return
-    if is_dead(label):
-        raise dead_date_error(sheet, row, column)
+    if is_name_error(label):
+        raise lost_date_error(sheet, row, column)
     if is_blank(label):
         raise InputError(
             "{argument} is blank, but there are values beside it. Give them a date or remove them.",
             argument=sheet.place(row, column),
         )
     is_word = not (is_error(label) or is_missing(label) or re.search(r"\d\d", as_text(label)))
-    if not (is_word and _stands_apart(layout, row, as_text(label), others)):
+    if not (is_word and _describes_series(layout, row, as_text(label), others)):
         raise date_error(sheet.place(row, column), label)
 
 
-def _stands_apart(layout: Layout, row: int, label: str, others: list[Cell]) -> bool:
+def _describes_series(layout: Layout, row: int, label: str, others: list[Cell]) -> bool:
     """Whether a row of numbers with words for a date describes the series."""
     if row < layout.rows[0]:
         are_codes = all(as_text(cell).isdigit() for cell in others)
@@ -187,7 +193,7 @@ def _stands_apart(layout: Layout, row: int, label: str, others: list[Cell]) -> b
     return row > layout.rows[-1] + 1
 
 
-def _is_aside(cell: Cell) -> bool:
+def _is_total_or_note(cell: Cell) -> bool:
     return table_words.is_summary(cell) or table_words.is_note(cell)
 
 
@@ -213,7 +219,7 @@ def _undated_layout(sheet: Sheet) -> Layout:
 def _is_footer(cells: Sequence[Cell]) -> bool:
     """Blank, a total or a sentence. A lone word may be a mistyped value."""
     filled = [cell for cell in cells if not is_missing(cell)]
-    if not filled or _is_aside(filled[0]):
+    if not filled or _is_total_or_note(filled[0]):
         return True
     return not _has_values(filled) and len(words_of(filled[0]).split()) > 2
 

@@ -33,61 +33,69 @@ def in_wide_form(
         return None
     labels = [words_of(cell) for cell in sheet.rows[header]]
     keys, values = _keys_and_values(sheet, labels, column, rows)
-    chosen = _telling_keys(sheet, labels, keys, rows, day_of.tolist()) if values else None
+    chosen = _identifying_keys(sheet, labels, keys, rows, day_of.tolist()) if values else None
     if chosen is None:
         return None
     names = _names(sheet, labels, chosen, rows)
-    series = {name: at for at, name in enumerate(dict.fromkeys(names))}
+    series = {name: target for target, name in enumerate(dict.fromkeys(names))}
     limits.INPUT_CELLS.check(sheet.argument, days.size * len(series) * len(values))
-    titles = [as_text(sheet.rows[header][at]) if len(values) > 1 else "" for at in values]
+    titles = [as_text(sheet.rows[header][target]) if len(values) > 1 else "" for target in values]
     top: list[Cell] = [f"{title} {name}".strip() for title in titles for name in series]
     wide: list[list[Cell]] = [[day, *[None] * len(top)] for day in days.tolist()]
-    origins = {at: [header] * (days.size + 1) for at in range(len(top) + 1)}
+    origins = {target: [header] * (days.size + 1) for target in range(len(top) + 1)}
     for row, day, name in zip(rows, day_of.tolist(), names, strict=True):
-        for number, source in enumerate(values):
-            at = 1 + number * len(series) + series[name]
-            if not is_missing(wide[day][at]) and wide[day][at] != sheet.rows[row][source]:
+        for number, source_column in enumerate(values):
+            target = 1 + number * len(series) + series[name]
+            if (
+                not is_missing(wide[day][target])
+                and wide[day][target] != sheet.rows[row][source_column]
+            ):
                 raise InputError(
                     "{first} and {second} give one series two values on {date}. Keep one.",
-                    first=sheet.place(origins[at][day + 1], source),
-                    second=sheet.place(row, source),
+                    first=sheet.place(origins[target][day + 1], source_column),
+                    second=sheet.place(row, source_column),
                     date=str(days[day]),
                 )
-            wide[day][at], origins[at][day + 1] = sheet.rows[row][source], row
-    sources = [column, *(source for source in values for _ in series)]
+            wide[day][target], origins[target][day + 1] = sheet.rows[row][source_column], row
+    sources = [column, *(source_column for source_column in values for _ in series)]
     return replace(
         sheet, rows=[["date", *top], *wide], origins=origins, source_columns=tuple(sources)
     )
 
 
 def _keys_and_values(
-    sheet: Sheet, labels: list[str], dated: int, rows: list[int]
+    sheet: Sheet, labels: list[str], date_column: int, rows: list[int]
 ) -> tuple[list[int], list[int]]:
     keys, values = [], []
-    for at, label in enumerate(labels):
-        cells = [cell for cell in sheet.cells(at, rows) if not is_missing(cell)]
+    for column, label in enumerate(labels):
+        cells = [cell for cell in sheet.cells(column, rows) if not is_missing(cell)]
         sample = cells[:: len(cells) // 20 + 1]
-        if at == dated or not cells or heads_remarks(label) or any(map(is_written_date, sample)):
+        if (
+            column == date_column
+            or not cells
+            or heads_remarks(label)
+            or any(map(is_written_date, sample))
+        ):
             continue
         if 2 * sum(map(is_number, sample)) > len(sample) and not _OF_TENORS.search(label):
-            values.append(at)
+            values.append(column)
         elif len(cells) == len(rows) > len(set(cells)) > 1 and not _NO_KEY.search(label):
-            keys.append(at)
+            keys.append(column)
     # SDMX puts numeric attributes beside the value.
-    return keys, [at for at in values if labels[at] == "obs value"] or values
+    return keys, [column for column in values if labels[column] == "obs value"] or values
 
 
-def _telling_keys(
+def _identifying_keys(
     sheet: Sheet, labels: list[str], keys: list[int], rows: list[int], days: list[int]
 ) -> tuple[int, ...] | None:
     """The fewest columns that tell a date's rows apart: tenors if possible, and short names."""
 
-    def rank(at: int) -> tuple[bool, int]:
-        cells = set(sheet.cells(at, rows))
+    def rank(column: int) -> tuple[bool, int]:
+        cells = set(sheet.cells(column, rows))
         return not all(map(parse_heading, cells)), max(len(as_text(cell)) for cell in cells)
 
     def count_of(chosen: Sequence[int]) -> int:
-        return len(set(zip(days, *(sheet.cells(at, rows) for at in chosen), strict=True)))
+        return len(set(zip(days, *(sheet.cells(column, rows) for column in chosen), strict=True)))
 
     ranked = sorted(keys, key=rank)[:_MOST_KEYS]
     if (most := count_of(ranked)) < 0.9 * len(rows):
@@ -100,12 +108,12 @@ def _telling_keys(
 
 def _names(sheet: Sheet, labels: list[str], keys: Sequence[int], rows: list[int]) -> list[str]:
     parts = []
-    for at in keys:
+    for column in keys:
         # Under "tenor (months)", a 3 is 3M.
         unit = next(
-            (UNIT_WORDS[w][0] for w in labels[at].split() if w in UNIT_WORDS and len(w) > 2), ""
+            (UNIT_WORDS[w][0] for w in labels[column].split() if w in UNIT_WORDS and len(w) > 2), ""
         )
-        cells = sheet.cells(at, rows)
+        cells = sheet.cells(column, rows)
         texts = {
             cell: as_text(cell) + (unit.upper() if is_number(cell) else "") for cell in set(cells)
         }

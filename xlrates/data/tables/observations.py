@@ -119,7 +119,7 @@ def overflow_error(place: str) -> InputError:
 def observe(
     layout: Layout, columns: Sequence[NumberColumn], used: Sequence[NumberColumn], size: Size
 ) -> Observations:
-    """The `used` ones of the table's `columns`, with each date once."""
+    """The values of the `used` ones of the table's `columns`, oldest first, with each date once."""
     for column in used:
         column.refuse_bad_cells()
     settle_marks(columns, used, size)
@@ -128,30 +128,38 @@ def observe(
     if layout.dates is None:
         return Observations(layout, used, values, is_percent, None, np.arange(len(values)))
     order = np.argsort(layout.dates, kind="stable")
-    found = Observations(layout, used, values[order], is_percent[order], layout.dates[order], order)
-    return _merge_repeats(found, layout.dates[order])
+    dates = layout.dates[order]
+    observed = Observations(layout, used, values[order], is_percent[order], dates, order)
+    return _merge_repeats(observed, dates)
 
 
-def _merge_repeats(found: Observations, dates: Dates) -> Observations:
+def _merge_repeats(observed: Observations, dates: Dates) -> Observations:
     is_first = np.append(True, dates[1:] != dates[:-1])
     if is_first.all():
-        return found
+        return observed
     starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-    highest = np.fmax.reduceat(found.values, starts)
-    if (clashes := found.values < highest[group]).any():
+    highest = np.fmax.reduceat(observed.values, starts)
+    if (clashes := observed.values < highest[group]).any():
         row, column = np.argwhere(clashes)[0].tolist()
-        is_other = (group == group[row]) & (found.values[:, column] == highest[group[row], column])
+        is_other = (group == group[row]) & (
+            observed.values[:, column] == highest[group[row], column]
+        )
         first, second = sorted((row, int(is_other.argmax())))
         raise InputError(
             "The date {date} appears twice with different values: {first} is {first_value:.12g} "
             "and {second} is {second_value:.12g}. Keep one, or give each series its own column.",
             date=str(dates[row]),
-            first=found.place(first, column),
-            first_value=found.values[first, column],
-            second=found.place(second, column),
-            second_value=found.values[second, column],
+            first=observed.place(first, column),
+            first_value=observed.values[first, column],
+            second=observed.place(second, column),
+            second_value=observed.values[second, column],
         )
-    is_percent = np.logical_or.reduceat(found.is_percent, starts)
+    is_percent = np.logical_or.reduceat(observed.is_percent, starts)
     return Observations(
-        found.layout, found.columns, highest, is_percent, dates[starts], found.positions[starts]
+        observed.layout,
+        observed.columns,
+        highest,
+        is_percent,
+        dates[starts],
+        observed.positions[starts],
     )

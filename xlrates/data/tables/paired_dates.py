@@ -14,7 +14,7 @@ from xlrates.data.cells.number_columns import is_number
 from xlrates.data.cells.one_cell import Cell, as_text, date_error, is_blank, is_missing
 from xlrates.data.cells.table_words import heads_dates, is_note, is_summary
 from xlrates.data.tables.date_search import SEARCHED, is_written_date
-from xlrates.data.tables.terminal_errors import dead_date_error, is_dead, is_excused
+from xlrates.data.tables.terminal_errors import is_marked_missing, is_name_error, lost_date_error
 from xlrates.errors import InputError
 
 # Dates that describe an observation, and do not date the series beside them.
@@ -39,7 +39,7 @@ def on_shared_dates(sheet: Sheet, column: int) -> Sheet:
     origins: dict[int, list[int]] = {}
     for (start, stop), block in zip(_spans(sheet, starts), blocks, strict=True):
         sources = [*range(top), *(block.get(key, -1) for key in keys)]
-        origins |= dict.fromkeys(range(start * (start != starts[0]), stop), sources)
+        origins |= dict.fromkeys(range(0 if start == starts[0] else start, stop), sources)
         for cells, key, source in zip(rows[top:], keys, sources[top:], strict=True):
             cells[column] = key[0]
             if source >= 0:
@@ -56,21 +56,22 @@ def _is_date(cell: Cell) -> bool:
 
 
 def _date_columns(sheet: Sheet, known: int, top: int) -> list[int]:
-    """Those that have a series after them. `known` is one column of dates."""
+    """The columns of dates that have a series after them. `known` is one column of dates."""
     sample = sheet.rows[top : top + SEARCHED]
     starts: list[int] = []
-    waiting, is_value_first = None, False
-    for at in range(sheet.width):
-        cells = [row[at] for row in sample if not is_missing(row[at])]
+    pending, is_value_first = None, False
+    for column in range(sheet.width):
+        cells = [row[column] for row in sample if not is_missing(row[column])]
         are_dates = 2 * sum(map(_is_date, cells[:8])) > len(cells[:8])
-        if at == known or (are_dates and _dates_a_series(sheet, known, at, top, cells)):
-            waiting = at if waiting is None or at == known else waiting
-        elif not are_dates and any(map(is_number, sheet.columns[at][top:])):
-            is_value_first |= waiting is None and not starts
-            starts += [] if waiting is None else [waiting]
-            waiting = None
-    is_trailing = bool(starts) and waiting is not None and is_value_first
-    if is_trailing and sheet.columns[waiting or 0][top:] != sheet.columns[starts[0]][top:]:
+        if column == known or (are_dates and _dates_a_series(sheet, known, column, top, cells)):
+            pending = column if pending is None or column == known else pending
+        elif not are_dates and any(map(is_number, sheet.columns[column][top:])):
+            is_value_first |= pending is None and not starts
+            if pending is not None:
+                starts.append(pending)
+            pending = None
+    is_trailing = bool(starts) and pending is not None and is_value_first
+    if is_trailing and sheet.columns[pending or 0][top:] != sheet.columns[starts[0]][top:]:
         raise InputError(
             "{argument} has columns of different dates after their values. Put each column of "
             "dates before its series.",
@@ -98,38 +99,36 @@ def _spans(sheet: Sheet, starts: list[int]) -> list[tuple[int, int]]:
 
 def _first_observation(sheet: Sheet, start: int, stop: int, default: int) -> int:
     rows = enumerate(sheet.rows[: default + SEARCHED])
-    found = (
-        n for n, row in rows if _is_date(row[start]) and any(map(is_number, row[start + 1 : stop]))
-    )
-    return next(found, default)
+    dated = (number for number, row in rows if _is_date(row[start]))
+    return next((n for n in dated if any(map(is_number, sheet.rows[n][start + 1 : stop]))), default)
 
 
 def _dated_rows(sheet: Sheet, start: int, stop: int, top: int) -> dict[tuple[Cell, int], int]:
-    """By date, and by how often that date came before, so that repeats stay apart."""
+    """The row of each (date, times that it came before), so that repeated dates stay apart."""
     rows = range(top, len(sheet.rows))
-    dates, seen, found = read_dates(sheet, start, rows), Counter[Cell](), {}
+    dates, seen, row_of = read_dates(sheet, start, rows), Counter[Cell](), {}
     for row, date, is_undated in zip(rows, dates.tolist(), np.isnat(dates).tolist(), strict=True):
         label, *values = sheet.rows[row][start:stop]
         if not is_undated:
-            found[date, seen[date]] = row
+            row_of[date, seen[date]] = row
             seen[date] += 1
-        elif is_excused(sheet, label):
+        elif is_marked_missing(sheet, label):
             continue
-        elif is_dead(label) and any(map(is_number, values)):
-            raise dead_date_error(sheet, row, start)
+        elif is_name_error(label) and any(map(is_number, values)):
+            raise lost_date_error(sheet, row, start)
         elif any(map(is_number, values)) and not any(
             is_summary(c) or is_note(c) for c in (label, sheet.rows[row][0])
         ):
             raise date_error(sheet.place(row, start), as_text(label))
-    return found
+    return row_of
 
 
-def _with_titles_moved(cells: Sequence[Cell], starts: list[int], kept: int) -> list[Cell]:
+def _with_titles_moved(cells: Sequence[Cell], starts: list[int], date_column: int) -> list[Cell]:
     """A ticker over a column of dates names the series beside it."""
     moved = list(cells)
     for start in starts:
         if not heads_dates(moved[start]) and is_blank(moved[start + 1]):
             moved[start], moved[start + 1] = None, moved[start]
-        if start != kept:
+        if start != date_column:
             moved[start] = None
     return moved

@@ -58,7 +58,9 @@ def read_history(
         # It has one series, so none is left to choose.
         source.refuse_other_reading(checked({**settings, "column": None, "columns": None}))
         return source
-    observed = _one_series(open_sheet(source, argument, settings, holds_series, agree), "small")
+    observed = _one_series(
+        open_sheet(source, argument, settings, holds_series, hold_same_series), "small"
+    )
     rates, units = to_decimals(observed.quotes())
     is_known = ~np.isnan(rates[:, 0])
     dates = None if observed.dates is None else observed.dates[is_known]
@@ -86,7 +88,9 @@ def read_series(
     array
         The values, oldest first, without the missing ones. `read_dated_table` keeps the dates.
     """
-    observed = _one_series(open_sheet(source, argument, settings, holds_series, agree), "any")
+    observed = _one_series(
+        open_sheet(source, argument, settings, holds_series, hold_same_series), "any"
+    )
     values = _on_one_scale(observed, keep_percent=False)[:, 0]
     return values[~np.isnan(values)]
 
@@ -120,7 +124,9 @@ def read_dated_table(
     if isinstance(source, DatedTable):
         source.refuse_other_reading(checked(settings))
         return source
-    return dated_table(open_sheet(source, argument, settings, holds_series, agree), keep_percent)
+    return dated_table(
+        open_sheet(source, argument, settings, holds_series, hold_same_series), keep_percent
+    )
 
 
 def dated_table(sheet: Sheet, keep_percent: bool = False) -> DatedTable:
@@ -147,7 +153,7 @@ def holds_series(sheet: Sheet) -> bool:
         return len(sheet.rows) > 25 or sheet.width > 25
 
 
-def agree(first: Sheet, second: Sheet) -> bool:
+def hold_same_series(first: Sheet, second: Sheet) -> bool:
     """Whether two sheets hold the same observations, as a raw export and its tidied copy do."""
     try:
         tables = [dated_table(first), dated_table(second)]

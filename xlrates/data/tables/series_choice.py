@@ -19,12 +19,10 @@ def choose_column(layout: Layout, columns: Sequence[NumberColumn]) -> NumberColu
     """The only series, or the one that the setting `column` names or counts to."""
     sheet, wanted = layout.sheet, as_text(layout.sheet.settings.get("column"))
     names = column_names(layout, columns)
-    if not wanted:
-        found = [column for column in columns if column.has_numbers or column.bad]
-    else:
-        found = _matching(layout, columns, wanted)
-    if len(found) == 1:
-        return found[0]
+    filled = [column for column in columns if column.has_numbers or column.bad]
+    matches = _matching(layout, columns, wanted) if wanted else filled
+    if len(matches) == 1:
+        return matches[0]
     raise InputError(
         "{argument} has the series {names}, and one is needed. Select it alone, or add {advice}.",
         argument=sheet.argument,
@@ -42,18 +40,22 @@ def choose_columns(
     chosen: list[NumberColumn] = []
     renamed: dict[int, str] = {}
     for item in _items(layout, columns, text):
-        found, parts = _matching(layout, columns, item), re.fullmatch(r"(.+)[:=](.+)", item)
-        if not found and parts and len(found := _matching(layout, columns, parts[1].strip())) == 1:
-            renamed[found[0].column] = parts[2].strip()
-        elif not found or (parts and not _matching(layout, columns, item)):
+        matches, parts = _matching(layout, columns, item), re.fullmatch(r"(.+)[:=](.+)", item)
+        if (
+            not matches
+            and parts
+            and len(matches := _matching(layout, columns, parts[1].strip())) == 1
+        ):
+            renamed[matches[0].column] = parts[2].strip()
+        elif not matches or (parts and not _matching(layout, columns, item)):
             raise InputError(
-                "columns names {name}, but {argument} has the series {names}. Use their headers or "
-                "positions, parted by commas.",
+                "The option `columns` names {name}, but {argument} has the series {names}. Use "
+                "their headers or positions, separated by commas.",
                 name=quote(item),
                 argument=layout.sheet.argument,
                 names=listing(column_names(layout, columns)),
             )
-        chosen += found
+        chosen += matches
     return [column for column in columns if column in chosen], renamed
 
 
@@ -65,16 +67,20 @@ def choices_by_table(layouts: Sequence[Layout], text: str) -> list[str]:
     choices: list[list[str]] = [[] for _ in layouts]
     for item in map(str.strip, text.split("|" if "|" in text else ",")):
         header = re.sub(r"[:=][^:=]+$", "", item).strip()
-        owners = [at for at, t in enumerate(tables) if _matching(*t, item) or _matching(*t, header)]
+        owners = [
+            table_number
+            for table_number, t in enumerate(tables)
+            if _matching(*t, item) or _matching(*t, header)
+        ]
         if not owners:
             raise InputError(
-                "columns names {name}, but the tables have the series {names}. Use their headers, "
-                "parted by commas.",
+                "The option `columns` names {name}, but the tables have the series {names}. Use "
+                "their headers, separated by commas.",
                 name=quote(item),
                 names=listing([name for table in tables for name in column_names(*table)]),
             )
-        for at in owners:
-            choices[at].append(item)
+        for table_number in owners:
+            choices[table_number].append(item)
     return ["|".join(items) for items in choices]
 
 
@@ -95,7 +101,7 @@ def shortest_choice(
 
 def column_names(layout: Layout, columns: Sequence[NumberColumn]) -> list[str]:
     unnamed = "value" if len(columns) == 1 else "value{}"
-    return [layout.label(c.column) or unnamed.format(at) for at, c in enumerate(columns, 1)]
+    return [layout.label(c.column) or unnamed.format(number) for number, c in enumerate(columns, 1)]
 
 
 def listing(names: Sequence[str]) -> str:
@@ -107,16 +113,14 @@ def _is_typable(name: str) -> bool:
 
 
 def _items(layout: Layout, columns: Sequence[NumberColumn], text: str) -> list[str]:
-    """Parted by bars or commas, or by spaces where that is no header."""
+    """The items of the setting `columns`: split at bars or commas, or at spaces between headers."""
+    if _matching(layout, columns, text):
+        return [text.strip()]
     items = []
-    for part in (
-        [text] if _matching(layout, columns, text) else text.split("|" if "|" in text else ",")
-    ):
-        words = part.split()
-        are_several = not _matching(layout, columns, part) and all(
-            _matching(layout, columns, w) for w in words
-        )
-        items += words if are_several else [part.strip()]
+    for part in text.split("|" if "|" in text else ","):
+        are_several = all(_matching(layout, columns, word) for word in part.split())
+        is_one = not are_several or _matching(layout, columns, part)
+        items += [part.strip()] if is_one else part.split()
     return items
 
 
@@ -130,16 +134,16 @@ def _matching(layout: Layout, columns: Sequence[NumberColumn], wanted: str) -> l
         return bool(heading and words and words_of(heading.issuer) == words)
 
     tests = (
-        lambda at: fold(names[at]) == fold(wanted),
-        lambda at: "," not in wanted and "*" not in wanted and words_of(names[at]) == words,
-        lambda at: str(at + 1) == wanted.strip(),
-        lambda at: (
-            "," not in wanted and fnmatchcase(fold(names[at]), fold(wanted).replace("[", "[[]"))
+        lambda i: fold(names[i]) == fold(wanted),
+        lambda i: "," not in wanted and "*" not in wanted and words_of(names[i]) == words,
+        lambda i: str(i + 1) == wanted.strip(),
+        lambda i: (
+            "," not in wanted and fnmatchcase(fold(names[i]), fold(wanted).replace("[", "[[]"))
         ),
-        lambda at: any(map(is_issuer, (names[at], *above[at]))),
-        lambda at: any(isinstance(c, str) and fold(c) == fold(wanted) for c in above[at]),
+        lambda i: any(map(is_issuer, (names[i], *above[i]))),
+        lambda i: any(isinstance(c, str) and fold(c) == fold(wanted) for c in above[i]),
     )
     for test in tests:
-        if found := [column for at, column in enumerate(columns) if test(at)]:
-            return found
+        if matches := [column for i, column in enumerate(columns) if test(i)]:
+            return matches
     return []

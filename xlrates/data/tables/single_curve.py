@@ -17,9 +17,9 @@ _LEAST_TRADES = 8
 
 
 def read_yields(
-    argument: str, rows: Sequence[Sequence[Cell]], settings: Settings, has_strays: bool = False
+    argument: str, rows: Sequence[Sequence[Cell]], settings: Settings, has_outliers: bool = False
 ) -> tuple[Floats, str]:
-    """Decimals, with NaN for a missing one so that each keeps its place, and the unit read."""
+    """The rates as decimals, with NaN for a missing one, and the unit that they were in."""
     sheet = Sheet(argument, rows, checked(settings))
     if min(len(rows), sheet.width) > 1:
         raise InputError(
@@ -34,14 +34,14 @@ def read_yields(
     column.refuse_bad_cells()
     quotes = line_quotes(argument, column.values[None], sheet.settings)
     quotes = quotes._replace(is_percent=column.is_percent[None])
-    if has_strays and (units := _unit_of_most(quotes)):
+    if has_outliers and (units := _unit_of_most(quotes)):
         return column.values / np.where(column.is_percent, 100, PER_UNIT[units]), units
     rates, units = to_decimals(quotes)
     return rates[0], units
 
 
 def _unit_of_most(quotes: Quotes) -> str | None:
-    """Among a day's trades, a stray yield must not be what decides the unit."""
+    """Among a day's trades, an outlier must not be what decides the unit."""
     sizes, count = np.abs(quotes.values), np.count_nonzero(~np.isnan(quotes.values))
     if count < _LEAST_TRADES:
         return None

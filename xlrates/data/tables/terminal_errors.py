@@ -10,19 +10,19 @@ from xlrates.data.tables.date_search import SEARCHED, is_written_date
 from xlrates.errors import InputError
 from xlrates.names import fold
 
-_DEAD = ("#NAME?", "#¿NOMBRE?", "#NOME?")
+_NAME_ERRORS = ("#NAME?", "#¿NOMBRE?", "#NOME?")
 
 
-def is_dead(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.startswith(_DEAD)
+def is_name_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.startswith(_NAME_ERRORS)
 
 
-def is_excused(sheet: Sheet, cell: Cell) -> bool:
+def is_marked_missing(sheet: Sheet, cell: Cell) -> bool:
     """Whether it is an error that the setting `missing` names, so that its row has no date."""
     return is_error(cell) and fold(as_text(cell)) == fold(as_text(sheet.settings.get("missing")))
 
 
-def dead_date_error(sheet: Sheet, row: int, column: int) -> InputError:
+def lost_date_error(sheet: Sheet, row: int, column: int) -> InputError:
     error = as_text(sheet.rows[row][column])
     return InputError(
         "{argument} holds the error {error} in place of a date. Type the date; or, to leave that "
@@ -34,10 +34,10 @@ def dead_date_error(sheet: Sheet, row: int, column: int) -> InputError:
 
 
 def without_formula_row(sheet: Sheet, column: int) -> Sheet:
-    """Each formula stands in its series' first row. That is left out, if it is the oldest."""
+    """Clears the row of a terminal's formulas, the first, if it has errors and is the oldest."""
     for row, cells in enumerate(sheet.rows[: min(SEARCHED, len(sheet.rows) - 2)]):
         has_date = is_written_date(cells[column]) or is_number(cells[column])
-        if any(map(is_dead, cells)) and (has_date or any(map(is_number, cells))):
+        if any(map(is_name_error, cells)) and (has_date or any(map(is_number, cells))):
             first, second = read_dates(sheet, column, range(len(sheet.rows)))[row + 1 : row + 3]
             if not first < second:
                 break

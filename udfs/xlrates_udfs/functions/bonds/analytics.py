@@ -9,15 +9,14 @@ import numpy as np
 from xlrates import bonds as library
 from xlrates import checks, data, limits
 from xlrates.arrays import Floats, Texts
-from xlrates.errors import InputError, XLRatesError
+from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates.tables import Lines, Rows
+from xlrates.tables import Rows
 from xlrates_udfs.cells import issuers, tables
 from xlrates_udfs.cells.arguments import Date, Dates, Each, Numbers, Range, default
 from xlrates_udfs.cells.curves import is_block, read_curve, with_rates
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import FLOATERS, Bonds
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function
@@ -44,12 +43,14 @@ WEIGHTS = choice_option(
 )
 MARK = choice_option(
     "mark",
-    "With a curve, values the bonds on it (default) or at their own prices.",
+    "Whether the bonds are valued on the curve (default) or at their own prices, where a curve is "
+    "given.",
     ("curve", "price"),
 )
 MORE = choice_option(
     "columns",
-    "With all, adds type, currency, spread, spread_duration, yield_to_worst and note.",
+    "With columns=all, the result also has type, currency, spread, spread_duration, "
+    "yield_to_worst and note.",
     ("basic", "all"),
 )
 RATES = choice_option(
@@ -57,7 +58,6 @@ RATES = choice_option(
     "What a curve given as a table of one date quotes. Default: yield.",
     ("yield", "par", "zero"),
 )
-_NO_TOTAL = ("clean_price", "accrued", "type", "currency", "spread")
 
 
 @worksheet_function(
@@ -138,7 +138,7 @@ def BondAnalytics(
     curve: Annotated[
         Range | None,
         "A curve block, or a table of one date, to price the bonds on. Without it, the column "
-        "price is used.",
+        "`price` is used.",
     ] = None,
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -147,35 +147,16 @@ def BondAnalytics(
     Prices and accrued interest are per 100 of face. A bond that cannot be valued shows errors in
     its own row and in the total.
     """
-    from xlrates.bonds.analytics import COLUMNS
-
-    book = issuers.bonds_of(tables.bonds(bonds, options, units_apply=True), options[issuers.ISSUER])
-    found = library.book_analytics(
-        book,
+    analytics = library.book_analytics(
+        tables.bonds(bonds, options, units_apply=True),
         np.datetime64(settlement),
         _curve(curve, options),
         keep_bad_rows=True,
-        **_valuation(options),
-        **options.keywords(FLOATERS),
+        skip_bad_rows=tables.skips_bad_rows(options),
         proxy_bad_rows=options[tables.BAD_ROWS] == "proxy",
+        **options.keywords(MARK, FLOATERS, issuers.ISSUER),
     )
-    columns: dict[str, Any] = {name: getattr(found, name) for name in COLUMNS}
-    if options[MORE] == "all":
-        columns |= {
-            "type": found.types,
-            "currency": found.currencies,
-            "spread": ["" if np.isnan(spread) else spread for spread in found.spread.tolist()],
-            "spread_duration": found.spread_duration,
-            "yield_to_worst": found.yield_to_worst,
-            "note": [Lines(note, 0, 1) for note in found.notes],
-        }
-    rows = table({"id": found.ids} | columns)
-    for position, fault in found.faults.items():
-        rows[position + 1][1:] = [
-            Lines(fault.message, 0, 1) if name == "note" else fault for name in columns
-        ]
-    weights = options.get(WEIGHTS, "dirty")
-    return [*rows, ["total", *(_total(found, name, weights) for name in columns)]]
+    return analytics.as_table(total=True, **options.keywords(MORE, WEIGHTS)).rows()
 
 
 @worksheet_function(
@@ -196,12 +177,15 @@ def BondCashFlows(
 
     A callable bond pays to its worst date, and a linker at today's index ratio.
     """
-    book = issuers.bonds_of(tables.bonds(bonds, options, units_apply=True), options[issuers.ISSUER])
-    paid = library.book_payments(
-        book, np.datetime64(settlement), _curve(curve, options), **_valuation(options)
+    payments = library.book_payments(
+        tables.bonds(bonds, options, units_apply=True),
+        np.datetime64(settlement),
+        _curve(curve, options),
+        skip_bad_rows=tables.skips_bad_rows(options),
+        **options.keywords(MARK, issuers.ISSUER),
     )
-    limits.check_output("bonds", paid.dates.size, 4)
-    return table(dict(zip(("id", "date", "interest", "principal"), paid, strict=True)))
+    limits.check_output("bonds", payments.dates.size, 4)
+    return payments.as_table().rows()
 
 
 @worksheet_function(
@@ -232,7 +216,9 @@ def _curve(cells: Cells | None, options: Options) -> Any:
     rates = options[RATES]
     if cells is None:
         if rates:
-            raise InputError("The option rates says what a curve quotes. Give one, or remove it.")
+            raise InputError(
+                "The option `rates` says what a curve quotes. Give a curve, or remove the option."
+            )
         return None
     curve = read_curve(cells)
     if rates == "zero" and not is_block(cells):
@@ -241,21 +227,8 @@ def _curve(cells: Cells | None, options: Options) -> Any:
     return ZeroRatesOf(curve, rates="zero") if rates == "par" else curve
 
 
-def _valuation(options: Options) -> dict[str, Any]:
-    return {"mark": options[MARK], "skip_bad_rows": tables.skips_bad_rows(options)}
-
-
 def checked_coupon(coupon: Floats) -> Floats:
     """Stricter than for yields: coupons of 1.25% are common, and of 125% unheard of."""
     checks.rate("coupon", coupon)
     checks.require("coupon", coupon, coupon < 1, Message("a decimal under 1: type 1.25% or 0.0125"))
     return coupon
-
-
-def _total(found: "library.BookAnalytics", column: str, weights: str) -> Any:
-    if column == "note":
-        return Lines(found.note, 0, 1)
-    try:
-        return "" if column in _NO_TOTAL else found.total(column, weights)
-    except XLRatesError as error:
-        return error

@@ -11,7 +11,6 @@ from xlrates.tables import Rows
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Dates, Number, Range, Text, Texts
 from xlrates_udfs.cells.options import NO_OPTIONS, Options
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.functions.bonds.analytics import Coupon, Maturity, checked_coupon
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function
@@ -64,15 +63,12 @@ def CheapestToDeliver(
 
     The implied repo rate is what buying the bond and delivering it earns, on actual/360.
     """
-    dates = np.datetime64(settlement), np.datetime64(delivery)
-    found = library.cheapest_to_deliver(
+    basket = library.cheapest_to_deliver(
         tables.bonds(bonds, options),
-        *dates,
+        np.datetime64(settlement),
+        np.datetime64(delivery),
         futures_price,
         contract,
         skip_bad_rows=tables.skips_bad_rows(options),
     )
-    figures = {
-        name: getattr(found, name) for name in ("conversion_factor", "gross_basis", "implied_repo")
-    }
-    return table({"id": found.ids, **figures})
+    return basket.as_table().rows()

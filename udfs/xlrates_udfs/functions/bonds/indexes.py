@@ -3,11 +3,8 @@
 import datetime as dt
 from typing import Annotated
 
-import numpy as np
-
 from xlrates import bonds as library
 from xlrates.arrays import Floats
-from xlrates.errors import InputError
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Dates, Range
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option, integer_option
@@ -18,7 +15,8 @@ from xlrates_udfs.samples import indexes as samples
 COMPOUNDED_OPTIONS = (
     choice_option(
         "compounding",
-        "On business days (default), as SOFR does, or on calendar days, as Bondes do.",
+        "Whether the rate compounds on business days (default), as SOFR does, or on calendar "
+        "days, as for Bondes.",
         ("business", "calendar"),
     ),
     integer_option("year", "The days in a year: 360 (default) or 365."),
@@ -28,10 +26,13 @@ COMPOUNDED_OPTIONS = (
 )
 RATIO_OPTIONS = (
     integer_option(
-        "lag", "Months by which a monthly index lags. Default: 3. With 8, no interpolation."
+        "lag",
+        "The months by which a monthly index lags. Default: 3. With 8, it is not interpolated.",
     ),
     integer_option(
-        "decimals", "Rounds the ratio. Default: 5 for an interpolated index, else not at all."
+        "decimals",
+        "The decimals to which the ratio is rounded. Default: 5 for an interpolated index, and "
+        "otherwise no rounding.",
     ),
 )
 
@@ -75,11 +76,6 @@ def IndexRatio(
 ) -> Floats:
     """A linker's index ratio, from monthly CPI as for TIPS, or from a daily index."""
     table = tables.dated_table(index_history, options)
-    if len(table.names) > 1:
-        raise InputError(
-            "index_history has the series {names}. Choose one with the option column.",
-            names=", ".join(table.names[:15]),
-        )
-    is_known = ~np.isnan(table.values[:, 0])
-    index = table.dates[is_known], table.values[is_known, 0]
-    return library.index_ratio(*index, settlement, base_date, **options.keywords(*RATIO_OPTIONS))
+    return library.index_ratio(
+        table, None, settlement, base_date, **options.keywords(*RATIO_OPTIONS)
+    )
