@@ -33,7 +33,7 @@ def is_available() -> bool:
 def compiled(
     name: str, make_loop: Callable[[], Callable[..., Any]], signature: str, sums: bool = False
 ) -> Callable[..., Any]:
-    """The loop that `name` stands for. With `sums`, it may add its terms in any order."""
+    """Returns the loop called `name`, compiled once. With `sums`, it may add in any order."""
     if name not in _loops:
         with _lock:
             if name not in _loops:

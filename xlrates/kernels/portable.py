@@ -22,7 +22,7 @@ def portable(formula: Formula) -> Formula:
 
 
 def portable_to_the_bit(formula: Formula) -> Formula:
-    """The same, but the compiler may not fuse its products and sums."""
+    """Marks one whose products and sums the compiler may not fuse, so it rounds as NumPy does."""
     FORMULAS[formula] = True
     return formula
 
@@ -47,12 +47,12 @@ def exp(x: Lanes) -> Lanes:
 
 
 def log(x: Lanes) -> Lanes:
-    """For finite x of 1e-300 or more."""
+    """Returns the logarithm. In a compiled loop, x must be finite and at least 1e-300."""
     return np.log(x)
 
 
 def polynomial(x: Lanes, coefficients: tuple[float, ...]) -> Lanes:
-    """The constant term comes first."""
+    """Returns the polynomial at x. The constant term is the first coefficient."""
     total = coefficients[-1] * x
     for coefficient in coefficients[-2:0:-1]:
         total += coefficient

@@ -7,4 +7,7 @@ from .precompile import warm_up as warm_up
 from .prices import SimulatedPrices as SimulatedPrices
 from .prices import simulate_prices as simulate_prices
 from .settings import Settings as Settings
+from .thesis_macros import mc_short as mc_short
+from .thesis_macros import mc_sigma as mc_sigma
+from .thesis_macros import mc_tasa as mc_tasa
 from .zero_bond import zero_bond_var as zero_bond_var

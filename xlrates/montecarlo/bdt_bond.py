@@ -16,7 +16,7 @@ _ROUNDING = 1e-9  # steps
 
 
 def future_log_prices(process: Binomial, horizon: float, life: float, shocks: Floats) -> Floats:
-    """At `horizon`, of 1 paid `life` years later, after each standard normal shock."""
+    """Returns the log price at `horizon` of 1 paid `life` years later, after each normal shock."""
     if not life:
         return np.zeros_like(shocks)
     positions, steps = shocks * math.sqrt(horizon), horizon * process.steps_per_year
@@ -32,7 +32,7 @@ def future_log_prices(process: Binomial, horizon: float, life: float, shocks: Fl
 
 
 def _log_yields(process: Binomial, step: int, life: float, positions: Floats) -> Floats:
-    """Of annual compounding, linear between the step's nodes and beyond them."""
+    """Returns the log of the annually compounded yield, linear between the nodes and beyond."""
     from scipy.interpolate import make_interp_spline
 
     whole = max(0, math.ceil(life * process.steps_per_year - _ROUNDING) - 1)

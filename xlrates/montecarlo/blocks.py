@@ -18,7 +18,7 @@ _BLOCKS_ABREAST = 10
 
 
 def abreast(plan: Plan) -> int:
-    """The most blocks in one `Block`."""
+    """Returns how many blocks of paths one `Block` may hold side by side."""
     return 1 if plan.use_compiled or plan.bridge else _BLOCKS_ABREAST
 
 
@@ -27,7 +27,7 @@ def cut(numbers: range, size: int) -> list[range]:
 
 
 class Block:
-    """Its draws depend on the seed and its numbers alone, so it may run anywhere."""
+    """Paths whose draws depend only on the seed and the blocks' numbers, so it can run anywhere."""
 
     def __init__(self, plan: Plan, *numbers: int) -> None:
         settings, layout = plan.settings, plan.layout
@@ -47,11 +47,7 @@ class Block:
     def advance(self, plan: Plan, until: int, fields: Ints) -> Iterator[Floats]:
         """Takes the steps before `until`. Yields runs of records, by time, field and path."""
         _, sides, width = self.state.shape
-        grid, loop, floors = (
-            plan.grid,
-            advance_loop(plan.step, plan.use_compiled),
-            plan.floors[fields],
-        )
+        grid, loop = plan.grid, advance_loop(plan.step, plan.use_compiled)
         recorded = len(grid.records) / len(grid.lengths) * sides * len(fields)
         steps_at_once = int(_ROWS_AT_ONCE / (plan.step.shocks + min(recorded, 6)))
         if plan.bridge:
@@ -75,7 +71,7 @@ class Block:
                 is_recorded,
                 grid.is_detour[run],
                 fields,
-                floors,
+                plan.floors[fields],
                 records,
             )
             if len(records):

@@ -33,10 +33,8 @@ def pair(length: Lanes, first: Lanes, second: Lanes) -> tuple[Lanes, Lanes]:
     """`second` gives an angle within 45° of the diagonal, and two spare bits give the signs."""
     sine = _odd_series(np.float32(second) * _ANGLE_STEP, _SINE)
     cosine = np.sqrt(_ONE - sine * sine)
-    return (
-        _signed(length * (cosine - sine), first),
-        _signed(length * (cosine + sine), second << 31),
-    )
+    left, right = length * (cosine - sine), length * (cosine + sine)
+    return _signed(left, first), _signed(right, second << 31)
 
 
 @portable_to_the_bit

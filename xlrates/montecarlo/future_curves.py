@@ -6,7 +6,7 @@ The paths follow the real-world law, and each curve on them is priced by the ris
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from xlrates.shortrate.dynamics import Binomial
 from xlrates.shortrate.model import ShortRateModel
 
 EVERY_PATH = slice(None)
-_KEPT_STATES = limits.Limit(20_000_000, Message("paths times steps"))
+_STORED_STATES = limits.Limit(20_000_000, Message("paths times steps"))
 _INSTANT = 1e-6  # years
 _TERMS = 16  # at which a curve with no formula is priced
 _PATHS_FOR_TODAY = 10_000
@@ -49,111 +49,112 @@ class ModelCurve(Curve):
 
 
 def todays_curve(model: ShortRateModel, longest: float, settings: Settings) -> ModelCurve:
-    """With no formula, it is simulated up to `longest` years, and is flat beyond."""
+    """Returns the model's curve. With no formula, it is simulated to `longest` years, then flat."""
     if model.has_prices:
         return ModelCurve(model.zero_yield, rates="zero")
     terms = _terms(longest, 2 * _TERMS)
-    found = simulate_prices(model.risk_neutral, terms, _for_pricing(settings, _PATHS_FOR_TODAY))
-    return ModelCurve(_spline(terms, found.zero_yield), rates="zero")
+    prices = simulate_prices(model.risk_neutral, terms, _for_pricing(settings, _PATHS_FOR_TODAY))
+    return ModelCurve(_spline(terms, prices.zero_yield), rates="zero")
 
 
+@dataclass(eq=False)
 class FutureCurves(ABC):
     """The curves at some ascending times, on each path."""
 
+    model: ShortRateModel
+    today: ModelCurve
+    times: Floats
+    longest: float  # the longest term that will be asked for, in years
+    settings: Settings
     # The largest error in a zero rate that was found, where the curves are interpolated.
     error: float | None = None
 
-    def __init__(self, today: ModelCurve, times: Floats, paths: int) -> None:
-        self.today, self.times, self.paths = today, times, paths
+    @abstractmethod
+    def __post_init__(self) -> None:
+        """Simulates the paths."""
+
+    @property
+    def paths(self) -> int:
+        return self.settings.paths
+
+    def _states(self) -> Floats:
+        """Simulates the factors, by time, path and factor."""
+        positions = list(range(len(self.model.dynamics.factors_today)))
+        runs = factor_values(self.model, self.times, self.settings, positions)
+        return np.concatenate([values for _, values in runs])[..., : self.paths].swapaxes(1, 2)
 
     @abstractmethod
-    def log_prices(self, at: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
-        """At `times[at]`, of 1 paid each of `years` later, with a row for each path."""
+    def log_prices(self, date: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
+        """Returns the log prices at `times[date]` of 1 paid `years` later, by path and term."""
 
-    def moves(self, at: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
+    def moves(self, date: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
         """How far today's log prices move if the factors take the values that they have then."""
-        return self.log_prices(at, years, paths) - self.today.log_prices(years)
+        return self.log_prices(date, years, paths) - self.today.log_prices(years)
 
 
 def future_curves(
     model: ShortRateModel, today: ModelCurve, times: Floats, longest: float, settings: Settings
 ) -> FutureCurves:
-    """For positive `times`, and terms of up to `longest` years."""
-    _KEPT_STATES.check("paths", times.size * settings.paths)
-    if isinstance(process := model.dynamics, Binomial):
-        return _OnTree(process, today, times, longest, settings)
-    positions = list(range(len(process.factors_today)))
-    runs = [values for _, values in factor_values(model, times, settings, positions)]
-    states = np.concatenate(runs)[..., : settings.paths].swapaxes(1, 2)
-    if model.has_prices:
-        return _Affine(model, today, times, states)
-    return _Interpolated(model, today, times, states, longest, settings)
+    """Simulates the curves at positive `times`, for terms of up to `longest` years."""
+    _STORED_STATES.check("paths", times.size * settings.paths)
+    if isinstance(model.dynamics, Binomial):
+        return _OnTree(model, today, times, longest, settings)
+    return (_Affine if model.has_prices else _Interpolated)(model, today, times, longest, settings)
 
 
 class _Affine(FutureCurves):
     """The log of a price is linear in the factors, so this is exact."""
 
-    def __init__(
-        self, model: ShortRateModel, today: ModelCurve, times: Floats, states: Floats
-    ) -> None:
-        super().__init__(today, times, states.shape[1])
-        self._model, self._changes = model, states - np.array(model.dynamics.factors_today)
-        self._known: dict[bytes, tuple[Floats, Floats]] = {}
+    def __post_init__(self) -> None:
+        self._changes = self._states() - np.array(self.model.dynamics.factors_today)
+        self._cache: dict[bytes, tuple[Floats, Floats]] = {}
 
-    def log_prices(self, at: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
-        still, loadings = self._at_terms(years)
-        if shift := self._model.dynamics.shift:
-            # The bond then meets a later stretch of the shift, which is also in the rate itself.
-            now = self.times[[at]]
-            stretch = shift.integral(now) + shift.integral(years) - shift.integral(now + years)
-            still = still + stretch + loadings[0] * (shift.rate(now) - shift.rate(0 * now))
-        return still + self.moves(at, years, paths)
+    def log_prices(self, date: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
+        unmoved, loadings = self._at_terms(years)
+        if shift := self.model.dynamics.shift:
+            unmoved = unmoved + shift.roll(self.times[date], years, loadings[0])
+        return unmoved + self.moves(date, years, paths)
 
-    def moves(self, at: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
-        return np.asarray(-self._changes[at, paths] @ self._at_terms(years)[1])
+    def moves(self, date: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
+        return np.asarray(-self._changes[date, paths] @ self._at_terms(years)[1])
 
     def _at_terms(self, years: Floats) -> tuple[Floats, Floats]:
-        """Kept, because some models solve a differential equation for them."""
-        if (key := years.tobytes()) not in self._known:
-            self._known[key] = self.today.log_prices(years), self._model.loadings(years)
-        return self._known[key]
+        """Returns today's log prices and loadings. They are cached, as some models solve an ODE."""
+        if (key := years.tobytes()) not in self._cache:
+            self._cache[key] = self.today.log_prices(years), self.model.loadings(years)
+        return self._cache[key]
 
 
 class _OnTree(FutureCurves):
-    """The tree's walk stands for a Brownian motion, as in `tree_bond`."""
+    """The tree's walk stands for a Brownian motion, as in `bdt_bond`."""
 
-    def __init__(
-        self,
-        process: Binomial,
-        today: ModelCurve,
-        times: Floats,
-        longest: float,
-        settings: Settings,
-    ) -> None:
-        super().__init__(today, times, settings.paths)
+    def __post_init__(self) -> None:
+        times, settings = self.times, self.settings
         draws = standard_normals(self.paths, times.size, settings.seed, settings.normals)
         walk = np.cumsum(draws * np.sqrt(np.diff(times, prepend=0.0)), axis=1)
-        self._process, self._shocks = process, (walk / np.sqrt(times)).T
-        self._terms = _terms(longest, _TERMS)[1:]
+        self._shocks, self._terms = (walk / np.sqrt(times)).T, _terms(self.longest, _TERMS)[1:]
         self._last: tuple[int, Floats] = -1, np.empty(0)
 
-    def log_prices(self, at: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
+    def log_prices(self, date: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
         if years.size <= _TERMS:
-            return self._exact(at, years, paths)
+            return self._exact(date, years, paths)
         # Today's forward prices have the curve's corners, and what is left of a price is smooth.
-        if self._last[0] != at:
-            surprises = self._exact(at, self._terms, EVERY_PATH) - self._forward(at, self._terms)
-            self._last = at, surprises / self._terms
+        if self._last[0] != date:
+            surprises = self._exact(date, self._terms, EVERY_PATH) - self._forward(
+                date, self._terms
+            )
+            self._last = date, surprises / self._terms
         shares = _spline(self._terms, np.eye(self._terms.size))(years)
-        return np.asarray(self._forward(at, years) + years * (self._last[1][paths] @ shares.T))
+        return np.asarray(self._forward(date, years) + years * (self._last[1][paths] @ shares.T))
 
-    def _exact(self, at: int, years: Floats, paths: slice) -> Floats:
-        now, shocks = float(self.times[at]), self._shocks[at, paths]
-        found = [future_log_prices(self._process, now, life, shocks) for life in years.tolist()]
-        return np.reshape(found, (years.size, shocks.size)).T
+    def _exact(self, date: int, years: Floats, paths: slice) -> Floats:
+        now, shocks = float(self.times[date]), self._shocks[date, paths]
+        process = cast(Binomial, self.model.dynamics)
+        by_term = [future_log_prices(process, now, life, shocks) for life in years.tolist()]
+        return np.reshape(by_term, (years.size, shocks.size)).T
 
-    def _forward(self, at: int, years: Floats) -> Floats:
-        now = self.times[[at]]
+    def _forward(self, date: int, years: Floats) -> Floats:
+        now = self.times[[date]]
         return self.today.log_prices(now + years) - self.today.log_prices(now)
 
 
@@ -164,40 +165,32 @@ class _Interpolated(FutureCurves):
     that lie farthest from them are priced too, to measure the error.
     """
 
-    def __init__(
-        self,
-        model: ShortRateModel,
-        today: ModelCurve,
-        times: Floats,
-        states: Floats,
-        longest: float,
-        settings: Settings,
-    ) -> None:
+    def __post_init__(self) -> None:
         from scipy.interpolate import RBFInterpolator
 
-        super().__init__(today, times, states.shape[1])
-        start = np.array(model.dynamics.factors_today)
-        every = np.vstack([start, states.reshape(-1, start.size)])
-        points = _standardized(every - start)
-        self._points = points[1:].reshape(times.size, self.paths, -1)
-        self._terms, pricing = _terms(longest, _TERMS), _for_pricing(settings, _PATHS_FOR_A_STATE)
+        start = np.array(self.model.dynamics.factors_today)
+        states = np.vstack([start, self._states().reshape(-1, start.size)])
+        points = _standardized(states - start)
+        self._points = points[1:].reshape(self.times.size, self.paths, -1)
+        self._terms = _terms(self.longest, _TERMS)
         chosen = _far_apart(points, _STATES[points.shape[1]] + _CHECKED_STATES)
         fitted = chosen[: _STATES[points.shape[1]]]
-        yields = yields_in_states(model, every[chosen], self._terms, pricing)
+        pricing = _for_pricing(self.settings, _PATHS_FOR_A_STATE)
+        yields = yields_in_states(self.model, states[chosen], self._terms, pricing)
         changes = yields - yields[0]
-        self._changes: Callable[[Floats], Floats] = lambda at: np.zeros((len(at), self._terms.size))
+        self._changes: Callable[[Floats], Floats] = lambda x: np.zeros((len(x), self._terms.size))
         if len(fitted) > 1:
             self._changes = RBFInterpolator(points[fitted], changes[: len(fitted)], kernel="cubic")
         self.error = float(np.abs(self._changes(points[chosen]) - changes).max())
 
-    def log_prices(self, at: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
+    def log_prices(self, date: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
         shares = _spline(self._terms, np.eye(self._terms.size))(years)
-        changes = self._changes(self._points[at, paths]) @ shares.T
+        changes = self._changes(self._points[date, paths]) @ shares.T
         return np.asarray(self.today.log_prices(years) - years * changes)
 
 
 def _terms(longest: float, count: int) -> Floats:
-    """From zero, and closer together where a curve bends most."""
+    """Returns terms from zero to `longest`, closer together where a curve bends most."""
     return np.asarray(max(longest, 0.5) * np.linspace(0, 1, count + 1) ** 2.5)
 
 
@@ -214,13 +207,13 @@ def _for_pricing(settings: Settings, paths: int) -> Settings:
 
 
 def _standardized(changes: Floats) -> Floats:
-    """In uncorrelated units of their own size, less the directions in which nothing moves."""
+    """Returns the changes on uncorrelated axes of unit variance, less those where none moves."""
     scaled = changes / np.sqrt((changes**2).mean(axis=0)).clip(1e-10)
     variances, axes = np.linalg.eigh(scaled.T @ scaled / len(scaled))
-    is_kept = variances > 1e-8
-    if not is_kept.any():
+    does_move = variances > 1e-8
+    if not does_move.any():
         return np.zeros((len(changes), 1))
-    return np.asarray(scaled @ axes[:, is_kept] / np.sqrt(variances[is_kept]))
+    return np.asarray(scaled @ axes[:, does_move] / np.sqrt(variances[does_move]))
 
 
 def _far_apart(points: Floats, count: int) -> list[int]:

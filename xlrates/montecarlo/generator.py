@@ -89,12 +89,8 @@ def _sfc64(a: Lanes, b: Lanes, c: Lanes, counter: Lanes) -> tuple[Lanes, tuple[L
     """Doty-Humphrey's small fast chaotic generator: its next word and its next state."""
     word = a + b + counter
     rotated = (c << np.uint64(24)) | (c >> np.uint64(40))
-    return word, (
-        b ^ (b >> np.uint64(11)),
-        c + (c << np.uint64(3)),
-        rotated + word,
-        counter + np.uint64(1),
-    )
+    next_a, next_b = b ^ (b >> np.uint64(11)), c + (c << np.uint64(3))
+    return word, (next_a, next_b, rotated + word, counter + np.uint64(1))
 
 
 def _fill_normals(state: Words, normals: Floats) -> None:

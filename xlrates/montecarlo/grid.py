@@ -44,4 +44,4 @@ def regular_grid(times: Floats, steps_per_year: float) -> Grid:
 
 
 def check_steps(count: float) -> None:
-    limits.STEPS.check(Message("The last time, times steps_per_year,"), count)
+    limits.STEPS.check(Message("The last time, times `steps_per_year`,"), count)

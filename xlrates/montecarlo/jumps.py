@@ -25,9 +25,8 @@ class JumpScheme(NamedTuple):
         kicks = np.zeros((len(lengths), 3, paths))
         ends = random.poisson(self.jumps.intensity * lengths * paths).cumsum()
         for first in range(0, ends[-1], _AT_ONCE):
-            steps = np.searchsorted(
-                ends, np.arange(first, min(first + _AT_ONCE, ends[-1])), "right"
-            )
+            arrivals = np.arange(first, min(first + _AT_ONCE, ends[-1]))
+            steps = np.searchsorted(ends, arrivals, side="right")
             hit = random.integers(paths, size=steps.size)
             sizes = random.normal(self.jumps.mean, self.jumps.sd, steps.size)
             effects = self._effects(lengths[steps], random.random(steps.size))

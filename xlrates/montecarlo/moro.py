@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrates.arrays import Floats
+from xlrates.entry_points import entry_point
 from xlrates.kernels.portable import Lanes, polynomial, portable
 from xlrates.shortrate.model import strict_probability
 
@@ -19,10 +20,28 @@ _TAIL = (
 _SMALLEST_FITTED = 1e-10
 
 
+@entry_point
 def moro_inverse(u: ArrayLike) -> Floats:
-    """The standard normal whose distribution function is `u`, to about 3e-9.
+    """The inverse of the standard normal distribution function, by the method of Moro (1995).
 
-    Moro's tail is fitted as far as 1e-10 from either end. Beyond it, this is the exact inverse.
+    It is within about 3e-9 of the exact value. Moro's tail is fitted as far as 1e-10 from either
+    end, and beyond that this is the exact inverse.
+
+    Parameters
+    ----------
+    u
+        Probabilities above 0 and below 1, in any shape.
+
+    Returns
+    -------
+    ndarray
+        The standard normal quantile of each.
+
+    Examples
+    --------
+    >>> from xlrates import montecarlo
+    >>> montecarlo.moro_inverse([0.5, 0.975]).round(4)
+    array([0.  , 1.96])
     """
     probabilities = strict_probability("u", u)
     line = probabilities.ravel()

@@ -2,6 +2,7 @@
 
 from xlrates import checks, limits
 from xlrates.arrays import Floats
+from xlrates.entry_points import entry_point
 from xlrates.montecarlo import generator, sobol
 from xlrates.names import choose
 
@@ -9,10 +10,27 @@ METHODS = ("moro", "box-muller", "sobol", "fast")
 _MOST_DIMENSIONS = 21_201  # Joe and Kuo's direction numbers
 
 
+@entry_point
 def standard_normals(
     rows: int, columns: int = 1, seed: int = generator.DEFAULT_SEED, method: str = "moro"
 ) -> Floats:
-    """More rows leave the earlier ones as they were. With sobol, each row is one point."""
+    """Standard normal draws, which depend on the seed alone.
+
+    Parameters
+    ----------
+    rows, columns
+        The shape of the result. More rows leave the earlier ones as they were.
+    seed
+        A whole number.
+    method
+        "moro" inverts uniforms from SFC64 as in Moro (1995). "box-muller" transforms pairs of them,
+        and "fast" does that in single precision. With "sobol", each row is one Sobol point.
+
+    Returns
+    -------
+    ndarray
+        The draws, by row and column.
+    """
     rows, columns = checks.whole("rows", rows, 1), checks.whole("columns", columns, 1)
     seed, method = checks.whole("seed", seed), choose("method", method, METHODS)
     limits.INPUT_CELLS.check("rows", rows * columns)

@@ -1,32 +1,23 @@
 """Everything about a simulation that does not depend on its draws."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from xlrates import limits
-from xlrates.arrays import Floats, Ints
+from xlrates.arrays import Floats
 from xlrates.errors import InputError
 from xlrates.kernels import compiler
 from xlrates.messages import Message
 from xlrates.montecarlo.generator import WIDTH
-from xlrates.montecarlo.grid import Grid, refined_grid, regular_grid
+from xlrates.montecarlo.grid import refined_grid, regular_grid
 from xlrates.montecarlo.jumps import JumpScheme
 from xlrates.montecarlo.settings import Settings
 from xlrates.montecarlo.sobol import Bridge
 from xlrates.montecarlo.steps import binomial
 from xlrates.montecarlo.steps.schemes import choose_stepper
-from xlrates.montecarlo.steps.stepper import State, Step
-from xlrates.shortrate.dynamics import (
-    Affine,
-    Binomial,
-    Consol,
-    Dynamics,
-    OneFactor,
-    Shift,
-    ThreeFactor,
-)
+from xlrates.montecarlo.steps.stepper import State
+from xlrates.shortrate import dynamics
 from xlrates.shortrate.model import ShortRateModel
 from xlrates.shortrate.overflow import finite_result
 
@@ -70,91 +61,82 @@ class Layout(NamedTuple):
         return min(WIDTH, self.draws - block % self.blocks_a_replicate * WIDTH)
 
 
-@dataclass(frozen=True)
-class Plan:
-    settings: Settings
-    layout: Layout
-    grid: Grid
-    step: Step
-    coefficients: Floats  # a row for each distinct step
-    coefficient_rows: Ints  # for each step
-    table: Floats
-    start: Floats  # by field of `State`
-    floors: Floats  # the same
-    shift: Shift | None
-    jumps: JumpScheme | None
-    bridge: Bridge | None
-    has_exact_mean: bool
-    use_compiled: bool
-
-
 def uses_euler(model: ShortRateModel, settings: Settings) -> bool:
     return settings.scheme == "euler" or (settings.scheme is None and bool(model.periods_per_year))
 
 
-def make_plan(model: ShortRateModel, times: Floats, settings: Settings, runs: int = 1) -> Plan:
-    """For ascending positive `times`. `runs` is how many such plans the caller will run."""
-    process, use_euler = model.dynamics, uses_euler(model, settings)
-    if isinstance(process, Binomial):
-        stepper, grid = binomial.scheme(process, times, settings.steps_per_year)
-        lengths, rows = grid.lengths, np.arange(len(grid.lengths))
-    else:
-        stepper = choose_stepper(process, use_euler)
-        if use_euler:
-            per_year = settings.steps_per_year or model.periods_per_year or EULER_STEPS_PER_YEAR
-            _check_stable(process, per_year)
-            grid = regular_grid(times, per_year)
-        elif settings.steps_per_year:
-            grid = refined_grid(times, 1 / settings.steps_per_year, 1)
+class Plan:
+    """A simulation up to ascending positive `times`. The caller will run `runs` such plans."""
+
+    def __init__(
+        self, model: ShortRateModel, times: Floats, settings: Settings, runs: int = 1
+    ) -> None:
+        process, use_euler = model.dynamics, uses_euler(model, settings)
+        if isinstance(process, dynamics.Binomial):
+            stepper, grid = binomial.scheme(process, times, settings.steps_per_year)
+            lengths, rows = grid.lengths, np.arange(len(grid.lengths))
         else:
-            grid = refined_grid(times, stepper.longest, stepper.fewest)
-        lengths, rows = np.unique(grid.lengths, return_inverse=True)
-    layout = Layout.of(settings)
-    limits.PATH_STEPS.check("paths", layout.paths * len(grid.lengths))
+            stepper = choose_stepper(process, use_euler)
+            if use_euler:
+                per_year = settings.steps_per_year or model.periods_per_year or EULER_STEPS_PER_YEAR
+                _check_stable(process, per_year)
+                grid = regular_grid(times, per_year)
+            elif settings.steps_per_year:
+                grid = refined_grid(times, 1 / settings.steps_per_year, fewest=1)
+            else:
+                grid = refined_grid(times, stepper.longest, stepper.fewest)
+            lengths, rows = np.unique(grid.lengths, return_inverse=True)
+        self.times, self.settings, self.grid, self.step = times, settings, grid, stepper.step
+        self.layout = layout = Layout.of(settings)
+        limits.PATH_STEPS.check("paths", layout.paths * len(grid.lengths))
+        # A row for each distinct length of step, and the row that each step takes.
+        columns = np.column_stack(np.broadcast_arrays(*stepper.coefficients(process, lengths)))
+        self.coefficients = finite_result(np.ascontiguousarray(columns, np.float64))
+        self.coefficient_rows, self.table = rows, finite_result(stepper.table)
+        # These two have an element for each field of `State`.
+        self.start, self.floors = _start(process), _floors(process, use_euler)
+        self.shift, self.has_exact_mean = process.shift, stepper.has_exact_mean
+        self.jumps = _jumps(process, use_euler, layout.paths * times[-1])
+        is_sobol = settings.normals == "sobol"
+        self.bridge = Bridge(grid.lengths, self.step.shocks, layout.draws) if is_sobol else None
+        work = runs * len(grid.lengths) * layout.blocks * self.step.factors
+        self.use_compiled = work >= _WORTH_COMPILING and compiler.is_available()
 
-    coefficients = np.column_stack(np.broadcast_arrays(*stepper.coefficients(lengths)))
-    work = runs * len(grid.lengths) * layout.blocks * stepper.step.factors
-    is_sobol = settings.normals == "sobol"
-    return Plan(
-        settings,
-        layout,
-        grid,
-        stepper.step,
-        finite_result(np.ascontiguousarray(coefficients, np.float64)),
-        rows,
-        finite_result(stepper.table),
-        np.insert(process.starts, 1, (0.0, 0.0)),
-        _floors(process, use_euler),
-        process.shift,
-        _jumps(process, use_euler, layout.paths * times[-1]),
-        Bridge.over(grid.lengths, stepper.step.shocks, layout.draws) if is_sobol else None,
-        stepper.has_exact_mean,
-        work >= _WORTH_COMPILING and compiler.is_available(),
-    )
+
+def _start(process: dynamics.Dynamics) -> Floats:
+    """Returns today's `State`, which leaves out any shift, up to the last field that is used."""
+    if isinstance(process, dynamics.GaussianFactors):
+        return np.zeros(len(State._fields))
+    if isinstance(process, dynamics.OneFactor):
+        return np.array([process.start, 0.0, 0.0])
+    rate, *others = process.factors_today
+    if isinstance(process, dynamics.Binomial):
+        others = [0.0]  # the count of rises
+    return np.array([rate, 0.0, 0.0, *others])
 
 
-def _check_stable(process: Affine | Consol, steps_per_year: float) -> None:
+def _check_stable(process: dynamics.Affine | dynamics.Consol, steps_per_year: float) -> None:
     speed = max(factor.speed * (factor.drift_power == 1) for factor in process.factors)
     if speed >= 2 * steps_per_year:
         raise InputError(
             "With {steps:g} Euler steps a year, a mean reversion of {speed:g} a year makes the "
-            'paths explode. Raise option steps_per_year, or use "scheme=exact".',
+            'paths explode. Raise the option `steps_per_year`, or use "scheme=exact".',
             steps=steps_per_year,
             speed=speed,
         )
 
 
-def _floors(process: Dynamics, use_euler: bool) -> Floats:
+def _floors(process: dynamics.Dynamics, use_euler: bool) -> Floats:
     """Euler's factors may dip below zero, and then count as zero."""
-    if not isinstance(process, OneFactor | ThreeFactor):
+    if not isinstance(process, dynamics.OneFactor | dynamics.ThreeFactor):
         return np.full(len(State._fields), -np.inf)
     rate = process.factors[0]
     is_floored = use_euler and (rate.elasticity > 0 or rate.drift_power != 1)
     return np.array([0.0 if is_floored else -np.inf, -np.inf, -np.inf, 0.0, 0.0])
 
 
-def _jumps(process: Dynamics, use_euler: bool, path_years: float) -> JumpScheme | None:
-    if not isinstance(process, OneFactor) or not process.jumps.intensity:
+def _jumps(process: dynamics.Dynamics, use_euler: bool, path_years: float) -> JumpScheme | None:
+    if not isinstance(process, dynamics.OneFactor) or not process.jumps.intensity:
         return None
     _JUMPS.check("jump_intensity", process.jumps.intensity * path_years)
     return JumpScheme(process.jumps, process.speed, use_euler, not process.is_gaussian)

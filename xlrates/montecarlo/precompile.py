@@ -1,14 +1,16 @@
 """Compiles every loop ahead of its first use."""
 
 from xlrates.curves import svensson_kernel
+from xlrates.entry_points import entry_point
 from xlrates.kernels import compiler, elementwise
 from xlrates.montecarlo import generator, running_moments, streaming_quantiles, time_stepping
 from xlrates.montecarlo.steps.schemes import STEPS
 from xlrates.shortrate import formulas
 
 
+@entry_point
 def warm_up() -> None:
-    """Fills numba's cache on disk, so that no formula waits for the compiler."""
+    """Compiles every loop into numba's cache on disk, so that no later call waits for it."""
     if not compiler.is_available():
         return
     for method in generator.COMPILED:

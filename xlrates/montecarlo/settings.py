@@ -6,6 +6,7 @@ from xlrates import checks, limits
 from xlrates.montecarlo.generator import DEFAULT_SEED
 from xlrates.montecarlo.normals import METHODS
 from xlrates.names import choose
+from xlrates.shortrate.arguments import one_number
 
 SCHEMES = ("exact", "euler")
 REDUCTIONS = ("auto", "none")
@@ -13,10 +14,24 @@ REDUCTIONS = ("auto", "none")
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """`scheme` defaults to euler for a model with `periods_per_year`, and otherwise to exact.
+    """How to simulate. Each field is also a keyword of the functions that take these settings.
 
-    Where a model has no exact step, "exact" takes short steps with the right mean and variance.
-    `variance_reduction="auto"` mirrors each path and, for prices, uses ∫r as a control variate.
+    Attributes
+    ----------
+    paths
+        The number of paths.
+    seed
+        A whole number. The same seed gives the same draws on any number of cores.
+    scheme
+        "exact" or "euler". The default is euler for a model with `periods_per_year`, and otherwise
+        exact. Where a model has no exact step, exact takes short ones with the right mean and
+        variance.
+    steps_per_year
+        By default the exact scheme chooses, and euler takes `periods_per_year` or else 365.
+    normals
+        The draws: "moro", "box-muller", "sobol", or "fast", which is in single precision.
+    variance_reduction
+        "auto" uses antithetic paths and, for prices, ∫r as a control variate. Or "none".
     """
 
     paths: int = 10_000
@@ -37,8 +52,7 @@ class Settings:
         if self.scheme is not None:
             checked["scheme"] = choose("scheme", self.scheme, SCHEMES)
         if self.steps_per_year is not None:
-            checked["steps_per_year"] = float(
-                checks.positive("steps_per_year", self.steps_per_year)
-            )
+            steps = checks.positive("steps_per_year", self.steps_per_year)
+            checked["steps_per_year"] = one_number("steps_per_year", steps)
         for name, value in checked.items():
             object.__setattr__(self, name, value)

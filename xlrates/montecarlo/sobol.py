@@ -5,13 +5,12 @@ each segment, the whole span first, and pseudo-random normals fill in the steps 
 """
 
 from collections import deque
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrates.arrays import Floats, Ints
+from xlrates.arrays import Floats
 from xlrates.montecarlo import moro
 from xlrates.montecarlo.generator import SOBOL_SHIFTS, WIDTH, bit_source
 
@@ -40,29 +39,21 @@ def shifted_normals(digits: Digits, seed: int, replicate: int) -> Floats:
     return moro.from_uniforms(((digits ^ np.asarray(shift).astype(np.uint32)) + 0.5) * 2.0**-32)
 
 
-@dataclass(frozen=True)
 class Bridge:
-    lengths: Floats  # of the steps
-    edges: Ints  # the first step of each segment, and the count of steps
-    weights: Floats  # from coordinates to each segment's move
-    first_block: Digits
-    block_starts: Digits  # point i of a block is point i of the first, XOR the block's start
+    """A Brownian bridge over steps of the given `lengths`, driven by so many Sobol `points`."""
 
-    @classmethod
-    def over(cls, lengths: Floats, shocks: int, points: int) -> "Bridge":
+    def __init__(self, lengths: Floats, shocks: int, points: int) -> None:
         segments = min(_MOST_SEGMENTS, len(lengths))
-        edges = np.arange(segments + 1) * len(lengths) // segments
-        dimensions = segments * shocks
-        return cls(
-            lengths,
-            edges,
-            bridge_weights(np.add.reduceat(lengths, edges[:-1])),
-            sobol_digits(dimensions, min(points, WIDTH)),
-            sobol_digits(dimensions, max(1, points // WIDTH), WIDTH),
-        )
+        self.lengths = lengths
+        # The first step of each segment, and then the count of steps.
+        self.edges = np.arange(segments + 1) * len(lengths) // segments
+        self.weights = bridge_weights(np.add.reduceat(lengths, self.edges[:-1]))
+        # Point i of a block is point i of the first block, XOR the block's start.
+        self.first_block = sobol_digits(segments * shocks, min(points, WIDTH))
+        self.block_starts = sobol_digits(segments * shocks, max(1, points // WIDTH), stride=WIDTH)
 
     def moves(self, seed: int, replicate: int, block: int) -> Floats:
-        """By segment, shock and path."""
+        """Returns the Brownian move over each segment, by segment, shock and path."""
         normals = shifted_normals(self.first_block ^ self.block_starts[block], seed, replicate)
         coordinates = np.ascontiguousarray(normals.T).reshape(len(self.weights), -1)
         # einsum, because a BLAS product may round differently with another count of threads.

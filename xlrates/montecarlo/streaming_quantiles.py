@@ -24,44 +24,46 @@ Counts: TypeAlias = NDArray[np.int32]
 _FEWEST_PATHS = 50_000  # with fewer, too little can be dropped
 _DEVIATIONS = 5.5  # of a rank. A miss is noticed, and costs only time
 _PATHS_A_BIN, _MOST_BINS = 500, 1_500_000  # the latter over all times
-_MOST_KEPT = 30_000_000
+_MOST_CANDIDATES = 30_000_000
 _FIRST_BLOCKS, _GROWTH, _BLOCKS_A_TASK = 4, 0.35, 96
 _SIGNATURE = "i8(f8[:, ::1], f8[:, ::1], b1[:, ::1], i4[:, ::1], f8[::1], i4[::1])"
 
 
-class Kept(NamedTuple):
+class Candidates(NamedTuple):
+    """The values that may still turn out to be a quantile."""
+
     values: Floats
     cells: Counts  # of each, in the flattened histogram
 
-    def within(self, is_open: Bools) -> "Kept":
+    def within(self, is_open: Bools) -> "Candidates":
         chosen = np.flatnonzero(is_open.take(self.cells))
-        return Kept(self.values[chosen], self.cells[chosen])
+        return Candidates(self.values[chosen], self.cells[chosen])
 
 
 def streamed_quantiles(
     plan: Plan, field: Ints, levels: Floats, executor: Executor | None
 ) -> Floats | None:
-    """By recorded time and level. None where keeping every path's state is better, or needed."""
+    """Returns the quantiles by time and level, or None if the caller must sort all the paths."""
     times, total = int(plan.grid.is_recorded.sum()), plan.layout.paths
     bins = min(total // _PATHS_A_BIN, _MOST_BINS // times)
     if total < _FEWEST_PATHS or bins < _FEWEST_PATHS // _PATHS_A_BIN:
         return None
     scales, is_open = _scales(plan, field, levels, bins), np.ones((times, bins), bool)
-    counts, kept, done = np.zeros((times, bins), np.int32), list[Kept](), 0
+    counts, candidates, done = np.zeros((times, bins), np.int32), list[Candidates](), 0
     while done < plan.layout.blocks:
         numbers = range(done, plan.layout.blocks)[: max(_FIRST_BLOCKS, int(_GROWTH * done))]
         tasks = cut(numbers, min(_BLOCKS_A_TASK, -(-len(numbers) // threads.core_count())))
         work = partial(_sifted, plan, field, scales, is_open)
-        for counted, found in threads.in_order(work, tasks, plan.use_compiled, executor):
+        for counted, sifted in threads.in_order(work, tasks, plan.use_compiled, executor):
             counts += counted
-            kept.append(found)
-            if sum(each.values.size for each in kept) > max(_MOST_KEPT, 3 * total):
+            candidates.append(sifted)
+            if sum(each.values.size for each in candidates) > max(_MOST_CANDIDATES, 3 * total):
                 return None
         is_open, done = is_open & _still_possible(counts, levels, total), numbers.stop
-        for n, each in enumerate(kept):
-            kept[n] = each.within(is_open)
-    found_quantiles = _selected(counts, is_open, kept, levels * (total - 1))
-    return None if found_quantiles is None else found_quantiles[plan.grid.records]
+        for n, each in enumerate(candidates):
+            candidates[n] = each.within(is_open)
+    quantiles = _selected(counts, is_open, candidates, levels * (total - 1))
+    return None if quantiles is None else quantiles[plan.grid.records]
 
 
 def _scales(plan: Plan, field: Ints, levels: Floats, bins: int) -> Floats:
@@ -95,23 +97,28 @@ def _still_possible(counts: Counts, levels: Floats, total: int) -> Bools:
     return np.asarray(edges[:-1].cumsum(dtype=np.int32).reshape(counts.shape) > 0)
 
 
-def _selected(counts: Counts, is_open: Bools, kept: list[Kept], spots: Floats) -> Floats | None:
-    cells, ranks = _cells_at(counts, np.array([np.floor(spots), np.ceil(spots)], np.int64).ravel())
+def _selected(
+    counts: Counts, is_open: Bools, candidates: list[Candidates], positions: Floats
+) -> Floats | None:
+    cells, ranks = _cells_at(
+        counts, np.array([np.floor(positions), np.ceil(positions)], np.int64).ravel()
+    )
     if not is_open.take(cells).all():
         return None
     is_needed = np.zeros(is_open.size, bool)
     is_needed[cells] = True
-    values, owners = map(np.concatenate, zip(*(k.within(is_needed) for k in kept), strict=True))
+    needed = [each.within(is_needed) for each in candidates]
+    values, owners = map(np.concatenate, zip(*needed, strict=True))
     order = np.lexsort((values, owners))
     low, high = np.hsplit(values[order[owners[order].searchsorted(cells) + ranks]], 2)
-    return np.asarray(low + (high - low) * (spots % 1))
+    return np.asarray(low + (high - low) * (positions % 1))
 
 
 def _sifted(
     plan: Plan, field: Ints, scales: Floats, is_open: Bools, numbers: range
-) -> tuple[Counts, Kept]:
+) -> tuple[Counts, Candidates]:
     sift = compiled_loop() if plan.use_compiled else _sift
-    counts, found = np.zeros(is_open.shape, np.int32), []
+    counts, parts = np.zeros(is_open.shape, np.int32), []
     with np.errstate(all="ignore"):
         for part in cut(numbers, abreast(plan)):
             top = 0
@@ -121,9 +128,9 @@ def _sifted(
                 count = sift(run[:, 0], scales[rows], is_open[rows], counts[rows], values, cells)
                 if count < 0:
                     finite_result(run)
-                found.append((values[:count].copy(), cells[:count] + top * len(counts[0])))
+                parts.append((values[:count].copy(), cells[:count] + top * len(counts[0])))
                 top = rows.stop
-    return counts, Kept(*map(np.concatenate, zip(*found, strict=True)))
+    return counts, Candidates(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 @portable
@@ -136,11 +143,11 @@ def _sift(
     run: Floats, scales: Floats, is_open: Bools, counts: Counts, values: Floats, cells: Counts
 ) -> int:
     """Counts a run's values, and lists those in open bins. Gives how many, or -1 on overflow."""
-    found = _place(run, scales[:, :1], scales[:, 1:], counts.shape[1] - 1.0).astype(np.intp)
-    found += np.arange(len(run))[:, None] * counts.shape[1]
-    counts += np.bincount(found.ravel(), minlength=counts.size).reshape(counts.shape)
-    chosen = np.flatnonzero(is_open.take(found))
-    values[: chosen.size], cells[: chosen.size] = run.take(chosen), found.take(chosen)
+    places = _place(run, scales[:, :1], scales[:, 1:], counts.shape[1] - 1.0).astype(np.intp)
+    places += np.arange(len(run))[:, None] * counts.shape[1]
+    counts += np.bincount(places.ravel(), minlength=counts.size).reshape(counts.shape)
+    chosen = np.flatnonzero(is_open.take(places))
+    values[: chosen.size], cells[: chosen.size] = run.take(chosen), places.take(chosen)
     return chosen.size if np.isfinite(run).all() else -1
 
 

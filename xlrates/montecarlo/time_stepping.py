@@ -37,19 +37,8 @@ def advance_loop(step: Step, use_compiled: bool) -> Callable[..., Any]:
     return partial(_advance, step)
 
 
-def _advance(
-    step: Step,
-    state: Floats,
-    normals: Floats,
-    coefficients: Floats,
-    table: Floats,
-    kicks: Floats,
-    is_recorded: Bools,
-    is_detour: Bools,
-    fields: Ints,
-    floors: Floats,
-    records: Floats,
-) -> None:
+def _advance(step: Step, state: Floats, normals: Floats, *others: Any) -> None:
+    coefficients, table, kicks, is_recorded, is_detour, fields, floors, records = others
     _, sides, width = state.shape
     normals = normals[..., :width]
     if sides == 2:

@@ -1,4 +1,4 @@
-"""Short-rate models: prices, yields, forwards, laws and options."""
+"""Short-rate models: prices, yields, forward rates, distributions and options."""
 
 import lazy_loader
 

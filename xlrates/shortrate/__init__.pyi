@@ -9,6 +9,7 @@ from .closed_forms import vasicek_yield as vasicek_yield
 from .model import Moments as Moments
 from .model import ShortRateModel as ShortRateModel
 from .models.bdt import BDT as BDT
+from .models.bdt import bdt_from_yields as bdt_from_yields
 from .models.brennan_schwartz import BrennanSchwartz as BrennanSchwartz
 from .models.chen import Chen as Chen
 from .models.chen_affine import ChenAffine as ChenAffine

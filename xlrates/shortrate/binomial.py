@@ -27,7 +27,7 @@ class Tree(NamedTuple):
         return _rates(self.centres[n], self.spacings[n], np.linspace(-n / 2, n / 2, n + 1))
 
     def price(self, n: int, years: float) -> float:
-        """Of 1 paid `years` after step n begins, and before the next does."""
+        """Returns today's price of 1 paid `years` after step n begins, within that step."""
         return float(self.state_prices[n] @ (1 + self.rates(n)) ** -years)
 
 
@@ -39,13 +39,13 @@ def fit_tree(step: float, discounts: Floats, volatilities: Floats, of_yields: bo
     """
     count, forwards = discounts.size, np.expm1(-np.diff(np.log(discounts), prepend=0.0) / step)
     if (is_negative := ~(forwards > 0)).any():
-        at = int(is_negative.argmax())
+        first = int(is_negative.argmax())
         raise InputError(
             "The curve's forward rate from {start:.4g} to {end:.4g} years is {rate:.3%}, but bdt's "
             "rates are lognormal, so none can be zero or negative. Use hull-white.",
-            start=at * step,
-            end=(at + 1) * step,
-            rate=float(forwards[at]),
+            start=first * step,
+            end=(first + 1) * step,
+            rate=float(forwards[first]),
         )
     centres, spacings = np.log(forwards), 2 * np.sqrt(step) * volatilities
     targets = discounts[:, None]
@@ -57,10 +57,10 @@ def fit_tree(step: float, discounts: Floats, volatilities: Floats, of_yields: bo
     for n in range(1, count):
         state_prices.append(prices.sum(axis=0))
         spacing = spacings[n - 1] if of_yields and n > 1 else spacings[n]
-        found = _fit_step(step, prices, targets[n], centres[n] + excess, spacing)
-        if found is None:
+        fitted = _fit_step(step, prices, targets[n], centres[n] + excess, spacing)
+        if fitted is None:
             raise _no_tree_error((n + 1) * step, of_yields)
-        excess, (centres[n], spacings[n], discounted) = found[0] - centres[n], found
+        excess, (centres[n], spacings[n], discounted) = fitted[0] - centres[n], fitted
         prices = np.zeros((len(prices), n + 2))
         prices[:, 1:] = discounted / 2
         prices[:, :-1] += discounted / 2
@@ -74,7 +74,10 @@ def _rates(centre: float, spacing: float, places: Floats) -> Floats:
 def _fit_step(
     step: float, prices: Floats, targets: Floats, centre: float, spacing: float
 ) -> tuple[float, float, Floats] | None:
-    """The centre and, given two targets, the spacing. Also the state prices, discounted a step."""
+    """Returns the step's centre, its spacing and the discounted state prices, or None.
+
+    The spacing is fitted only where there are two targets.
+    """
     places = np.arange(prices.shape[1]) - (prices.shape[1] - 1) / 2
 
     def equation(x: Floats) -> tuple[Floats, Floats]:

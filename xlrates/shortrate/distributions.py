@@ -1,4 +1,4 @@
-"""The laws that a short rate can have at a future date. Each works on arrays."""
+"""The distributions that a short rate can have at a future date. Each works on arrays."""
 
 import math
 from abc import ABC, abstractmethod
@@ -15,6 +15,8 @@ _FEWEST_DEGREES = 1e-15
 
 
 class Law(ABC):
+    """A probability distribution."""
+
     @abstractmethod
     def pdf(self, x: Floats) -> Floats: ...
 
@@ -52,7 +54,7 @@ class TransformedNormal(Law):
 
 @dataclass(frozen=True)
 class Normal(TransformedNormal):
-    """With a `skew`, which must be slight, the first term of the Cornish-Fisher expansion."""
+    """A normal distribution. A slight `skew` enters by the first term of Cornish and Fisher."""
 
     mean: Floats
     sd: Floats
@@ -88,27 +90,31 @@ class ScaledChiSquare(Law):
     noncentrality: Floats
 
     def pdf(self, x: Floats) -> Floats:
-        density = self._either("pdf", x, x / self.scale, 1 / self.scale)
+        density = self._exact_or_normal("pdf", x, x / self.scale, 1 / self.scale)
         return np.where(x == 0, self._density_at_zero(), density)
 
     def cdf(self, x: Floats) -> Floats:
         has_atom = (x == 0) & (self.degrees == 0)
         return np.where(
-            has_atom, np.exp(-self.noncentrality / 2), self._either("cdf", x, x / self.scale, 1.0)
+            has_atom,
+            np.exp(-self.noncentrality / 2),
+            self._exact_or_normal("cdf", x, x / self.scale, 1.0),
         )
 
     def quantile(self, probability: Floats) -> Floats:
         # With few degrees of freedom, low quantiles are below the smallest number.
         is_zero = probability <= self.cdf(np.asarray(1e-290))
         sought = np.where(is_zero, np.nan, probability)
-        return np.where(is_zero, 0.0, self._either("quantile", probability, sought, self.scale))
+        return np.where(
+            is_zero, 0.0, self._exact_or_normal("quantile", probability, sought, self.scale)
+        )
 
     def _density_at_zero(self) -> Floats | float:
         if self.degrees == 2:
             return np.exp(-self.noncentrality / 2) / (2 * self.scale)
         return math.inf if self.degrees < 2 else 0.0
 
-    def _either(self, method: str, given: Floats, standard: Floats, factor: Any) -> Floats:
+    def _exact_or_normal(self, method: str, given: Floats, standard: Floats, factor: Any) -> Floats:
         from scipy.stats import ncx2
 
         mean = self.degrees + self.noncentrality

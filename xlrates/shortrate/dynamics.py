@@ -32,6 +32,16 @@ class Shift(NamedTuple):
     rate: Callable[[Floats], Floats]
     integral: Callable[[Floats], Floats]
 
+    def roll(self, elapsed: float, life: Floats, loading: Floats) -> Floats:
+        """Returns what a bond's log price gains by being priced `elapsed` years later.
+
+        The bond then meets a later stretch of the shift. Its `life` and the short rate are held,
+        so the factor offsets the shift's own move, which acts through the bond's `loading`.
+        """
+        now = np.array([elapsed])
+        stretch = self.integral(now) + self.integral(life) - self.integral(now + life)
+        return stretch + loading * (self.rate(now) - self.rate(0 * now))
+
 
 class OneFactor(NamedTuple):
     """dx = (pull − speed·x^drift_power) dt + sigma·x^elasticity dW + jumps, and r = x + shift."""
@@ -50,26 +60,22 @@ class OneFactor(NamedTuple):
         return (self,)
 
     @property
-    def starts(self) -> tuple[float, ...]:
-        return (self.start,)
-
-    @property
     def factors_today(self) -> tuple[float, ...]:
-        """The rate, with its shift."""
+        """Today's short rate, which includes the shift."""
         return (self.start + (float(self.shift.rate(np.zeros(1))[0]) if self.shift else 0.0),)
 
     @property
     def is_gaussian(self) -> bool:
-        """Between jumps."""
+        """Whether the rate is normal between its jumps."""
         return self.drift_power == 1 and (self.elasticity == 0 or self.sigma == 0)
 
     def mean(self, years: Floats) -> Floats:
-        """Of x, when the drift is linear."""
+        """Returns the mean of x at each time. The drift must be linear."""
         pulled = (self.pull + self.jumps.drift) * decayed_time(self.speed, years)
         return self.start * np.exp(-self.speed * years) + pulled
 
     def mean_integral(self, years: Floats) -> Floats:
-        """Of x, when the drift is linear."""
+        """Returns the mean of the integral of x up to each time. The drift must be linear."""
         first, second, _ = decay_averages(self.speed * years)
         return years * (self.start * first + (self.pull + self.jumps.drift) * years * second)
 
@@ -101,12 +107,8 @@ class ThreeFactor(NamedTuple):
         return self.rate, self.theta, self.sigma
 
     @property
-    def starts(self) -> tuple[float, ...]:
-        return tuple(factor.start for factor in self.factors)
-
-    @property
     def factors_today(self) -> tuple[float, ...]:
-        return self.starts
+        return tuple(factor.start for factor in self.factors)
 
     @property
     def is_correlated(self) -> bool:
@@ -153,20 +155,16 @@ class GaussianFactors(NamedTuple):
         return tuple(OneFactor(0.0, 0.0, *pair) for pair in zip(self.speeds, sigmas, strict=True))
 
     @property
-    def starts(self) -> tuple[float, ...]:
-        return (0.0, 0.0, 0.0)
-
-    @property
     def factors_today(self) -> tuple[float, ...]:
         rate = float(self.shift.rate(np.zeros(1))[0]) if self.shift else 0.0
         return (rate, 0.0, 0.0)[: self.speeds.size]
 
     def loadings(self, years: Floats) -> Floats:
-        """Of a bond's log price on each x, along a new last axis."""
+        """Returns minus the derivative of a bond's log price by each x, on a new last axis."""
         return np.asarray(decayed_time(self.speeds, years[..., None]))
 
     def covariance_at(self, years: Floats) -> Floats:
-        """Of the x, along two new last axes."""
+        """Returns the covariance of the factors x at each time, on two new last axes."""
         speeds = self.speeds[:, None] + self.speeds
         return np.asarray(self.covariance * decayed_time(speeds, years[..., None, None]))
 
@@ -205,12 +203,8 @@ class TwoRoots(NamedTuple):
         return np.array([[1.0, 1.0], [self.first.sigma**2, self.second.sigma**2]])
 
     @property
-    def starts(self) -> tuple[float, ...]:
-        return tuple((self.to_state @ [self.first.start, self.second.start]).tolist())
-
-    @property
     def factors_today(self) -> tuple[float, ...]:
-        return self.starts
+        return tuple((self.to_state @ [self.first.start, self.second.start]).tolist())
 
     def mean_integral(self, years: Floats) -> Floats:
         return self.first.mean_integral(years) + self.second.mean_integral(years)
@@ -241,12 +235,8 @@ class Consol(NamedTuple):
         return self.long.elasticity == 1
 
     @property
-    def starts(self) -> tuple[float, ...]:
-        return self.short.start + (0.0 if self.is_lognormal else self.long.start), self.long.start
-
-    @property
     def factors_today(self) -> tuple[float, ...]:
-        return self.starts
+        return self.short.start + (0.0 if self.is_lognormal else self.long.start), self.long.start
 
 
 class Binomial(NamedTuple):
@@ -258,12 +248,8 @@ class Binomial(NamedTuple):
     shift: None = None
 
     @property
-    def starts(self) -> tuple[float, ...]:
-        return float(np.log1p(self.tree(1).rates(0)[0])), 0.0
-
-    @property
     def factors_today(self) -> tuple[float, ...]:
-        return self.starts[:1]
+        return (float(np.log1p(self.tree(1).rates(0)[0])),)
 
 
 def _independent_moves(factors: tuple[OneFactor, ...], years: float) -> tuple[Floats, Floats]:

@@ -1,36 +1,28 @@
 """What G2++ and HJM share: normal factors that revert to zero, added to a fit of today's curve."""
 
 from abc import abstractmethod
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.curves import Curve
+from xlrates.shortrate.curve_fitted import CurveFittedModel
 from xlrates.shortrate.distributions import Normal
 from xlrates.shortrate.dynamics import GaussianFactors, OneFactor, Shift
 from xlrates.shortrate.model import ShortRateModel
 
+# A factor is idle if it adds less than this share to the volatility of each of these bonds.
+# Dropping it changes an option's price by no larger a share.
+_IDLE = 1e-4
 _MATURITIES = np.array([0.25, 1.0, 5.0, 30.0])
-_IDLE = 1e-4  # of each such bond's volatility. An option's price is off by no larger a share
 
 
-@dataclass(frozen=True)
-class GaussianFactorsModel(ShortRateModel):
-    curve: Curve = field(kw_only=True)
-
+class GaussianFactorsModel(CurveFittedModel):
     @abstractmethod
     def _factors(self) -> GaussianFactors:
-        """Without a shift."""
+        """Returns the factors alone, without the shift that fits the curve."""
 
     def _dynamics(self) -> GaussianFactors:
         return self._factors()._replace(shift=Shift(self._mean_rate, self._mean_integral))
-
-    def _yield(self, years: Floats) -> Floats:
-        return self.curve.zero_rate(years)
-
-    def _forward(self, years: Floats) -> Floats:
-        return self.curve.forward(years)
 
     def _loadings(self, years: Floats) -> Floats:
         loadings = np.moveaxis(self._factors().loadings(years), -1, 0)
@@ -54,7 +46,7 @@ class GaussianFactorsModel(ShortRateModel):
 
 
 def gaussian_factors(model: ShortRateModel) -> GaussianFactors | None:
-    """What moves the model's prices, if that is normal shocks of constant size alone."""
+    """Returns the model's risk-neutral factors if all are Gaussian and none jumps, or else None."""
     process = model.risk_neutral.dynamics
     if isinstance(process, OneFactor) and process.is_gaussian and not process.jumps.intensity:
         return GaussianFactors(np.array([process.speed]), np.array([[process.sigma]]) ** 2)
@@ -69,9 +61,8 @@ def _without_idle_factors(factors: GaussianFactors) -> GaussianFactors:
     alone = loadings**2 * np.diag(factors.covariance)
     together = (loadings @ factors.covariance * loadings).sum(axis=1, keepdims=True)
     is_idle = (alone <= _IDLE**2 * together).all(axis=0)
-    if is_idle.any():
-        kept = np.delete(np.arange(is_idle.size), is_idle.argmax())
-        return factors._replace(
-            speeds=factors.speeds[kept], covariance=factors.covariance[np.ix_(kept, kept)]
-        )
-    return factors
+    if not is_idle.any():
+        return factors
+    active = np.delete(np.arange(is_idle.size), is_idle.argmax())
+    covariance = factors.covariance[np.ix_(active, active)]
+    return factors._replace(speeds=factors.speeds[active], covariance=covariance)

@@ -20,14 +20,18 @@ def usable_price(prices: Floats) -> Floats:
     finite_result(prices)
     if prices.size and (float(prices) if prices.ndim == 0 else prices.min()) < _SMALLEST_PRICE:
         raise NoSolutionError(
-            "The price is too small for a number to hold. Check that maturity is in years, and is "
-            "not a date or a count of days."
+            "The price is too small for a number to hold. Check that the maturity is in years, "
+            "and is not a date or a count of days."
         )
     return prices
 
 
 def overflow_error() -> NoSolutionError:
     return NoSolutionError(
-        "The result is too large for a number to hold. Check that sigma is a decimal (0.01 for "
+        "The result is too large for a number to hold. Check that `sigma` is a decimal (0.01 for "
         "1%) and that times are in years."
     )
+
+
+def no_option_price_error() -> NoSolutionError:
+    return NoSolutionError("The option has no finite price in this model. Check its parameters.")

@@ -11,7 +11,7 @@ _SLOWEST = 1e-13  # stands for a speed of zero, which leaves no level to carry t
 
 
 def raised(speed: float, level: float, premium: float) -> tuple[float, float]:
-    """The speed and the level of the drift plus a constant."""
+    """Returns the speed and the level that the drift has once `premium` is added to it."""
     slow = max(speed, _SLOWEST)
     return slow, (speed * level + premium) / slow
 
@@ -19,12 +19,12 @@ def raised(speed: float, level: float, premium: float) -> tuple[float, float]:
 def slowed(
     row: str, speed: float, level: float, price: float | None, sigma: float
 ) -> tuple[float, float]:
-    """The speed and the level of the drift plus price·sigma·x."""
+    """Returns the speed and the level that the drift has once price·sigma·x is added to it."""
     if (price or 0.0) > largest_price(speed, sigma) * (1 + 1e-9):
         raise InputError(
-            "{name} is {value:.6g}, which leaves no mean reversion in prices. Use {most:.6g} or "
-            "less.",
-            name=row,
+            "{argument} is {value:.6g}, which leaves no mean reversion in prices. Use {most:.6g} "
+            "or less.",
+            argument=row,
             value=price,
             most=largest_price(speed, sigma),
         )
@@ -34,13 +34,3 @@ def slowed(
 
 def largest_price(speed: float, sigma: float) -> float:
     return speed / sigma if sigma else math.inf
-
-
-def reverting_rows(
-    kappa: float, theta: float, sigma: float, price: float | None, is_gaussian: bool
-) -> dict[str, float]:
-    if is_gaussian:
-        changed = raised(kappa, theta, (price or 0.0) * sigma)
-    else:
-        changed = slowed("lambda", kappa, theta, price, sigma)
-    return dict(zip(("kappa", "theta"), changed, strict=True))

@@ -10,36 +10,38 @@ from xlrates.arrays import Floats
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.shortrate.dynamics import OneFactor, ThreeFactor
-from xlrates.shortrate.model import ShortRateModel, correlation, non_negative_rate, parameter
+from xlrates.shortrate.model import ShortRateModel
+from xlrates.shortrate.parameters import correlation, non_negative_rate, parameter, volatility
 
 _ROUNDING = 1e-12
 
 
 def _speed(argument: str, values: ArrayLike) -> Floats:
-    speed = checks.finite(argument, values)
+    kappa = checks.finite(argument, values)
     requirement = Message(
         'zero or more, or its factor has no mean reversion. A fit with "constrain=true" gives '
         "speeds that can be simulated"
     )
-    checks.require(argument, speed, speed >= 0, requirement)
-    return speed
+    checks.require(argument, kappa, kappa >= 0, requirement)
+    return kappa
 
 
 @dataclass(frozen=True, kw_only=True)
 class ThreeFactorModel(ShortRateModel):
-    """dθ = ν(θ̄ − θ) dt + ζ√θ dV and dσ = μ(σ̄ − σ) dt + η√σ dU. `kappa_r` defaults to `kappa`."""
+    """A rate with two more factors: dθ = ν(θ̄ − θ) dt + ζ√θ dV and dσ = μ(σ̄ − σ) dt + η√σ dU."""
 
+    _factor_names = ("r", "theta", "sigma")
     r0: float = parameter(checks.rate)
-    kappa: float = parameter(_speed, 1)
+    kappa: float = parameter(_speed, per_time=1)
     theta0: float = parameter(non_negative_rate)
-    nu: float = parameter(_speed, 1)
+    nu: float = parameter(_speed, per_time=1)
     theta_bar: float = parameter(non_negative_rate)
-    zeta: float = parameter(checks.non_negative, 0.5)
+    zeta: float = volatility()
     sigma0: float = parameter(checks.non_negative)
-    mu: float = parameter(_speed, 1)
+    mu: float = parameter(_speed, per_time=1)
     sigma_bar: float = parameter(checks.non_negative)
-    eta: float = parameter(checks.non_negative, 0.5)
-    kappa_r: float | None = parameter(_speed, 1, default=None)
+    eta: float = volatility()
+    kappa_r: float | None = parameter(_speed, per_time=1, default=None)
     rho_wv: float | None = parameter(correlation, default=None)
     rho_wu: float | None = parameter(correlation, default=None)
     rho_vu: float | None = parameter(correlation, default=None)
@@ -50,15 +52,11 @@ class ThreeFactorModel(ShortRateModel):
             (_, wv, wu), _, _ = self._correlation
             reach = np.sqrt((1 - wv * wv) * (1 - wu * wu))
             raise InputError(
-                "rho_wv, rho_wu and rho_vu make an impossible correlation matrix. With the first "
-                "two as they are, rho_vu must be from {low:.4g} to {high:.4g}.",
+                "`rho_wv`, `rho_wu` and `rho_vu` make an impossible correlation matrix. With the "
+                "first two as they are, `rho_vu` must be from {low:.4g} to {high:.4g}.",
                 low=float(wv * wu - reach),
                 high=float(wv * wu + reach),
             )
-
-    @property
-    def factor_units(self) -> dict[str, float]:
-        return {"r": 1.0, "theta": 1.0, "sigma": 1.0}
 
     @property
     def _correlation(self) -> Floats:
@@ -86,7 +84,7 @@ class ThreeFactorModel(ShortRateModel):
         assert isinstance(dynamics, ThreeFactor)
         if dynamics.is_correlated or dynamics.premium:
             raise self._no_law_error()
-        r0, theta0, sigma0 = dynamics.starts
+        r0, theta0, sigma0 = dynamics.factors_today
         start = [1, r0, theta0, sigma0, sigma0 * r0, sigma0 * theta0, 0, 0, 0]
         equations = _moment_equations(dynamics)
         if not np.isfinite(equations * years.max(initial=0)).all():
@@ -99,18 +97,18 @@ def _moment_equations(dynamics: ThreeFactor) -> Floats:
     """The derivatives of 1, five means and three covariances, in terms of themselves."""
     one, r, theta, sigma, sigma_r, sigma_theta, var_theta, cov, var_r = np.eye(9)
     kappa, kappa_r = dynamics.coupling, dynamics.rate.speed
-    level, volatility = dynamics.theta, dynamics.sigma
+    level, variance = dynamics.theta, dynamics.sigma
     shock = np.square(dynamics.rate.sigma) * (sigma_r if dynamics.rate.elasticity else sigma)
     return np.array(
         [
             0 * one,
             kappa * theta - kappa_r * r,
             level.pull * one - level.speed * theta,
-            volatility.pull * one - volatility.speed * sigma,
-            volatility.pull * r + kappa * sigma_theta - (volatility.speed + kappa_r) * sigma_r,
-            volatility.pull * theta
+            variance.pull * one - variance.speed * sigma,
+            variance.pull * r + kappa * sigma_theta - (variance.speed + kappa_r) * sigma_r,
+            variance.pull * theta
             + level.pull * sigma
-            - (volatility.speed + level.speed) * sigma_theta,
+            - (variance.speed + level.speed) * sigma_theta,
             np.square(level.sigma) * theta - 2 * level.speed * var_theta,
             kappa * var_theta - (kappa_r + level.speed) * cov,
             shock + 2 * kappa * cov - 2 * kappa_r * var_r,

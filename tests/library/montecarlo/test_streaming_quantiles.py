@@ -7,7 +7,7 @@ import pytest
 
 from xlrates import montecarlo, shortrate
 from xlrates.montecarlo import streaming_quantiles
-from xlrates.montecarlo.plan import RATE, make_plan
+from xlrates.montecarlo.plan import RATE, Plan
 
 LEVELS = np.array([2e-5, 0.001, 0.05, 0.5, 0.52, 0.999])
 VASICEK = shortrate.Vasicek(r0=0.05, kappa=0.3, theta=0.06, sigma=0.01)
@@ -28,7 +28,7 @@ def both(model, options):
     paths = montecarlo.simulate_paths(model, 2, settings)
     if "scheme" not in options:
         settings = montecarlo.Settings(**{"paths": 60_000} | options)
-    plan = make_plan(model, paths.time[1:], settings)
+    plan = Plan(model, paths.time[1:], settings)
     found = streaming_quantiles.streamed_quantiles(plan, np.array([RATE], np.int64), LEVELS, None)
     return found, np.quantile(paths.values[1:], LEVELS, axis=1).T
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeAlias
 
 from xlrates import data, shortrate
 from xlrates.messages import Message
-from xlrates.tables import Rows, estimate_row
+from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import Whole
 from xlrates_udfs.cells.blocks import Block, read_block
 from xlrates_udfs.cells.curves import curve_from_block, curve_rows
@@ -52,21 +52,19 @@ def read_model(cells: Cells) -> "shortrate.ShortRateModel":
 
 def _without_volatilities(block: Block) -> tuple[Block, list[tuple[float, float]]]:
     """Rows such as "vol 2Y", as pairs of a maturity and a volatility."""
-    named = {name: found[1] for name in block.cells if (found := _VOLATILITY.fullmatch(name))}
-    pairs = [(data.parse_tenor(block.argument, t), block.number(name)) for name, t in named.items()]
-    return Block(block.argument, {n: v for n, v in block.cells.items() if n not in named}), pairs
+    tenors = {name: match[1] for name in block.cells if (match := _VOLATILITY.fullmatch(name))}
+    pairs = [
+        (data.parse_tenor(block.argument, t), block.number(name)) for name, t in tenors.items()
+    ]
+    return Block(block.argument, {n: v for n, v in block.cells.items() if n not in tenors}), pairs
 
 
 def model_rows(
     model: "shortrate.ShortRateModel", std_errors: Mapping[str, float] | None = None
 ) -> Rows:
     """The rows that `read_model` turns back into `model`."""
-    errors = std_errors or {}
-    rows: Rows = [["model", model.name]]
-    rows += [estimate_row(name, v, errors.get(name)) for name, v in model.parameters.items()]
-    rows += [[f"vol {years:.12g}", v] for years, v in getattr(model, "volatilities", ())]
     curve = getattr(model, "curve", None)
-    return rows if curve is None else rows + curve_rows(curve)
+    return model.as_block(std_errors) + (curve_rows(curve) if curve else [])
 
 
 # A `shortrate.ShortRateModel`. Naming the class here would import it along with the add-in.

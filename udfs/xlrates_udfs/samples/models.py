@@ -3,14 +3,8 @@
 from xlrates.data.cells.one_cell import Cell
 from xlrates_udfs.examples import Sample
 
-VASICEK = Sample(
-    "VasicekModel",
-    lambda: [["model", "vasicek"], ["r0", 0.05], ["kappa", 0.3], ["theta", 0.06], ["sigma", 0.01]],
-)
-CIR = Sample(
-    "CIRModel",
-    lambda: [["model", "cir"], ["r0", 0.05], ["kappa", 0.3], ["theta", 0.06], ["sigma", 0.08]],
-)
+VASICEK = Sample("VasicekModel", lambda: [[*row] for row in EXAMPLE_BLOCKS["vasicek"].items()])
+CIR = Sample("CIRModel", lambda: [[*row] for row in EXAMPLE_BLOCKS["cir"].items()])
 CIR_WITHOUT_NOISE = Sample("CIRWithoutNoise", lambda: [*CIR.rows()[:-1], ["sigma", 0.0]])
 FLAT_CURVE = Sample("FlatCurve", lambda: [["curve", "zero"], ["1Y", 0.05]])
 HULL_WHITE = Sample(

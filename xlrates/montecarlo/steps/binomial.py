@@ -32,10 +32,10 @@ STEP = Step(binomial_step, Coefficients, factors=2)
 
 
 def scheme(process: Binomial, times: Floats, steps_per_year: float | None) -> tuple[Stepper, Grid]:
-    """The stepper's coefficients are those of each of the grid's steps."""
+    """Returns the stepper and its grid. The coefficients differ from step to step of the tree."""
     if steps_per_year not in (None, process.steps_per_year):
         raise InputError(
-            "bdt takes the steps of its tree. Remove the option steps_per_year, and give the "
+            "bdt takes the steps of its tree. Remove the option `steps_per_year`, and give the "
             "model block a row of that name."
         )
     grid = regular_grid(times, process.steps_per_year)
@@ -47,5 +47,5 @@ def scheme(process: Binomial, times: Floats, steps_per_year: float | None) -> tu
     to_curve[grid.is_detour] = np.log(on_tree / process.discount(inside * tree.step + left))
     spacing = tree.spacings[reached]
     lowest = tree.centres[reached] - spacing * reached / 2
-    found = Coefficients(grid.lengths, ~grid.is_detour, lowest, spacing, to_curve)
-    return Stepper(STEP, lambda _: found, has_exact_mean=False), grid
+    coefficients = Coefficients(grid.lengths, ~grid.is_detour, lowest, spacing, to_curve)
+    return Stepper(STEP, lambda *_: coefficients, has_exact_mean=False), grid

@@ -31,9 +31,9 @@ def chi_square_table(degrees: float) -> Floats:
 def chi_square(table: Floats, row: int, z: Lanes) -> Lanes:
     position = (at_least(-at_least(-z, -_REACH), -_REACH) + _REACH) * _PER_UNIT
     interval = np.int64(position)
-    t, at = position - interval, 4 * interval
-    cubic = table[row, at + 2] + t * table[row, at + 3]
-    return at_least(table[row, at] + t * (table[row, at + 1] + t * cubic), 0.0)
+    t, column = position - interval, 4 * interval
+    cubic = table[row, column + 2] + t * table[row, column + 3]
+    return at_least(table[row, column] + t * (table[row, column + 1] + t * cubic), 0.0)
 
 
 def _quantiles(degrees: float, z: Floats) -> Floats:

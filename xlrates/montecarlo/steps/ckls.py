@@ -4,7 +4,6 @@ Drift and volatility are averaged over the law of the rate at mid-step, so the e
 order. With a linear drift the mean is exact.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +66,7 @@ def stepper(process: OneFactor) -> Stepper:
     reversion = process.speed * max(alpha, 1) * rates ** (alpha - 1)
     noise = 10 * np.square(process.sigma * rates ** (beta - 1))
     speed = float(np.maximum(reversion, noise).max())
-    chosen = approximate(STEP, partial(_coefficients, process), speed)
+    chosen = approximate(STEP, _coefficients, speed)
     return chosen._replace(has_exact_mean=alpha == 1)
 
 

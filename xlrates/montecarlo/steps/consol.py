@@ -24,7 +24,7 @@ class Coefficients(NamedTuple):
     spread: Lanes
     long_spread: Lanes
     shared: Lanes  # the long rate's shock is this much of the short one's,
-    own: Lanes  # and this much of another
+    independent: Lanes  # and this much of another
 
 
 @portable
@@ -33,7 +33,7 @@ def brennan_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     before = c.decay * x.rate + c.pulled + c.coupling * x.theta
     after = before * exp(c.spread * (z[0] - 0.5 * c.spread))
     gained = 0.5 * c.length * (before + after)
-    shock = c.shared * z[0] + c.own * z[1]
+    shock = c.shared * z[0] + c.independent * z[1]
     growth = exp(gained - c.long_spread * (shock + 0.5 * c.long_spread))
     price = growth / x.theta - 0.5 * c.length * (1.0 + growth)
     long = where(x.theta < EXPLODED, 1.0 / at_least(price, 1.0 / EXPLODED), EXPLODED)
@@ -57,7 +57,7 @@ def schaefer_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
 @portable
 def euler_brennan(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     rate = x.rate * (c.decay + c.spread * z[0]) + c.pulled + c.coupling * x.theta
-    shock = c.long_spread * (c.long_spread + c.shared * z[0] + c.own * z[1])
+    shock = c.long_spread * (c.long_spread + c.shared * z[0] + c.independent * z[1])
     long = at_least(x.theta * (1.0 + shock + c.length * (x.theta - x.rate)), 0.0)
     long = where((x.theta < EXPLODED) & (long < EXPLODED), long, EXPLODED)
     integral = x.integral + c.length * x.rate
@@ -70,9 +70,8 @@ def euler_schaefer(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     shock = c.long_spread * (c.long_spread + np.sqrt(x.theta) * z[1])
     long = at_least(x.theta * (1.0 - c.length * spread) + shock, 0.0)
     integral = x.integral + c.length * x.rate
-    return State(
-        c.decay * spread + c.pulled + c.spread * z[0] + long, integral, integral, long, x.sigma
-    )
+    rate = c.decay * spread + c.pulled + c.spread * z[0] + long
+    return State(rate, integral, integral, long, x.sigma)
 
 
 BRENNAN, SCHAEFER, EULER_BRENNAN, EULER_SCHAEFER = STEPS = (
@@ -84,7 +83,7 @@ BRENNAN, SCHAEFER, EULER_BRENNAN, EULER_SCHAEFER = STEPS = (
 
 
 def stepper(process: Consol, use_euler: bool) -> Stepper:
-    coefficients = partial(_coefficients, process, use_euler)
+    coefficients = partial(_coefficients, use_euler=use_euler)
     if use_euler:
         step = EULER_BRENNAN if process.is_lognormal else EULER_SCHAEFER
         return Stepper(step, coefficients, has_exact_mean=False)
@@ -95,7 +94,7 @@ def stepper(process: Consol, use_euler: bool) -> Stepper:
     return chosen._replace(has_exact_mean=False)
 
 
-def _coefficients(process: Consol, use_euler: bool, lengths: Floats) -> Coefficients:
+def _coefficients(process: Consol, lengths: Floats, use_euler: bool) -> Coefficients:
     short, rho = process.short, process.correlation
     time = lengths if use_euler else decayed_time(short.speed, lengths / 2)
     is_exact = not (use_euler or process.is_lognormal)
@@ -107,5 +106,5 @@ def _coefficients(process: Consol, use_euler: bool, lengths: Floats) -> Coeffici
         spread=short.sigma * np.sqrt(decayed_time(2 * short.speed * is_exact, lengths)),
         long_spread=process.long.sigma * np.sqrt(lengths),
         shared=rho,
-        own=np.sqrt(1 - rho * rho),
+        independent=np.sqrt(1 - rho * rho),
     )

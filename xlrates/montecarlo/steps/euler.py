@@ -4,7 +4,6 @@ A factor that must not be negative may dip below zero, and then counts as zero: 
 truncation of Lord, Koekkoek and van Dijk (2010).
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -93,11 +92,10 @@ THREE_FACTOR = Step(euler_three_factor, ThreeCoefficients, shocks=3, factors=3)
 
 def stepper(process: OneFactor | ThreeFactor) -> Stepper:
     if isinstance(process, ThreeFactor):
-        return Stepper(THREE_FACTOR, partial(_three_coefficients, process), has_exact_mean=False)
-    step = {(0.0, 1.0): GAUSSIAN, (0.5, 1.0): ROOT}.get(
-        (process.elasticity, process.drift_power), ELASTIC
-    )
-    return Stepper(step, partial(_one_coefficients, process), has_exact_mean=False)
+        return Stepper(THREE_FACTOR, _three_coefficients, has_exact_mean=False)
+    special_cases = {(0.0, 1.0): GAUSSIAN, (0.5, 1.0): ROOT}
+    step = special_cases.get((process.elasticity, process.drift_power), ELASTIC)
+    return Stepper(step, _one_coefficients, has_exact_mean=False)
 
 
 def _one_coefficients(process: OneFactor, lengths: Floats) -> OneCoefficients:

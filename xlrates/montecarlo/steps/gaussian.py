@@ -1,6 +1,5 @@
 """The exact step of Vasicek, Merton, Ho-Lee and Hull-White."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,13 +29,6 @@ def gaussian_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return State(rate, x.integral + gained, x.exponent + (gained - c.convexity))
 
 
-STEP = Step(gaussian_step, Coefficients)
-
-
-def stepper(process: OneFactor) -> Stepper:
-    return Stepper(STEP, partial(_coefficients, process))
-
-
 def _coefficients(process: OneFactor, lengths: Floats) -> Coefficients:
     first, second, _ = decay_averages(process.speed * lengths)
     variance, slope, unexplained = bridge(process.speed, lengths)
@@ -49,3 +41,6 @@ def _coefficients(process: OneFactor, lengths: Floats) -> Coefficients:
         slope=slope,
         convexity=np.square(process.sigma) * unexplained / 2,
     )
+
+
+STEPPER = Stepper(Step(gaussian_step, Coefficients), _coefficients)

@@ -1,6 +1,5 @@
 """The exact step of G2++ and HJM. Euler's is the same formula with other coefficients."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +55,7 @@ STEP = Step(gaussian_factors_step, Coefficients, shocks=3, factors=3)
 def stepper(process: GaussianFactors, use_euler: bool) -> Stepper:
     unused = 0, 3 - process.speeds.size
     padded = GaussianFactors(np.pad(process.speeds, unused), np.pad(process.covariance, unused))
-    return Stepper(STEP, partial(_euler if use_euler else _exact, padded))
+    return Stepper(STEP, lambda _, lengths: (_euler if use_euler else _exact)(padded, lengths))
 
 
 def _exact(process: GaussianFactors, lengths: Floats) -> Coefficients:
@@ -78,11 +77,11 @@ def _euler(process: GaussianFactors, lengths: Floats) -> Coefficients:
 
 
 def _square_roots(covariances: Floats) -> tuple[Floats, Floats]:
-    """The symmetric ones, which depend on no sign that LAPACK picks, and their pseudo-inverses."""
+    """Returns the roots and their pseudo-inverses. Symmetric ones depend on no sign of LAPACK's."""
     if not np.isfinite(covariances).all():
         return covariances, covariances
     variances, axes = np.linalg.eigh(covariances)
-    is_kept = variances > _NO_VARIANCE * variances[:, -1:]
-    sizes, back = np.sqrt(np.where(is_kept, variances, 1.0))[:, None], axes.swapaxes(1, 2)
-    axes = axes * is_kept[:, None]
+    has_variance = variances > _NO_VARIANCE * variances[:, -1:]
+    sizes, back = np.sqrt(np.where(has_variance, variances, 1.0))[:, None], axes.swapaxes(1, 2)
+    axes = axes * has_variance[:, None]
     return (axes * sizes) @ back, (axes / sizes) @ back

@@ -1,6 +1,5 @@
 """The exact step of Dothan's rate. Its integral has the exact mean and, nearly, variance."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +28,7 @@ STEP = Step(lognormal_step, Coefficients)
 
 
 def stepper(process: OneFactor) -> Stepper:
-    return approximate(STEP, partial(_coefficients, process), 10 * process.sigma * process.sigma)
+    return approximate(STEP, _coefficients, 10 * process.sigma * process.sigma)
 
 
 def _coefficients(process: OneFactor, lengths: Floats) -> Coefficients:

@@ -1,7 +1,6 @@
 """The step of Longstaff and Schwartz: CIR's, for each of the two parts of the rate."""
 
 from collections import namedtuple
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,9 +38,8 @@ def two_roots_step(x: State, z: Lanes, c: Any, table: Floats) -> State:
     p = any_degrees(before, (z[0], z[1], z[2]), OfPart(*c[:_EACH]), table, 0)
     before = State(start, p.integral, p.exponent)
     q = any_degrees(before, (z[3], z[4], z[5]), OfPart(*c[_EACH:_BOTH]), table, 3)
-    return State(
-        p.rate + q.rate, q.integral, q.exponent, c.alpha * p.rate + c.beta * q.rate, x.sigma
-    )
+    variance = c.alpha * p.rate + c.beta * q.rate
+    return State(p.rate + q.rate, q.integral, q.exponent, variance, x.sigma)
 
 
 @portable
@@ -61,9 +59,9 @@ EULER = Step(euler_two_roots, EulerCoefficients, shocks=2, factors=2)
 
 def stepper(process: TwoRoots, use_euler: bool) -> Stepper:
     if use_euler:
-        return Stepper(EULER, partial(_euler, process), has_exact_mean=False)
+        return Stepper(EULER, _euler, has_exact_mean=False)
     table = np.vstack([square_root.rough_table(part) for part in process.factors])
-    return Stepper(STEP, partial(_exact, process), table)
+    return Stepper(STEP, _exact, table)
 
 
 def _exact(process: TwoRoots, lengths: Floats) -> tuple[Any, ...]:

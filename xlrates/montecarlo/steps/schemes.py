@@ -16,7 +16,7 @@ from xlrates.montecarlo.steps.stepper import Stepper
 from xlrates.shortrate.dynamics import Affine, Consol, GaussianFactors, ThreeFactor, TwoRoots
 
 STEPS = (
-    gaussian.STEP, square_root.SMOOTH, square_root.ROUGH, lognormal.STEP, ckls.STEP,
+    gaussian.STEPPER.step, square_root.SMOOTH, square_root.ROUGH, lognormal.STEP, ckls.STEP,
     three_factor.STEP, euler.GAUSSIAN, euler.ROOT, euler.ELASTIC, euler.THREE_FACTOR,
     gaussian_factors.STEP, longstaff_schwartz.STEP, longstaff_schwartz.EULER, binomial.STEP,
     *consol.STEPS,
@@ -37,7 +37,7 @@ def choose_stepper(process: Affine | Consol, use_euler: bool) -> Stepper:
         return three_factor.stepper(process)
     if process.drift_power == 1:
         if process.elasticity == 0 or process.sigma < _NO_NOISE:
-            return gaussian.stepper(process)
+            return gaussian.STEPPER
         if process.elasticity == 0.5:
             return square_root.stepper(process)
     if (process.pull, process.speed, process.elasticity) == (0, 0, 1):

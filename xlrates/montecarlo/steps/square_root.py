@@ -8,7 +8,6 @@ The discount factor is the bond's price, times the likelihood ratio of these dra
 forward measure. Its logarithm is linear in them, so a step of any length has no bias.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -84,10 +83,9 @@ def stepper(process: OneFactor) -> Stepper:
     degrees = _degrees(process)
     step = SMOOTH if degrees >= 1 else ROUGH
     table = chi_square_table(degrees - 1)[None].copy() if step is SMOOTH else rough_table(process)
-    coefficients = partial(exact_coefficients, process)
     if process.jumps.intensity:
-        return approximate(step, coefficients, process.speed)._replace(table=table)
-    return Stepper(step, coefficients, table)
+        return approximate(step, exact_coefficients, process.speed)._replace(table=table)
+    return Stepper(step, exact_coefficients, table)
 
 
 def rough_table(process: OneFactor) -> Floats:

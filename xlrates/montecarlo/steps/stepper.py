@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, at_least, exp, log, portable, where
 from xlrates.shortrate.decay_integrals import decay_averages
+
+# From a model's dynamics and the lengths of some steps, the coefficients of those steps.
+CoefficientsOf: TypeAlias = Callable[[Any, Floats], tuple[Any, ...]]
 
 TINY = 1e-150
 NO_TABLE = np.zeros((0, 0))
@@ -43,18 +46,18 @@ class Step(NamedTuple):
 
 
 class Stepper(NamedTuple):
+    """A step, with what it needs to know of one model."""
+
     step: Step
-    coefficients: Callable[[Floats], tuple[Any, ...]]  # for each length of step
+    coefficients: CoefficientsOf
     table: Floats = NO_TABLE
     longest: float = math.inf  # the default bound on a step, in years
     fewest: int = 4  # default steps to any time, so that little of a path is averaged away
     has_exact_mean: bool = True
 
 
-def approximate(
-    step: Step, coefficients: Callable[[Floats], tuple[Any, ...]], speed: float
-) -> Stepper:
-    """A scheme with an error of its own, kept far below the standard error by short steps."""
+def approximate(step: Step, coefficients: CoefficientsOf, speed: float) -> Stepper:
+    """Returns a stepper that is not exact. Short steps keep its bias far below the noise."""
     longest = max(_SHORTEST_DEFAULT, min(_WEEK, _DECAY_A_STEP / (speed + TINY)))
     return Stepper(step, coefficients, longest=longest, fewest=16)
 
@@ -88,5 +91,5 @@ def matched(mean: Lanes, variance: Lanes, z: Lanes) -> Lanes:
 
 @portable
 def power(x: Lanes, exponent: float) -> Lanes:
-    """Of x that is zero or more, with 0⁰ = 1."""
+    """Returns x ** exponent, for x of zero or more, with 0⁰ = 1."""
     return where(x > 0.0, exp(exponent * log(at_least(x, TINY))), where(exponent == 0.0, 1.0, 0.0))

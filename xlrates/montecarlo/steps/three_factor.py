@@ -1,7 +1,6 @@
 """A step of Chen's models in which each factor has its exact mean, and none can turn negative."""
 
 import math
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -65,9 +64,8 @@ def three_factor_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> Sta
 @portable
 def correlated(z: Lanes, c: Lanes) -> tuple[Lanes, Lanes]:
     """The shocks to θ and σ. The rate's is z[0]."""
-    return c.v_from_w * z[0] + c.v_own * z[1], c.u_from_w * z[0] + c.u_from_v * z[1] + c.u_own * z[
-        2
-    ]
+    v = c.v_from_w * z[0] + c.v_own * z[1]
+    return v, c.u_from_w * z[0] + c.u_from_v * z[1] + c.u_own * z[2]
 
 
 @portable
@@ -83,7 +81,7 @@ STEP = Step(three_factor_step, Coefficients, shocks=3, factors=3)
 
 def stepper(process: ThreeFactor) -> Stepper:
     speed = max(factor.speed for factor in process.factors)
-    return approximate(STEP, partial(_coefficients, process), speed)
+    return approximate(STEP, _coefficients, speed)
 
 
 def cholesky(correlation: Floats) -> tuple[float, float, float, float, float]:
@@ -99,10 +97,8 @@ def _coefficients(process: ThreeFactor, lengths: Floats) -> Coefficients:
     time, slope, unexplained = bridge(process.rate.speed, lengths)
     variance = np.square(process.rate.sigma)
     # This much keeps the rate's mean positive even if θ falls to zero.
-    from_surprise = np.minimum(
-        process.coupling * slope, flow[:, 1, 2] / np.maximum(flow[:, 2, 2], 1e-300)
-    )
-    from_surprise = np.minimum(from_surprise, 1e300)
+    largest = flow[:, 1, 2] / np.maximum(flow[:, 2, 2], 1e-300)
+    from_surprise = np.minimum(process.coupling * slope, largest).clip(max=1e300)
     # Were σ's surprise correlated with the rate's, using it would add a drift that is not there.
     is_independent = not process.correlation[0, 2]
     values = (

@@ -13,6 +13,7 @@ from xlrates.shortrate.distributions import ScaledChiSquare
 from xlrates.shortrate.dynamics import OneFactor
 from xlrates.shortrate.gaussian import GaussianModel
 from xlrates.shortrate.gaussian_factors import GaussianFactorsModel
+from xlrates.shortrate.mean_reverting import refuse_jumps
 from xlrates.shortrate.model import ShortRateModel
 from xlrates.shortrate.models.bdt import BDT
 from xlrates.shortrate.models.cir import CIR
@@ -24,7 +25,7 @@ _NARROW = 1e-4
 
 
 class BondLaw(NamedTuple):
-    """An element per bond, the first being the one that matures at expiry."""
+    """Each array has an element for each bond, and the first bond matures at expiry."""
 
     discounts: Floats  # today's prices
     log_prices: Floats  # at expiry, where the state is zero
@@ -35,20 +36,19 @@ class BondLaw(NamedTuple):
 
 
 def priced_model(model: ShortRateModel) -> ShortRateModel:
-    """The risk-neutral model per year, if it has a formula for options."""
+    """Returns the risk-neutral model per year. Refuses one with no formula for options."""
     if not isinstance(model, GaussianModel | CIR | GaussianFactorsModel | LongstaffSchwartz | BDT):
         raise InputError(
-            "model is {model}, which has no formula for options. Use vasicek, cir, merton, "
-            "hull-white, ho-lee, g2, hjm, bdt or longstaff-schwartz.",
+            "This {model} model has no formula for options. Use vasicek, cir, merton, hull-white, "
+            "ho-lee, g2, hjm, bdt or longstaff-schwartz.",
             model=model.name,
         )
-    if getattr(model, "has_jumps", False):
-        raise InputError("model has jumps, and then no formula for options. Remove its jump rows.")
+    refuse_jumps(model)
     return model.risk_neutral.annual
 
 
 def bond_law(model: ShortRateModel, expiry: float, maturities: Floats) -> BondLaw:
-    """`model` comes from `priced_model`, and has one factor and a formula for its law."""
+    """Returns the bonds' distribution at `expiry`, in a one-factor model from `priced_model`."""
     times = np.append(expiry, maturities)
     log_discounts = -times * model.zero_yield(times)
     loadings = model.loadings(times - expiry)[0]

@@ -1,6 +1,7 @@
 """The value, option-adjusted spread, duration and convexity of bonds with calls and puts."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks, data, roots
 from xlrates.arrays import Bools, Floats
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.findings import Finding
 from xlrates.instruments import findings, traits
@@ -16,13 +18,16 @@ from xlrates.instruments.context import in_row
 from xlrates.instruments.holdings import Holdings, resolve
 from xlrates.messages import Message
 from xlrates.names import choose
+from xlrates.results import Result
+from xlrates.shortrate.arguments import one_number
 from xlrates.shortrate.derivatives.exercise_schedule import (
     Repeats,
     contracts_of,
     has_fixed_payments,
 )
 from xlrates.shortrate.lattice.batches import Batch, batches, lattice_dynamics
-from xlrates.shortrate.model import ShortRateModel
+from xlrates.shortrate.model import Model, model_of
+from xlrates.tables import Lines, Rows, Table
 
 REPEATS = ("coupons", "once")
 PAST_DATES = ("refuse", "open")
@@ -32,26 +37,73 @@ _CLOSE = 1e-10  # of a price
 
 
 @dataclass(frozen=True, eq=False)
-class CallableAnalytics:
-    """An element per bond. Prices are clean, per 100."""
+class CallableAnalytics(Result):
+    """The figures of bonds with calls and puts. Each array has an element for each bond.
+
+    Attributes
+    ----------
+    ids
+        The bonds' ids.
+    model_price
+        The clean price per 100 in the model, with no spread.
+    option_value
+        `plain_price` less `model_price`: positive for a call, and negative for a put.
+    oas
+        The option-adjusted spread, as a decimal. NaN for a bond that has no price.
+    effective_duration, effective_convexity
+        (P₋ − P₊) / (2PΔ) and (P₋ + P₊ − 2P) / (PΔ²), where P is the dirty price, and P₋ and P₊
+        are those after the zero curve falls and rises by Δ with the OAS held.
+    faults
+        The error of each bond whose figures are NaN, by its position from 0.
+    notes
+        What was assumed about each bond, as text.
+    findings
+        The warnings about the assumptions on which the figures rest.
+    """
 
     ids: tuple[str, ...]
-    model_price: Floats  # with no spread
-    option_value: Floats  # the plain price less that: positive for a call and negative for a put
-    oas: Floats  # NaN for a bond without a price
-    effective_duration: Floats  # with the OAS held
+    model_price: Floats
+    option_value: Floats
+    oas: Floats
+    effective_duration: Floats
     effective_convexity: Floats
-    faults: dict[int, XLRatesError]  # why a bond's figures are NaN, by position
+    faults: dict[int, XLRatesError]
     notes: tuple[str, ...]
-    findings: tuple[Finding, ...] = ()  # the assumptions that the figures rest on
+    findings: tuple[Finding, ...] = ()
 
     @property
     def plain_price(self) -> Floats:
+        """The clean price per 100 in the model, without the calls and puts."""
         return self.model_price + self.option_value
 
+    def as_table(self, columns: str = "standard") -> Table:
+        """A row for each bond. With columns="all", it also has plain_price and note."""
+        has_all = choose("columns", columns, ("standard", "all")) == "all"
+        table: dict[str, Any] = {"id": self.ids}
+        for name in (*COLUMNS, "plain_price") if has_all else COLUMNS:
+            table[name] = [
+                self.faults.get(n, v) for n, v in enumerate(getattr(self, name).tolist())
+            ]
+        if has_all:
+            notes = dict(enumerate(self.notes)) | {n: e.message for n, e in self.faults.items()}
+            table["note"] = [Lines(note, number=0, rows=1) for note in notes.values()]
+        return Table(table)
 
+    def as_block(self, columns: str = "standard") -> Rows:
+        """Returns the table as a sheet shows it, with the warnings below unless it has notes."""
+        rows, oas = self.as_table(columns).rows(), 1 + COLUMNS.index("oas")
+        for row in rows:
+            if isinstance(row[oas], float) and math.isnan(row[oas]):
+                row[oas] = "no price"
+        return rows if "note" in rows[0] else rows + [[f.severity, f.text] for f in self.findings]
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        yield from {"bonds": len(self.ids), "faults": len(self.faults)}.items()
+
+
+@entry_point
 def callable_bonds(
-    model: ShortRateModel,
+    model: Model,
     bonds: Any,
     settlement: ArrayLike,
     *,
@@ -61,19 +113,62 @@ def callable_bonds(
     shift_bp: float = 0.0,
     bump_bp: float = 10.0,
     keep_bad_rows: bool = False,
+    **keywords: Any,
 ) -> CallableAnalytics:
-    """`bonds` is anything that `xlrates.data.read_bonds` reads.
+    """Values bonds with calls and puts by backward induction, and finds their OAS and duration.
 
-    A right is for its stated date "once", or also for the dates of later "coupons". `shift_bp`
-    moves the model's curve first, and the duration and convexity move it by `bump_bp` either way.
+    Parameters
+    ----------
+    model
+        A short-rate model or a fit of one, without jumps: any of one factor, g2, or hjm with two.
+    bonds
+        A DataFrame, or anything else that `data.read_bonds` reads, with call_date or put_date. The
+        OAS needs a price too.
+    settlement
+        The date on which the bonds are valued.
+    calls, puts
+        "once" if a right is for its stated date alone, or "coupons" if for each later coupon's too.
+    past_dates
+        "refuse" a right whose only date is past, or leave it "open" from the next coupon.
+    shift_bp
+        A parallel move of the model's zero curve before anything is valued, in basis points.
+    bump_bp
+        The move either way behind the duration and the convexity, in basis points.
+    keep_bad_rows
+        If true, a bond that cannot be valued raises no error: it has NaN, and is in `faults`.
+    **keywords
+        The options of `data.read_bonds`, such as coupon_units="percent".
+
+    Returns
+    -------
+    CallableAnalytics
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import curves, shortrate
+    >>> model = shortrate.HullWhite(kappa=0.05, sigma=0.01, curve=curves.ZeroCurve([1], [0.05]))
+    >>> bonds = pd.DataFrame(
+    ...     {"id": ["A"], "face": 100, "coupon": 0.055, "frequency": 1, "maturity": "2035-01-15"}
+    ... ).assign(call_date="2028-01-15")
+    >>> result = shortrate.derivatives.callable_bonds(model, bonds, "2025-01-15")
+    >>> print(result.to_frame().loc["A", "model_price"].round(2))
+    98.27
     """
+    model = model_of(model)
     lattice_dynamics(model)
-    repeats = Repeats(
-        *(choose(n, v, REPEATS) == "coupons" for n, v in (("calls", calls), ("puts", puts)))
-    )
+    calls, puts = choose("calls", calls, REPEATS), choose("puts", puts, REPEATS)
+    repeats = Repeats(calls == "coupons", puts == "coupons")
     refuses_past = choose("past_dates", past_dates, PAST_DATES) == "refuse"
     shift, bump = _in_bp("shift_bp", shift_bp, -5000, 5000), _in_bp("bump_bp", bump_bp, 0.1, 500)
-    table = data.read_bonds(bonds, keep_bad_rows=True)
+    if keywords and isinstance(bonds, data.Bonds):
+        raise InputError(
+            "The keyword `{name}` says how to read a table, and the tables have been read already. "
+            "Give it where they are read.",
+            name=next(iter(keywords)),
+        )
+    reading = {"coupon_units": keywords.get("units"), **keywords}  # the only rates are coupons
+    table = data.read_bonds(bonds, keep_bad_rows=True, **reading)
     # Here a missing right is refused below, and never guessed from a publisher's duration.
     table = table.with_terms(duration=np.asarray(np.nan))
     resolution = resolve(table, settlement, needs_prices=False)
@@ -81,43 +176,42 @@ def callable_bonds(
     if holdings := resolution.holdings:
         rows, is_usable = holdings.bonds.rows, np.full(holdings.dirty.size, True)
         for is_bad, error in _refusals(holdings, refuses_past):
-            faults |= {at: in_row(table, at, error) for at in rows[is_bad & is_usable].tolist()}
+            faults |= {row: in_row(table, row, error) for row in rows[is_bad & is_usable].tolist()}
             is_usable &= ~is_bad
-        if (own := np.flatnonzero(is_usable)).size:
-            prices = np.where(holdings.is_priced, holdings.dirty, np.nan)[own]
+        if (usable := np.flatnonzero(is_usable)).size:
+            prices = np.where(holdings.is_priced, holdings.dirty, np.nan)[usable]
             with np.errstate(all="ignore"):
-                for batch in batches(model, contracts_of(holdings, own, repeats)):
-                    found = _figures(batch, prices[batch.chosen], shift, bump)
-                    found[0] -= holdings.to_maturity.accrued[own[batch.chosen]]
-                    figures[:, rows[own[batch.chosen]]] = found
-            for at in rows[own][np.isnan(figures[-1, rows[own]])].tolist():
-                faults[at], figures[:, at] = in_row(table, at, no_spread_error()), np.nan
+                for batch in batches(model, contracts_of(holdings, usable, repeats)):
+                    of_batch = _analytics(batch, prices[batch.chosen], shift, bump)
+                    of_batch[0] -= holdings.to_maturity.accrued[usable[batch.chosen]]
+                    figures[:, rows[usable[batch.chosen]]] = of_batch
+            for row in rows[usable][np.isnan(figures[-1, rows[usable]])].tolist():
+                faults[row], figures[:, row] = in_row(table, row, no_spread_error()), np.nan
     if faults and not keep_bad_rows:
         raise faults[min(faults)]
-    notes = findings.by_row(replace(resolution, faults=faults), ())
-    columns = dict(zip(COLUMNS, figures, strict=True))
-    assumed = [each for each in resolution.remarks if each.severity == "warning"]
+    notes = tuple(findings.by_row(replace(resolution, faults=faults), ()))
+    warnings = [findings.summary(table, f) for f in resolution.remarks if f.severity == "warning"]
+    price, option, oas, duration, convexity = figures
     return CallableAnalytics(
-        ids=table.ids,
-        faults=faults,
-        notes=tuple(notes),
-        findings=tuple(findings.summary(table, each) for each in assumed),
-        **columns,
+        table.ids, price, option, oas, duration, convexity, faults, notes, tuple(warnings)
     )
 
 
 def solve_spreads(
     values: Callable[[Floats], Floats], at_zero: Floats, prices: Floats, durations: Floats
 ) -> Floats:
-    """By secants of the log value, kept inside a bracket. NaN where no spread gives the price."""
+    """Returns the spread at which each of `values` is its price, or NaN where there is none.
+
+    It uses the secant method on the log of the value, inside a bracket.
+    """
     before, slopes, misses = np.zeros(prices.size), durations, np.log(at_zero / prices)
 
     def equation(spreads: Floats) -> tuple[Floats, Floats]:
         nonlocal before, slopes, misses
         if (has_moved := spreads != before).any():
-            found = np.log(np.maximum(values(spreads), 1e-300) / prices)
-            slopes = np.where(has_moved, (misses - found) / (spreads - before), slopes)
-            before, misses = spreads, found
+            new_misses = np.log(np.maximum(values(spreads), 1e-300) / prices)
+            slopes = np.where(has_moved, (misses - new_misses) / (spreads - before), slopes)
+            before, misses = spreads, new_misses
         return misses, misses / slopes
 
     return roots.newton(equation, before, _CLOSE, bracket=_SPREADS, most_steps=60, or_nan=True)
@@ -130,30 +224,31 @@ def no_spread_error() -> NoSolutionError:
     )
 
 
-def _figures(batch: Batch, prices: Floats, shift: float, bump: float) -> Floats:
-    """In the order of `COLUMNS`, with a dirty price first."""
-    own, has_price = batch.contracts, ~np.isnan(prices)
-    worth = own.payments * batch.discounts * np.exp(-shift * own.years)
-    plain, value = own.total(worth), batch.values(0.0, shift)
+def _analytics(batch: Batch, prices: Floats, shift: float, bump: float) -> Floats:
+    """Returns a row for each of `COLUMNS`, except that the price is dirty."""
+    contracts, has_price = batch.contracts, ~np.isnan(prices)
+    worth = contracts.payments * batch.discounts * np.exp(-shift * contracts.years)
+    plain, value = contracts.total(worth), batch.values(0.0, shift)
     prices = np.where(has_price, prices, value)
-    durations = own.total(worth * own.years) / plain
+    durations = contracts.total(worth * contracts.years) / plain
     spreads = solve_spreads(lambda tried: batch.values(tried, shift), value, prices, durations)
     down, up = (batch.values(np.nan_to_num(spreads), shift + move) for move in (-bump, bump))
     # A right that is all but worthless must not take the other sign from the lattice's last digits.
-    value = np.where(own.total(own.puts) > 0, value, np.minimum(value, plain))
-    value = np.where(own.total(own.calls) > 0, value, np.maximum(value, plain))
+    value = np.where(contracts.total(contracts.puts) > 0, value, np.minimum(value, plain))
+    value = np.where(contracts.total(contracts.calls) > 0, value, np.maximum(value, plain))
     convexity = np.where(np.isnan(spreads), np.nan, (down + up - 2 * prices) / (bump**2 * prices))
     oas, duration = np.where(has_price, spreads, np.nan), (down - up) / (2 * bump * prices)
     return np.array([value, plain - value, oas, duration, convexity])
 
 
 def _refusals(holdings: Holdings, refuses_past: bool) -> list[tuple[Bools, InputError]]:
+    """Returns each reason to refuse a bond, as a mask of the bonds and its error."""
     terms, today = holdings.bonds.terms, holdings.context.settlement
     unfixed = InputError(
         "Its payments are not fixed amounts: it floats, follows an index, or is cash or a swap. "
         "Use BondAnalytics for it."
     )
-    found = [(~has_fixed_payments(holdings) | traits.is_linked(holdings.bonds), unfixed)]
+    refusals = [(~has_fixed_payments(holdings) | traits.is_linked(holdings.bonds), unfixed)]
     # A schedule or a notice says what becomes of a right after its first date.
     is_open = {
         "call_date": (terms.call_schedule != "") | ~np.isnan(terms.call_notice),
@@ -164,23 +259,25 @@ def _refusals(holdings: Holdings, refuses_past: bool) -> list[tuple[Bools, Input
         ("put_date", terms.put_date, ~np.isnan(terms.put_price)),
     ):
         past = InputError(
-            "Its {name} is in the past: it is not after the settlement date, {today}. Give the "
+            "Its `{name}` is in the past: it is not after the settlement date, {today}. Give the "
             'next date on which the right can be used, or add the option "past_dates=open".',
             name=name,
             today=str(today),
         )
-        late = InputError("Its {name} is after its maturity. Correct one of them.", name=name)
-        undated = InputError("It has the terms of a right, but no {name}. Give it one.", name=name)
-        found += [
+        late = InputError("Its `{name}` is after its maturity. Correct one of them.", name=name)
+        undated = InputError(
+            "It has the terms of a call or a put, but no `{name}`. Give it one.", name=name
+        )
+        refusals += [
             ((dates <= today) & refuses_past & ~is_open[name], past),
             (dates > holdings.bonds.maturity, late),
             (np.isnat(dates) & has_terms, undated),
         ]
-    return found
+    return refusals
 
 
 def _in_bp(argument: str, value: float, least: float, most: float) -> float:
     points = checks.finite(argument, value)
     requirement = Message("in basis points, from {least:g} to {most:g}", least=least, most=most)
     checks.require(argument, points, (points >= least) & (points <= most), requirement)
-    return float(points) / 1e4
+    return one_number(argument, points) / 1e4

@@ -48,10 +48,10 @@ def normal_options(
     nodes, weights = _hermite(points, count - 1)
     prices, size = [], max(1, _VALUES_AT_ONCE // (weights.size * values.shape[1]))
     for start in range(0, expiries.size, size):
-        own = slice(start, start + size)
-        along, rest = loadings[own, None, :, 0], loadings[own, :, 1:].swapaxes(1, 2)
-        given = values[own, None] * np.exp(nodes @ rest - (rest * rest).sum(1, keepdims=True) / 2)
-        prices.append(_along_one(given, along, signs[own, None]) @ weights)
+        part = slice(start, start + size)
+        along, rest = loadings[part, None, :, 0], loadings[part, :, 1:].swapaxes(1, 2)
+        given = values[part, None] * np.exp(nodes @ rest - (rest * rest).sum(1, keepdims=True) / 2)
+        prices.append(_along_one(given, along, signs[part, None]) @ weights)
     return np.concatenate(prices)
 
 

@@ -33,7 +33,7 @@ class _Factor(NamedTuple):
 def two_root_option(
     model: LongstaffSchwartz, times: Floats, amounts: Floats, is_call: bool
 ) -> float:
-    """`amounts` begin with minus the strike, at expiry."""
+    """Prices the option on `amounts` paid at `times`. The first is minus the strike, at expiry."""
     values, factors = amounts * model.price(times), []
     for part in sorted(model.parts, key=lambda part: _reach(part, times)):
         loadings = part.loadings(times - times[0])[0]
@@ -53,7 +53,7 @@ def two_root_option(
 
 
 def _reach(part: CIR, times: Floats) -> float:
-    """How much it moves the last bond. The integrand is smooth in the factor that does less."""
+    """Returns how much a factor moves the last bond. The weaker one is integrated over."""
     return float(part.moments(times[0]).sd * part.loadings(times[-1] - times[0])[0])
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlrates.arrays import Floats, Ints
 from xlrates.conventions.schedule import runs
+from xlrates.shortrate.lattice.kinks import positive_part
 
 
 class Contracts(NamedTuple):
@@ -28,25 +29,25 @@ class Contracts(NamedTuple):
 
     def take(self, chosen: Ints) -> "Contracts":
         owner, place, _ = runs(self.counts[chosen])
-        at = self.starts[chosen][owner] + place
-        return Contracts(self.counts[chosen], *(column[at] for column in self[1:]))
+        dates = self.starts[chosen][owner] + place
+        return Contracts(self.counts[chosen], *(column[dates] for column in self[1:]))
 
     def total(self, values: Floats) -> Floats:
+        """Returns the sum of `values` over the dates of each contract."""
         return np.asarray(np.add.reduceat(values, self.starts))
 
 
 class Lattice(Protocol):
     """The nodes on which some contracts' dates fall. Values have a row for each contract."""
 
+    margin: int  # see `kinks.positive_part`
+
     @property
     def cash(self) -> Sequence[Floats]:
         """By date: the values there of a fixed payment that is worth 1 today."""
 
     def back(self, date: int, values: Floats) -> Floats:
-        """The values on the date before. From date 0, today's."""
-
-    def positive_part(self, gains: Floats) -> Floats:
-        """May overwrite `gains`."""
+        """Returns the values on the date before `date`. From date 0, they are today's."""
 
 
 def roll_back(lattice: Lattice, live: list[int], amounts: Floats) -> Floats:
@@ -61,17 +62,15 @@ def roll_back(lattice: Lattice, live: list[int], amounts: Floats) -> Floats:
         count, cash = live[date], lattice.cash[date]
         if count > len(values):
             values = np.concatenate([values, np.zeros((count - len(values), *shape))])
-        held, cash = values, cash[:count]
-        values = held + payments[date, :count] * cash
+        continuation, cash = values, cash[:count]
+        values = continuation + payments[date, :count] * cash
         if any_call[date]:
-            gains = held - calls[date, :count] * cash
-            values -= lattice.positive_part(
-                gains if all_call[date] else gains * (calls[date, :count] > 0)
-            )
+            gains = continuation - calls[date, :count] * cash
+            gains = gains if all_call[date] else gains * (calls[date, :count] > 0)
+            values -= positive_part(gains, lattice.margin)
         if any_put[date]:
-            gains = puts[date, :count] * cash - held
-            values += lattice.positive_part(
-                gains if all_put[date] else gains * (puts[date, :count] > 0)
-            )
+            gains = puts[date, :count] * cash - continuation
+            gains = gains if all_put[date] else gains * (puts[date, :count] > 0)
+            values += positive_part(gains, lattice.margin)
         values = lattice.back(date, values)
     return values

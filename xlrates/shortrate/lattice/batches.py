@@ -15,6 +15,7 @@ from xlrates.shortrate.lattice.backward_induction import Contracts, Lattice, rol
 from xlrates.shortrate.lattice.finite_differences import Diffusion, RateGrid
 from xlrates.shortrate.lattice.gaussian import OneNormal, TwoNormals
 from xlrates.shortrate.lattice.tree import OnTree
+from xlrates.shortrate.mean_reverting import refuse_jumps
 from xlrates.shortrate.model import ShortRateModel
 from xlrates.shortrate.models.bdt import BDT
 from xlrates.shortrate.overflow import finite_result
@@ -23,9 +24,10 @@ from xlrates.shortrate.overflow import finite_result
 _REACH = 6.0
 _SPACINGS = {1: np.array([0.08, 0.1, 0.125, 0.16, 0.2]), 2: np.array([0.16, 0.2, 0.25, 0.3])}
 _ROUGH_REACH, _ROUGHER = 5.0, {1: 1.0, 2: 1.4}
+_GAUSSIAN = {1: OneNormal, 2: TwoNormals}  # by the number of factors
 _WIDEST_TILT = 3.5  # the sd of a bond's log price
 _VALUES_AT_ONCE = 30_000  # on one date, so that they stay in the processor's cache
-_KEPT_VALUES = 2_000_000  # on all dates
+_VALUES_A_BATCH = 2_000_000  # on all dates
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,56 +36,62 @@ class Batch:
     contracts: Contracts
     discounts: Floats  # the model's, to each of their dates
     places: Ints  # of the dates on the lattice, by date and contract
-    live: list[int]
+    live: list[int]  # by date: how many of the contracts reach it
     lattice: Lattice | Callable[[float, Floats], Lattice]  # a tree depends on shift and spreads
 
     @property
     def plain(self) -> Floats:
-        """Without the rights."""
+        """The value of each contract without its calls and puts."""
         return self.contracts.total(self.contracts.payments * self.discounts)
 
     @property
     def nodes(self) -> int:
-        """On all the dates of one contract."""
+        """The number of nodes on all the dates of one contract."""
         assert not callable(self.lattice)
         return len(self.live) * self.lattice.cash[0][0].size
 
     def values(self, spreads: Floats | float = 0.0, shift: float = 0.0) -> Floats:
-        """The model follows a parallel `shift` of its zero curve, and then `spreads` are added."""
-        own, spreads = self.contracts, np.zeros(self.chosen.size) + spreads
+        """Returns each contract's value today.
+
+        The model is refitted after a parallel `shift` of its zero curve, and then `spreads` are
+        added.
+        """
+        contracts, spreads = self.contracts, np.zeros(self.chosen.size) + spreads
         if callable(self.lattice):
-            amounts = np.array(own[2:]) * (self.discounts * np.exp(-shift * own.years))
+            amounts = np.array(contracts[2:]) * (self.discounts * np.exp(-shift * contracts.years))
             lattice = self.lattice(shift, spreads)
             return finite_result(roll_back(lattice, self.live, amounts[:, self.places]))
-        discounts = self.discounts * np.exp(-np.repeat(spreads + shift, own.counts) * own.years)
-        amounts = np.array(own[2:]) * discounts
-        is_early = np.arange(discounts.size) < np.repeat(self.places[0], own.counts)
-        found = roll_back(self.lattice, self.live, amounts[:, self.places])
-        return finite_result(found + own.total(amounts[0] * is_early))
+        discounts = self.discounts * np.exp(
+            -np.repeat(spreads + shift, contracts.counts) * contracts.years
+        )
+        amounts = np.array(contracts[2:]) * discounts
+        is_early = np.arange(discounts.size) < np.repeat(self.places[0], contracts.counts)
+        on_lattice = roll_back(self.lattice, self.live, amounts[:, self.places])
+        return finite_result(on_lattice + contracts.total(amounts[0] * is_early))
 
     def in_scenarios(self, discounts: Floats) -> Floats:
-        """Of a batch of one, in a normal model refitted to each row of `discounts`."""
+        """Values a lone contract in a Gaussian model refitted to each row of `discounts`."""
         assert not callable(self.lattice)
         terms, first = np.array(self.contracts[2:]), int(self.places[0, 0])
-        found = discounts[:, :first] @ terms[0, :first]
+        values = discounts[:, :first] @ terms[0, :first]
         size = max(1, _VALUES_AT_ONCE // self.lattice.cash[0].size)
         for start in range(0, len(discounts), size):
             amounts = terms[:, first:, None] * discounts[start : start + size, first:].T
             live = [amounts.shape[2]] * len(self.live)
-            found[start : start + size] += roll_back(self.lattice, live, amounts)
-        return finite_result(found)
+            values[start : start + size] += roll_back(self.lattice, live, amounts)
+        return finite_result(values)
 
 
 def batches(model: ShortRateModel, contracts: Contracts) -> Iterator[Batch]:
-    """Every contract is in one of them."""
-    neutral, firsts = model.risk_neutral.annual, _firsts(contracts)
+    """Lays the contracts on the model's lattice, so that each is in exactly one batch."""
+    neutral, firsts = model.risk_neutral.annual, _first_rights(contracts)
     factors, process = lattice_dynamics(neutral), neutral.dynamics
     if isinstance(factors, GaussianFactors):
         sizes = _normal_sizes(factors, contracts, firsts, _REACH)
         for size in set(sizes):
             alike = np.flatnonzero([each == size for each in sizes])
             nodes = int(2 * size[0] / size[1]) ** factors.speeds.size
-            make = partial(_normal_lattice, factors, *size)
+            make = partial(_GAUSSIAN[factors.speeds.size], factors, *size)
             yield from _laid_out(contracts, alike, firsts, nodes, make, neutral.price)
         return
     everyone, latest = np.arange(firsts.size), float(contracts.years.max())
@@ -101,24 +109,25 @@ def batches(model: ShortRateModel, contracts: Contracts) -> Iterator[Batch]:
 
 
 def rough_batches(factors: GaussianFactors, contracts: Contracts) -> list[Batch]:
-    """One for each contract, on the coarser lattice that is enough for changes of its value."""
-    firsts, starts, count = _firsts(contracts), contracts.starts, factors.speeds.size
+    """Returns a batch for each contract, on a coarser lattice that suits changes of value."""
+    firsts, starts, count = _first_rights(contracts), contracts.starts, factors.speeds.size
     reaches, spacings = np.transpose(_normal_sizes(factors, contracts, firsts, _ROUGH_REACH))
     spacings, ends = spacings * _ROUGHER[count], starts + contracts.counts
     LATTICE_NODES.check("bonds", (ends - firsts) @ (2 * reaches / spacings) ** count)
-    found: list[Batch] = []
-    for at, (start, end) in enumerate(zip(starts, ends, strict=True)):
-        own = Contracts(contracts.counts[[at]], *(column[start:end] for column in contracts[1:]))
-        make = partial(_normal_lattice, factors, float(reaches[at]), float(spacings[at]))
-        found += _laid_out(own, np.arange(1), firsts[[at]] - start, 1, make, np.ones_like)
-    return found
+    laid_out: list[Batch] = []
+    for n, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        contract = Contracts(
+            contracts.counts[[n]], *(column[start:end] for column in contracts[1:])
+        )
+        make = partial(_GAUSSIAN[count], factors, float(reaches[n]), float(spacings[n]))
+        laid_out += _laid_out(contract, np.arange(1), firsts[[n]] - start, 1, make, np.ones_like)
+    return laid_out
 
 
 def lattice_dynamics(model: ShortRateModel) -> GaussianFactors | OneFactor | Binomial:
-    """Refuses a model that has no lattice."""
+    """Returns the dynamics for which a lattice is built. Refuses a model that has none."""
     process = gaussian_factors(model) or model.risk_neutral.dynamics
-    if isinstance(process, OneFactor) and process.jumps.intensity:
-        raise InputError("model has jumps, and then no formula for options. Remove its jump rows.")
+    refuse_jumps(model)
     is_pair = isinstance(process, GaussianFactors) and process.speeds.size <= 2
     if not (is_pair or isinstance(process, OneFactor | Binomial)):
         raise InputError(
@@ -130,7 +139,7 @@ def lattice_dynamics(model: ShortRateModel) -> GaussianFactors | OneFactor | Bin
     return process
 
 
-def _firsts(contracts: Contracts) -> Ints:
+def _first_rights(contracts: Contracts) -> Ints:
     """The place of each contract's first right, or else of its last date. What it pays before
     needs no lattice."""
     is_stop = (contracts.calls > 0) | (contracts.puts > 0)
@@ -152,20 +161,14 @@ def _laid_out(
     left = alike[np.argsort(-lengths[alike], kind="stable")]
     while left.size:
         longest = int(lengths[left[0]])
-        size = max(1, min(_VALUES_AT_ONCE, _KEPT_VALUES // longest) // nodes)
+        size = max(1, min(_VALUES_AT_ONCE, _VALUES_A_BATCH // longest) // nodes)
         chosen, left = left[:size], left[size:]
-        own = contracts if firsts.size == 1 else contracts.take(chosen)
-        ends, dates = np.cumsum(own.counts), np.arange(longest)[:, None]
+        batched = contracts if firsts.size == 1 else contracts.take(chosen)
+        ends, dates = np.cumsum(batched.counts), np.arange(longest)[:, None]
         places = np.minimum(ends - lengths[chosen] + dates, ends - 1)
         live = (dates < lengths[chosen]).sum(axis=1).tolist()
-        discounts = price(own.years)
-        yield Batch(chosen, own, discounts, places, live, make(own.years[places]))
-
-
-def _normal_lattice(
-    factors: GaussianFactors, reach: float, spacing: float, years: Floats
-) -> Lattice:
-    return (OneNormal if factors.speeds.size == 1 else TwoNormals)(factors, years, reach, spacing)
+        discounts = price(batched.years)
+        yield Batch(chosen, batched, discounts, places, live, make(batched.years[places]))
 
 
 def _normal_sizes(
@@ -181,12 +184,12 @@ def _normal_sizes(
     tilts = np.sqrt(np.abs(variances).max(axis=1))
     if not (tilts < _WIDEST_TILT).all():
         raise NoSolutionError(
-            "Over {years:.4g} years this model's bond prices spread too widely to value an option. "
-            "Check that sigma is a decimal (0.01 for 1%), or use more mean reversion.",
+            "Over {years:.4g} years this model's bond prices spread too widely to value an "
+            "option. Check that `sigma` is a decimal (0.01 for 1%), or use more mean reversion.",
             years=float(ends[~(tilts < _WIDEST_TILT)].min()),
         )
     gaps = (ends - contracts.years[firsts]) / np.maximum(lasts - firsts, 1)
     widths = np.sqrt(gaps * np.maximum(2 * factors.speeds.min(), 1 / np.maximum(ends, 1e-9)))
-    known = _SPACINGS[factors.speeds.size]
-    spacings = known[known[1:].searchsorted(np.where(gaps > 0, widths, 1.0), "right")]
+    allowed = _SPACINGS[factors.speeds.size]
+    spacings = allowed[allowed[1:].searchsorted(np.where(gaps > 0, widths, 1.0), "right")]
     return list(zip((reach + np.ceil(2 * tilts) / 2).tolist(), spacings.tolist(), strict=True))

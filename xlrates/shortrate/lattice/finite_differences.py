@@ -1,14 +1,11 @@
 """Finite differences for a rate that stays positive: of fourth order in the rate, exact in time."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from xlrates.arrays import Floats, Ints
-from xlrates.errors import NoSolutionError
 from xlrates.shortrate.decay_integrals import decayed_time
 from xlrates.shortrate.dynamics import OneFactor
-from xlrates.shortrate.lattice import kinks
+from xlrates.shortrate.overflow import no_option_price_error
 
 _NODES = 161
 _STENCIL = 5
@@ -29,10 +26,10 @@ class RateGrid:
         drift = process.pull - process.speed * rates**process.drift_power
         variance = (process.sigma * rates**process.elasticity) ** 2
         drift[-1], variance[-1] = min(drift[-1], 0.0), 0.0
-        _, slopes, bends = _stencils(rates, rates, np.arange(_NODES))
-        generator = drift[:, None] * slopes + variance[:, None] / 2 * bends - np.diag(rates)
+        _, slopes, curvatures = _stencils(rates, rates, np.arange(_NODES))
+        generator = drift[:, None] * slopes + variance[:, None] / 2 * curvatures - np.diag(rates)
         if not np.isfinite(generator).all():
-            raise _unstable_error()
+            raise no_option_price_error()
         self._powers = [expm(generator.T * _TICK)]
         for _ in range(int(latest / _TICK + 1).bit_length()):
             last = self._powers[-1]
@@ -42,7 +39,7 @@ class RateGrid:
         self.today = _stencils(rates, start, rates.searchsorted(start))[0, 0]
 
     def advance(self, values: Floats, ticks: Ints) -> Floats:
-        """Each row back by its own time."""
+        """Returns each row of `values`, stepped back by its own number of ticks."""
         values, used = values.copy(), int(np.bitwise_or.reduce(ticks))
         for bit in range(used.bit_length()):
             if used >> bit & 1:
@@ -54,25 +51,22 @@ class RateGrid:
         ticks, places = np.unique(in_ticks(years), return_inverse=True)
         prices = self.advance(np.ones((ticks.size, _NODES)), ticks) @ self.today
         if not ((prices > 0) & (prices < 1 + 1e-6)).all():
-            raise _unstable_error()
+            raise no_option_price_error()
         return np.asarray(prices[places].reshape(years.shape))
 
 
-@dataclass
 class Diffusion:
-    grid: RateGrid
-    years: Floats
+    """The lattice of some contracts on a `RateGrid`. `years` are by date and contract."""
 
-    def __post_init__(self) -> None:
-        self._ticks = np.diff(in_ticks(self.years), axis=0, prepend=0)
-        self.cash = list(np.ones(_NODES) / self.grid.unshifted_prices(self.years)[..., None])
+    margin = 1
+
+    def __init__(self, grid: RateGrid, years: Floats) -> None:
+        self.grid, self._ticks = grid, np.diff(in_ticks(years), axis=0, prepend=0)
+        self.cash = list(np.ones(_NODES) / grid.unshifted_prices(years)[..., None])
 
     def back(self, date: int, values: Floats) -> Floats:
         values = self.grid.advance(values, self._ticks[date, : len(values)])
         return values if date else values @ self.grid.today
-
-    def positive_part(self, gains: Floats) -> Floats:
-        return kinks.positive_part(gains, 1)
 
 
 def in_ticks(years: Floats) -> Ints:
@@ -80,7 +74,7 @@ def in_ticks(years: Floats) -> Ints:
 
 
 def _nodes(process: OneFactor, soonest: float, latest: float) -> Floats:
-    """From zero, and densest in the root of the rate where it can be on the first date."""
+    """Returns rates from zero up, densest where the rate is likely to be on the first date."""
     beta, level = process.elasticity, process.start
     if process.speed > 0:
         settled = np.float64(process.pull / process.speed) ** (1 / process.drift_power)
@@ -109,7 +103,3 @@ def _stencils(nodes: Floats, points: Floats, nearest: Ints) -> Floats:
     for order, factorial in enumerate((1, 1, 2)):
         np.put_along_axis(weights[order], used, factorial * inverse[:, order] / scales**order, 1)
     return weights
-
-
-def _unstable_error() -> NoSolutionError:
-    return NoSolutionError("The option has no finite price in this model. Check its parameters.")

@@ -13,7 +13,6 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.shortrate.decay_integrals import decayed_time
 from xlrates.shortrate.dynamics import GaussianFactors
-from xlrates.shortrate.lattice import kinks
 
 _SOONEST = 1e-12  # years
 _LEAST_VARIANCE = 1e-9  # of either factor on its own, as a share of both, so that axes exist
@@ -23,7 +22,7 @@ _FAST_SIZES = (25, 27, 33, 35, 45, 49, 55, 63, 75, 81, 99, 105, 125, 135, 175, 2
 
 class Axis(NamedTuple):
     nodes: Floats
-    weights: Floats  # that give a mean
+    weights: Floats  # the probability of each node
     orders: Floats
     to_modes: Floats
     from_modes: Floats
@@ -44,10 +43,11 @@ def axis(reach: float, size: int) -> Axis:
 
 class OneNormal:
     def __init__(
-        self, factors: GaussianFactors, years: Floats, reach: float, spacing: float
+        self, factors: GaussianFactors, reach: float, spacing: float, years: Floats
     ) -> None:
         """`years` are by date and contract. A contract that has ended repeats its last."""
         self._axis = grid = axis(reach, int(2 * reach / spacing) + 1)
+        self.margin = grid.margin
         speed, years = float(factors.speeds[0]), np.maximum(years, _SOONEST)
         clock, left = decayed_time(np.array([[[2 * speed]], [[speed]]]), [years, years[-1] - years])
         tilt = (np.sqrt(factors.covariance[0, 0] * clock) * left)[..., None]
@@ -62,19 +62,17 @@ class OneNormal:
         modes *= self._damping[date - 1, : len(values)]
         return modes @ self._axis.from_modes
 
-    def positive_part(self, gains: Floats) -> Floats:
-        return kinks.positive_part(gains, self._axis.margin)
-
 
 class TwoNormals:
     """Each step has two axes along which it is two steps of one factor. Between steps the grid
     turns from one pair of axes to the next."""
 
     def __init__(
-        self, factors: GaussianFactors, years: Floats, reach: float, spacing: float
+        self, factors: GaussianFactors, reach: float, spacing: float, years: Floats
     ) -> None:
         size = next((n for n in _FAST_SIZES if n > 2 * reach / spacing), _FAST_SIZES[-1])
         self._axis = grid = axis(reach, size)
+        self.margin = grid.margin
         years = np.maximum(years, _SOONEST)
         floor = (_LEAST_VARIANCE * np.trace(factors.covariance) + 1e-100) * np.eye(2)
         factors = factors._replace(covariance=factors.covariance + floor)
@@ -107,15 +105,12 @@ class TwoNormals:
             values = self._turned(values * self._root, turns) / self._root
         return np.ascontiguousarray(self._swapped(date - 1, values))
 
-    def positive_part(self, gains: Floats) -> Floats:
-        return kinks.positive_part(gains, self._axis.margin)
-
     def _swapped(self, date: int, values: Floats) -> Floats:
         is_swapped = self._is_swapped[date, : len(values), None, None]
         return np.where(is_swapped, values.swapaxes(1, 2), values) if is_swapped.any() else values
 
     def _turned(self, values: Floats, angles: Floats) -> Floats:
-        """By three shears (Paeth, 1986), each a phase of a Fourier transform."""
+        """Rotates the grid by three shears (Paeth, 1986), each done by a Fourier transform."""
         from scipy import fft
 
         phases = np.outer(self._axis.nodes, self._waves)

@@ -10,20 +10,25 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes
 
-_FEW = 6  # kinks, for which Python's floats are faster than arrays
+_FEW = 6  # up to so many kinks, Python's floats are faster than arrays
 
 
 def positive_part(gains: Floats, margin: int) -> Floats:
-    """Along the last axis, less `margin` nodes, one or more, at either end. Overwrites `gains`."""
+    """Returns max(gains, 0), corrected along the last axis. It may overwrite `gains`.
+
+    A kink within `margin` nodes of either end is not corrected. With no margin, none is.
+    """
+    if not margin:
+        return np.maximum(gains, 0.0)
     flat, width = gains.reshape(-1), gains.shape[-1]
     is_positive = flat > 0
     (kinks,) = (is_positive[:-1] != is_positive[1:]).nonzero()
     if kinks.size <= _FEW:
-        inside = [at for at in kinks.tolist() if margin <= at % width < width - margin - 1]
-        found = [(at, _corrections(*flat[at - 1 : at + 3].tolist())) for at in inside]
+        inside = [node for node in kinks.tolist() if margin <= node % width < width - margin - 1]
+        pending = [(node, _corrections(*flat[node - 1 : node + 3].tolist())) for node in inside]
         flat *= is_positive
-        for at, corrections in found:
-            flat[at - 1 : at + 3] += corrections
+        for node, corrections in pending:
+            flat[node - 1 : node + 3] += corrections
     else:
         places = kinks % width
         around = kinks[(places >= margin) & (places < width - margin - 1)] + np.c_[-1:3]

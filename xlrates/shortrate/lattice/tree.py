@@ -7,6 +7,8 @@ from xlrates.shortrate.dynamics import Binomial
 
 
 class OnTree:
+    margin = 0
+
     def __init__(self, process: Binomial, years: Floats, spreads: Floats) -> None:
         """A contract's spread adds to the annually compounded rate at every node."""
         steps = np.rint(years * process.steps_per_year).astype(np.intp)
@@ -17,10 +19,8 @@ class OnTree:
         self._growths = np.ones((last + 1, last + 1))
         for n in range(last):
             self._growths[n, : n + 1] += tree.rates(n)
-        on_step = steps * tree.step
-        sizes = np.exp(-np.log1p(spreads) * (years - on_step)) / process.discount(
-            np.asarray(on_step)
-        )
+        on_step = np.asarray(steps * tree.step)
+        sizes = np.exp(-np.log1p(spreads) * (years - on_step)) / process.discount(on_step)
         self.cash = list(np.broadcast_to(sizes[..., None], (*sizes.shape, last + 1)))
 
     def back(self, date: int, values: Floats) -> Floats:
@@ -33,6 +33,3 @@ class OnTree:
             growths = self._growths[steps, :width] + self._spreads[rows]
             values[rows, :width] = means * growths**-self._step
         return values if date else values[:, 0]
-
-    def positive_part(self, gains: Floats) -> Floats:
-        return np.maximum(gains, 0.0)

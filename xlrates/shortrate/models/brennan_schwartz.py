@@ -1,42 +1,55 @@
 """Brennan and Schwartz (1979), in their specification of 1982."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 from xlrates import checks
 from xlrates.shortrate.dynamics import Consol, OneFactor
-from xlrates.shortrate.model import (
-    ShortRateModel,
+from xlrates.shortrate.model import ShortRateModel
+from xlrates.shortrate.parameters import (
     correlation,
     non_negative_rate,
     parameter,
     positive_rate,
     price_of_risk,
+    speed,
+    volatility,
 )
 
 
 @dataclass(frozen=True)
 class BrennanSchwartz(ShortRateModel):
-    """dr = κ(l + spread − r) dt + σ r dW and dl = l(η² + l − r) dt + η l dV, with dW dV = ρ dt.
+    """The model of Brennan and Schwartz (1979, 1982), of the short rate r and a consol's yield l.
 
-    l is a consol's yield, and its drift is the one that prices must have. `lambda_` adds λσr to
-    the short rate's risk-neutral drift.
+    dr = κ(l + spread − r) dt + σ r dW and dl = l(η² + l − r) dt + η l dV, with dW dV = ρ dt. The
+    drift of l is the one that prices must have. Prices need simulation.
+
+    Parameters
+    ----------
+    r0, l0
+        Today's short rate and consol yield, as decimals.
+    kappa
+        The speed κ at which r reverts, per year.
+    sigma, eta
+        The volatilities σ of r and η of l, per year and as shares of them.
+    rho
+        The correlation ρ. It defaults to zero.
+    spread
+        The level of r − l in the long run, as a decimal. It defaults to zero.
+    lambda_
+        The price of risk λ, which adds λσr to the short rate's drift in prices.
     """
 
-    name: ClassVar[str] = "brennan-schwartz"
+    name = "brennan-schwartz"
+    _factor_names = ("r", "l")
     r0: float = parameter(non_negative_rate)
     l0: float = parameter(positive_rate)
-    kappa: float = parameter(checks.non_negative, 1)
-    sigma: float = parameter(checks.non_negative, 0.5)
-    eta: float = parameter(checks.non_negative, 0.5)
+    kappa: float = speed()
+    sigma: float = volatility()
+    eta: float = volatility()
     rho: float | None = parameter(correlation, default=None)
     spread: float | None = parameter(checks.rate, default=None)
     lambda_: float | None = price_of_risk()
     _premium: float = field(default=0.0, repr=False)  # the risk-neutral model's λσ
-
-    @property
-    def factor_units(self) -> dict[str, float]:
-        return {"r": 1.0, "l": 1.0}
 
     def _risk_neutral_rows(self) -> dict[str, float]:
         return {"_premium": (self.lambda_ or 0.0) * self.sigma}

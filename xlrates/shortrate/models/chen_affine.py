@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from xlrates.errors import InputError, NoSolutionError
 from xlrates.messages import Message
 from xlrates.shortrate import risk_premium
 from xlrates.shortrate.dynamics import ThreeFactor
-from xlrates.shortrate.model import parameter, price_of_risk
 from xlrates.shortrate.overflow import overflow_error
+from xlrates.shortrate.parameters import parameter, price_of_risk
 from xlrates.shortrate.three_factor import ThreeFactorModel
 
 _SPANS = (32.0, 128.0, 1024.0, 100_000.0)  # solved over, so that nearby maturities share the work
@@ -26,19 +26,37 @@ _INSTANT = 1e-12  # years
 
 @dataclass(frozen=True, kw_only=True)
 class ChenAffine(ThreeFactorModel):
-    """dr = (κθ − κ_r r) dt + √σ dW, so σ is the rate's variance per unit of time.
+    """The model of Chen (1995): a short rate whose mean θ and variance σ move too.
 
-    With independent shocks, the price is exp(a − Br − Cθ − Dσ). The prices of risk add λσ,
-    λ_θ ζθ and λ_σ ησ to the risk-neutral drifts of r, θ and σ.
+    dr = (κθ − κ_r r) dt + √σ dW, dθ = ν(θ̄ − θ) dt + ζ√θ dV and dσ = μ(σ̄ − σ) dt + η√σ dU. With
+    independent shocks the price is exp(a − Br − Cθ − Dσ), whose coefficients solve ordinary
+    differential equations.
+
+    Parameters
+    ----------
+    r0, theta0, sigma0
+        Today's rate and its short-term mean, as decimals, and its variance per year.
+    kappa, nu, mu
+        The speeds κ, ν and μ of mean reversion of the three factors, per year.
+    theta_bar, sigma_bar
+        The long-run levels θ̄ and σ̄.
+    zeta, eta
+        The volatilities ζ of θ and η of σ, per year.
+    kappa_r
+        The speed κ_r, where it differs from κ.
+    rho_wv, rho_wu, rho_vu
+        The correlations of W, V and U. They default to zero.
+    lambda_, lambda_theta, lambda_sigma
+        The prices of risk. In prices they add λσ, λ_θ ζθ and λ_σ ησ to the drifts of r, θ and σ.
     """
 
-    name: ClassVar[str] = "chen-affine"
-    sigma0: float = parameter(checks.non_negative, 1)
-    sigma_bar: float = parameter(checks.non_negative, 1)
-    eta: float = parameter(checks.non_negative, 1)
-    lambda_: float | None = price_of_risk(0)
+    name = "chen-affine"
+    sigma0: float = parameter(checks.non_negative, per_time=1)
+    sigma_bar: float = parameter(checks.non_negative, per_time=1)
+    eta: float = parameter(checks.non_negative, per_time=1)
+    lambda_: float | None = price_of_risk(per_time=0)
     lambda_theta: float | None = price_of_risk()
-    lambda_sigma: float | None = price_of_risk(0)
+    lambda_sigma: float | None = price_of_risk(per_time=0)
     _premium: float = field(default=0.0, repr=False)  # the risk-neutral model's λ_r
 
     @property
@@ -54,14 +72,14 @@ class ChenAffine(ThreeFactorModel):
         }
 
     def _risk_neutral_rows(self) -> dict[str, float]:
-        level = risk_premium.slowed(
+        rows = {"_premium": self.lambda_ or 0.0}
+        rows["nu"], rows["theta_bar"] = risk_premium.slowed(
             "lambda_theta", self.nu, self.theta_bar, self.lambda_theta, self.zeta
         )
-        variance = risk_premium.slowed(
+        rows["mu"], rows["sigma_bar"] = risk_premium.slowed(
             "lambda_sigma", self.mu, self.sigma_bar, self.lambda_sigma, self.eta
         )
-        names = ("nu", "theta_bar", "mu", "sigma_bar", "_premium")
-        return dict(zip(names, (*level, *variance, self.lambda_ or 0.0), strict=True))
+        return rows
 
     def _dynamics(self) -> ThreeFactor:
         return self._with_rate_shock(1.0, elasticity=0.0)._replace(premium=self._premium)
@@ -94,7 +112,8 @@ class ChenAffine(ThreeFactorModel):
         if years.max() > solution.t_max:
             raise NoSolutionError(
                 "In this chen-affine model the price is infinite from about {years:.4g} years on, "
-                "because eta is large beside mu and kappa. Use a shorter maturity or a lower eta.",
+                "because `eta` is large beside `mu` and `kappa`. Use a shorter maturity or a "
+                "lower `eta`.",
                 years=float(solution.t_max),
             )
         return solution(years.ravel()).reshape(4, *years.shape)
@@ -106,14 +125,13 @@ def _equations(dynamics: ThreeFactor) -> Callable[[float, Floats], Floats]:
 
     def derivatives(_: float, coefficients: Floats) -> Floats:
         _, b, c, d = coefficients
+        from_rate = (dynamics.premium - b / 2) * b
         return np.array(
             [
                 -level.pull * c - variance.pull * d,
                 1 - rate.speed * b,
                 dynamics.coupling * b - level.speed * c - (level.sigma * c) ** 2 / 2,
-                -variance.speed * d
-                - (variance.sigma * d) ** 2 / 2
-                + (dynamics.premium - b / 2) * b,
+                -variance.speed * d - (variance.sigma * d) ** 2 / 2 + from_rate,
             ]
         )
 

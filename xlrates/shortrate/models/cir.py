@@ -2,29 +2,45 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
-from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.shortrate import formulas
 from xlrates.shortrate.decay_integrals import decayed_time
 from xlrates.shortrate.distributions import Law, ScaledChiSquare
-from xlrates.shortrate.mean_reverting import RevertingModel
+from xlrates.shortrate.mean_reverting import JumpModel
+from xlrates.shortrate.parameters import non_negative_rate, parameter
 
 
 @dataclass(frozen=True)
-class CIR(RevertingModel):
-    """dr = κ(θ − r) dt + σ√r dW, plus any jumps. Feller's condition need not hold."""
+class CIR(JumpModel):
+    """The model of Cox, Ingersoll and Ross (1985): dr = κ(θ − r) dt + σ√r dW, plus any jumps.
 
-    name: ClassVar[str] = "cir"
-    elasticity: ClassVar[float] = 0.5
+    Feller's condition need not hold. Prices, distributions and options have formulas.
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        checks.non_negative("r0", self.r0)
-        checks.non_negative("theta", self.theta)
+    Parameters
+    ----------
+    r0, theta
+        Today's short rate and the level θ to which it reverts, as decimals. Zero or more.
+    kappa, sigma
+        The speed κ of mean reversion and the volatility σ, per year.
+    jump_intensity, jump_mean, jump_sd
+        Optional jumps, as in `Vasicek`.
+    lambda_
+        The price of risk λ, which adds λσr to the drift in prices.
+
+    Examples
+    --------
+    >>> from xlrates import shortrate
+    >>> print(shortrate.CIR(r0=0.05, kappa=0.3, theta=0.06, sigma=0.08).price("5Y").round(4))
+    0.7622
+    """
+
+    name = "cir"
+    elasticity = 0.5
+    r0: float = parameter(non_negative_rate)
+    theta: float = parameter(non_negative_rate)
 
     def _yield(self, years: Floats) -> Floats:
         smooth = formulas.cir_yield(self.r0, self.kappa, self.theta, self.sigma, years)

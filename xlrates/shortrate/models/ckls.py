@@ -1,50 +1,49 @@
 """Chan, Karolyi, Longstaff and Sanders (1992), with the drift of Cruz Aranda (2006)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from xlrates import checks
 from xlrates.arrays import Floats
-from xlrates.shortrate import risk_premium
 from xlrates.shortrate.distributions import Law
 from xlrates.shortrate.dynamics import OneFactor
-from xlrates.shortrate.model import ShortRateModel, parameter, price_of_risk
+from xlrates.shortrate.mean_reverting import RevertingModel
+from xlrates.shortrate.model import ShortRateModel
 from xlrates.shortrate.models.cir import CIR
 from xlrates.shortrate.models.dothan import Dothan
 from xlrates.shortrate.models.vasicek import Vasicek
+from xlrates.shortrate.parameters import parameter
 
 
 @dataclass(frozen=True)
-class CKLS(ShortRateModel):
-    """dr = κ(θ − r^drift_power) dt + σ r^elasticity dW. `drift_power` defaults to 1.
+class CKLS(RevertingModel):
+    """The model of Chan, Karolyi, Longstaff and Sanders (1992): dr = κ(θ − r^α) dt + σ r^β dW.
 
-    It has formulas where it is Vasicek, CIR or Dothan.
+    The power α is from Cruz Aranda (2006). The model has formulas only where it is Vasicek, CIR or
+    Dothan. `r0`, `kappa`, `theta`, `sigma` and `lambda_` are as in `Vasicek` and `CIR`.
+
+    Parameters
+    ----------
+    elasticity
+        The power β of the rate in the volatility: 0 for Vasicek, and 0.5 for CIR.
+    drift_power
+        The power α of the rate in the drift. It defaults to 1.
     """
 
-    name: ClassVar[str] = "ckls"
-    r0: float = parameter(checks.rate)
-    kappa: float = parameter(checks.non_negative, 1)
-    theta: float = parameter(checks.rate)
-    sigma: float = parameter(checks.non_negative, 0.5)
+    name = "ckls"
     elasticity: float = parameter(checks.non_negative)
     drift_power: float | None = parameter(checks.positive, default=None)
-    lambda_: float | None = price_of_risk()
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.elasticity or not self._is_linear:
+        if not self._is_gaussian:
             checks.non_negative("r0", self.r0)
             checks.non_negative("theta", self.theta)
 
     @property
     def _is_linear(self) -> bool:
         return self.drift_power in (None, 1)
-
-    @property
-    def _is_vasicek(self) -> bool:
-        return self._is_linear and not self.elasticity
 
     @property
     def _special_case(self) -> ShortRateModel | None:
@@ -59,22 +58,9 @@ class CKLS(ShortRateModel):
             raise self._no_price_error()
         return model
 
-    @property
-    def price_of_risk_limits(self) -> dict[str, float]:
-        return {
-            "lambda": risk_premium.largest_price(
-                self.kappa, 0.0 if self._is_vasicek else self.sigma
-            )
-        }
-
-    def _risk_neutral_rows(self) -> dict[str, float]:
-        return risk_premium.reverting_rows(
-            self.kappa, self.theta, self.sigma, self.lambda_, self._is_vasicek
-        )
-
     def _dynamics(self) -> OneFactor:
-        pull, power = self.kappa * self.theta, self.drift_power or 1.0
-        return OneFactor(self.r0, pull, self.kappa, self.sigma, self.elasticity, power)
+        power = self.drift_power or 1.0
+        return super()._dynamics()._replace(elasticity=self.elasticity, drift_power=power)
 
     def _yield(self, years: Floats) -> Floats:
         return self._priced_as._yield(years)

@@ -1,24 +1,31 @@
 """Dothan (1978)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
-from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.shortrate.distributions import Law, Lognormal
 from xlrates.shortrate.dynamics import OneFactor
-from xlrates.shortrate.model import ShortRateModel, non_negative_rate, parameter
+from xlrates.shortrate.model import ShortRateModel
+from xlrates.shortrate.parameters import non_negative_rate, parameter, volatility
 
 
 @dataclass(frozen=True)
 class Dothan(ShortRateModel):
-    """dr = σ r dW."""
+    """The model of Dothan (1978): dr = σ r dW. The rate is lognormal; prices need simulation.
 
-    name: ClassVar[str] = "dothan"
+    Parameters
+    ----------
+    r0
+        Today's short rate, as a decimal.
+    sigma
+        The volatility σ per year, as a share of the rate, such as 0.2.
+    """
+
+    name = "dothan"
     r0: float = parameter(non_negative_rate)
-    sigma: float = parameter(checks.non_negative, 0.5)
+    sigma: float = volatility()
 
     def _dynamics(self) -> OneFactor:
         return OneFactor(self.r0, 0.0, 0.0, self.sigma, elasticity=1.0)

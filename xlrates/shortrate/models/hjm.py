@@ -1,17 +1,16 @@
 """Heath, Jarrow and Morton (1992), with volatilities that are sums of exponentials."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
-from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import InputError
 from xlrates.shortrate.dynamics import GaussianFactors
 from xlrates.shortrate.gaussian_factors import GaussianFactorsModel
-from xlrates.shortrate.model import correlation, parameter
+from xlrates.shortrate.parameters import correlation, parameter, speed, volatility
 
+# Each pair is a parameter, and another that must be given with it.
 _NEEDS = (
     ("sigma2", "kappa2"), ("kappa2", "sigma2"), ("sigma3", "kappa3"), ("kappa3", "sigma3"),
     ("sigma3", "sigma2"), ("rho12", "sigma2"), ("rho13", "sigma3"), ("rho23", "sigma3"),
@@ -21,19 +20,29 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class HJM(GaussianFactorsModel):
-    """df(t, T) = drift dt + Σ σᵢ exp(−κᵢ(T − t)) dWᵢ, with the drift that leaves no arbitrage.
+    """The model of Heath, Jarrow and Morton (1992), with up to three exponential volatilities.
 
-    The correlations default to zero. With them, each independent factor has a volatility that is
-    any sum of the three exponentials, such as a level, a slope or a hump.
+    Forward rates start on `curve`, and df(t, T) = drift dt + Σ σᵢ exp(−κᵢ(T − t)) dWᵢ, with the
+    drift that leaves no arbitrage. With correlations, each independent factor has a volatility that
+    is any sum of the three exponentials, such as a level, a slope or a hump.
+
+    Parameters
+    ----------
+    sigma1, sigma2, sigma3
+        Each factor's volatility σᵢ at the short end, per year. Only the first is required.
+    kappa1, kappa2, kappa3
+        The rate κᵢ at which that volatility declines with maturity, per year.
+    rho12, rho13, rho23
+        The correlations of the shocks. They default to zero.
     """
 
-    name: ClassVar[str] = "hjm"
-    sigma1: float = parameter(checks.non_negative, 0.5)
-    kappa1: float = parameter(checks.non_negative, 1)
-    sigma2: float | None = parameter(checks.non_negative, 0.5, default=None)
-    kappa2: float | None = parameter(checks.non_negative, 1, default=None)
-    sigma3: float | None = parameter(checks.non_negative, 0.5, default=None)
-    kappa3: float | None = parameter(checks.non_negative, 1, default=None)
+    name = "hjm"
+    sigma1: float = volatility()
+    kappa1: float = speed()
+    sigma2: float | None = volatility(default=None)
+    kappa2: float | None = speed(default=None)
+    sigma3: float | None = volatility(default=None)
+    kappa3: float | None = speed(default=None)
     rho12: float | None = parameter(correlation, default=None)
     rho13: float | None = parameter(correlation, default=None)
     rho23: float | None = parameter(correlation, default=None)
@@ -45,8 +54,8 @@ class HJM(GaussianFactorsModel):
                 raise InputError("{model} also needs: {rows}.", model=self.name, rows=needed)
         if np.linalg.eigvalsh(self._correlation)[0] < -_ROUNDING:
             raise InputError(
-                "rho12, rho13 and rho23 make an impossible correlation matrix. If they come from "
-                "a fit, copy them with all their digits."
+                "`rho12`, `rho13` and `rho23` make an impossible correlation matrix. If they come "
+                "from a fit, copy them with all their digits."
             )
 
     @property

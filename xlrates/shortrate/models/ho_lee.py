@@ -1,14 +1,16 @@
 """Ho and Lee (1986)."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 from xlrates.shortrate.models.hull_white import HullWhite
 
 
 @dataclass(frozen=True)
 class HoLee(HullWhite):
-    """dr = θ(t) dt + σ dW: Hull-White without mean reversion."""
+    """The model of Ho and Lee (1986): dr = θ(t) dt + σ dW.
 
-    name: ClassVar[str] = "ho-lee"
+    It is `HullWhite` without mean reversion, and takes its `sigma` and its `curve`.
+    """
+
+    name = "ho-lee"
     kappa: float = field(default=0.0, init=False, repr=False)

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -11,8 +10,9 @@ from xlrates.arrays import Floats
 from xlrates.errors import InputError
 from xlrates.shortrate import risk_premium
 from xlrates.shortrate.dynamics import TwoRoots
-from xlrates.shortrate.model import ShortRateModel, non_negative_rate, parameter, price_of_risk
+from xlrates.shortrate.model import ShortRateModel
 from xlrates.shortrate.models.cir import CIR
+from xlrates.shortrate.parameters import non_negative_rate, parameter, price_of_risk, speed
 
 _ROUNDING = 1e-9
 _CLOSEST = 1e-6  # alpha to beta, relatively
@@ -20,35 +20,48 @@ _CLOSEST = 1e-6  # alpha to beta, relatively
 
 @dataclass(frozen=True)
 class LongstaffSchwartz(ShortRateModel):
-    """r = αx + βy, whose variance per unit of time is V = α²x + β²y.
+    """The model of Longstaff and Schwartz (1992): r = αx + βy, with variance V = α²x + β²y.
 
-    dx = (γ − δx) dt + √x dW and dy = (η − νy) dt + √y dV, with independent shocks. `lambda_` adds
-    λy to y's risk-neutral drift: it is the paper's λ with the other sign.
+    dx = (γ − δx) dt + √x dW and dy = (η − νy) dt + √y dV, with independent shocks.
+
+    Parameters
+    ----------
+    r0, v0
+        Today's short rate, as a decimal, and its variance per year, between α·r0 and β·r0.
+    alpha, beta
+        The weights α and β of the two factors. They must differ.
+    gamma, eta
+        The constants γ and η in the drifts of x and y.
+    delta, nu
+        The speeds δ and ν of mean reversion of x and y, per year.
+    lambda_
+        The price of risk λ, which adds λy to the drift of y in prices. The paper's has the other
+        sign.
     """
 
-    name: ClassVar[str] = "longstaff-schwartz"
+    name = "longstaff-schwartz"
     r0: float = parameter(non_negative_rate)
-    v0: float = parameter(checks.non_negative, 1)
-    alpha: float = parameter(checks.positive, 1)
-    beta: float = parameter(checks.positive, 1)
+    v0: float = parameter(checks.non_negative, per_time=1)
+    alpha: float = parameter(checks.positive, per_time=1)
+    beta: float = parameter(checks.positive, per_time=1)
     gamma: float = parameter(checks.non_negative)
-    delta: float = parameter(checks.non_negative, 1)
+    delta: float = speed()
     eta: float = parameter(checks.non_negative)
-    nu: float = parameter(checks.non_negative, 1)
-    lambda_: float | None = price_of_risk(1)
+    nu: float = speed()
+    lambda_: float | None = price_of_risk(per_time=1)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if math.isclose(self.alpha, self.beta, rel_tol=_CLOSEST):
             raise InputError(
-                "alpha and beta are equal, so r0 and v0 cannot tell the two factors apart. Make "
-                "them differ, or use cir."
+                "`alpha` and `beta` are equal, so `r0` and `v0` cannot tell the two factors "
+                "apart. Make them differ, or use cir."
             )
         low, high = sorted((self.alpha * self.r0, self.beta * self.r0))
         if not low * (1 - _ROUNDING) <= self.v0 <= high * (1 + _ROUNDING):
             raise InputError(
-                "v0 is {value:.6g}, which makes a factor negative. It is the rate's variance, and "
-                "must be between alpha·r0 and beta·r0: from {low:.6g} to {high:.6g}.",
+                "`v0` is {value:.6g}, which makes a factor negative. It is the rate's variance, "
+                "and must be between alpha·r0 and beta·r0: from {low:.6g} to {high:.6g}.",
                 value=self.v0,
                 low=low,
                 high=high,
@@ -94,6 +107,6 @@ class LongstaffSchwartz(ShortRateModel):
         return mean, variance
 
 
-def _part(start: float, scale: float, pull: float, speed: float) -> CIR:
-    kappa, theta = risk_premium.raised(speed, 0.0, scale * pull)
+def _part(start: float, scale: float, pull: float, kappa: float) -> CIR:
+    kappa, theta = risk_premium.raised(kappa, 0.0, scale * pull)
     return CIR(start, kappa, 0.0, math.sqrt(scale))._unchecked(theta=theta)

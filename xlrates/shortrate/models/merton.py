@@ -1,23 +1,32 @@
 """Merton (1970)."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.shortrate.dynamics import OneFactor
 from xlrates.shortrate.gaussian import GaussianModel
-from xlrates.shortrate.model import parameter, price_of_risk
+from xlrates.shortrate.parameters import parameter, price_of_risk, volatility
 
 
 @dataclass(frozen=True)
 class Merton(GaussianModel):
-    """dr = drift dt + σ dW."""
+    """The model of Merton (1970): dr = μ dt + σ dW.
 
-    name: ClassVar[str] = "merton"
+    Parameters
+    ----------
+    r0
+        Today's short rate, as a decimal.
+    drift, sigma
+        The drift μ and the volatility σ, as decimals per year.
+    lambda_
+        The price of risk λ, which adds λσ to the drift in prices.
+    """
+
+    name = "merton"
     r0: float = parameter(checks.rate)
-    drift: float = parameter(checks.finite, 1)
-    sigma: float = parameter(checks.non_negative, 0.5)
+    drift: float = parameter(checks.finite, per_time=1)
+    sigma: float = volatility()
     lambda_: float | None = price_of_risk()
 
     def _risk_neutral_rows(self) -> dict[str, float]:

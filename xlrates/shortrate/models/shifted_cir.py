@@ -3,17 +3,19 @@
 from dataclasses import dataclass, field
 
 from xlrates.arrays import Floats
-from xlrates.curves import Curve
+from xlrates.shortrate.curve_fitted import CurveFittedModel
 from xlrates.shortrate.distributions import Law, Shifted
 from xlrates.shortrate.dynamics import OneFactor, Shift
 from xlrates.shortrate.models.cir import CIR
 
 
 @dataclass(frozen=True)
-class ShiftedCIR(CIR):
-    """r = x + φ(t), where x is CIR from r0, and φ makes the model's prices those of `curve`."""
+class ShiftedCIR(CurveFittedModel, CIR):
+    """CIR++ of Brigo and Mercurio (2001): r = x + φ(t), where x follows `CIR` from `r0`.
 
-    curve: Curve = field(kw_only=True)
+    The shift φ makes today's prices those of `curve`. The other parameters are those of `CIR`.
+    """
+
     lambda_: None = field(default=None, init=False, repr=False)  # the curve holds the premium
 
     @property
@@ -22,12 +24,6 @@ class ShiftedCIR(CIR):
 
     def _dynamics(self) -> OneFactor:
         return super()._dynamics()._replace(shift=Shift(self._shift, self._shift_integral))
-
-    def _yield(self, years: Floats) -> Floats:
-        return self.curve.zero_rate(years)
-
-    def _forward(self, years: Floats) -> Floats:
-        return self.curve.forward(years)
 
     def _moments(self, years: Floats) -> tuple[Floats, Floats]:
         mean, variance = super()._moments(years)
@@ -38,7 +34,7 @@ class ShiftedCIR(CIR):
         return law and Shifted(law, self._shift(years))
 
     def _shift(self, years: Floats) -> Floats:
-        return self._forward(years) - super()._forward(years)
+        return self._forward(years) - CIR._forward(self, years)
 
     def _shift_integral(self, years: Floats) -> Floats:
-        return years * (self._yield(years) - super()._yield(years))
+        return years * (self._yield(years) - CIR._yield(self, years))

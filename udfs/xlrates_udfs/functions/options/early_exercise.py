@@ -1,14 +1,14 @@
 """Bermudan swaptions, callable bonds, and the tree of Black, Derman and Toy."""
 
 import datetime as dt
-import math
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
 from xlrates import shortrate
 from xlrates.data.cells.one_cell import is_missing
-from xlrates.tables import Lines, Rows, block
+from xlrates.shortrate.arguments import read_years
+from xlrates.tables import Rows, block
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Integer, Number, Range, Text, read_line, read_number
 from xlrates_udfs.cells.models import Model, model_rows
@@ -20,9 +20,7 @@ from xlrates_udfs.cells.options import (
     integer_option,
     number_option,
 )
-from xlrates_udfs.cells.results import table
-from xlrates_udfs.cells.risk import finding_rows
-from xlrates_udfs.cells.times import Years, read_years
+from xlrates_udfs.cells.times import Years
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function
 from xlrates_udfs.samples.models import HULL_WHITE
@@ -40,9 +38,17 @@ _LEAST_PERCENT = 2  # no volatility is 200%
 _REPEATS = ("coupons", "once")
 CALLABLE_OPTIONS = (
     choice_option(
-        "calls", "A call is for its date and every later coupon's (default), or once.", _REPEATS
+        "calls",
+        "With coupons (default), a call is open on its date and on each later coupon date. With "
+        "once, on its date alone.",
+        _REPEATS,
     ),
-    choice_option("puts", "A put is for its date once (default), or later coupons' too.", _REPEATS),
+    choice_option(
+        "puts",
+        "With once (default), a put is open on its date alone. With coupons, on each later coupon "
+        "date too.",
+        _REPEATS,
+    ),
     choice_option(
         "past_dates",
         "With open, a right whose first date is past runs from the next coupon. Default: refuse.",
@@ -52,12 +58,13 @@ CALLABLE_OPTIONS = (
     number_option("bump_bp", "The move behind the duration and the convexity. Default: 10."),
 )
 MORE = choice_option(
-    "columns", "With all, adds plain_price and each bond's note.", ("standard", "all")
+    "columns", "With all, adds the columns `plain_price` and `note`.", ("standard", "all")
 )
 STEPS = integer_option("steps_per_year", "The tree's steps in a year. Default: 1.", 1)
 OF = choice_option(
     "volatility",
-    "Whose the volatilities are: each yield's (default), or the short rate's, given once.",
+    "With yield (default), each volatility is that of a yield. With short-rate, give one "
+    "volatility, that of the short rate.",
     ("yield", "short-rate"),
 )
 OUTPUT = choice_option(
@@ -110,7 +117,9 @@ def BermudanSwaption(
 def CallableBond(
     model: LatticeModel,
     bonds: Annotated[
-        Range, "A table of bonds, with call_date or put_date, their prices, and price for the OAS."
+        Range,
+        "A table of bonds, with the column `call_date` or `put_date`, and any `call_price` or "
+        "`put_price`. The OAS needs the column `price` too.",
     ],
     settlement: Annotated[Date, "The date on which the bonds are valued."],
     options: Options = NO_OPTIONS,
@@ -120,27 +129,11 @@ def CallableBond(
     Prices are clean, per 100. The option's value is the plain bond's price less this one. The
     duration and the convexity hold the OAS, which is a decimal.
     """
-    from xlrates.shortrate.derivatives.callables import COLUMNS
-
-    found = shortrate.derivatives.callable_bonds(
-        model,
-        tables.bonds(bonds, options),
-        np.datetime64(settlement),
-        keep_bad_rows=True,
-        **options.keywords(*CALLABLE_OPTIONS),
+    held, keywords = tables.bonds(bonds, options), options.keywords(*CALLABLE_OPTIONS)
+    result = shortrate.derivatives.callable_bonds(
+        model, held, np.datetime64(settlement), keep_bad_rows=True, **keywords
     )
-    columns: dict[str, Any] = {name: getattr(found, name) for name in COLUMNS}
-    columns["oas"] = ["no price" if math.isnan(oas) else oas for oas in found.oas.tolist()]
-    if options[MORE] == "all":
-        notes = [Lines(note, 0, 1) for note in found.notes]
-        columns |= {"plain_price": found.plain_price, "note": notes}
-    rows = table({"id": found.ids} | columns)
-    for position, fault in found.faults.items():
-        rows[position + 1][1:] = [
-            Lines(fault.message, 0, 1) if name == "note" else fault for name in columns
-        ]
-    # With every column, each bond has its own note.
-    return rows if options[MORE] == "all" else rows + finding_rows(found.findings)
+    return result.as_block(**options.keywords(MORE))
 
 
 @worksheet_function(
@@ -161,19 +154,12 @@ def BDTTree(
 
     Rates compound annually, and each branch has a chance of one half.
     """
-    from xlrates.shortrate.models.bdt import from_yields
-
     rates, units = tables.rates(yields, options)
-    shares = np.array(
-        [np.nan if is_missing(c) else read_number(at, c) for at, c in read_line(volatilities)]
-    )
+    cells = read_line(volatilities)
+    shares = np.array([np.nan if is_missing(c) else read_number(name, c) for name, c in cells])
     if (shares[~np.isnan(shares)] >= _LEAST_PERCENT).all():
         shares /= 100
-    per_year = options.get(STEPS, 1)
-    model = from_yields(maturities, rates, shares, per_year, options[OF] != "short-rate")
+    model = shortrate.bdt_from_yields(rates, shares, maturities, **options.keywords(STEPS, OF))
     if options[OUTPUT] == "model":
         return model_rows(model) + block({"units": units})
-    steps = max(1, math.floor(maturities.max() * per_year + 1e-9))
-    tree = model.tree(steps)
-    header = ["time", *(f"rate {number + 1}" for number in range(steps))]
-    return [header, *([n / per_year, *tree.rates(n).tolist()] for n in range(steps))]
+    return model.as_table(output="tree").rows()

@@ -7,7 +7,6 @@ from xlrates.names import choose
 from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import Numbers, Text
 from xlrates_udfs.cells.models import Model, PricedModel
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.times import YearsEach, YearsList
 from xlrates_udfs.examples import Example
 from xlrates_udfs.functions.short_rates.closed_forms import Maturity
@@ -51,10 +50,8 @@ def ShortRateDist(
 
     For the other models, use MCQuantiles. ckls has a formula only where it is one of these.
     """
-    kind = choose("kind", kind, ("cdf", "pdf", "inv"))
-    if kind == "inv":
-        return model.quantile(horizon, x)
-    return model.cdf(horizon, x) if kind == "cdf" else model.pdf(horizon, x)
+    methods = {"cdf": model.cdf, "pdf": model.pdf, "inv": model.quantile}
+    return methods[choose("kind", kind, methods)](horizon, x)
 
 
 @worksheet_function(
@@ -73,7 +70,7 @@ def ShortRateMoments(
     One horizon gives the rows mean and sd. Several give a table: horizon, mean, sd. ckls has a
     formula only with an elasticity of 0, 0.5 or 1.
     """
-    mean, sd = model.moments(horizon)
+    moments = model.moments(horizon)
     if len(horizon) == 1:
-        return [["mean", mean[0]], ["sd", sd[0]]]
-    return table({"horizon": horizon, "mean": mean, "sd": sd})
+        return [["mean", moments.mean[0]], ["sd", moments.sd[0]]]
+    return moments.as_table().rows()

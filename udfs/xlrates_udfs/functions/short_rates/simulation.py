@@ -4,7 +4,7 @@ from typing import Annotated, Any, TypeAlias
 
 from xlrates import limits, montecarlo
 from xlrates.arrays import Floats
-from xlrates.tables import Rows
+from xlrates.tables import Rows, Table
 from xlrates_udfs.cells.arguments import Integer, Number, NumberList, Numbers, Text
 from xlrates_udfs.cells.models import ModelBlock, PricedModel
 from xlrates_udfs.cells.options import (
@@ -16,7 +16,6 @@ from xlrates_udfs.cells.options import (
     number_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.times import Years, YearsList
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function
@@ -27,11 +26,13 @@ Seed: TypeAlias = Annotated[Integer | None, "A whole number. Change it to get ot
 
 SCHEME = choice_option(
     "scheme",
-    "exact (default), or euler, which is the default for a model with periods_per_year.",
+    "exact (default), or euler, which is the default for a model with the row `periods_per_year`.",
     ("exact", "euler"),
 )
 STEPS = number_option(
-    "steps_per_year", "By default the scheme chooses; euler takes periods_per_year, or 365."
+    "steps_per_year",
+    "Time steps a year. By default the exact scheme chooses, and euler takes the model's "
+    "`periods_per_year`, or else 365.",
 )
 NORMALS = choice_option(
     "normals",
@@ -44,7 +45,8 @@ REDUCTION = choice_option(
     ("auto", "none"),
 )
 ROWS = number_option(
-    "steps_per_year", "Rows a year. Default periods_per_year, or else 52 (365 with euler)."
+    "steps_per_year",
+    "Rows a year. Default: the model's `periods_per_year`, or else 52 (365 with euler).",
 )
 MIRRORING = choice_option(
     "variance_reduction",
@@ -54,7 +56,7 @@ MIRRORING = choice_option(
 FACTOR = choice_option(
     "factor",
     "r (default), or another factor: theta or sigma in Chen's models, v in longstaff-schwartz, l "
-    "in the other two of Schwartz, y in g2, and x2 or x3 in hjm.",
+    "in brennan-schwartz and schaefer-schwartz, y in g2, and x2 or x3 in hjm.",
     ("r", "theta", "sigma", "v", "l", "y", "x2", "x3"),
 )
 AGEING = switch_option(
@@ -87,19 +89,8 @@ def MCShortRate(
     A table: maturity, price, std_error (of the price), yield, mean_rate (at maturity) and
     average_rate (until maturity).
     """
-    result = montecarlo.simulate_prices(
-        model, maturities, simulation_settings(paths, seed, options)
-    )
-    return table(
-        {
-            "maturity": result.maturity,
-            "price": result.price,
-            "std_error": result.std_error,
-            "yield": result.zero_yield,
-            "mean_rate": result.mean_rate,
-            "average_rate": result.average_rate,
-        }
-    )
+    settings = simulation_settings(paths, seed, options)
+    return montecarlo.simulate_prices(model, maturities, settings).as_table().rows()
 
 
 @worksheet_function(
@@ -125,8 +116,7 @@ def MCPaths(
     settings = simulation_settings(paths, seed, options, variance_reduction="none")
     limits.check_output("paths", len(path_times(model, horizon, settings)) + 1, paths + 1)
     result = montecarlo.simulate_paths(model, horizon, settings, **options.keywords(FACTOR))
-    named = {f"path_{number}": path for number, path in enumerate(result.values.T, 1)}
-    return table({"time": result.time, **named})
+    return result.as_table().rows()
 
 
 @worksheet_function(
@@ -159,15 +149,9 @@ def MCQuantiles(
 
     levels = FAN if probabilities is None else probabilities.tolist()
     limits.check_output("horizons", len(horizons) + 1, len(levels) + 1)
-    quantiles = montecarlo.simulate_quantiles(
-        model,
-        horizons,
-        levels,
-        simulation_settings(paths, seed, options),
-        **options.keywords(FACTOR),
-    )
-    rows = zip(horizons.tolist(), quantiles.tolist(), strict=True)
-    return [["horizon", *levels], *([horizon, *row] for horizon, row in rows)]
+    settings, factor = simulation_settings(paths, seed, options), options.get(FACTOR, "r")
+    quantiles = montecarlo.simulate_quantiles(model, horizons, levels, settings, factor)
+    return Table([("horizon", horizons), *zip(levels, quantiles.T, strict=True)]).rows()
 
 
 @worksheet_function(
