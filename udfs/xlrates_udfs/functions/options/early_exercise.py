@@ -39,14 +39,14 @@ _REPEATS = ("coupons", "once")
 CALLABLE_OPTIONS = (
     choice_option(
         "calls",
-        "With coupons (default), a call is open on its date and on each later coupon date. With "
-        "once, on its date alone.",
+        'With "coupons" (default), a call is open on its date and on each later coupon date. With '
+        '"once", on its date alone.',
         _REPEATS,
     ),
     choice_option(
         "puts",
-        "With once (default), a put is open on its date alone. With coupons, on each later coupon "
-        "date too.",
+        'With "once" (default), a put is open on its date alone. With "coupons", on each later '
+        "coupon date too.",
         _REPEATS,
     ),
     choice_option(
@@ -58,12 +58,14 @@ CALLABLE_OPTIONS = (
     number_option("bump_bp", "The move behind the duration and the convexity. Default: 10."),
 )
 MORE = choice_option(
-    "columns", "With all, adds the columns `plain_price` and `note`.", ("standard", "all")
+    "columns",
+    'With "all", the table also has the columns `plain_price` and `note`.',
+    ("standard", "all"),
 )
 STEPS = integer_option("steps_per_year", "The tree's steps in a year. Default: 1.", 1)
 OF = choice_option(
     "volatility",
-    "With yield (default), each volatility is that of a yield. With short-rate, give one "
+    'With "yield" (default), each volatility is that of a yield. With "short-rate", give one '
     "volatility, that of the short rate.",
     ("yield", "short-rate"),
 )
