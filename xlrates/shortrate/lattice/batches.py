@@ -24,7 +24,7 @@ from xlrates.shortrate.overflow import finite_result
 _REACH = 6.0
 _SPACINGS = {1: np.array([0.08, 0.1, 0.125, 0.16, 0.2]), 2: np.array([0.16, 0.2, 0.25, 0.3])}
 _ROUGH_REACH, _ROUGHER = 5.0, {1: 1.0, 2: 1.4}
-_GAUSSIAN = {1: OneNormal, 2: TwoNormals}  # by the number of factors
+_GAUSSIAN: dict[int, Callable[..., Lattice]] = {1: OneNormal, 2: TwoNormals}  # by count of factors
 _WIDEST_TILT = 3.5  # the sd of a bond's log price
 _VALUES_AT_ONCE = 30_000  # on one date, so that they stay in the processor's cache
 _VALUES_A_BATCH = 2_000_000  # on all dates

@@ -232,7 +232,7 @@ def test_refusals():
         [0.05, dt.date(2030, 1, 15), 2, None, 99],
     )
     past, sound = column(xl.CallableBond(HULL_WHITE, bonds(*rows), TODAY), "oas")
-    assert_refused(past, "call_date is in the past")
+    assert_refused(past, "`call_date` is in the past")
     assert 0 < sound < 0.02
     two_factors = model("schaefer-schwartz", r0=0.05, l0=0.06, m=0.7, mu=0, gamma=0.01, sigma=0.03)
     assert_refused(xl.BermudanSwaption(two_factors, 1, 5, 0.05), "such as hull-white")

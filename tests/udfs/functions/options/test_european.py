@@ -11,7 +11,7 @@ MODEL = VASICEK.rows()
 def test_ranges_spill_a_grid_with_an_error_in_each_bad_cell():
     grid = BondOption(CIR.rows(), [[1], [6]], 5, [[0.8, 0.85]], "PUT")
     assert grid[0] == [BondOption(CIR.rows(), 1, 5, strike, "put") for strike in (0.8, 0.85)]
-    assert_refused(grid[1][0], "before expiry")
+    assert_refused(grid[1][0], "before `expiry`")
 
 
 def test_an_option_that_expires_today_is_worth_its_payoff():
@@ -28,7 +28,7 @@ def test_an_option_that_expires_today_is_worth_its_payoff():
         (BondOption, (MODEL, 1, 5, 80), "per unit of face"),
         (BondOption, (MODEL, 45_000, 46_000, 0.8), "not a date"),
         (BondOption, (MODEL, 1, 5, 0.8, "payer"), "call, put"),
-        (CapFloor, (MODEL, 5, 5, 0.05), "not after start"),
+        (CapFloor, (MODEL, 5, 5, 0.05), "not after `start`"),
         (CapFloor, (MODEL, 1, 5, 5), "type 5%"),
         (Swaption, (MODEL, 1, 0, 0.05), "tenor"),
         (Swaption, (MODEL, 1, 5, 0.05, None, 0), "frequency"),
