@@ -128,7 +128,7 @@ def test_parameters_per_period_give_the_same_prices(name):
 
 
 def test_what_cannot_be_priced_or_fitted_is_said():
-    assert_refused(xl.ModelPrice(block(CIR | {"lambda": 4}), 5), "lambda is 4", "3 or less")
+    assert_refused(xl.ModelPrice(block(CIR | {"lambda": 4}), 5), "`lambda` is 4", "3 or less")
     steep = [[0.05], [0.08], [0.12], [0.2], [0.3]]
     said = " ".join(warnings_of(xl.FitPriceOfRisk(block(CIR), YEARS, steep, "units=decimal")))
     assert "at its limit" in said
