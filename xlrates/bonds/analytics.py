@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from xlrates.arrays import Dates, Floats, Ints
 from xlrates.bonds.inputs import read_book
 from xlrates.bonds.measures import figures_of
-from xlrates.bonds.on_curve import Discounting, discount_on, valuer_on
+from xlrates.bonds.on_curve import Discounting, checked_curve, discount_on, valuer_on
 from xlrates.cashflows.irregular import DAYS_A_BOND
 from xlrates.cashflows.pricing import no_yield_error
 from xlrates.conventions.dates import to_day
@@ -226,6 +226,7 @@ def book_analytics(
     floaters: str = "annuity",
     proxy_bad_rows: bool = False,
     issuer: str | None = None,
+    rates: str = "yield",
     **settings: Any,
 ) -> BookAnalytics:
     """The yield, price, value, modified duration, convexity and DV01 of each bond in a book.
@@ -257,6 +258,9 @@ def book_analytics(
         `duration`, where it has both.
     issuer : str, optional
         Keeps only the bonds of this issuer, as the column `curve` names it.
+    rates : str
+        How a curve of yields is used. With "yield", a bond takes the yield at its maturity. With
+        "par", each payment is discounted on the curve's bootstrap, as on a curve of zero rates.
     **settings
         The keywords of `data.read_bonds`, such as `coupon_units="percent"` or `headers`.
 
@@ -281,6 +285,7 @@ def book_analytics(
     B      0.050              7.795   779.458
     total  0.045              6.143  1228.587
     """
+    curve = checked_curve(curve, rates)
     counts_margins = choose("floaters", floaters, FLOATERS) == "annuity"
     bonds = _without_two_currencies(with_a_row_for_each_leg(read_book(bonds, settings, issuer)))
     resolution = _resolved(bonds, settlement, curve, mark)
@@ -359,6 +364,7 @@ def book_payments(
     mark: str | None = None,
     skip_bad_rows: bool = False,
     issuer: str | None = None,
+    rates: str = "yield",
     **settings: Any,
 ) -> BookPayments:
     """The interest and the principal that each bond in a book has left to pay, by date.
@@ -381,6 +387,9 @@ def book_payments(
         Whether an unusable row is left out. By default it is refused.
     issuer : str, optional
         Keeps only the bonds of this issuer, as the column `curve` names it.
+    rates : str
+        How a curve of yields is used. With "yield", a bond takes the yield at its maturity. With
+        "par", each payment is discounted on the curve's bootstrap, as on a curve of zero rates.
     **settings
         The keywords of `data.read_bonds`, such as `coupon_units="percent"` or `headers`.
 
@@ -389,7 +398,7 @@ def book_payments(
     BookPayments
         Its `to_frame()` has a row for each payment, in currency, indexed by id and date.
     """
-    bonds = read_book(bonds, settings, issuer)
+    bonds, curve = read_book(bonds, settings, issuer), checked_curve(curve, rates)
     holdings = _resolved(bonds, settlement, curve, mark, needs_values=False).usable(skip_bad_rows)
     rows, dates, interest, principal = _net_payments(holdings, curve)
     scale = np.where(holdings.is_cash, holdings.units, holdings.nominal)[rows]
@@ -422,8 +431,8 @@ def _net_payments(
     repaid = np.bincount(payment, np.append(principal, legs.principal))
     # Nothing is due today: a contract's cash is only a device, and a future's margin is settled.
     is_due = (dates[first] > today) | ~holdings.has_legs[rows[first]]
-    interest, repaid = interest[is_due].astype(np.float64), repaid[is_due].astype(np.float64)
-    return rows[first[is_due]], dates[first[is_due]], interest, repaid
+    rows, dates = rows[first[is_due]], dates[first[is_due]]
+    return rows, dates, interest[is_due].astype(np.float64), repaid[is_due].astype(np.float64)
 
 
 def _uses_prices(curve: Discounting | None, mark: str | None) -> bool:
@@ -440,11 +449,6 @@ def _resolved(
     mark: str | None,
     needs_values: bool = True,
 ) -> Resolution:
-    if not (curve is None or isinstance(curve, Discounting)):
-        raise InputError(
-            '`curve` must be a curve, such as `curves.ZeroCurve(tenors, rates, rates="yield")` or '
-            "the `curve` of a fit."
-        )
     needs_prices = needs_values and curve is None
     is_readable = len(bonds.faults) < len(bonds.ids)
     if needs_prices and is_readable and not traits.can_be_valued_alone(bonds).any():

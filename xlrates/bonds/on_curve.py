@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Protocol, runtime_checkable
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,7 @@ from xlrates.cashflows.legs import Discount
 from xlrates.cashflows.pricing import no_price_error
 from xlrates.conventions.dates import DAYS_PER_YEAR, to_day, years_from
 from xlrates.data.tables.holdings.table import Bonds
-from xlrates.errors import XLRatesError
+from xlrates.errors import InputError, XLRatesError
 from xlrates.instruments.context import BadRows
 from xlrates.instruments.holdings import (
     LARGEST_VALUE,
@@ -25,6 +25,7 @@ from xlrates.instruments.holdings import (
     value_of_legs,
 )
 from xlrates.instruments.kinds.resolved import Resolved
+from xlrates.names import choose
 
 
 @runtime_checkable
@@ -37,6 +38,27 @@ class Discounting(Protocol):
     def rate(self, maturity: ArrayLike) -> Floats: ...
 
     def discount(self, maturity: ArrayLike) -> Floats: ...
+
+
+class _ByPayment(NamedTuple):
+    """A curve on which every bond discounts each of its payments."""
+
+    rate: Callable[[ArrayLike], Floats]
+    discount: Callable[[ArrayLike], Floats]
+    quotes_bond_yields: bool = False
+
+
+def checked_curve(curve: object, rates: str) -> Discounting | None:
+    """The curve as the keyword `rates`, "yield" or "par", says to use it."""
+    is_par = choose("rates", rates, ("yield", "par")) == "par"
+    if curve is None and not is_par:
+        return None
+    if not isinstance(curve, Discounting):
+        raise InputError(
+            '`curve` must be a curve, such as `curves.ZeroCurve(tenors, rates, rates="yield")` or '
+            "the `curve` of a fit."
+        )
+    return _ByPayment(curve.rate, curve.discount) if is_par else curve
 
 
 def valuer_on(curve: Discounting, settlement: ArrayLike) -> Valuer:

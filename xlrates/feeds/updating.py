@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from xlrates import data
-from xlrates.conventions.dates import to_day
+from xlrates.data.cells.one_cell import to_date
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.feeds import gaps
@@ -142,8 +142,7 @@ def fetch(
         Its `to_frame()` has a row for each date, in the service's units.
     """
     wanted, path = parse_source(source), Path(earlier or "")
-    start = None if start is None else to_day("start", start).item()
-    end = None if end is None else to_day("end", end).item()
+    start, end = _day("start", start), _day("end", end)
     today = dt.date.today() + (_UDI_AHEAD if wanted.name == "udi" else dt.timedelta())
     last = end or today
     if start and start > last:
@@ -182,6 +181,10 @@ def fetch(
         content=stored.text().encode(stored.encoding),
         overwrites=stored.overwrites,
     )
+
+
+def _day(argument: str, date: object) -> dt.date | None:
+    return None if date is None else to_date(argument, date)
 
 
 def _earlier_file(path: Path, source: Source, force: bool) -> tuple[StoredFile, dt.date]:

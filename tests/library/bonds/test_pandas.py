@@ -62,6 +62,15 @@ def test_the_readers_keywords_and_the_issuer():
         bonds.book_analytics(data.read_bonds(BOOK), TODAY, coupon_units="decimal")
 
 
+def test_par_yields_discount_each_payment():
+    par = curves.ZeroCurve(CURVE.tenors, CURVE.values, rates="yield")
+    payments = bonds.book_payments(BOOK, TODAY).to_frame().sum(axis=1)
+    years = (payments.index.get_level_values("date") - pd.Timestamp(TODAY)).days / 365
+    values = (payments * par.discount(years.to_numpy())).groupby("id").sum()
+    analytics = bonds.book_analytics(BOOK, TODAY, par, rates="par")
+    assert analytics.dirty_value == pytest.approx(values.to_numpy(), rel=1e-13)
+
+
 def test_the_delivery_basket_is_the_sheets():
     terms = TODAY, "2025-06-30", 110.5, "10-year"
     frame = bonds.cheapest_to_deliver(BOOK, *terms).to_frame().reset_index()

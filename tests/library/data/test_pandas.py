@@ -166,9 +166,21 @@ def test_a_table_that_was_read_refuses_a_keyword_that_comes_too_late():
         (data.read_curves, history, {"tenor_units": "months"}),
         (data.read_history, data.read_history(history), {"units": "percent"}),
         (data.read_dated_table, data.read_dated_table(CURVES), {"missing": 4.11}),
+        (data.read_dated_table, data.read_dated_table(CURVES), {"keep_percent": True}),
     ):
         with pytest.raises(InputError, match="read already"):
             reader(table, **keywords)
+
+
+def test_the_classes_take_series_and_refuse_what_does_not_fit():
+    rates = CURVES.tz_localize("Asia/Tokyo") / 100
+    history = data.RateHistory(rates["2Y"], rates.index)
+    assert history.to_frame()["rate"].to_dict() == (CURVES["2Y"] / 100).to_dict()
+    with pytest.raises(InputError, match="a row for each of `dates`"):
+        data.RateHistory(rates["2Y"], DAYS[1:])
+    assert crashes(data.RateHistory, RATES[:, 0], DAYS) == []
+    assert crashes(data.DatedTable, DAYS, ("a", "b"), RATES) == []
+    assert crashes(data.CurveHistory, DAYS, [2, 10], rates, ("", ""), ("2Y", "10Y")) == []
 
 
 def test_a_result_prints_in_one_line():

@@ -1,7 +1,7 @@
 """A DataFrame or a Series as rows of cells, and the tables that the readers have returned."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Real
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
 PLAIN_TYPES = {float, int, str, bool, type(None), dt.date, dt.datetime}
 _LEAST_DATE_NUMBER = 10**7  # yyyymmdd
 _CHECKSUM = "sum_of_decimals"
-# A reader refuses a table that needs one of the other keywords, so only these can have been missed.
-_CHANGES_READING = ("units", "tenor_units", "column", "columns", "missing")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +42,14 @@ class ReadTable(Result):
             frame.attrs[_CHECKSUM] = _checksum(frame)
         return frame
 
-    def refuse_other_reading(self, settings: Mapping[str, Any]) -> None:
-        """Refuses a keyword that comes too late, unless the table was read that way."""
-        for name in _CHANGES_READING:
-            harmless = [None, self._read_with.get(name)]
-            if name == "units":
-                harmless += ["decimal", getattr(self, "units", settings.get(name))]
-            if settings.get(name) not in harmless:
+    def refuse_other_reading(self, settings: Mapping[str, Any], names: Iterable[str]) -> None:
+        """Refuses those of the keywords `names` that the table was not read with.
+
+        The other keywords cannot have been missed, since a table that needs one is refused.
+        """
+        for name in names:
+            units = ("decimal", getattr(self, "units", None)) if name == "units" else ()
+            if settings.get(name) not in (None, self._read_with.get(name), *units):
                 raise already_read_error(name)
 
 

@@ -120,8 +120,8 @@ def file_content(path: Path) -> bytes:
 
 def _sheet_in_memory(argument: str, source: Source, settings: Settings) -> Sheet:
     if isinstance(source, frames.ReadTable):
-        source.refuse_other_reading({"units": settings.get("units")})
         if hasattr(source, "units"):
+            source.refuse_other_reading(settings, ("units",))
             settings = {**settings, "units": "decimal"}
         source = source.to_frame()
     elif isinstance(source, Mapping) or (isinstance(source, np.ndarray) and source.dtype.names):

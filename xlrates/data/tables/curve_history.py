@@ -86,7 +86,9 @@ def read_curves(
     2025-03-11  0.0434  0.0428
     """
     if isinstance(source, CurveHistory):
-        source.refuse_other_reading(checked(settings))
+        source.refuse_other_reading(
+            checked(settings), ("units", "tenor_units", "columns", "missing")
+        )
         return source
     layout = open_layout(source, argument, settings)
     history = history_in(layout, as_text(layout.sheet.settings.get("columns")))

@@ -55,8 +55,7 @@ def read_history(
     2025-03-12  0.0433
     """
     if isinstance(source, RateHistory):
-        # It has one series, so none is left to choose.
-        source.refuse_other_reading(checked({**settings, "column": None, "columns": None}))
+        source.refuse_other_reading(checked(settings), ("units", "missing"))
         return source
     observed = _one_series(
         open_sheet(source, argument, settings, holds_series, hold_same_series), "small"
@@ -122,7 +121,8 @@ def read_dated_table(
         The series, oldest first, with NaN where a value is missing.
     """
     if isinstance(source, DatedTable):
-        source.refuse_other_reading(checked(settings))
+        given = {**checked(settings), "keep_percent": keep_percent or None}
+        source.refuse_other_reading(given, ("column", "columns", "missing", "keep_percent"))
         return source
     return dated_table(
         open_sheet(source, argument, settings, holds_series, hold_same_series), keep_percent
@@ -138,9 +138,9 @@ def dated_table(sheet: Sheet, keep_percent: bool = False) -> DatedTable:
     written = dict(zip((c.column for c in columns), column_names(layout, columns), strict=True))
     names = tuple((written | renamed)[column.column] for column in used)
     assert observed.dates is not None
-    return DatedTable(
-        observed.dates, names, _on_one_scale(observed, keep_percent), _read_with=sheet.settings
-    )
+    values = _on_one_scale(observed, keep_percent)
+    read_with = {**sheet.settings, "keep_percent": keep_percent}
+    return DatedTable(observed.dates, names, values, _read_with=read_with)
 
 
 def holds_series(sheet: Sheet) -> bool:

@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from xlrates import checks
 from xlrates.arrays import Dates, Floats
-from xlrates.data.files.frames import ReadTable
+from xlrates.data.cells.one_cell import to_date
+from xlrates.data.files.frames import ReadTable, plain_cells
+from xlrates.errors import InputError
 from xlrates.tables import Table
 
 
@@ -28,6 +31,9 @@ class RateHistory(ReadTable):
     rates: Floats
     dates: Dates | None = None
     units: str = "decimal"
+
+    def __post_init__(self) -> None:
+        _store_arrays(self, "rates")
 
     def as_table(self) -> Table:
         """The column `rate`, by date if there are dates."""
@@ -86,6 +92,10 @@ class CurveHistory(ReadTable):
     units: str = "decimal"
     factors: tuple[FactorSeries, ...] = ()
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tenors", checks.finite("tenors", self.tenors))
+        _store_arrays(self, "rates", self.tenors.size)
+
     @property
     def all_dates(self) -> Dates:
         """The dates on which a rate, an exchange rate or a spread is quoted."""
@@ -128,12 +138,35 @@ class DatedTable(ReadTable):
     names: tuple[str, ...]
     values: Floats
 
+    def __post_init__(self) -> None:
+        _store_arrays(self, "values", np.asarray(self.names, object).size)
+
     def as_table(self) -> Table:
         """A row for each date, and a column for each series."""
         return Table([("date", self.dates), *zip(self.names, self.values.T, strict=True)])
 
     def _figures(self) -> Iterator[tuple[str, Any]]:
         return _extent(self.dates, dates=self.dates.size, series=len(self.names))
+
+
+def _store_arrays(table: Any, name: str, *columns: int) -> None:
+    """Keeps a user's lists or Series as arrays, if the values `name` have a row for each date."""
+    dates = table.dates
+    try:
+        values = np.asarray(getattr(table, name), np.float64)
+        if dates is not None and getattr(dates, "dtype", None) != "M8[D]":
+            dates = np.array([to_date("dates", cell) for cell in plain_cells(dates)], "M8[D]")
+        fits = values.shape == (len(values if dates is None else dates), *columns)
+    except (TypeError, ValueError):
+        fits = False
+    if not fits:
+        raise InputError(
+            "`{name}` must hold numbers, with a row for each of `dates` and a column for each "
+            "series.",
+            name=name,
+        )
+    object.__setattr__(table, "dates", dates)
+    object.__setattr__(table, name, values)
 
 
 def _extent(dates: Dates | None, /, **figures: Any) -> Iterator[tuple[str, Any]]:

@@ -150,7 +150,7 @@ def BondAnalytics(
     analytics = library.book_analytics(
         tables.bonds(bonds, options, units_apply=True),
         np.datetime64(settlement),
-        _curve(curve, options),
+        **_curve(curve, options),
         keep_bad_rows=True,
         skip_bad_rows=tables.skips_bad_rows(options),
         proxy_bad_rows=options[tables.BAD_ROWS] == "proxy",
@@ -180,7 +180,7 @@ def BondCashFlows(
     payments = library.book_payments(
         tables.bonds(bonds, options, units_apply=True),
         np.datetime64(settlement),
-        _curve(curve, options),
+        **_curve(curve, options),
         skip_bad_rows=tables.skips_bad_rows(options),
         **options.keywords(MARK, issuers.ISSUER),
     )
@@ -210,21 +210,19 @@ def BondesPrice(
     return library.bondes_price(settlement, maturity, overnight_rate, spread, accrued_rate)
 
 
-def _curve(cells: Cells | None, options: Options) -> Any:
-    from xlrates.curves.models import ZeroRatesOf
-
+def _curve(cells: Cells | None, options: Options) -> dict[str, Any]:
+    """The library's keywords `curve` and `rates`."""
     rates = options[RATES]
     if cells is None:
         if rates:
             raise InputError(
                 "The option `rates` says what a curve quotes. Give a curve, or remove the option."
             )
-        return None
+        return {}
     curve = read_curve(cells)
     if rates == "zero" and not is_block(cells):
         curve = replace(curve, rates="zero")
-    curve = with_rates(curve, rates)
-    return ZeroRatesOf(curve, rates="zero") if rates == "par" else curve
+    return {"curve": with_rates(curve, rates), "rates": "par" if rates == "par" else "yield"}
 
 
 def checked_coupon(coupon: Floats) -> Floats:
