@@ -288,7 +288,7 @@ def test_the_check_compares_us_with_the_publisher(name, right, wrong):
     assert f"Our `{name}` agrees with the publisher's." in findings(book(but(**{name: right})))
     result = xl.PortfolioCheck(book(but(**{name: right}), but(id="B", **{name: wrong})), CURVES)
     assert [row[:2] for row in result if row[0] != "note"][1:] == [["warning", "B"]] * 2
-    assert f"Our {name} is" in result[2][2]
+    assert f"Our `{name}` is" in result[2][2]
 
 
 def test_accrued_interest_may_be_an_amount():

@@ -132,7 +132,7 @@ def test_the_findings_stand_above_the_figures_in_either_language():
 def test_a_price_list_gives_a_curve_but_no_var():
     curve = xl.FitCurveToPrices(cells("price_list_no_face"), TODAY)
     assert xl.CurveYield(curve, [[1, 5, 20]])[0] == pytest.approx([0.0396] * 3, abs=1e-4)
-    assert_refused(xl.PortfolioVaR(cells("price_list_no_face"), cells("curve")), "no column face")
+    assert_refused(xl.PortfolioVaR(cells("price_list_no_face"), cells("curve")), "no column `face`")
 
 
 def test_the_mexican_vector_in_a_cell_and_in_a_workbook():
