@@ -41,7 +41,8 @@ def build_model(
     curve
         Today's curve, for ho-lee, hull-white, g2, hjm and bdt. With it, cir becomes CIR++.
     **tables
-        For bdt, `volatilities`: the volatility of the yield at each maturity.
+        For bdt, `volatilities`: the volatility of the yield at each maturity. These go here, and
+        not among the parameters.
 
     Returns
     -------

@@ -78,7 +78,7 @@ class JumpModel(RevertingModel):
     """
 
     elasticity: ClassVar[float]
-    jump_intensity: float | None = speed(default=None)
+    jump_intensity: float | None = parameter(checks.non_negative, per_time=1, default=None)
     jump_mean: float | None = parameter(checks.rate, default=None)
     jump_sd: float | None = parameter(checks.non_negative, default=None)
 

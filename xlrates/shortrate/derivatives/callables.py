@@ -20,11 +20,7 @@ from xlrates.messages import Message
 from xlrates.names import choose
 from xlrates.results import Result
 from xlrates.shortrate.arguments import one_number
-from xlrates.shortrate.derivatives.exercise_schedule import (
-    Repeats,
-    contracts_of,
-    has_fixed_payments,
-)
+from xlrates.shortrate.derivatives import exercise_schedule
 from xlrates.shortrate.lattice.batches import Batch, batches, lattice_dynamics
 from xlrates.shortrate.model import Model, model_of
 from xlrates.tables import Lines, Rows, Table
@@ -158,7 +154,7 @@ def callable_bonds(
     model = model_of(model)
     lattice_dynamics(model)
     calls, puts = choose("calls", calls, REPEATS), choose("puts", puts, REPEATS)
-    repeats = Repeats(calls == "coupons", puts == "coupons")
+    repeats = exercise_schedule.Repeats(calls == "coupons", puts == "coupons")
     refuses_past = choose("past_dates", past_dates, PAST_DATES) == "refuse"
     shift, bump = _in_bp("shift_bp", shift_bp, -5000, 5000), _in_bp("bump_bp", bump_bp, 0.1, 500)
     if keywords and isinstance(bonds, data.Bonds):
@@ -181,7 +177,8 @@ def callable_bonds(
         if (usable := np.flatnonzero(is_usable)).size:
             prices = np.where(holdings.is_priced, holdings.dirty, np.nan)[usable]
             with np.errstate(all="ignore"):
-                for batch in batches(model, contracts_of(holdings, usable, repeats)):
+                contracts = exercise_schedule.contracts_of(holdings, usable, repeats)
+                for batch in batches(model, contracts):
                     of_batch = _analytics(batch, prices[batch.chosen], shift, bump)
                     of_batch[0] -= holdings.to_maturity.accrued[usable[batch.chosen]]
                     figures[:, rows[usable[batch.chosen]]] = of_batch
@@ -248,7 +245,8 @@ def _refusals(holdings: Holdings, refuses_past: bool) -> list[tuple[Bools, Input
         "Its payments are not fixed amounts: it floats, follows an index, or is cash or a swap. "
         "Use BondAnalytics for it."
     )
-    refusals = [(~has_fixed_payments(holdings) | traits.is_linked(holdings.bonds), unfixed)]
+    is_unfixed = ~exercise_schedule.has_fixed_payments(holdings) | traits.is_linked(holdings.bonds)
+    refusals = [(is_unfixed, unfixed)]
     # A schedule or a notice says what becomes of a right after its first date.
     is_open = {
         "call_date": (terms.call_schedule != "") | ~np.isnan(terms.call_notice),
