@@ -5,7 +5,7 @@ engine revalues the book.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,18 +14,20 @@ import numpy as np
 from xlrates import checks, limits, montecarlo
 from xlrates.arrays import Floats
 from xlrates.curves.interpolation import tenor_shares
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.market.scenarios import TermShifts
 from xlrates.messages import Message
 from xlrates.montecarlo.future_curves import FutureCurves, future_curves, todays_curve
-from xlrates.montecarlo.paths import require_tail
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.pricers.pricer import Groups
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.portfolio.valuation import Valuation
+from xlrates.risk.daily.ageing import implied_spreads, scaled, value_and_duration
+from xlrates.risk.daily.figures import Figures
 from xlrates.risk.measures import book_warnings
-from xlrates.risk.model_book import method_notes, quantile_error, read_book
+from xlrates.risk.model_book import checked_simulation, method_notes, quantile_error, read_book
 from xlrates.risk.tails import find_tail
 from xlrates.shortrate.model import ShortRateModel
 
@@ -39,21 +41,41 @@ _Changes = Callable[[Floats, slice], Floats]
 
 
 @dataclass(frozen=True, eq=False)
-class ModelVaR:
-    """Losses are from today's value, and are positive."""
+class ModelVaR(Figures):
+    """A book's value at a horizon and its risk, in the book's currency.
+
+    Attributes
+    ----------
+    value
+        Today's value, with accrued interest.
+    values
+        The value at the horizon, on each path.
+    var, es
+        The VaR and the expected shortfall of the loss from today's value. A loss is positive.
+    std_error
+        The standard error of the VaR that comes from the simulation.
+    findings
+        The warnings about the input.
+    """
 
     value: float
-    values: Floats  # at the horizon, on each path
+    values: Floats
     var: float
     es: float
-    std_error: float  # of the VaR
+    std_error: float
     findings: tuple[Finding, ...]
 
     @property
     def expected_value(self) -> float:
+        """The mean of `values`."""
         return float(self.values.mean())
 
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        for name in ("value", "expected_value", "var", "es", "std_error"):
+            yield name, getattr(self, name)
 
+
+@entry_point
 def model_var(
     bonds: Any,
     model: ShortRateModel,
@@ -64,24 +86,47 @@ def model_var(
     *,
     simulation: "montecarlo.Settings | None" = None,
     ageing: bool = False,
+    **keywords: Any,
 ) -> ModelVaR:
-    """The VaR and the expected shortfall of a book in one currency, `horizon` years ahead.
+    """The VaR and the expected shortfall of a book, on the paths of a short-rate model.
 
-    Without `ageing`, only the model's factors move. With it, the book also comes nearer to
-    maturity, and what it pays on the way is reinvested month by month at the path's rates.
+    The paths follow the real-world law. On each, the book is revalued in full on the model's curve
+    at the horizon, and the loss is today's value less that value.
+
+    Parameters
+    ----------
+    bonds
+        The holdings, in one currency, as a DataFrame, a file's path or rows of cells.
+    model
+        A short-rate model. Its curve takes the place of every curve that the rows name.
+    settlement
+        The date of the book, on which the model starts.
+    horizon
+        The years over which the loss is measured, up to 30.
+    confidence
+        The confidence level, as 0.99 or 99.
+    simulation
+        The number of paths, the seed and the scheme. By default, 10,000 paths.
+    ageing
+        Without it, only the model's factors move. With it, the book also comes nearer to maturity,
+        and what it pays on the way is reinvested month by month at the path's rates.
+    settings, **keywords
+        A `Settings`, any of its fields, such as mark="curve", any field of `simulation`, such as
+        paths=50_000, or any option of `data.read_bonds`.
+
+    Returns
+    -------
+    ModelVaR
     """
-    level, simulation = (
-        checks.confidence_level("confidence", confidence),
-        simulation or montecarlo.Settings(),
-    )
     years = checks.positive("horizon", horizon)
     requirement = Message("in years, up to {most}: ten days is 10/365", most=LONGEST_HORIZON)
     checks.require("horizon", years, years <= LONGEST_HORIZON, requirement)
-    require_tail(np.array([level]), simulation.paths)
-    book = read_book(bonds, settlement, settings)
+    steps = math.ceil(years * _ROLLS_A_YEAR) if ageing else 1
+    simulation, level = checked_simulation(simulation, confidence, steps, keywords)
+    book = read_book(bonds, settlement, settings, keywords)
     today = todays_curve(model, book.longest, simulation)
     portfolio = Portfolio(book.table, today, book.settings)
-    valuation, steps = portfolio.valuation, math.ceil(years * _ROLLS_A_YEAR) if ageing else 1
+    valuation = portfolio.valuation
     limits.BOND_SCENARIOS.check("paths", valuation.shifted_work * simulation.paths)
     if ageing:
         _refuse_options(portfolio)
@@ -94,14 +139,14 @@ def model_var(
     value = float(valuation.dirty_values.sum())
     losses = value - values
     var, es = find_tail(losses, level, "montecarlo").measures(losses).tolist()
-    found = (*book.findings, *book_warnings(portfolio), *method_notes(curves))
-    return ModelVaR(value, values, var, es, quantile_error(losses, level), found)
+    findings = (*book.findings, *book_warnings(portfolio), *method_notes(curves))
+    return ModelVaR(value, values, var, es, quantile_error(losses, level), findings)
 
 
 def _revalued(valuation: Valuation, changes: _Changes, curves: FutureCurves) -> Floats:
     """The book's value on each path, a few paths at a time."""
 
-    def on(paths: slice) -> Floats:
+    def gains_on(paths: slice) -> Floats:
         def shifts(currency: str, curve: object, terms: Floats) -> Floats:
             distinct, place = np.unique(terms, return_inverse=True)
             rates = -changes(distinct, paths) / np.where(distinct > 0, distinct, np.inf)
@@ -111,7 +156,7 @@ def _revalued(valuation: Valuation, changes: _Changes, curves: FutureCurves) -> 
         return valuation.shifted_pnl(TermShifts(shifts, count), valuation.whole)[:, 0]
 
     size = max(1, _PRICES_AT_ONCE // max(valuation.shifted_work, 1))
-    gains = [on(slice(first, first + size)) for first in range(0, curves.paths, size)]
+    gains = [gains_on(slice(first, first + size)) for first in range(0, curves.paths, size)]
     return np.asarray(valuation.dirty_values.sum() + np.concatenate(gains))
 
 
@@ -123,7 +168,7 @@ def _aged_values(portfolio: Portfolio, curves: FutureCurves) -> Floats:
     """
     today, step, last = curves.today, curves.times[:1], curves.times.size - 1
     rolls = [np.zeros(curves.paths), np.full(curves.paths, today.log_prices(step)[0])]
-    rolls += [curves.log_prices(at, step)[:, 0] for at in range(last)]
+    rolls += [curves.log_prices(month, step)[:, 0] for month in range(last)]
     along, times = np.cumsum(rolls, axis=0).T, np.append(0.0, curves.times)
     surprises = along - today.log_prices(times)
 
@@ -139,30 +184,22 @@ def _aged_values(portfolio: Portfolio, curves: FutureCurves) -> Floats:
 
 def _with_spreads_earned(portfolio: Portfolio, horizon: float) -> Valuation:
     """A priced bond earns its spread over the curve too, on each payment until that is made."""
-    valuation, holdings, rows = (
-        portfolio.valuation,
-        portfolio.holdings,
-        np.arange(len(portfolio.ids)),
-    )
-    if not (has_spread := holdings.has_own_spread & (holdings.nominal != 0)).any():
+    valuation, holdings, count = portfolio.valuation, portfolio.holdings, len(portfolio.ids)
+    if not (rows := np.flatnonzero(holdings.has_own_spread & (holdings.nominal != 0))).size:
         return valuation
-    plain = portfolio.valuation_of(replace(portfolio.linker, keeps_spreads=False), rows)
-    value, on_curve = (each.dirty_values[has_spread] for each in (valuation, plain))
-    life = -valuation.spread_deltas()[has_spread] / value
-    # By the trapezoid rule, the log of the two values' ratio is the spread times their mean life.
-    spread = 2 * np.log(on_curve / value) / (life - plain.spread_deltas()[has_spread] / on_curve)
+    plain = portfolio.valuation_of(replace(portfolio.linker, keeps_spreads=False), np.arange(count))
+    value, duration = value_and_duration(valuation, rows)
+    spread = implied_spreads((value, duration), value_and_duration(plain, rows))
 
     def until_horizon(currency: str, curve: object, terms: Floats) -> Floats:
         return _BUMP * horizon / np.maximum(terms, horizon)[None]
 
-    falls = -valuation.shifted_pnl(TermShifts(until_horizon, 1), Groups.each_alone(rows.size))[0]
-    held = np.where(
-        holdings.floats[has_spread], life.clip(max=horizon), falls[has_spread] / _BUMP / value
-    )
-    face = holdings.bonds.face.copy()
-    face[has_spread] *= np.exp(spread * held)
-    grown = replace(holdings, bonds=replace(holdings.bonds, face=face))
-    return portfolio.valuation_of(replace(portfolio.linker, holdings=grown), rows)
+    # The mean time for which the payments earn the spread is their duration, cut at the horizon.
+    falls = -valuation.shifted_pnl(TermShifts(until_horizon, 1), Groups.each_alone(count))[0]
+    years = np.where(holdings.floats[rows], duration.clip(max=horizon), falls[rows] / _BUMP / value)
+    growth = np.ones(count)
+    growth[rows] = np.exp(spread * years)
+    return scaled(portfolio, growth)
 
 
 def _refuse_options(portfolio: Portfolio) -> None:
@@ -170,7 +207,7 @@ def _refuse_options(portfolio: Portfolio) -> None:
     rows = portfolio.holdings.resolved.options.legs.row
     if rows.size:
         raise InputError(
-            "The option ageing cannot carry {name}, a cap, floor or swaption, to the horizon. "
+            "The option `ageing` cannot carry {name}, a cap, floor or swaption, to the horizon. "
             "Remove that row, or the option.",
             name=portfolio.ids[int(rows[0])],
         )

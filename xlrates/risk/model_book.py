@@ -1,22 +1,26 @@
 """Opens a book on the curve that a short-rate model gives today."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlrates import data
+from xlrates import checks, data, limits, montecarlo
 from xlrates.arrays import Floats
 from xlrates.conventions.dates import to_day, years_from
 from xlrates.data.cells.currency_text import currency_in
+from xlrates.entry_points import with_keywords
 from xlrates.errors import InputError
 from xlrates.findings import Finding, some_of
 from xlrates.instruments import traits
 from xlrates.messages import Message
 from xlrates.montecarlo.future_curves import FutureCurves
+from xlrates.montecarlo.paths import require_tail
+from xlrates.portfolio.keywords import already_read_error, split_keywords
 from xlrates.portfolio.settings import Settings
 
 _PERPETUAL_YEARS = 50.0
+_PATH_MONTHS = limits.Limit(10_000_000, Message("paths times months"))
 
 
 class ModelBook(NamedTuple):
@@ -26,23 +30,55 @@ class ModelBook(NamedTuple):
     findings: list[Finding]
 
 
-def read_book(bonds: Any, settlement: Any, settings: Settings) -> ModelBook:
-    table, date = data.read_bonds(bonds, keep_bad_rows=True), to_day("settlement", settlement)
+def checked_simulation(
+    simulation: "montecarlo.Settings | None",
+    confidence: float,
+    months: int,
+    keywords: dict[str, Any],
+) -> "tuple[montecarlo.Settings, float]":
+    """Returns the simulation's settings and the confidence level.
+
+    Keywords such as `paths` are applied to the simulation, and are removed from `keywords`.
+    """
+    level = checks.confidence_level("confidence", confidence)
+    given = {
+        f.name: keywords.pop(f.name) for f in fields(montecarlo.Settings) if f.name in keywords
+    }
+    simulation = with_keywords(montecarlo.Settings() if simulation is None else simulation, given)
+    require_tail(np.array([level]), simulation.paths)
+    limits.SCENARIOS.check("paths", simulation.paths)
+    _PATH_MONTHS.check("paths", simulation.paths * months)
+    return simulation, level
+
+
+def read_book_alone(bonds: Any, reading: dict[str, Any]) -> "data.Bonds":
+    """Reads a book that comes with no table of curves, so that `units` is that of its coupons."""
+    if reading and isinstance(bonds, data.Bonds):
+        raise already_read_error(reading)
+    reading = {"coupon_units": reading.get("units"), **reading}
+    return data.read_bonds(bonds, keep_bad_rows=True, **reading)
+
+
+def read_book(
+    bonds: Any, settlement: Any, settings: Settings, keywords: dict[str, Any]
+) -> ModelBook:
+    settings, reading = split_keywords(settings, keywords)
+    table, date = read_book_alone(bonds, reading), to_day("settlement", settlement)
     codes = sorted(set(traits.currencies(table).tolist()) - {""})
     if len(codes) > 1:
         raise InputError(
-            "bonds has rows in {currencies}, and a model moves the rates of one currency. Choose "
-            "that one with {advice}.",
+            "The table `bonds` has rows in {currencies}, and a model moves the rates of one "
+            "currency. Choose that one with {advice}.",
             currencies=", ".join(codes),
             advice=table.advice("currency", codes[0]),
         )
-    table, found = _on_one_curve(table)
+    table, findings = _on_one_curve(table)
     ends = np.fmax(table.maturity, table.terms.ctd_maturity)
     lives = years_from(date, np.where(np.isnat(ends), date, ends))
     is_endless = np.isnat(ends) & ~traits.is_typed_cash(table)
     lives = np.fmax(np.where(is_endless, _PERPETUAL_YEARS, lives), 2 * table.terms.duration)
     longest = min(float(lives.max(initial=0.0)), 2 * _PERPETUAL_YEARS)
-    return ModelBook(table, replace(settings, date=date), longest, found)
+    return ModelBook(table, replace(settings, date=date), longest, findings)
 
 
 def _on_one_curve(table: "data.Bonds") -> "tuple[data.Bonds, list[Finding]]":
@@ -52,8 +88,8 @@ def _on_one_curve(table: "data.Bonds") -> "tuple[data.Bonds, list[Finding]]":
     names = sorted({*table.curves, *projections} - {""})
     if len(codes := sorted(set(map(currency_in, names)) - {""})) > 1:
         raise InputError(
-            "bonds names curves in {currencies}, and a model moves the rates of one currency. Add "
-            "a column currency, and choose one with {advice}.",
+            "The table `bonds` names curves in {currencies}, and a model moves the rates of one "
+            "currency. Add a column `currency`, and choose one with {advice}.",
             currencies=", ".join(codes),
             advice=table.advice("currency", codes[0]),
         )
@@ -63,10 +99,8 @@ def _on_one_curve(table: "data.Bonds") -> "tuple[data.Bonds, list[Finding]]":
         names=some_of(names),
     )
     unnamed = replace(table, curves=("",) * len(table.ids))
-    blank = dict.fromkeys(columns, np.array(""))
-    return unnamed.with_terms(**blank), [Finding("one_curve_for_all", "warning", text)] * (
-        len(names) > 1
-    )
+    findings = [Finding("one_curve_for_all", "warning", text)] if len(names) > 1 else []
+    return unnamed.with_terms(**dict.fromkeys(columns, np.array(""))), findings
 
 
 def method_notes(curves: FutureCurves) -> list[Finding]:
@@ -78,9 +112,8 @@ def method_notes(curves: FutureCurves) -> list[Finding]:
         "points.",
         points=1e4 * curves.error,
     )
-    return [
-        Finding("interpolated_curves", "warning" if curves.error > 5e-4 else "note", text, "model")
-    ]
+    severity = "warning" if curves.error > 5e-4 else "note"
+    return [Finding("interpolated_curves", severity, text, "model")]
 
 
 def quantile_error(draws: Floats, level: float) -> float:

@@ -5,6 +5,7 @@ to each future rate. A scenario or a path then costs the same however large the 
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,14 @@ from xlrates.arrays import Dates, Floats, Ints
 from xlrates.cashflows.legs import Legs, joined_legs
 from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.conventions.schedule import days_between, months_later, runs
+from xlrates.data.tables.holdings.table import first_known
 from xlrates.instruments import traits
 from xlrates.market.rate_curve import RateCurve
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.pricers.time_nodes import distinct
 from xlrates.risk.banking.opening import on_the_curve, to_worst_dates
-from xlrates.risk.banking.repricing import Repricing, in_parts, pass_throughs, repayments
+from xlrates.risk.banking.repricing import Repricing, in_blocks, pass_throughs, repayments
+from xlrates.risk.daily.ageing import coupon_periods
 
 # In years. A balance follows the nearest of these rates.
 TENORS = np.array([1 / 12, 0.25, 0.5, 1, 2, 3, 5, 7, 10])
@@ -35,7 +38,7 @@ class Accruals:
 
 
 def forward_rates(curve: RateCurve, times: Floats) -> Floats:
-    """Continuous, by tenor and by the time at which they start."""
+    """Returns continuous forward rates, with a row for each tenor and a column for each start."""
     later = curve.discount((times + TENORS[:, None]).ravel()).reshape(TENORS.size, -1)
     return np.asarray(np.log(curve.discount(times) / later) / TENORS[:, None])
 
@@ -43,7 +46,7 @@ def forward_rates(curve: RateCurve, times: Floats) -> Floats:
 def accruals(portfolio: Portfolio, months: int, is_constant: bool) -> Accruals:
     """With `is_constant`, what is repaid is renewed. Balances with no maturity always stay."""
     ledger = _Ledger(portfolio, months, is_constant)
-    for rows in in_parts(np.arange(len(portfolio.ids))):
+    for rows in in_blocks(np.arange(len(portfolio.ids))):
         ledger.add(rows)
     return ledger.totals()
 
@@ -65,7 +68,7 @@ class _Ledger:
         self._ends = self._days(months_later(np.asarray(self._today), np.arange(months + 1)))
         self._last, self._is_constant = int(self._ends[-1]), is_constant
         self._passed, self._renewal = pass_throughs(self._holdings), self._terms_of_renewal()
-        self._steps = np.zeros(self._last + 1)  # by which the income of a day passes the last's
+        self._steps = np.zeros(self._last + 1)  # each day's income, less the day before's
         self._exposures = np.zeros((used.size, TENORS.size, months + 1, months))
         self._renewed = np.zeros((used.size, TENORS.size, self._last + 1))
 
@@ -87,16 +90,17 @@ class _Ledger:
 
     def totals(self) -> Accruals:
         times, exposures = self._ends / DAYS_PER_YEAR, np.zeros_like(self._exposures)
-        curve, tenor, day = np.nonzero(self._renewed[..., :-1])
-        # What is renewed is renewed again at the end of each of its terms.
-        entry, turn, _ = runs(-((day - self._last) // _TENOR_DAYS[tenor]))
-        start = day[entry] + turn * _TENOR_DAYS[tenor[entry]]
-        span, amounts = (start, start + _TENOR_DAYS[tenor[entry]]), self._renewed[curve, tenor, day]
-        self._expose(exposures, curve[entry], tenor[entry], span, amounts[entry])
         base = np.diff(np.append(0.0, self._steps[:-1].cumsum().cumsum())[self._ends])
-        for each, own in zip(self._curves, exposures, strict=True):
-            forwards = forward_rates(each, times)
-            base += np.tensordot(forwards - forwards[:, :1], own)
+        for number, (curve, renewed) in enumerate(zip(self._curves, self._renewed, strict=True)):
+            tenor, day = np.nonzero(renewed[:, :-1])
+            # What is renewed is renewed again at the end of each of its terms.
+            entry, turn, _ = runs(-((day - self._last) // _TENOR_DAYS[tenor]))
+            tenor, day = tenor[entry], day[entry]
+            start = day + turn * _TENOR_DAYS[tenor]
+            span = start, start + _TENOR_DAYS[tenor]
+            self._expose(exposures, np.full(day.size, number), tenor, span, renewed[tenor, day])
+            forwards = forward_rates(curve, times)
+            base += np.tensordot(forwards - forwards[:, :1], exposures[number])
         names = [each.name for each in self._curves]
         return Accruals(times, base, dict(zip(names, exposures + self._exposures, strict=True)))
 
@@ -104,58 +108,50 @@ class _Ledger:
         return days_between(np.asarray(self._today), dates).clip(0).astype(np.int64)
 
     def _discount(self, rows: Ints, dates: Dates) -> Floats:
-        found, years = np.empty(rows.size), self._days(dates) / DAYS_PER_YEAR
-        for at, curve in enumerate(self._curves):
-            own = self._curve_of[rows] == at
-            found[own] = curve.discount(years[own])
-        return found
+        factors, years = np.empty(rows.size), self._days(dates) / DAYS_PER_YEAR
+        for number, curve in enumerate(self._curves):
+            is_on_curve = self._curve_of[rows] == number
+            factors[is_on_curve] = curve.discount(years[is_on_curve])
+        return factors
 
     def _market_rates(self, tenor: Ints) -> Floats:
-        """Today's, for each row."""
+        """Returns today's rate of each row's `tenor`, on the row's curve."""
         rates = np.array([forward_rates(curve, np.zeros(1))[:, 0] for curve in self._curves])
         return np.asarray(rates[self._curve_of, tenor])
 
     def _terms_of_renewal(self) -> _Renewal:
-        """For its original term, at its yield if it has a price, and else at its own rate."""
+        """A row is renewed for its original term, at its yield if priced and else at its rate."""
         holdings, bonds = self._holdings, self._holdings.bonds
         start = np.where(np.isnat(bonds.terms.issue_date), self._today, bonds.terms.issue_date)
         years = holdings.to_maturity.life + days_between(start, np.asarray(self._today)) / 365
-        period = np.where(bonds.terms.period_days > 0, bonds.terms.period_days / 365, np.nan)
-        period = np.where(np.isnan(period), 1 / bonds.frequency.clip(1), period)
-        is_contract = traits.is_derivative(bonds)
+        period, is_contract = coupon_periods(bonds), traits.is_derivative(bonds)
         years = np.select([holdings.is_cash | is_contract, holdings.floats], [0.0, period], years)
         tenor, floating = _BETWEEN_TENORS.searchsorted(years), holdings.resolved.floating
-        own = np.where(holdings.floats, floating.reference + floating.spread, np.nan)
-        own = np.where(np.isnan(own), bonds.coupon, own) * np.where(
-            bonds.basis == "2", 365 / 360, 1
-        )
+        rate = np.where(holdings.floats, floating.reference + floating.spread, np.nan)
+        rate = first_known(rate, bonds.coupon) * np.where(bonds.basis == "2", 365 / 360, 1)
         is_at_yield = holdings.is_priced & ~holdings.is_cash & ~holdings.floats & ~is_contract
         if is_at_yield.any():
-            own = np.where(is_at_yield, holdings.worst_yield, own)
-        own = np.where(holdings.is_cash, np.nan_to_num(bonds.coupon), own)
-        is_at_market = is_contract | np.isnan(own) | ((own == 0) & ~holdings.is_cash)
-        return _Renewal(tenor, np.where(is_at_market, self._market_rates(tenor), own))
+            rate = np.where(is_at_yield, holdings.worst_yield, rate)
+        rate = np.where(holdings.is_cash, np.nan_to_num(bonds.coupon), rate)
+        is_at_market = is_contract | np.isnan(rate) | ((rate == 0) & ~holdings.is_cash)
+        return _Renewal(tenor, np.where(is_at_market, self._market_rates(tenor), rate))
 
     def _accrue(self, start: Ints, stop: Ints, amounts: Floats) -> None:
         """Spreads each amount evenly over its days."""
         stop = np.maximum(stop, start + 1)
         daily, size = amounts / (stop - start), self._steps.size
         for days, sign in ((start, 1), (stop, -1)):
-            self._steps += sign * np.bincount(
-                days.clip(max=self._last).astype(np.intp), daily, size
-            )
+            days = days.clip(max=self._last).astype(np.intp)
+            self._steps += sign * np.bincount(days, daily, size)
 
     def _accrue_coupons(self, row: Ints, days: Ints, interest: Floats, accrued: Floats) -> None:
-        """Each over the days since its row's last one. The first, less what it has `accrued`."""
+        """Spreads each coupon over its period, less what a row's first one has `accrued`."""
         # What leaves overnight with no interest ends no coupon period.
         if not (is_due := (interest != 0) | (days > 1)).any():
             return
-        first, place = distinct(days[is_due], row[is_due])
-        amounts, row, days = (
-            np.bincount(place.astype(np.intp), interest[is_due]),
-            row[is_due],
-            days[is_due],
-        )
+        row, days = row[is_due], days[is_due]
+        first, place = distinct(days, row)
+        amounts = np.bincount(place.astype(np.intp), interest[is_due])
         order = np.lexsort((days[first], row[first]))
         row, days, amounts = row[first][order], days[first][order], amounts[order]
         is_first = np.diff(row, prepend=-1) != 0
@@ -167,18 +163,25 @@ class _Ledger:
     def _accrete(self, paid: Repricing, days: Ints) -> None:
         """Paper with no coupon earns its discount, at its yield or else at the curve's."""
         holdings = self._holdings
-        is_bare = np.bincount(paid.row, paid.interest != 0, holdings.dirty.size) == 0
-        is_bare &= ~holdings.is_cash & ~holdings.floats & ~traits.is_derivative(holdings.bonds)
-        at = np.flatnonzero(is_bare[paid.row] & (days > 0))
-        row, days, principal = paid.row[at], days[at], paid.principal[at]
+        is_zero = np.bincount(paid.row, paid.interest != 0, holdings.dirty.size) == 0
+        is_zero &= ~holdings.is_cash & ~holdings.floats & ~traits.is_derivative(holdings.bonds)
+        if not (accretes := is_zero[paid.row] & (days > 0)).any():
+            return
+        row, days, principal = paid.row[accretes], days[accretes], paid.principal[accretes]
         price = self._discount(row, self._today + days)
         if holdings.is_priced[row].any():
             is_whole = np.bincount(row)[row] == 1
             price = np.where(holdings.is_priced[row] & is_whole, holdings.dirty[row] / 100, price)
-        entry, month, _ = runs(self._ends[:-1].searchsorted(days))
-        start, stop = self._ends[month], np.minimum(self._ends[month + 1], days[entry])
-        before, after = (price[entry] ** (1 - each / days[entry]) for each in (start, stop))
-        self._accrue(start, stop, principal[entry] * (after - before))
+        first, place = distinct(price, days)
+        price, days, principal = (
+            price[first],
+            days[first],
+            np.bincount(place.astype(np.intp), principal),
+        )
+        for month in pairwise(self._ends):
+            start, stop = np.minimum.outer(month, days)
+            growth = price ** (1 - stop / days) - price ** (1 - start / days)
+            self._accrue(start, stop, principal * growth)
 
     def _renew(self, row: Ints, days: Ints, principal: Floats, terms: _Renewal) -> None:
         days = days.clip(max=self._last)
@@ -188,20 +191,17 @@ class _Ledger:
         np.add.at(self._renewed, place, principal * self._passed[row])
 
     def _add_legs(self, legs: Legs, corrects_coupons: bool) -> None:
-        """Floating coupons at their forward rates, and the fixed amounts that go with them."""
+        """Adds floating coupons at their forward rates, and the fixed amounts that go with them."""
         if not legs.row.size:
             return
         begin, end, paid = (self._days(dates) for dates in (legs.begin, legs.end, legs.dates))
         floats, (start, stop) = legs.notional != 0, np.sort([begin, end], axis=0)
-        amounts = legs.floating_coupons(self._discount) - legs.accrued
-        if corrects_coupons:
-            # These take today's rate out of a note's coupons, so they accrue as those do.
-            none = np.zeros(self._passed.size)
-            self._accrue_coupons(legs.row, paid, legs.interest + amounts, none)
-        else:
-            self._accrue(start[floats], stop[floats], (legs.interest + amounts)[floats])
-            known = (legs.interest + amounts) * ~floats
-            self._accrue_coupons(legs.row, paid, known, np.zeros(self._passed.size))
+        amounts = legs.interest + (legs.floating_coupons(self._discount) - legs.accrued)
+        if not corrects_coupons:
+            self._accrue(start[floats], stop[floats], amounts[floats])
+            amounts = amounts * ~floats
+        # A correction takes today's rate out of a note's coupons, so it accrues as those do.
+        self._accrue_coupons(legs.row, paid, amounts, accrued=np.zeros(self._passed.size))
         tenor = _BETWEEN_TENORS.searchsorted((stop - start)[floats] / DAYS_PER_YEAR)
         # An FRA and a future run from the end of their period to its start.
         signed = (legs.notional * np.sign(end - begin))[floats]

@@ -12,18 +12,23 @@ from xlrates.findings import Finding
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
 from xlrates.portfolio import curve_assignment
+from xlrates.portfolio.keywords import read_inputs, split_keywords
 from xlrates.portfolio.linking import Linker, at_worst_dates
 from xlrates.portfolio.opening import open_book, refuse_price_list
 from xlrates.portfolio.portfolio import Portfolio, portfolio_of
 from xlrates.portfolio.settings import Settings
-from xlrates.risk.banking.repricing import remarks_on
+from xlrates.risk.banking.repricing import about_rows, repricing_findings
 from xlrates.risk.quality.review import require_sound_market
 from xlrates.risk.shocks import in_currency
 
 
-def banking_book(bonds: Any, curves: Any, currency_code: str, settings: Settings) -> Portfolio:
+def banking_book(
+    bonds: Any, curves: Any, currency_code: str, settings: Settings, **keywords: Any
+) -> Portfolio:
     if isinstance(bonds, Portfolio):
-        return portfolio_of(bonds, curves, settings)
+        return portfolio_of(bonds, curves, settings, **keywords)
+    settings, reading = split_keywords(settings, keywords)
+    bonds, curves = read_inputs(bonds, curves, reading)
     table = data.read_bonds(bonds, keep_bad_rows=True)
     refuse_price_list(table)
     # Only the rates move here, so an exchange rate or a spread needs no quote on each date.
@@ -56,34 +61,25 @@ def on_the_curve(portfolio: Portfolio) -> Linker:
 
 
 def to_worst_dates(linker: Linker) -> Holdings:
-    """With each callable running to the date that its price, or else its curve, makes worst."""
+    """Returns the holdings with each callable run to its worst date, by its price or its curve."""
     choosing = np.flatnonzero(linker.chooses_ending)
     return at_worst_dates(linker.holdings, linker.sleeves(choosing))
 
 
-def book_remarks(portfolio: Portfolio, codes: Texts) -> list[Finding]:
+def book_findings(portfolio: Portfolio, codes: Texts) -> list[Finding]:
+    """`codes` has the currency of each row."""
     holdings, routes = portfolio.holdings, portfolio.routes
-    found = [
-        r
-        for r in curve_assignment.remarks_on(holdings, routes, portfolio.data)
-        if r.severity == "warning"
-    ]
-    found += remarks_on(holdings)
+    of_curves = curve_assignment.remarks_on(holdings, routes, portfolio.data)
+    findings = [f for f in of_curves if f.severity == "warning"] + repricing_findings(holdings)
+    is_discounted = ~holdings.is_cash | (holdings.bonds.terms.core_share > 0)
     for curve in np.unique(routes.curve).tolist():
-        own = (routes.curve == curve) & ~(holdings.is_cash & ~(holdings.bonds.terms.core_share > 0))
-        if len(shared := np.unique(codes[own]).tolist()) > 1:
+        is_on_curve = (routes.curve == curve) & is_discounted
+        if len(shared := np.unique(codes[is_on_curve]).tolist()) > 1:
             text = Message(
                 "One curve discounts {currencies}. Give each its own, with headers such as {first} "
                 "1Y.",
                 currencies=", ".join(shared),
                 first=shared[0],
             )
-            found.append(
-                Finding(
-                    "one_curve_for_currencies",
-                    "warning",
-                    text,
-                    rows=holdings.bonds.rows[own].tolist(),
-                )
-            )
-    return found
+            findings.append(about_rows(holdings, is_on_curve, "one_curve_for_currencies", text))
+    return findings

@@ -44,18 +44,17 @@ def behaves(holdings: Holdings) -> Bools:
 
 
 def repricings(holdings: Holdings, speeds: Sequence[Speeds]) -> Iterator[list[Repricing]]:
-    """Part after part of the book, so that memory stays flat: its flows at each of `speeds`."""
+    """Yields the flows at each of `speeds`, for one block of rows after another to save memory."""
     is_undated, is_behavioural = holdings.is_cash, behaves(holdings)
-    for rows, lay_out in ((is_undated, _undated), (~is_behavioural, _contractual)):
-        for own in in_parts(np.flatnonzero(rows)):
-            yield [_in_money(holdings, lay_out(holdings, own))] * len(speeds)
-    for own in in_parts(np.flatnonzero(is_behavioural & ~is_undated)):
-        contract, others = _scheduled(holdings, own), _of_legs(holdings, own)
-        found = {
-            each: _in_money(holdings, _joined(_early(holdings, contract, each), others))
-            for each in {*speeds}
+    for is_chosen, lay_out in ((is_undated, _undated), (~is_behavioural, _contractual)):
+        for rows in in_blocks(np.flatnonzero(is_chosen)):
+            yield [_in_money(holdings, lay_out(holdings, rows))] * len(speeds)
+    for rows in in_blocks(np.flatnonzero(is_behavioural & ~is_undated)):
+        contract, legs = _scheduled(holdings, rows), _of_legs(holdings, rows)
+        flows = {
+            s: _in_money(holdings, _joined(_early(holdings, contract, s), legs)) for s in {*speeds}
         }
-        yield [found[each] for each in speeds]
+        yield [flows[each] for each in speeds]
 
 
 def pass_throughs(holdings: Holdings) -> Floats:
@@ -63,53 +62,59 @@ def pass_throughs(holdings: Holdings) -> Floats:
     return np.nan_to_num(holdings.bonds.terms.pass_through, nan=1.0)
 
 
-def repayments(holdings: Holdings, own: Ints, follows_behaviour: bool = True) -> Repricing:
+def repayments(holdings: Holdings, rows: Ints, follows_behaviour: bool = True) -> Repricing:
     """What those rows' own flows pay, with floating coupons at today's rate and no other legs."""
-    is_undated = holdings.is_cash[own]
-    parts = [_undated(holdings, own[is_undated], follows_behaviour)]
-    if (dated := own[~is_undated]).size:
+    is_undated = holdings.is_cash[rows]
+    parts = [_undated(holdings, rows[is_undated], follows_behaviour)]
+    if (dated := rows[~is_undated]).size:
         contract = _scheduled(holdings, dated)
         parts.append(_early(holdings, contract, Speeds()) if follows_behaviour else contract)
     return _in_money(holdings, _joined(*parts))
 
 
-def remarks_on(holdings: Holdings) -> list[Finding]:
-    text = Message("Currency risk is not in the figures.")
-    converted = holdings.bonds.rows[holdings.marks.fx.rate != 1].tolist()
-    return behaviour_remarks(holdings) + [
-        Finding("currency_risk_left_out", "warning", text, rows=converted)
-    ] * bool(converted)
+def about_rows(
+    holdings: Holdings, rows: Bools | Ints, code: str, text: Message, severity: str = "warning"
+) -> Finding:
+    """A finding about those of the holdings. `findings.in_brief` drops it if there are none."""
+    return Finding(code, severity, text, rows=holdings.bonds.rows[rows].tolist())
 
 
-def behaviour_remarks(holdings: Holdings) -> list[Finding]:
+def repricing_findings(holdings: Holdings) -> list[Finding]:
+    text, is_converted = (
+        Message("Currency risk is not in the figures."),
+        holdings.marks.fx.rate != 1,
+    )
+    currency_risk = about_rows(holdings, is_converted, "currency_risk_left_out", text)
+    return [*behaviour_findings(holdings), currency_risk]
+
+
+def behaviour_findings(holdings: Holdings) -> list[Finding]:
     bonds, terms = holdings.bonds, holdings.bonds.terms
     share, years = _core(holdings)
-    is_undated = holdings.is_cash
     capped = Message(
         "Core deposits are cut to Basel's caps: 90% and 5 years if transactional, 70% and 4.5 if "
         "other retail, 50% and 4 if wholesale."
     )
     overnight = Message(
-        "Cash, and deposits with no core_share, reprice overnight. Leave out what bears no "
+        "Cash, and deposits with no `core_share`, reprice overnight. Leave out what bears no "
         "interest."
     )
-    no_dates = Message("Loans are prepaid on their payment dates, and these have only the last.")
+    no_dates = Message(
+        "A loan is prepaid only on its payment dates, and these pay nothing before maturity."
+    )
     is_cut = (share < terms.core_share) | (years < terms.core_maturity)
     pays_once = (bonds.coupon == 0) & ~traits.amortizes(bonds)
-    found = (
-        ("core_deposits_capped", "warning", capped, (share > 0) & is_cut),
-        ("reprices_overnight", "note", overnight, is_undated & (share == 0)),
-        ("no_prepayment_dates", "warning", no_dates, (terms.prepayment > 0) & pays_once),
-    )
-    remarks = [
-        Finding(code, kind, text, rows=bonds.rows[at].tolist())
-        for code, kind, text, at in found
-        if at.any()
+    return [
+        *holdings.worst_date_notes(),
+        about_rows(holdings, (share > 0) & is_cut, "core_deposits_capped", capped),
+        about_rows(
+            holdings, holdings.is_cash & (share == 0), "reprices_overnight", overnight, "note"
+        ),
+        about_rows(holdings, (terms.prepayment > 0) & pays_once, "no_prepayment_dates", no_dates),
     ]
-    return [*holdings.worst_date_notes(), *remarks]
 
 
-def in_parts(rows: Ints) -> list[Ints]:
+def in_blocks(rows: Ints) -> list[Ints]:
     return [rows[first : first + _ROWS_AT_ONCE] for first in range(0, rows.size, _ROWS_AT_ONCE)]
 
 
@@ -122,24 +127,24 @@ def _joined(*parts: Repricing) -> Repricing:
     return Repricing(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _contractual(holdings: Holdings, own: Ints) -> Repricing:
-    return _joined(_scheduled(holdings, own), _of_legs(holdings, own))
+def _contractual(holdings: Holdings, rows: Ints) -> Repricing:
+    return _joined(_scheduled(holdings, rows), _of_legs(holdings, rows))
 
 
-def _of_legs(holdings: Holdings, own: Ints) -> Repricing:
+def _of_legs(holdings: Holdings, rows: Ints) -> Repricing:
     """A floating balance reprices at its reset. Only its margin stays fixed, until it is repaid."""
     resolved, today = holdings.resolved, holdings.context.settlement
     loans = joined_legs(
-        [(own, legs.take(own).as_loans()) for legs in (resolved.coupons, resolved.legs)]
+        [(rows, legs.take(rows).as_loans()) for legs in (resolved.coupons, resolved.legs)]
     )
     years = years_from(today, loans.dates).clip(OVERNIGHT)
     return Repricing(loans.row, years, loans.principal, loans.interest)
 
 
-def _scheduled(holdings: Holdings, own: Ints) -> Repricing:
-    paid, principal = holdings.flows.take(own).payments()
+def _scheduled(holdings: Holdings, rows: Ints) -> Repricing:
+    paid, principal = holdings.flows.take(rows).payments()
     return Repricing(
-        own[paid.bond], paid.years.clip(OVERNIGHT), principal, paid.amounts - principal
+        rows[paid.bond], paid.years.clip(OVERNIGHT), principal, paid.amounts - principal
     )
 
 
@@ -161,11 +166,11 @@ def _early(holdings: Holdings, flows: Repricing, speeds: Speeds) -> Repricing:
     began, left = _periods(flows)
     before, after = ((1 - gone) * (1 - prepaid) ** years for years in (began, flows.years))
     principal = before * flows.principal + (before - after) * left
-    at = np.flatnonzero((began == 0) & (gone > 0))
-    taken = (gone * (left + flows.principal))[at]
+    first = np.flatnonzero((began == 0) & (gone > 0))
+    taken = (gone * (left + flows.principal))[first]
     return _joined(
         Repricing(flows.row, flows.years, principal, before * flows.interest),
-        Repricing(flows.row[at], np.full(at.size, OVERNIGHT), taken, np.zeros(at.size)),
+        Repricing(flows.row[first], np.full(first.size, OVERNIGHT), taken, np.zeros(first.size)),
     )
 
 
@@ -178,14 +183,17 @@ def _core(holdings: Holdings) -> tuple[Floats, Floats]:
     return np.minimum(share, most), np.minimum(years, longest)
 
 
-def _undated(holdings: Holdings, own: Ints, has_core: bool = True) -> Repricing:
-    """The core is repaid at its average maturity, with yearly interest. The rest is overnight."""
-    share, years = (each[own] * has_core for each in _core(holdings))
-    balance = holdings.values[own] / np.where(holdings.nominal == 0, 1, holdings.nominal)[own]
-    at, year, _ = runs(np.where(share > 0, np.ceil(years), 0).astype(np.int64))
-    ends, core = np.minimum(year + 1, years[at]), (balance * share)[at]
-    rate = np.nan_to_num(holdings.bonds.coupon[own])[at]
+def _undated(holdings: Holdings, rows: Ints, has_core: bool = True) -> Repricing:
+    """The core of a deposit is repaid at its average maturity, and pays interest yearly.
+
+    The rest of the balance is repaid overnight.
+    """
+    share, years = (each[rows] * has_core for each in _core(holdings))
+    balance = holdings.values[rows] / np.where(holdings.nominal == 0, 1, holdings.nominal)[rows]
+    entry, year, _ = runs(np.where(share > 0, np.ceil(years), 0).astype(np.int64))
+    ends, core = np.minimum(year + 1, years[entry]), (balance * share)[entry]
+    rate = np.nan_to_num(holdings.bonds.coupon[rows])[entry]
     return _joined(
-        Repricing(own, np.full(own.size, OVERNIGHT), balance * (1 - share), np.zeros(own.size)),
-        Repricing(own[at], ends, core * (ends == years[at]), core * rate * (ends - year)),
+        Repricing(rows, np.full(rows.size, OVERNIGHT), balance * (1 - share), np.zeros(rows.size)),
+        Repricing(rows[entry], ends, core * (ends == years[entry]), core * rate * (ends - year)),
     )

@@ -16,9 +16,11 @@ from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError
 from xlrates.instruments import traits
 from xlrates.instruments.holdings import Holdings
+from xlrates.limits import Limit
 from xlrates.market.factors import FX
 from xlrates.market.market import Market
 from xlrates.market.rate_curve import RateCurve
+from xlrates.messages import Message
 from xlrates.portfolio.currencies import spot_rates
 from xlrates.portfolio.opening import open_book
 from xlrates.portfolio.portfolio import Portfolio
@@ -30,6 +32,9 @@ from xlrates.portfolio.valuation import Valuation
 ByCurrency: TypeAlias = dict[str, Floats]
 
 _FIXINGS = ("reference_rate", "previous_rate", "accrued")
+# Several valuations of the book are in memory at once. A floating coupon takes five times as much.
+_PAYMENTS = Limit(10_000_000, Message("coupon payments, with each floating one counted as five"))
+_FLOATING_WEIGHT = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,24 +52,24 @@ class AgedBook:
 
     @property
     def market(self) -> Market:
-        """The book's own, on the later date."""
+        """The book's market with its levels unchanged, on the later date."""
         return replace(self.book.market, date=self.date)
 
     def values(self, market: Market) -> ByCurrency:
-        """Of what is left, at that market's rates and spreads."""
+        """Returns the value of what is left of each row, at that market's rates and spreads."""
         if self.left is None:
             return {}
         return self.converted(self.left.valuation.on(without_fx(market)).currency_values())
 
     def converted(self, amounts: ByCurrency) -> ByCurrency:
-        """From the rows and the exchange rates of `left` to those of `book`."""
+        """Takes amounts from the rows and the exchange rates of `left` to those of `book`."""
         assert self.left is not None
-        found = {}
-        for code, own in amounts.items():
-            found[code] = np.zeros(self.face.size)
-            found[code][self.rows] = own / exchange_rates(self.left, code)
-            found[code] *= exchange_rates(self.book, code)
-        return found
+        converted = {}
+        for code, of_left in amounts.items():
+            converted[code] = np.zeros(self.face.size)
+            converted[code][self.rows] = of_left / exchange_rates(self.left, code)
+            converted[code] *= exchange_rates(self.book, code)
+        return converted
 
     def roll(self) -> Floats:
         """The gain from discounting each payment at the rate of its new term, and not its old."""
@@ -80,16 +85,19 @@ class AgedBook:
             old, new = (-np.log(curve.discount(each)) / each for each in terms)
             return np.asarray(old - new)[None]
 
-        found: ByCurrency = {}
+        rolls: ByCurrency = {}
         for pricer, rows, _, code in self.left.valuation.sleeves:
             shifts = of_zeros if pricer.takes_zero_rates else of_yields
             gains = pricer.shifted_pnl(shifts, True, Groups.each_alone(rows.size))[0]
-            own = found.setdefault(code, np.zeros(self.rows.size))
-            own -= np.bincount(rows, gains, own.size)
-        return self.total(self.converted(found))
+            by_row = rolls.setdefault(code, np.zeros(self.rows.size))
+            by_row -= np.bincount(rows, gains, by_row.size)
+        return self.total(self.converted(rolls))
 
     def marks_over_model(self) -> Floats:
-        """By how much a derivative's stated market value passes the curves'. `values` lack it."""
+        """Returns each derivative's stated market value less its value on the curves.
+
+        `values` leaves that difference out.
+        """
         book = self.book
         is_marked = book.holdings.is_priced & book.holdings.has_legs & (self.face != 0)
         if not is_marked.any():
@@ -108,10 +116,12 @@ def aged(
     curves: Any = None,
     later: tuple[Bonds, Ints] | None = None,
 ) -> AgedBook:
-    """`curves` must reach `date`. Without them, the market is still the book's own on that date.
+    """Carries a book to `date`, with no trades.
 
-    `later` is a table of that date, with each row's place in it or -1, for its floating rates.
+    `curves` must reach that date. Without them, the market stays as it is. `later` is the table of
+    holdings on that date, with each row's position in it or -1, and supplies new floating rates.
     """
+    check_payments("bonds", book)
     holdings, market = book.holdings, replace(book.market, date=date)
     bonds, cash = holdings.bonds, _paid_until(book, date)
     has_paid = np.any([amounts != 0 for amounts in cash.values()], axis=0)
@@ -121,39 +131,78 @@ def aged(
     faults, remaining = opened.resolution.faults, opened.resolution.holdings
     is_live = ~(bonds.maturity <= date) & ~traits.is_settled_before(bonds, date)
     for row in set(bonds.rows[is_live].tolist()) & set(faults) - set(dict(table.faults)):
+        reason = faults[row].message
         raise InputError(
-            "The book cannot be carried to {date}. {reason}",
-            date=str(date),
-            reason=faults[row].message,
+            "The book cannot be carried to {date}. {reason}", date=str(date), reason=reason
         )
     rows = bonds.rows.searchsorted(remaining.bonds.rows) if remaining else np.empty(0, np.intp)
     shares, owed = _left_and_owed(holdings, remaining, rows, date)
     is_settled = traits.is_settled_before(bonds, date)
     for code in cash:
-        is_own = book.routes.currency == code
-        cash[code] += is_own * owed * holdings.nominal
-        cash[code] = np.where(is_settled & is_own, book.valuation.dirty_values, cash[code])
+        in_currency = book.routes.currency == code
+        cash[code] += in_currency * owed * holdings.nominal
+        cash[code] = np.where(is_settled & in_currency, book.valuation.dirty_values, cash[code])
     face = bonds.face * shares
     if remaining is None:
         return AgedBook(book, date, cash, face, None, rows, market)
     left = Portfolio(opened, None, settings)
     priced = replace(remaining, bonds=replace(remaining.bonds, face=face[rows]))
     on_curves = _relinked(left, _unpriced(priced), without_fx(market))
-    found = AgedBook(book, date, cash, face, on_curves, rows, left.market)
-    return replace(found, left=_at_own_spreads(found, priced))
+    unpriced = AgedBook(book, date, cash, face, on_curves, rows, left.market)
+    return replace(unpriced, left=_at_own_spreads(unpriced, priced))
+
+
+def check_payments(argument: str, book: Portfolio) -> None:
+    """Refuses a book that is too large to value on two dates."""
+    holdings = book.holdings
+    payments = holdings.to_maturity.life / coupon_periods(holdings.bonds)
+    floating = payments[holdings.floats].sum() + holdings.resolved.legs.row.size
+    _PAYMENTS.check(argument, payments[~holdings.floats].sum() + _FLOATING_WEIGHT * floating)
+
+
+def coupon_periods(bonds: Bonds) -> Floats:
+    """Returns the years between each row's coupons."""
+    days = bonds.terms.period_days
+    return np.where(days > 0, days / 365, 1 / bonds.frequency.clip(1))
+
+
+def scaled(book: Portfolio, multiples: Floats) -> Valuation:
+    """Returns the book's valuation with each row's face multiplied."""
+    bonds = book.holdings.bonds
+    holdings = replace(book.holdings, bonds=replace(bonds, face=bonds.face * multiples))
+    return book.valuation_of(replace(book.linker, holdings=holdings), np.arange(multiples.size))
+
+
+def value_and_duration(valuation: Valuation, rows: Ints) -> tuple[Floats, Floats]:
+    """Returns the dirty value and the spread duration of each of those rows."""
+    values = valuation.dirty_values[rows]
+    return values, -valuation.spread_deltas()[rows] / values
+
+
+def implied_spreads(priced: tuple[Floats, Floats], on_curve: tuple[Floats, Floats]) -> Floats:
+    """Returns each bond's spread, from its `value_and_duration` at its price and on the curve.
+
+    The log of a value falls by the spread duration for each unit of spread. By the trapezoid rule,
+    the spread is the log of the ratio of the two values, over the mean of the two durations.
+    """
+    return 2 * np.log(on_curve[0] / priced[0]) / (priced[1] + on_curve[1]).clip(1e-9)
 
 
 def exchange_rates(book: Portfolio, code: str) -> Floats:
-    """At which each row's payments in that currency are converted."""
-    is_own, rates = book.routes.currency == code, book.holdings.marks.fx.rate
-    usual = rates[is_own][0] if is_own.any() else spot_rates(book.data, book.currency).get(code, 1)
-    return np.where(is_own, rates, usual)
+    """Returns the rate that converts each row's payments in that currency."""
+    in_currency, rates = book.routes.currency == code, book.holdings.marks.fx.rate
+    usual = (
+        rates[in_currency][0]
+        if in_currency.any()
+        else spot_rates(book.data, book.currency).get(code, 1)
+    )
+    return np.where(in_currency, rates, usual)
 
 
 def without_fx(market: Market) -> Market:
-    kept = [at for at, factor in enumerate(market.factors) if factor.kind != FX]
-    factors = tuple(market.factors[at] for at in kept)
-    return replace(market, factors=factors, levels=market.levels[kept])
+    columns = [column for column, factor in enumerate(market.factors) if factor.kind != FX]
+    factors = tuple(market.factors[column] for column in columns)
+    return replace(market, factors=factors, levels=market.levels[columns])
 
 
 def _relinked(book: Portfolio, holdings: Holdings, market: Market) -> Portfolio:
@@ -179,7 +228,7 @@ def _unpriced(holdings: Holdings) -> Holdings:
 
 
 def _paid_until(book: Portfolio, date: np.datetime64) -> ByCurrency:
-    """Each row is taken as dated payments alone, with no call or put."""
+    """Returns what each row pays up to `date`, if no call or put is exercised."""
     holdings, never = book.holdings, np.full(len(book.ids), False)
     resolved = holdings.resolved._replace(flows=holdings.to_maturity, options=NO_OPTIONLETS)
     linker = replace(
@@ -191,13 +240,13 @@ def _paid_until(book: Portfolio, date: np.datetime64) -> ByCurrency:
         is_modelled=never,
         keeps_spreads=False,
     )
-    found: ByCurrency = {}
+    cash: ByCurrency = {}
     for pricer, rows, _, code in linker.sleeves(np.arange(never.size)):
         assert isinstance(pricer, Discounted)
         paid = pricer.paid_within(int((date - book.date).astype(np.int64)))
-        own = found.setdefault(code, np.zeros(never.size))
-        own += np.bincount(rows, paid, own.size)
-    return found
+        by_row = cash.setdefault(code, np.zeros(never.size))
+        by_row += np.bincount(rows, paid, by_row.size)
+    return cash
 
 
 def _left_and_owed(
@@ -219,12 +268,14 @@ def _left_and_owed(
     # The place of each payment among those that are left: negative for those that have gone.
     place = np.arange(paid.bond.size) - (paid.starts + (counts - left).clip(0))[paid.bond]
     is_gone = (place < 0) | (paid.dates <= date) & (counts > 1)[paid.bond]
-    kept, whole = (np.bincount(paid.bond, own) for own in (principal * ~is_gone, principal))
+    outstanding, whole = (
+        np.bincount(paid.bond, amounts_due) for amounts_due in (principal * ~is_gone, principal)
+    )
     interest = (paid.amounts - principal) * ((place == 0) & is_ex[paid.bond])
     owed = np.bincount(paid.bond, (paid.amounts * is_gone + interest) * (paid.dates > date))
     legs = holdings.resolved.legs
     amounts = (legs.interest + legs.principal) * ((legs.dates > date) & ~has_legs[legs.row])
-    return kept / whole.clip(1e-300), owed + Groups(legs.row, count).totals(amounts)
+    return outstanding / whole.clip(1e-300), owed + Groups(legs.row, count).totals(amounts)
 
 
 def _table_on(
@@ -234,10 +285,10 @@ def _table_on(
     table, holdings = book.book.resolution.table, book.holdings
     rows = holdings.bonds.rows
 
-    def changed(column: Floats, own: Floats) -> Floats:
-        found = np.array(column)
-        found[rows] = own
-        return found
+    def changed(column: Floats, of_usable_rows: Floats) -> Floats:
+        column = np.array(column)
+        column[rows] = of_usable_rows
+        return column
 
     def fixed(name: str, old: Floats, is_floating: Bools) -> Floats:
         """A rate that has been set anew is the later table's, or else the curve's."""
@@ -262,12 +313,9 @@ def _table_on(
     has_ended = (life < (date - book.date).astype(np.int64) + 0.5) & (life > 0)
     is_gone = np.isin(np.arange(table.face.size), rows[~has_ended], invert=True)
     gone = InputError("The row has no payments left.")
-    found = replace(
-        table,
-        coupon=fixed("coupon", table.coupon, holdings.floats & ~holdings.follows_duration),
-        faults=tuple((at, gone) for at in np.flatnonzero(is_gone).tolist()),
-    )
-    return found.with_terms(**columns)
+    faults = tuple((row, gone) for row in np.flatnonzero(is_gone).tolist())
+    coupon = fixed("coupon", table.coupon, holdings.floats & ~holdings.follows_duration)
+    return replace(table, coupon=coupon, faults=faults).with_terms(**columns)
 
 
 def _unchanged(book: Portfolio, date: np.datetime64) -> Any:
@@ -281,10 +329,10 @@ def _unchanged(book: Portfolio, date: np.datetime64) -> Any:
 
 
 def _at_own_spreads(on_curves: AgedBook, priced: Holdings) -> Portfolio:
-    """Gives each priced bond the price at which its spread is what it was.
+    """Gives each priced bond the later price at which its spread is what it was.
 
-    A bond's log return with no spread is known. The trapezoid rule carries it to the bond's own
-    spread, which is the log of the ratio of its two values over the mean of its spread durations.
+    A bond's log return at no spread is known, and so is the slope of that return in the spread. The
+    trapezoid rule carries the return to the bond's own spread, with the slope at both ends.
     """
     book, left, rows = on_curves.book, on_curves.left, on_curves.rows
     assert left is not None
@@ -293,15 +341,13 @@ def _at_own_spreads(on_curves: AgedBook, priced: Holdings) -> Portfolio:
     if not has_spread.any():
         return left
     plain = _to_maturity(_relinked(book, _unpriced(book.holdings), book.market))
-    whole, later = _to_maturity(book), _to_maturity(left)
+    later, earlier_rows = _to_maturity(left), rows[has_spread]
     to_book = (book.holdings.marks.fx.rate[rows] / priced.marks.fx.rate)[has_spread]
-    own = rows[has_spread]
-    value, slope = whole.dirty_values[own], whole.spread_deltas()[own]
-    start, start_slope = plain.dirty_values[own], plain.spread_deltas()[own]
-    cash = on_curves.total(on_curves.cash)[own]
+    value, duration = value_and_duration(_to_maturity(book), earlier_rows)
+    start, start_duration = value_and_duration(plain, earlier_rows)
+    spread = implied_spreads((value, duration), (start, start_duration))
+    cash = on_curves.total(on_curves.cash)[earlier_rows]
     end = later.dirty_values[has_spread] * to_book + cash
-    end_slope = later.spread_deltas()[has_spread] * to_book
-    spread = 2 * np.log(value / start) / (slope / value + start_slope / start).clip(None, -1e-9)
     holdings = left.holdings
 
     def repriced(slope_of_return: Floats) -> tuple[Portfolio, Floats]:
@@ -312,7 +358,7 @@ def _at_own_spreads(on_curves: AgedBook, priced: Holdings) -> Portfolio:
         changed = replace(holdings, is_priced=is_priced, dirty=dirty, marks=marks)
         return _relinked(left, changed, left.market), grown
 
-    at_zero = end_slope / end - start_slope / start
+    at_zero = later.spread_deltas()[has_spread] * to_book / end + start_duration
     first, grown = repriced(at_zero)
-    at_spread = _to_maturity(first).spread_deltas()[has_spread] * to_book / grown - slope / value
+    at_spread = _to_maturity(first).spread_deltas()[has_spread] * to_book / grown + duration
     return repriced((at_zero + at_spread) / 2)[0]

@@ -1,6 +1,7 @@
 """What a book made or lost between two dates, by cause."""
 
 import datetime as dt
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from xlrates.arrays import Bools, Floats, Ints
 from xlrates.data.cells.addressed_sheet import words_of
 from xlrates.data.cells.one_cell import is_blank, to_number
 from xlrates.data.tables.holdings.table import first_known
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.findings import Finding, some_of
 from xlrates.instruments import traits
@@ -21,10 +23,12 @@ from xlrates.portfolio.currencies import spot_rates
 from xlrates.portfolio.grouping import TOTAL
 from xlrates.portfolio.portfolio import By, Portfolio
 from xlrates.portfolio.settings import DEFAULTS, Settings
+from xlrates.results import Result
 from xlrates.risk.daily.ageing import AgedBook, aged, exchange_rates
-from xlrates.risk.daily.two_dates import matched_rows, of_both, opened_on_both
+from xlrates.risk.daily.two_dates import findings_of_both, matched_rows, opened_on_both
 from xlrates.risk.measures import book_warnings
 from xlrates.risk.quality.review import require_sound_market
+from xlrates.tables import Table
 
 CAUSES = ("carry", "roll", "rates", "spread", "fx", "inflation", "trades", "unexplained")
 TRADE_PRICE = ("trade price", "precio pactado", "precio de operacion")
@@ -33,21 +37,49 @@ _FURTHEST_UPFRONT = 2.0  # from a derivative's closing value, per 100
 
 
 @dataclass(frozen=True, eq=False)
-class PnLExplanation:
-    """An element for each group, and last for the whole book. A gain is positive."""
+class PnLExplanation(Result):
+    """A book's P&L between two dates, in its currency. A gain is positive.
+
+    Attributes
+    ----------
+    start, finish
+        The two dates.
+    groups
+        The groups' names, and then "total". Each array has an element for each.
+    causes
+        The P&L from carry, roll, rates, spread, fx, inflation, trades and unexplained.
+    total
+        The sum of the causes: value_after − value_before + cash_received − cash_paid.
+    value_before, value_after
+        The whole book's value on each date, with accrued interest.
+    cash_received
+        The coupons, principal and margin that the book received.
+    cash_paid
+        What it paid for purchases, less what it received for sales.
+    findings
+        The warnings about the input.
+    """
 
     start: dt.date
     finish: dt.date
     groups: tuple[str, ...]
-    causes: dict[str, Floats]  # each of CAUSES. They add up to `total`
-    total: Floats  # value_after - value_before + cash_received - cash_paid
-    value_before: float  # of the whole book, with accrued interest
+    causes: dict[str, Floats]
+    total: Floats
+    value_before: float
     value_after: float
-    cash_received: float  # coupons and principal
-    cash_paid: float  # for purchases, less sales
+    cash_received: float
+    cash_paid: float
     findings: tuple[Finding, ...]
 
+    def as_table(self) -> Table:
+        """A row for each group, and a column for each cause."""
+        return Table({"group": self.groups, **self.causes, "total": self.total})
 
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        yield from {"start": self.start, "finish": self.finish, "total": self.total[-1]}.items()
+
+
+@entry_point
 def pnl_explain(
     bonds_before: Any,
     bonds_after: Any,
@@ -57,49 +89,74 @@ def pnl_explain(
     settings: Settings = DEFAULTS,
     *,
     by: By = None,
+    **keywords: Any,
 ) -> PnLExplanation:
-    """Revalues the earlier positions step by step: time, rates, spreads, indexes, currencies.
+    """Splits the P&L between two dates by cause.
 
-    Rows are matched by id. A change of position is dealt at the row's column trade_price in
-    `bonds_after`, or else at its closing value. docs/daily-run.md has each cause's formula.
+    The earlier positions are revalued step by step, for time, rates, spreads, inflation indexes and
+    exchange rates, and each cause is the change that its step makes. docs/daily-run.md has the
+    formulas. Rows are matched by id. A change of position is dealt at the row's trade_price in
+    `bonds_after`, or else at its closing value.
+
+    Parameters
+    ----------
+    bonds_before, bonds_after
+        The holdings on each date, each as a DataFrame, a file's path or rows of cells. Either may
+        be a `Portfolio`, which keeps its own curves, date and settings.
+    curves
+        The history of the market.
+    start, finish
+        The two dates. Each must be a date of `curves`.
+    by
+        One or more headers of the holdings to group by, or id, type, currency or curve.
+    settings, **keywords
+        A `Settings`, any of its fields, such as rates="par", or any option of the readers, such as
+        units="percent".
+
+    Returns
+    -------
+    PnLExplanation
     """
-    before, after = opened_on_both(bonds_before, bonds_after, curves, start, finish, settings)
+    dates = start, finish
+    before, after = opened_on_both(bonds_before, bonds_after, curves, dates, settings, keywords)
     for book in (before, after):
         require_sound_market(book)
     places = matched_rows(before, after)
-    held = aged(before, after.date, before.book.curves, (after.holdings.bonds, places))
+    aged_book = aged(before, after.date, before.book.curves, (after.holdings.bonds, places))
     # An id that returns after its row has matured, as a repo's does, is a new position.
-    places = np.where((held.face == 0) & (before.holdings.bonds.face != 0), -1, places)
-    causes, model_value, cash = _of_time_and_market(held, after, places)
+    places = np.where((aged_book.face == 0) & (before.holdings.bonds.face != 0), -1, places)
+    causes, model_value, cash = _of_time_and_market(aged_book, after, places)
     is_changed = _has_other_terms(before, after, places)
     # A future stays worth nothing: its gain is paid each day as margin.
     is_margined = traits.is_margined(before.holdings.bonds)
-    margin = np.where(is_margined, first_known(_margins(held, after, places), model_value), 0.0)
+    margin = np.where(
+        is_margined, first_known(_margins(aged_book, after, places), model_value), 0.0
+    )
     causes["spread"] += margin - model_value * is_margined
     cash, model_value = cash + margin, model_value * ~is_margined
-    closing = _closing_values(held, after, places, model_value)
+    closing = _closing_values(aged_book, after, places, model_value)
     is_spread = before.holdings.has_own_spread | after.holdings.has_own_spread[places]
     is_spread &= ~is_changed
     causes["spread"] += np.where(is_spread, closing - model_value, 0.0)
     opening, final = before.valuation.dirty_values, after.valuation.dirty_values
     of_held = closing + cash - opening
     causes["unexplained"] = of_held - sum(causes.values())
-    trades, unpriced_trades = _trades(held, after, places, closing)
+    trades, unpriced_trades = _trades(aged_book, after, places, closing)
 
     names, old, new = _groups(before, after, places, by)
 
     def totals(amounts: Floats, groups: Ints) -> Floats:
-        return np.append(np.bincount(groups, amounts, len(names)), amounts.sum())[kept] + 0.0
+        return np.append(np.bincount(groups, amounts, len(names)), amounts.sum())[shown] + 0.0
 
-    kept = slice(None) if by else slice(-1, None)
+    shown = slice(None) if by else slice(-1, None)
     by_cause = {name: totals(amounts, old) for name, amounts in causes.items()}
     by_cause["trades"] = totals(trades, new)
-    findings = of_both(book_warnings(before), book_warnings(after))
-    findings += _remarks(before, after, places, is_changed, unpriced_trades)
+    findings = findings_of_both(book_warnings(before), book_warnings(after))
+    findings += _findings(before, after, places, is_changed, unpriced_trades)
     return PnLExplanation(
         start=before.history.dates[-1].item(),
         finish=after.history.dates[-1].item(),
-        groups=(*names, TOTAL)[kept],
+        groups=(*names, TOTAL)[shown],
         causes={name: by_cause[name] for name in CAUSES},
         total=totals(of_held, old) + by_cause["trades"],
         value_before=float(opening.sum()),
@@ -111,30 +168,35 @@ def pnl_explain(
 
 
 def _of_time_and_market(
-    held: AgedBook, after: Portfolio, places: Ints
+    aged_book: AgedBook, after: Portfolio, places: Ints
 ) -> tuple[dict[str, Floats], Floats, Floats]:
-    """The causes by row of the earlier book, then its closing values by the model, and its cash."""
-    before, old, new = held.book, held.market, held.later_market
-    opening, cash = before.valuation.dirty_values, held.total(held.cash)
+    """Returns, for each earlier row, the causes, its closing value by the model, and its cash."""
+    before, old, new = aged_book.book, aged_book.market, aged_book.later_market
+    opening, cash = before.valuation.dirty_values, aged_book.total(aged_book.cash)
     markets = old, _with_rates_of(old, new), new
-    is_margined, steps = traits.is_margined(before.holdings.bonds), list(map(held.values, markets))
-    *_, values = steps = [
-        {code: own - is_margined * steps[0][code] for code, own in step.items()} for step in steps
+    is_margined, steps = (
+        traits.is_margined(before.holdings.bonds),
+        list(map(aged_book.values, markets)),
+    )
+    steps = [
+        {code: by_row - is_margined * steps[0][code] for code, by_row in step.items()}
+        for step in steps
     ]
-    still, at_rates, at_spreads = map(held.total, steps)
-    gap = held.marks_over_model()
+    values = steps[-1]
+    unmoved, at_rates, at_spreads = map(aged_book.total, steps)
+    gap = aged_book.marks_over_model()
     ratios = after.holdings.marks.ratio[places] / before.holdings.marks.ratio
     index = np.where(places >= 0, ratios, 1.0)
-    growth = {code: _fx_growth(before, after, places, code) for code in {*values, *held.cash}}
+    growth = {code: _fx_growth(before, after, places, code) for code in {*values, *aged_book.cash}}
     closing, received = (
-        index * held.total({code: own * growth[code] for code, own in amounts.items()})
-        for amounts in (values, held.cash)
+        index * aged_book.total({code: by_row * growth[code] for code, by_row in amounts.items()})
+        for amounts in (values, aged_book.cash)
     )
-    roll = held.roll() * ~is_margined
+    roll = aged_book.roll() * ~is_margined
     causes = {
-        "carry": still + gap + cash - opening - roll,
+        "carry": unmoved + gap + cash - opening - roll,
         "roll": roll,
-        "rates": at_rates - still,
+        "rates": at_rates - unmoved,
         "spread": at_spreads - at_rates,
         "inflation": (at_spreads + cash) * (index - 1),
         "fx": closing + received - (at_spreads + cash) * index,
@@ -142,28 +204,28 @@ def _of_time_and_market(
     return causes, closing + gap, received
 
 
-def _margins(held: AgedBook, after: Portfolio, places: Ints) -> Floats:
-    """By the change in each future's price. NaN where either date has none."""
-    old, new = held.book.holdings.bonds, after.holdings
+def _margins(aged_book: AgedBook, after: Portfolio, places: Ints) -> Floats:
+    """Returns each future's margin, from the change in its price. NaN where a price is missing."""
+    old, new = aged_book.book.holdings.bonds, after.holdings
     with np.errstate(all="ignore"):
         gains = (new.bonds.terms.strike[places] - old.terms.strike) * traits.point_values(old)
     return np.where(places >= 0, gains * old.face / 100 * new.marks.fx.rate[places], np.nan)
 
 
 def _with_rates_of(market: Market, other: Market) -> Market:
-    rates = [pair for pair in zip(other.factors, other.levels, strict=True) if pair[0].kind == RATE]
-    rest = [
-        pair for pair in zip(market.factors, market.levels, strict=True) if pair[0].kind != RATE
-    ]
+    rates = [(f, x) for f, x in zip(other.factors, other.levels, strict=True) if f.kind == RATE]
+    rest = [(f, x) for f, x in zip(market.factors, market.levels, strict=True) if f.kind != RATE]
     factors, levels = zip(*rates, *rest, strict=True)
     return replace(market, factors=factors, levels=np.array(levels))
 
 
 def _fx_growth(before: Portfolio, after: Portfolio, places: Ints, code: str) -> Floats:
-    """By the rates at which the two books are converted. If the later has none, the history's."""
-    if (is_own := after.routes.currency == code).any():
+    """Returns the growth of each row's exchange rate, by the two books or else by the history."""
+    if (is_held := after.routes.currency == code).any():
         rates = exchange_rates(after, code)
-        return np.where(places >= 0, rates[places], rates[is_own][0]) / exchange_rates(before, code)
+        return np.where(places >= 0, rates[places], rates[is_held][0]) / exchange_rates(
+            before, code
+        )
     old, new = (spot_rates(book.data, before.currency).get(code) for book in (before, after))
     return np.full(places.size, new / old if old and new else 1.0)
 
@@ -178,8 +240,10 @@ def _has_other_terms(before: Portfolio, after: Portfolio, places: Ints) -> Bools
     return np.asarray((places >= 0) & ~holdings.is_cash & (is_moved | (has_new_coupon & is_fixed)))
 
 
-def _closing_values(held: AgedBook, after: Portfolio, places: Ints, by_model: Floats) -> Floats:
-    """Of the earlier positions, by the later book's rows where it has them."""
+def _closing_values(
+    aged_book: AgedBook, after: Portfolio, places: Ints, by_model: Floats
+) -> Floats:
+    """Returns the earlier positions' closing values, by the later book's rows where it has them."""
     holdings = after.holdings
     face, is_matched = holdings.bonds.face[places], places >= 0
     per_face = after.valuation.dirty_values[places] / np.where(face == 0, np.inf, face)
@@ -188,37 +252,37 @@ def _closing_values(held: AgedBook, after: Portfolio, places: Ints, by_model: Fl
     at_price = (marks.paid * marks.ratio * marks.fx.rate / 100)[places]
     return np.select(
         [is_matched & (face != 0), is_matched & is_quoted],
-        [held.face * per_face, held.face * at_price],
+        [aged_book.face * per_face, aged_book.face * at_price],
         by_model,
     )
 
 
 def _trades(
-    held: AgedBook, after: Portfolio, places: Ints, closing: Floats
+    aged_book: AgedBook, after: Portfolio, places: Ints, closing: Floats
 ) -> tuple[Floats, list[str]]:
     """The gain on each later row's change of position, and the ids traded with no price."""
     holdings, is_matched = after.holdings, places >= 0
     face, marks = holdings.bonds.face, holdings.marks
-    kept, kept_value = (
-        np.bincount(places[is_matched], own[is_matched], face.size) for own in (held.face, closing)
+    old_face, old_value = (
+        np.bincount(places[is_matched], x[is_matched], face.size) for x in (aged_book.face, closing)
     )
     # An amortizer's face is rounded by whoever lists it.
-    is_traded = np.abs(face - kept) > 1e-6 * np.abs(face)
+    is_traded = np.abs(face - old_face) > 1e-6 * np.abs(face)
     money = marks.ratio * marks.fx.rate / 100
-    bought, prices = (face - kept) * money, _trade_prices(after)
-    value = after.valuation.dirty_values - kept_value
+    bought, prices = (face - old_face) * money, _trade_prices(after)
+    value = after.valuation.dirty_values - old_value
     accrued = holdings.flows.accrued + holdings.legs_accrued
     close = value / np.where(is_traded, bought, np.inf) - accrued
     is_dealt = is_traded & ~np.isnan(prices)
-    gains = _gains_on(after, is_dealt, prices, close)
-    is_closed = ~is_matched & (held.face != 0) & ~held.book.holdings.is_cash
-    unpriced = [after.ids[at] for at in np.flatnonzero(is_traded & ~is_dealt & ~holdings.is_cash)]
-    unpriced += [held.book.ids[at] for at in np.flatnonzero(is_closed)]
+    gains = _gains_per_100(after, is_dealt, prices, close)
+    is_closed = ~is_matched & (aged_book.face != 0) & ~aged_book.book.holdings.is_cash
+    unpriced = [after.ids[row] for row in np.flatnonzero(is_traded & ~is_dealt & ~holdings.is_cash)]
+    unpriced += [aged_book.book.ids[row] for row in np.flatnonzero(is_closed)]
     return np.where(is_dealt, bought * gains, 0.0), list(dict.fromkeys(unpriced))
 
 
-def _gains_on(book: Portfolio, is_dealt: Bools, prices: Floats, close: Floats) -> Floats:
-    """Per 100 bought at `prices`. `close` is the clean value per 100, in real terms."""
+def _gains_per_100(book: Portfolio, is_dealt: Bools, prices: Floats, close: Floats) -> Floats:
+    """Returns the gain on 100 bought at `prices`. `close` is the real clean value of that 100."""
     bonds = book.holdings.bonds
     is_future = traits.is_margined(bonds)
     is_upfront = traits.is_derivative(bonds) & ~is_future
@@ -232,7 +296,7 @@ def _gains_on(book: Portfolio, is_dealt: Bools, prices: Floats, close: Floats) -
         of_future = (quoted - prices) * traits.point_values(bonds)
     if (is_far := is_far & is_dealt).any():
         raise InputError(
-            "The trade_price of {id} is far from its closing price, {price:.6g}. Give the clean "
+            "The `trade_price` of {id} is far from its closing price, {price:.6g}. Give the clean "
             "price of the trade, in the same unit.",
             id=quote(book.ids[is_far.argmax()]),
             price=float(quoted[is_far.argmax()]),
@@ -240,8 +304,8 @@ def _gains_on(book: Portfolio, is_dealt: Bools, prices: Floats, close: Floats) -
     is_far = (np.abs(close - prices) > _FURTHEST_UPFRONT) | (bonds.terms.leg > 0)
     if (is_far := is_far & is_dealt & is_upfront & (prices != 0)).any():
         raise InputError(
-            "The trade_price of {id} must be what was paid for it per 100 of notional, and not its "
-            "rate. For a contract dealt at market, type 0.",
+            "The `trade_price` of {id} must be what was paid for it per 100 of notional, and not "
+            "its rate. For a contract dealt at market, type 0.",
             id=quote(book.ids[is_far.argmax()]),
         )
     return np.select(
@@ -250,66 +314,68 @@ def _gains_on(book: Portfolio, is_dealt: Bools, prices: Floats, close: Floats) -
 
 
 def _trade_prices(book: Portfolio) -> Floats:
-    rows, found = book.holdings.bonds.rows.tolist(), np.full(len(book.ids), np.nan)
+    rows, prices = book.holdings.bonds.rows.tolist(), np.full(len(book.ids), np.nan)
     table = book.book.resolution.table
     for header, cells in (*table.unused, *table.labels):
         if words_of(header) not in TRADE_PRICE:
             continue
-        for at, row in enumerate(rows):
+        for position, row in enumerate(rows):
             if not is_blank(cells[row]):
-                name = Message("{name} in {argument}", name=header, argument=quote(book.ids[at]))
-                found[at] = to_number(name, cells[row])
-    return found
+                name = Message(
+                    "{name} in {argument}", name=header, argument=quote(book.ids[position])
+                )
+                prices[position] = to_number(name, cells[row])
+    return prices
 
 
 def _groups(
     before: Portfolio, after: Portfolio, places: Ints, by: By
 ) -> tuple[list[str], Ints, Ints]:
-    """Their names, and the group of each row of either book. A row that moves takes its new one."""
+    """Returns the groups' names, and each book's group by row. A moved row takes its new group."""
     (old_names, old), (names, new) = before.grouped(by), after.grouped(by)
-    listed, numbers = list(names), {fold(name): at for at, name in enumerate(names)}
+    listed, numbers = list(names), {fold(name): row for row, name in enumerate(names)}
     of_old = new.of[places]
-    for at in np.flatnonzero(places < 0).tolist():
-        name = old_names[old.of[at]]
-        of_old[at] = numbers.setdefault(fold(name), len(listed))
-        if of_old[at] == len(listed):
+    for row in np.flatnonzero(places < 0).tolist():
+        name = old_names[old.of[row]]
+        of_old[row] = numbers.setdefault(fold(name), len(listed))
+        if of_old[row] == len(listed):
             listed.append(name)
     return listed, of_old, new.of
 
 
-def _remarks(
+def _findings(
     before: Portfolio, after: Portfolio, places: Ints, is_changed: Bools, unpriced_trades: list[str]
 ) -> list[Finding]:
-    found = []
+    findings = []
     if is_changed.any():
         text = Message(
             "Rows whose coupon or maturity differs between the dates: {names}. The effect is in "
-            "unexplained.",
-            names=some_of([before.ids[at] for at in np.flatnonzero(is_changed)]),
+            "the column `unexplained`.",
+            names=some_of([before.ids[row] for row in np.flatnonzero(is_changed)]),
         )
-        found.append(Finding("terms_changed", "warning", text))
+        findings.append(Finding("terms_changed", "warning", text))
     old, new = before.holdings.bonds.price, after.holdings.bonds.price[places]
     is_priced = before.holdings.has_own_spread & (places >= 0) & ~np.isnan(old)
     if (count := int((is_priced & (old == new)).sum())) > is_priced.sum() / 2:
         text = Message(
-            "{count} of {priced} prices are the same on both dates. If they are stale, spread "
-            "cancels what the curves did: update them, or add mark=curve.",
+            "{count} of {priced} prices are the same on both dates. If they are stale, the column "
+            "`spread` cancels what the curves did: update them, or add mark=curve.",
             count=count,
             priced=int(is_priced.sum()),
         )
-        found.append(Finding("prices_unchanged", "warning", text))
+        findings.append(Finding("prices_unchanged", "warning", text))
     if before.rates != after.rates:
         text = Message(
             "One date's book is valued at yields and the other's on bootstrapped curves, and the "
-            "difference is in unexplained. Add rates=par to value both alike."
+            "difference is in the column `unexplained`. Add rates=par to value both alike."
         )
-        found.append(Finding("valuation_changed", "warning", text))
+        findings.append(Finding("valuation_changed", "warning", text))
     if unpriced_trades:
         text = Message(
-            "Positions that changed with no trade_price are taken as dealt at their closing "
+            "Positions that changed with no `trade_price` are taken as dealt at their closing "
             "value: {count} ({names}).",
             count=len(unpriced_trades),
             names=some_of(unpriced_trades),
         )
-        found.append(Finding("trade_price_assumed", "note", text))
-    return found
+        findings.append(Finding("trade_price_assumed", "note", text))
+    return findings

@@ -52,7 +52,7 @@ def limit_uses(
 
     `headers` are those by which the book was grouped, which may head the groups' names here too.
     """
-    if isinstance(limits, Mapping):
+    if isinstance(limits, Mapping) and "limit" not in limits:
         limits = [["group", "limit"], *limits.items()]
     elif hasattr(limits, "iloc") and limits.ndim == 1:
         limits = limits.to_frame(limits.name or "limit")

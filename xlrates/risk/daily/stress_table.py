@@ -2,23 +2,26 @@
 
 import datetime as dt
 import re
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlrates.arrays import Floats, Ints
+from xlrates.data import CurveHistory
 from xlrates.data.cells.currency_text import parse_pair
 from xlrates.data.cells.one_cell import Grid, to_number
 from xlrates.data.cells.tenor_text import parse_heading
 from xlrates.data.tables.factor_columns import parse_factor
 from xlrates.errors import InputError
-from xlrates.market.factors import FX, RATE, SPREAD, Factor
+from xlrates.limits import Limit
+from xlrates.market.factors import FX, RATE, SPREAD
 from xlrates.market.market import Market
 from xlrates.market.market_data import OLDEST_CURVE_DAYS
 from xlrates.messages import Message
 from xlrates.names import fold, quote
 from xlrates.portfolio.portfolio import Portfolio
-from xlrates.risk.daily.input_tables import Row, keyed_rows
+from xlrates.risk.daily.input_tables import Row, keyed_rows, listed
 
 # From the last close before each episode to about the end of its move in the bond markets.
 EPISODES = (
@@ -43,7 +46,7 @@ _EVERY = {
 }
 _BASIS_POINTS = re.compile(r"(?i)\s*(bps?|pbs?)\s*$")
 _LARGEST_SHIFT, _LARGEST_RISE = 0.25, 2.0
-_MOST_LISTED = 12
+_STRESSES = Limit(10_000, Message("scenarios"))
 
 
 class Stress(NamedTuple):
@@ -53,6 +56,8 @@ class Stress(NamedTuple):
 
 
 class _Target(NamedTuple):
+    """The factors that a row shifts."""
+
     kind: str
     family: str | None  # folded; None for every one of its kind
     tenor: float | None = None
@@ -63,9 +68,7 @@ def names_episodes(source: Any) -> bool:
 
 
 def episodes_table() -> Grid:
-    rows: Grid = [["scenario", "from", "to"]]
-    rows += ([name, first, last] for name, first, last in EPISODES)
-    return rows
+    return [["scenario", "from", "to"], *([name, first, last] for name, first, last in EPISODES)]
 
 
 def read_stresses(
@@ -73,30 +76,37 @@ def read_stresses(
 ) -> list[Stress]:
     """`market` has the book's factors first, and then any currencies that have no history."""
     names = {fold(name): name for name, *_ in EPISODES} if names_episodes(source) else {}
-    table = episodes_table() if names else source
+    if names:
+        source = episodes_table()
+    elif hasattr(source, "iloc") and source.ndim == 1:
+        is_by_factor = source.index.nlevels == 1  # or else by scenario and factor
+        name = source.name or "scenario"
+        source = source.to_frame(name).T if is_by_factor else source.to_frame("shift")
     scenarios: dict[str, list[Row]] = {}
-    for row in keyed_rows(
-        table, "scenarios", _COLUMNS, ("scenario",), ("factor", "shift"), date_system
-    ):
+    wide = "factor", "shift"
+    for row in keyed_rows(source, "scenarios", _COLUMNS, ("scenario",), wide, date_system):
         names.setdefault(fold(name := row.text("scenario")), name)  # type: ignore[arg-type]
         scenarios.setdefault(fold(name), []).append(row)
-        if (row.has("from") or row.has("to")) == (row.has("factor") or row.has("shift")):
+        _STRESSES.check("scenarios", len(scenarios))
+        if _is_replay(row) == (row.has("factor") or row.has("shift")):
             raise InputError(
-                "Row {row} of {argument} must give either from and to, or factor and shift. To "
-                "combine them, use two rows of one name.",
+                "Row {row} of {argument} must fill either the columns `from` and `to`, or "
+                "`factor` and `shift`. To combine them, use two rows of one name.",
                 row=row.line + 1,
                 argument=row.sheet.argument,
             )
     if not scenarios:
-        raise InputError("scenarios has a header but no scenario. Add a row under it.")
+        raise InputError("The table `scenarios` has only a header. Add a scenario under it.")
     return [_stress(names[key], rows, portfolio, market) for key, rows in scenarios.items()]
 
 
+def _is_replay(row: Row) -> bool:
+    return row.has("from") or row.has("to")
+
+
 def _stress(name: str, rows: list[Row], portfolio: Portfolio, market: Market) -> Stress:
-    moves = _shifted(
-        name, [row for row in rows if row.has("factor") or row.has("shift")], portfolio, market
-    )
-    for row in (row for row in rows if row.has("from") or row.has("to")):
+    moves = _shifted(name, [row for row in rows if not _is_replay(row)], portfolio, market)
+    for row in filter(_is_replay, rows):
         replayed = _replayed(row, portfolio)
         if isinstance(replayed, Message):
             return Stress(name, None, replayed)
@@ -105,10 +115,11 @@ def _stress(name: str, rows: list[Row], portfolio: Portfolio, market: Market) ->
 
 
 def _replayed(row: Row, portfolio: Portfolio) -> Floats | Message:
+    """Returns the factors' moves between the row's dates, or why the history lacks them."""
     first, last = row.date("from"), row.date("to")
     if last <= first:
         raise InputError(
-            "{argument} is {date}, but must be after from.",
+            "{argument} is {date}, but must be after the date in the column `from`.",
             argument=row.place("to"),
             date=str(last),
         )
@@ -148,8 +159,8 @@ def _shifted(name: str, rows: list[Row], portfolio: Portfolio, market: Market) -
         if target.tenor is None:
             moves[_columns(target, market)] += _shift(row, target.kind)
         else:
-            own = points.setdefault(target._replace(tenor=None), {})
-            own[target.tenor] = own.get(target.tenor, 0.0) + _shift(row, target.kind)
+            by_tenor = points.setdefault(target._replace(tenor=None), {})
+            by_tenor[target.tenor] = by_tenor.get(target.tenor, 0.0) + _shift(row, target.kind)
     for target, shifts in points.items():
         columns, (knots, sizes) = _columns(target, market), np.transpose(sorted(shifts.items()))
         tenors = np.array([market.factors[column].tenor for column in columns.tolist()], float)
@@ -166,7 +177,7 @@ def _shifted(name: str, rows: list[Row], portfolio: Portfolio, market: Market) -
         if (ratios <= 0).any():
             raise InputError(
                 "The scenario {name} takes a spread to zero or below, which has no relative "
-                "change. Use a smaller shift, or remove the option spread_moves.",
+                "change. Use a smaller shift, or remove the option `spread_moves`.",
                 name=quote(name),
             )
         moves[columns] = np.log(ratios)
@@ -174,7 +185,7 @@ def _shifted(name: str, rows: list[Row], portfolio: Portfolio, market: Market) -
 
 
 def _shift(row: Row, kind: str) -> float:
-    """As the factor moves: by a difference, or by the log of a ratio."""
+    """Returns the row's shift as a move: a difference, or for an exchange rate a log ratio."""
     place, text = row.place("shift"), row.text("shift")
     bare = _BASIS_POINTS.sub("", text)
     size = row.number("shift") if bare == text else to_number(place, bare) / 1e4
@@ -197,15 +208,15 @@ def _shift(row: Row, kind: str) -> float:
 
 
 def _columns(target: _Target, market: Market) -> Ints:
-    def is_hit(factor: Factor) -> bool:
-        return factor.kind == target.kind and target.family in (None, fold(factor.name))
+    kind, family, _ = target
+    return np.flatnonzero(
+        [f.kind == kind and family in (None, fold(f.name)) for f in market.factors]
+    )
 
-    return np.flatnonzero([is_hit(factor) for factor in market.factors])
 
-
-def _target(row: Row, portfolio: Portfolio) -> _Target:
-    """Any series of the curves, even one that does not move this book."""
-    text, table = row.text("factor"), portfolio.data.table
+@lru_cache(maxsize=1)  # every row of a table of scenarios asks for the same
+def _known_targets(table: CurveHistory) -> tuple[dict[str, _Target], set[_Target]]:
+    """Returns each series of the curves by its header, and those with each whole curve added."""
     rates = zip(table.issuers, table.tenors.tolist(), table.labels, strict=True)
     known = {fold(label): _Target(RATE, fold(name), tenor) for name, tenor, label in rates}
     known |= {
@@ -213,7 +224,12 @@ def _target(row: Row, portfolio: Portfolio) -> _Target:
         for each in table.factors
         if each.kind == SPREAD
     }
-    targets = {*known.values(), *(each._replace(tenor=None) for each in known.values())}
+    return known, {*known.values(), *(each._replace(tenor=None) for each in known.values())}
+
+
+def _target(row: Row, portfolio: Portfolio) -> _Target:
+    """A row may name any series of the curves, even one that does not move this book."""
+    text, (known, targets) = row.text("factor"), _known_targets(portfolio.data.table)
     readings = [known.get(fold(text)), _Target(RATE, fold(text))]
     if spread := parse_factor(text):
         readings.append(_Target(SPREAD, fold(spread.name), spread.tenor))
@@ -229,29 +245,32 @@ def _target(row: Row, portfolio: Portfolio) -> _Target:
 
 
 def _pair_loadings(row: Row, pair: str, portfolio: Portfolio, market: Market) -> Floats:
-    """How the log of each currency's price moves with that pair's, while other headers stay."""
+    """Returns how the log of each currency's price moves with the pair's, if no other pair does."""
     signs = {pair: 1, pair[3:] + pair[:3]: -1}
     is_header = any(each.name in signs for each in portfolio.data.table.factors)
-    rates, found = portfolio.data.exchange_rates(portfolio.currency), np.zeros(market.levels.size)
+    rates, loadings = (
+        portfolio.data.exchange_rates(portfolio.currency),
+        np.zeros(market.levels.size),
+    )
     for code, column in market.currencies.items():
         if is_header and code in rates:
-            found[column] = sum(sign * signs.get(s.name, 0) for s, sign in rates[code].pairs)
+            loadings[column] = sum(sign * signs.get(s.name, 0) for s, sign in rates[code].pairs)
         else:
-            found[column] = signs.get(code + portfolio.currency, 0)
+            loadings[column] = signs.get(code + portfolio.currency, 0)
     is_cross = any(code + portfolio.currency in signs for code in rates)
-    if not (is_header or is_cross or found.any()):
+    if not (is_header or is_cross or loadings.any()):
         raise _unknown_error(row, portfolio)
-    return found
+    return loadings
 
 
 def _unknown_error(row: Row, portfolio: Portfolio) -> InputError:
     table = portfolio.data.table
     names = ["rates", *filter(None, portfolio.data.names), *(each.label for each in table.factors)]
     return InputError(
-        "{argument} is {value}, which is no factor of curves. Use a header, such as {header}, or "
-        "one of: {names}.",
+        "{argument} is {value}, which is no factor of the table `curves`. Use a header, such as "
+        "{header}, or one of: {names}.",
         argument=row.place("factor"),
         value=quote(row.text("factor")),
         header=table.labels[-1],
-        names=", ".join(names[:_MOST_LISTED]),
+        names=listed(names),
     )

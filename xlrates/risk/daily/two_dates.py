@@ -1,6 +1,7 @@
 """A book on two dates, with its rows matched by id."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,39 +11,58 @@ from xlrates import data
 from xlrates.arrays import Ints
 from xlrates.conventions.dates import to_day
 from xlrates.curves.models import Curve
-from xlrates.errors import InputError, XLRatesError
+from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.instruments import traits
-from xlrates.messages import Message
 from xlrates.names import fold, quote
+from xlrates.portfolio.keywords import split_keywords
 from xlrates.portfolio.opening import open_book
-from xlrates.portfolio.portfolio import Portfolio
-from xlrates.portfolio.settings import Settings
+from xlrates.portfolio.portfolio import Portfolio, portfolio_of
+from xlrates.portfolio.settings import DEFAULTS, Settings
+from xlrates.risk.daily.ageing import check_payments
+from xlrates.risk.daily.second_book import findings_about, refusals_about
 
 
 def opened_on_both(
-    bonds_before: Any, bonds_after: Any, curves: Any, start: Any, finish: Any, settings: Settings
+    bonds_before: Any,
+    bonds_after: Any,
+    curves: Any,
+    dates: tuple[Any, Any],
+    settings: Settings,
+    keywords: Mapping[str, Any],
 ) -> tuple[Portfolio, Portfolio]:
     """Either book may be a `Portfolio` already, which then has its own date and settings."""
+    settings, reading = split_keywords(settings, keywords)
     if isinstance(curves, Curve):
         raise InputError(
-            "curves is a curve block, and this function needs past changes. Give a history: "
+            "`curves` is a curve block, and this function needs past changes. Give a history: "
             "dates down the first column and tenors across the header."
         )
     if settings.date is not None:
-        raise InputError("start and finish give the dates. Remove the option date.")
-    history = None if curves is None else data.read_curves(curves)
-    before = opened_on("bonds_before", bonds_before, history, "start", start, settings)
-    after = opened_on("bonds_after", bonds_after, history, "finish", finish, settings, before)
+        raise InputError("`start` and `finish` give the dates. Remove the option `date`.")
+    history = None if curves is None else data.read_curves(curves, **reading)
+
+    def opened(bonds: Any, argument: str, name: str, date: Any, *earlier: Portfolio) -> Portfolio:
+        if isinstance(bonds, Portfolio):
+            book = portfolio_of(bonds, None, DEFAULTS, **keywords)
+        else:
+            table = data.read_bonds(bonds, argument=argument, keep_bad_rows=True, **reading)
+            book = opened_on(argument, table, history, name, date, settings, *earlier)
+        check_payments(argument, book)
+        return book
+
+    before = opened(bonds_before, "bonds_before", "start", dates[0])
+    after = opened(bonds_after, "bonds_after", "finish", dates[1], before)
     if after.date <= before.date:
         raise InputError(
-            "finish is {finish}, but must be after start, {start}.",
+            "`finish` is {finish}, but must be after `start`, {start}.",
             finish=str(after.date),
             start=str(before.date),
         )
     if before.currency and after.currency and before.currency != after.currency:
         raise InputError(
-            "bonds_before is in {first} and bonds_after in {second}. Add the option base_currency.",
+            "The table `bonds_before` is in {first} and the table `bonds_after` in {second}. Add "
+            "the option `base_currency`.",
             first=before.currency,
             second=after.currency,
         )
@@ -50,26 +70,23 @@ def opened_on_both(
 
 
 def matched_rows(before: Portfolio, after: Portfolio) -> Ints:
-    """For each row of `before`, the place in `after` of the row with its id, or -1."""
+    """For each row of `before`, returns the row of `after` that has its id, or -1."""
     tables = before.book.resolution.table, after.book.resolution.table
+    # A row with no id goes by its position, which any trade would change.
+    is_same = all(
+        np.array_equal(getattr(tables[0], term), getattr(tables[1], term), equal_nan=True)
+        for term in ("maturity", "coupon")
+    )
     keys = []
-    for name, book, table in zip(
-        ("bonds_before", "bonds_after"), (before, after), tables, strict=True
-    ):
-        # A row with no id goes by its position, which any trade would change.
-        is_same = all(
-            np.array_equal(getattr(tables[0], term), getattr(tables[1], term), equal_nan=True)
-            for term in ("maturity", "coupon")
-        )
-        if "id" not in table.used.values() and not is_same:
+    for name, book in (("bonds_before", before), ("bonds_after", after)):
+        if "id" not in book.book.resolution.table.used.values() and not is_same:
             raise InputError(
-                "{argument} has no column id, by which the rows of the two dates are matched. Add "
-                "one.",
+                "{argument} has no column `id`, by which the rows of the two dates are matched. "
+                "Add one.",
                 argument=name,
             )
-        keys.append(
-            list(zip(map(fold, book.ids), book.holdings.bonds.terms.leg.tolist(), strict=True))
-        )
+        legs = book.holdings.bonds.terms.leg.tolist()
+        keys.append(list(zip(map(fold, book.ids), legs, strict=True)))
         key, count = Counter(keys[-1]).most_common(1)[0]
         if count > 1:
             raise InputError(
@@ -79,62 +96,56 @@ def matched_rows(before: Portfolio, after: Portfolio) -> Ints:
                 count=count,
                 id=quote(book.ids[keys[-1].index(key)]),
             )
-    places = {key: at for at, key in enumerate(keys[1])}
+    places = {key: row for row, key in enumerate(keys[1])}
     return np.array([places.get(key, -1) for key in keys[0]], np.intp)
 
 
-def of_both(before: list[Finding], after: list[Finding]) -> list[Finding]:
-    """Today's, and any rows that were left out of the earlier book, which would look new."""
-    said = {each.code for each in after}
-    return after + [
-        each._replace(
-            text=Message("{argument}: {reason}", argument="bonds_before", reason=each.text)
-        )
-        for each in before
-        if each.code not in said
-    ]
+def findings_of_both(before: list[Finding], after: list[Finding]) -> list[Finding]:
+    """The later book's findings, and then those of other kinds that the earlier book has.
+
+    Those matter because a row that was left out of the earlier book looks like a purchase.
+    """
+    codes = {each.code for each in after}
+    return after + findings_about("bonds_before", [f for f in before if f.code not in codes])
 
 
 def opened_on(
     argument: str,
-    bonds: Any,
+    table: "data.Bonds",
     history: "data.CurveHistory | None",
     name: str,
     date: Any,
     settings: Settings,
     earlier: Portfolio | None = None,
 ) -> Portfolio:
-    if isinstance(bonds, Portfolio):
-        return bonds
+    """Opens a book on a date. Refusals call the book `argument`, and the date `name`."""
     day = to_day(name, date)
     if history is not None:
         _require_row(name, day, history)
-    dated = replace(settings, date=day)
-    table = data.read_bonds(bonds, argument=argument, keep_bad_rows=True)
-    try:
-        book = open_book(table, history, dated)
+    on_day = replace(settings, date=day)
+    with refusals_about(argument):
+        book = open_book(table, history, on_day)
         if earlier:
             # A list of positions may still show those that matured since the earlier one.
             table = book.resolution.table
             has_matured = (table.maturity <= day) | traits.is_settled_before(table, day)
             has_matured &= np.isin(table.ids, earlier.ids)
-            faults = {at: e for at, e in book.resolution.faults.items() if not has_matured[at]}
+            faults = {
+                row: fault for row, fault in book.resolution.faults.items() if not has_matured[row]
+            }
             if book.resolution.holdings:
                 book = book._replace(resolution=replace(book.resolution, faults=faults))
-        return Portfolio(book, None, dated)
-    except XLRatesError as error:
-        reason = Message("{argument}: {reason}", argument=argument, reason=error.message)
-        raise type(error)(reason) from None
+        return Portfolio(book, None, on_day)
 
 
 def _require_row(name: str, day: np.datetime64, history: "data.CurveHistory") -> None:
     dates = history.dates[~np.isnan(history.rates).all(axis=1)]
     if dates.size and day not in dates:
-        at = int(dates.searchsorted(day))
+        row = int(dates.searchsorted(day))
         raise InputError(
-            "{argument} is {date}, and curves has no rates on that date. Use one of its dates, "
-            "such as {nearest}.",
+            "{argument} is {date}, and the table `curves` has no rates on that date. Use one of "
+            "its dates, such as {nearest}.",
             argument=name,
             date=str(day),
-            nearest=", ".join(map(str, dates[max(at - 1, 0) : at + 1])),
+            nearest=", ".join(map(str, dates[max(row - 1, 0) : row + 1])),
         )

@@ -227,8 +227,14 @@ def test_every_kind_of_row_can_be_carried_for_years():
         (shifted(("MXN", 100.0)), "A shift is a decimal"),
         (shifted(("USDMXN", -10.0)), "is relative"),
         (shifted(("MXN", None)), "`shift` in row 2 of `scenarios` is blank"),
-        ([["scenario", "from", "to"], ["S", "2024-12-02", "2024-11-01"]], "must be after from"),
-        ([["scenario", "from", "factor"], ["S", "2024-12-02", "MXN"]], "either from and to"),
+        (
+            [["scenario", "from", "to"], ["S", "2024-12-02", "2024-11-01"]],
+            "must be after the date in the column `from`",
+        ),
+        (
+            [["scenario", "from", "factor"], ["S", "2024-12-02", "MXN"]],
+            "either the columns `from` and `to`",
+        ),
     ],
 )
 def test_bad_scenarios_are_named(scenarios, words):

@@ -228,9 +228,9 @@ def test_var_change_ends_are_the_two_vars(method):
     ("after", "start", "words"),
     [
         ([*BOOK, BOOK[1]], START, '`bonds_after` has 2 rows with the id "A"'),
-        ([row[1:] for row in BOOK[:3]], START, "`bonds_after` has no column id"),
-        (BOOK, D(2024, 12, 14), "`start` is 2024-12-14, and curves has no rates"),
-        (BOOK, D(2024, 12, 27), "must be after start"),
+        ([row[1:] for row in BOOK[:3]], START, "`bonds_after` has no column `id`"),
+        (BOOK, D(2024, 12, 14), "`start` is 2024-12-14, and the table `curves` has no rates"),
+        (BOOK, D(2024, 12, 27), "must be after `start`"),
         ([[*BOOK[0], "trade_price"], ["N", *BOOK[1][1:], 4.5]], START, "far from its closing"),
         ([BOOK[0], ["N", 1e6, 0.04, D(2020, 1, 1)]], START, "`bonds_after`: Row 2"),
     ],

@@ -1,6 +1,6 @@
 """Interest-rate risk in the banking book."""
 
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from xlrates_udfs.cells.options import (
     number_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import CurvesOrBlock
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function
@@ -24,11 +23,9 @@ from xlrates_udfs.samples.risk import BANK, CURVES, LAST_DATE
 
 Balance: TypeAlias = Annotated[
     Range,
-    "A table of assets and liabilities, as bonds are, with side, and optionally core_share, "
-    "core_maturity, prepayment, early_withdrawal and pass_through.",
+    "A table of bonds whose column `side` is asset or liability. It may have the columns "
+    "`core_share`, `core_maturity`, `prepayment`, `early_withdrawal` and `pass_through`.",
 ]
-_NOT_ASKED = "n/a"  # Basel asks for the income under the parallel shocks alone
-
 
 FLOOR = number_option("floor", "No shock takes a rate under this, such as 0 or -1%. Default: none.")
 BUCKETS = switch_option(
@@ -67,36 +64,19 @@ def IRRBBReport(
     """A bank's loss of economic value and of a year's interest income under Basel's shocks.
 
     A loss is positive. With several currencies, only those that lose are added. The option
-    capital, which is Tier 1, adds the outlier test.
+    `capital`, which is Tier 1, adds the outlier test.
     """
     from xlrates.risk.shocks import with_own_sizes
 
-    own = [options[each] for each in shared.SHOCK_SIZES]
-    shocks = with_own_sizes(options[shared.SHOCKS] or {}, currency_code, own)
-    found = risk.irrbb_report(
+    sizes = [options[each] for each in shared.SHOCK_SIZES]
+    result = risk.irrbb_report(
         *shared.book(bonds, curves, options),
         currency_code,
         shared.settings(options),
-        shocks=shocks,
-        calibration=options.get(
-            shared.CALIBRATION, "2016" if options[STANDARD] == "eu" else "2026"
-        ),
-        **options.keywords(FLOOR, BUCKETS, STANDARD),
+        shocks=with_own_sizes(options[shared.SHOCKS] or {}, currency_code, sizes),
+        **options.keywords(shared.CALIBRATION, FLOOR, BUCKETS, STANDARD),
     )
-    total, scenarios = found.total, list(risk.BASEL_SCENARIOS)
-    parts = {f" {name}": each for name, each in found.currencies.items()}
-    columns: dict[str, Any] = {"scenario": scenarios}
-    for suffix, (eve, nii) in ({"": total} | (parts if len(parts) > 1 else {})).items():
-        columns[f"delta_eve{suffix}"] = eve
-        columns[f"delta_nii{suffix}"] = nii.tolist() + [_NOT_ASKED] * (eve.size - nii.size)
-    worst = [max(0.0, float(each.max())) for each in total]
-    rows = [*table(columns), ["worst", *worst], ["economic_value", found.value]]
-    if capital := options[shared.CAPITAL]:
-        rows += [["share_of_capital", *(each / capital for each in worst)]]
-        rows += [["outlier", found.is_outlier(capital)]]
-        if found.standard == "eu":
-            rows[-1].append(found.has_large_income_decline(capital))
-    return [*rows, *shared.finding_rows(found.findings)]
+    return result.as_block(options[shared.CAPITAL]) + shared.finding_rows(result.findings)
 
 
 @worksheet_function(
@@ -114,33 +94,7 @@ def RepricingGap(
 
     Basel's notional repricing cash flow is the gap plus the net interest.
     """
-    skips = tables.skips_bad_rows(options)
+    slot = risk.liquidity_ladder if options[LADDER] == "liquidity" else risk.repricing_gap
     book, date = tables.bonds(bonds, options), np.datetime64(settlement)
-    if options[LADDER] == "liquidity":
-        return _ladder_rows(risk.liquidity_ladder(book, date, skips))
-    found = risk.repricing_gap(book, date, skips)
-    columns = {
-        "bucket": found.buckets,
-        "midpoint": found.midpoints,
-        "assets": found.assets,
-        "liabilities": found.liabilities,
-        "swaps": found.swaps,
-        "gap": found.gap,
-        "cumulative_gap": found.gap.cumsum(),
-        "net_interest": found.net_interest,
-    }
-    return [*table(columns), *shared.finding_rows(found.findings)]
-
-
-def _ladder_rows(found: "risk.LiquidityLadder") -> Rows:
-    rows: Rows = []
-    for code in found.contractual:
-        columns: dict[str, Any] = {"currency": [code] * len(found.buckets), "bucket": found.buckets}
-        for name, flows in (
-            ("contractual", found.contractual[code]),
-            ("behavioural", found.behavioural[code]),
-        ):
-            columns[f"{name}_inflows"], columns[f"{name}_outflows"] = flows
-            columns[f"{name}_net"], columns[f"{name}_cumulative"] = flows.net, flows.net.cumsum()
-        rows += table(columns)[bool(rows) :]
-    return rows + shared.finding_rows(found.findings)
+    result = slot(book, date, tables.skips_bad_rows(options))
+    return result.as_table().rows() + shared.finding_rows(result.findings)

@@ -1,5 +1,6 @@
 """The morning of a risk desk: limits, stresses, the change since yesterday, and hedges."""
 
+from itertools import zip_longest
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
@@ -8,7 +9,7 @@ from xlrates import risk
 from xlrates.data.cells.one_cell import Cell, is_blank, to_number
 from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates.tables import Rows, block
+from xlrates.tables import Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Range, Text, read_date
@@ -21,7 +22,6 @@ from xlrates_udfs.cells.options import (
     date_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, Confidence, Curves, CurvesOrBlock, Horizon, Method
 from xlrates_udfs.context import CALLER
 from xlrates_udfs.examples import Example
@@ -29,10 +29,10 @@ from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function
 from xlrates_udfs.samples import daily as samples
 from xlrates_udfs.samples.risk import BOOK, CURVES, LAST_DATE
 
-Before: TypeAlias = Annotated[Range, "The book on the earlier date, as a table like bonds."]
+Before: TypeAlias = Annotated[Range, "The book on the earlier date, as a table of bonds."]
 After: TypeAlias = Annotated[Range, "The book on the later date."]
-Start: TypeAlias = Annotated[Date, "The earlier date, which must be one of curves."]
-Finish: TypeAlias = Annotated[Date, "The later date, which must be one of curves."]
+Start: TypeAlias = Annotated[Date, "The earlier date, which must be in the table `curves`."]
+Finish: TypeAlias = Annotated[Date, "The later date, which must be in the table `curves`."]
 
 AT = date_option("at", "The loss up to this future date, carry included. Default: at once.")
 TARGET = choice_option(
@@ -60,16 +60,16 @@ def RiskByGroup(
     curves: Curves,
     by: Annotated[
         Text,
-        "Headers of bonds to group by, such as Desk, Portfolio; or id, type, currency, curve or "
-        "risk_type.",
+        "Headers of the table `bonds` to group by, such as Desk, Portfolio; or id, type, "
+        "currency, curve or risk_type.",
     ],
     confidence: Confidence = 0.99,
     method: Method = "historical",
     horizon: Horizon = 1,
     limits: Annotated[
         Range | None,
-        "A table of group, limit and optionally measure. A limit under 1 is a share of the "
-        "group's value.",
+        "A table with the columns `group`, `limit` and optionally `measure`. A limit under 1 is a "
+        "share of the group's value.",
     ] = None,
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -96,8 +96,8 @@ def PortfolioStress(
     curves: CurvesOrBlock,
     scenarios: Annotated[
         Range,
-        "A table of scenario, with from and to for a replay, or factor and shift. The word "
-        "episodes replays six crises.",
+        "A table with the column `scenario`, and `from` and `to` for a replay or `factor` and "
+        "`shift`. The word episodes replays six crises.",
     ],
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -106,25 +106,13 @@ def PortfolioStress(
     Rows of one name combine. A shift is a decimal, and relative for an exchange rate. A replay
     that the history does not cover says so in its row.
     """
-    found = risk.portfolio_stress(
+    result = risk.portfolio_stress(
         shared.portfolio(bonds, curves, options),
-        None,
-        shared.scenarios(scenarios),
-        shared.settings(options),
+        scenarios=shared.scenarios(scenarios),
         date_system=CALLER.get().date_system,
         **options.keywords(shared.BY_GROUP, AT),
     )
-    is_grouped = len(found.groups) > 1
-    rows: Rows = [["scenario", "loss", *found.parts, *(["group"] if is_grouped else [])]]
-    for name in found.order:
-        if name in found.uncovered:
-            rows.append([name, found.uncovered[name]])
-            continue
-        at = found.scenarios.index(name)
-        for column, group in enumerate(found.groups):
-            amounts = [each[at, column] + 0.0 for each in (found.losses, *found.parts.values())]
-            rows.append([name, *amounts, *([group] if is_grouped else [])])
-    return rows + shared.finding_rows(found.findings)
+    return result.as_block() + shared.finding_rows(result.findings)
 
 
 @worksheet_function(
@@ -150,17 +138,11 @@ def PnLExplain(
     """What the book made or lost between two dates, by cause. A gain is positive.
 
     Rows are matched by id. The total is the change in value, plus cash received, less cash paid
-    for trades. A trade is dealt at the later row's trade_price, or else at its closing value.
+    for trades. A trade is dealt at the later row's `trade_price`, or else at its closing value.
     """
-    found = risk.pnl_explain(
-        *_books(bonds_before, bonds_after, curves, options),
-        start,
-        finish,
-        shared.settings(options),
-        by=options[shared.BY_GROUP],
-    )
-    columns: dict[str, Any] = {"group": found.groups, **found.causes, "total": found.total}
-    return table(columns) + shared.finding_rows(found.findings)
+    books, by = _books(bonds_before, bonds_after, curves, options), options[shared.BY_GROUP]
+    result = risk.pnl_explain(*books, start, finish, shared.settings(options), by=by)
+    return result.as_table().rows() + shared.finding_rows(result.findings)
 
 
 @worksheet_function(
@@ -182,19 +164,10 @@ def VaRChange(
     options: Options = NO_OPTIONS,
 ) -> Rows:
     """Why the VaR moved between two dates: the positions, the market's levels, or the scenarios."""
-    from xlrates.risk.daily.var_change import STEPS
-
-    found = risk.var_change(
-        *_books(bonds_before, bonds_after, curves, options),
-        start,
-        finish,
-        confidence,
-        method,
-        shared.settings(options),
-        **options.keywords(shared.HORIZON),
-    )
-    steps = {name: getattr(found, name) for name in STEPS}
-    return block(steps, [each.text for each in found.findings])
+    books = _books(bonds_before, bonds_after, curves, options)
+    settings, horizon = shared.settings(options), options.keywords(shared.HORIZON)
+    result = risk.var_change(*books, start, finish, confidence, method, settings, **horizon)
+    return result.as_block() + [["warning", each.text] for each in result.findings]
 
 
 @worksheet_function(
@@ -215,28 +188,28 @@ def VaRTest(
 
     The three lists may start with a header. A date with neither a VaR nor a P&L is passed over.
     """
-    lines = [_line(cells) for cells in (dates, var, pnl)]
-    has_header = all(isinstance(first, str) and first[:1].isalpha() for first, *_ in lines)
-    days, limits, gains = [], [], []
-    for at in range(has_header, max(map(len, lines))):
-        day, limit, gain = (line[at] if at < len(line) else None for line in lines)
-        if is_blank(limit) and is_blank(gain):
+    ranges = dates, var, pnl
+    rows = list(zip_longest(*map(_line, ranges)))
+    has_header = all(isinstance(first, str) and first[:1].isalpha() for first in rows[0])
+    days, amounts, gains = [], [], []
+    for position, (day, reported, gain) in enumerate(rows[has_header:], has_header + 1):
+        if is_blank(reported) and is_blank(gain):
             continue
         names = [
-            Message("{argument} (cell {position})", argument=each.argument, position=at + 1)
-            for each in (dates, var, pnl)
+            Message("{argument} (cell {position})", argument=each.argument, position=position)
+            for each in ranges
         ]
-        for name, cell in zip(names, (day, limit, gain), strict=True):
+        for name, cell in zip(names, (day, reported, gain), strict=True):
             if is_blank(cell):
                 raise InputError(
                     "{argument} is blank. Give each date a VaR and a P&L, or clear both.",
                     argument=name,
                 )
         days.append(read_date(names[0], day))
-        limits.append(to_number(names[1], limit))
+        amounts.append(to_number(names[1], reported))
         gains.append(to_number(names[2], gain))
     return shared.backtest_rows(
-        risk.var_test(np.array(days, "datetime64[D]"), limits, gains, confidence), options
+        risk.var_test(np.array(days, "datetime64[D]"), amounts, gains, confidence), options
     )
 
 
@@ -260,8 +233,8 @@ def ScenarioVaR(
 ) -> Rows:
     """The VaR and the ES from a price vendor's matrix of P&L by scenario and instrument."""
     held = quantities.rows if quantities else None
-    found = risk.scenario_var(pnl.rows, held, confidence, **options.keywords(shared.QUANTILE))
-    return block({"var": found.var, "es": found.es, "scenarios": found.scenarios}, found.warnings)
+    result = risk.scenario_var(pnl.rows, held, confidence, **options.keywords(shared.QUANTILE))
+    return result.as_block() + [["warning", text] for text in result.warnings]
 
 
 @worksheet_function(
@@ -274,7 +247,7 @@ def ScenarioVaR(
 )
 def HedgeRatios(
     bonds: Bonds,
-    hedges: Annotated[Range, "The instruments to hedge with, as a table like bonds, of any face."],
+    hedges: Annotated[Range, "The instruments to hedge with, as a table of bonds of any face."],
     curves: Curves,
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -283,17 +256,9 @@ def HedgeRatios(
     A negative face is a sale, or a swap that pays the fixed rate. A hedge that cannot be told
     apart from earlier ones gets none, and a warning names it.
     """
-    held, history = shared.book(bonds, curves, options)
-    found = risk.hedge_ratios(
-        held,
-        tables.bonds(hedges, options),
-        history,
-        shared.settings(options),
-        **options.keywords(TARGET, *_OF_THE_VAR),
-    )
-    rows = table({"id": found.ids, "face": found.faces})
-    rows += [["var_before", found.var_before], ["var_after", found.var_after]]
-    return rows + shared.finding_rows(found.findings)
+    book, hedge_table = shared.portfolio(bonds, curves, options), tables.bonds(hedges, options)
+    result = risk.hedge_ratios(book, hedge_table, **options.keywords(TARGET, *_OF_THE_VAR))
+    return result.as_block() + shared.finding_rows(result.findings)
 
 
 @worksheet_function(
@@ -308,7 +273,8 @@ def ActiveRisk(
     bonds: Bonds,
     benchmark: Annotated[
         Range,
-        "Holdings or liabilities, as a table like bonds. It may have weight in place of face.",
+        "Holdings or liabilities, as a table of bonds. It may have a column `weight` in place of "
+        "`face`.",
     ],
     curves: Curves,
     options: Options = NO_OPTIONS,
@@ -317,18 +283,9 @@ def ActiveRisk(
 
     The tracking error is a yearly share of the book's value, and the relative VaR is in currency.
     """
-    held, history = shared.book(bonds, curves, options)
-    found = risk.active_risk(
-        held,
-        benchmark.rows,
-        history,
-        shared.settings(options),
-        **options.keywords(SCALE, *_OF_THE_VAR),
-        **tables.settings(options),
-    )
-    names = ("tracking_error", "relative_var", "active_duration")
-    figures = {name: getattr(found, name) for name in names}
-    return block(figures, [each.text for each in found.findings])
+    keywords = {**options.keywords(SCALE, *_OF_THE_VAR), **tables.settings(options)}
+    result = risk.active_risk(shared.portfolio(bonds, curves, options), benchmark.rows, **keywords)
+    return result.as_block() + [["warning", each.text] for each in result.findings]
 
 
 def _books(before: Cells, after: Cells, curves: Cells, options: Options) -> tuple[Any, Any, Any]:

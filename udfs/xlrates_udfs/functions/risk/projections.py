@@ -73,7 +73,7 @@ def ModelVaR(
 
     A block: value, expected_value (at the horizon), var, es and std_error (of the VaR), in money.
     """
-    found = risk.model_var(
+    result = risk.model_var(
         tables.bonds(bonds, options),
         model,
         np.datetime64(settlement),
@@ -83,8 +83,7 @@ def ModelVaR(
         simulation=simulation_settings(paths, seed, options),
         **options.keywords(AGEING),
     )
-    names = ("value", "expected_value", "var", "es", "std_error")
-    return [[name, getattr(found, name)] for name in names] + shared.finding_rows(found.findings)
+    return result.as_block() + shared.finding_rows(result.findings)
 
 
 @worksheet_function(
@@ -111,7 +110,7 @@ def IncomeProjection(
 
     A table: month, base, then a column for each scenario.
     """
-    found = risk.income_projection(
+    result = risk.income_projection(
         *shared.book(bonds, curves, options),
         months,
         None if scenarios is None else shared.scenarios(scenarios),
@@ -119,9 +118,7 @@ def IncomeProjection(
         date_system=CALLER.get().date_system,
         **options.keywords(BALANCE, RAMP),
     )
-    amounts = np.column_stack([found.base, *found.scenarios.values()]).tolist()
-    rows = [[month, *row] for month, row in enumerate(amounts, 1)]
-    return [["month", "base", *found.scenarios], *rows, *shared.finding_rows(found.findings)]
+    return result.as_table().rows() + shared.finding_rows(result.findings)
 
 
 @worksheet_function(
@@ -150,9 +147,7 @@ def EarningsAtRisk(
 
     A block: expected (the income of all the months), at_risk and std_error (of at_risk).
     """
-    from xlrates.montecarlo.paths import FAN
-
-    found = risk.earnings_at_risk(
+    result = risk.earnings_at_risk(
         tables.bonds(bonds, options),
         model,
         np.datetime64(settlement),
@@ -162,8 +157,6 @@ def EarningsAtRisk(
         simulation=simulation_settings(paths, seed, options),
         **options.keywords(BALANCE),
     )
-    rows: Rows = [[name, getattr(found, name)] for name in ("expected", "at_risk", "std_error")]
-    if options[OUTPUT] == "quantiles":
-        fan = enumerate(found.fan().tolist(), 1)
-        rows = [["month", *FAN], *([month, *row] for month, row in fan)]
-    return rows + shared.finding_rows(found.findings)
+    is_fan = options[OUTPUT] == "quantiles"
+    rows = result.as_table("quantiles").rows() if is_fan else result.as_block()
+    return rows + shared.finding_rows(result.findings)
