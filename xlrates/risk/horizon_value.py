@@ -24,7 +24,7 @@ from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.pricers.pricer import Groups
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.portfolio.valuation import Valuation
-from xlrates.risk.daily.ageing import implied_spreads, scaled, value_and_duration
+from xlrates.risk.daily.ageing import Day, implied_spreads, scaled, value_and_duration
 from xlrates.risk.daily.figures import Figures
 from xlrates.risk.measures import book_warnings
 from xlrates.risk.model_book import checked_simulation, method_notes, quantile_error, read_book
@@ -79,7 +79,7 @@ class ModelVaR(Figures):
 def model_var(
     bonds: Any,
     model: ShortRateModel,
-    settlement: Any,
+    settlement: Day,
     horizon: float,
     confidence: float = 0.99,
     settings: Settings = DEFAULTS,

@@ -41,9 +41,8 @@ def checked_simulation(
     Keywords such as `paths` are applied to the simulation, and are removed from `keywords`.
     """
     level = checks.confidence_level("confidence", confidence)
-    given = {
-        f.name: keywords.pop(f.name) for f in fields(montecarlo.Settings) if f.name in keywords
-    }
+    names = [each.name for each in fields(montecarlo.Settings)]
+    given = {name: keywords.pop(name) for name in names if name in keywords}
     simulation = with_keywords(montecarlo.Settings() if simulation is None else simulation, given)
     require_tail(np.array([level]), simulation.paths)
     limits.SCENARIOS.check("paths", simulation.paths)

@@ -173,11 +173,8 @@ class _Ledger:
             is_whole = np.bincount(row)[row] == 1
             price = np.where(holdings.is_priced[row] & is_whole, holdings.dirty[row] / 100, price)
         first, place = distinct(price, days)
-        price, days, principal = (
-            price[first],
-            days[first],
-            np.bincount(place.astype(np.intp), principal),
-        )
+        price, days = price[first], days[first]
+        principal = np.bincount(place.astype(np.intp), principal)
         for month in pairwise(self._ends):
             start, stop = np.minimum.outer(month, days)
             growth = price ** (1 - stop / days) - price ** (1 - start / days)

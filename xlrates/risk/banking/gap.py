@@ -69,12 +69,9 @@ class RepricingGap(Result):
     def as_table(self) -> Table:
         """A row for each bucket."""
         sides = {"assets": self.assets, "liabilities": self.liabilities, "swaps": self.swaps}
-        net = {
-            "gap": self.gap,
-            "cumulative_gap": self.gap.cumsum(),
-            "net_interest": self.net_interest,
-        }
-        return Table({"bucket": self.buckets, "midpoint": self.midpoints, **sides, **net})
+        gaps = {"gap": self.gap, "cumulative_gap": self.gap.cumsum()}
+        times = {"bucket": self.buckets, "midpoint": self.midpoints}
+        return Table({**times, **sides, **gaps, "net_interest": self.net_interest})
 
     def _figures(self) -> Iterator[tuple[str, Any]]:
         yield from {"assets": self.assets.sum(), "liabilities": self.liabilities.sum()}.items()

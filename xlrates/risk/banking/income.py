@@ -23,6 +23,7 @@ from xlrates.results import Result
 from xlrates.risk.banking.accruals import TENORS, accruals, forward_rates
 from xlrates.risk.banking.opening import banking_book, book_findings
 from xlrates.risk.banking.repricing import about_rows, pass_throughs
+from xlrates.risk.daily.ageing import Day
 from xlrates.risk.daily.figures import Figures
 from xlrates.risk.daily.stress_table import read_stresses
 from xlrates.risk.model_book import checked_simulation, method_notes, quantile_error, read_book
@@ -176,7 +177,7 @@ def income_projection(
 def earnings_at_risk(
     bonds: Any,
     model: ShortRateModel,
-    settlement: Any,
+    settlement: Day,
     months: int,
     confidence: float = 0.99,
     settings: Settings = DEFAULTS,
@@ -225,10 +226,8 @@ def earnings_at_risk(
     accrued = accruals(portfolio, count, is_constant)
     [(name, exposures)] = accrued.exposures.items()
     used = np.union1d(0, np.flatnonzero(exposures.any(axis=(1, 2))))
-    tenors, forwards = (
-        TENORS[used],
-        forward_rates(portfolio.market.curves[name], accrued.times)[used],
-    )
+    tenors = TENORS[used]
+    forwards = forward_rates(portfolio.market.curves[name], accrued.times)[used]
     curves = future_curves(model, today, accrued.times[1:], float(tenors[-1]), simulation)
     incomes, fall = np.tile(accrued.base, (curves.paths, 1)), 0.0
     for month in range(1, count + 1):

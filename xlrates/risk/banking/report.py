@@ -39,9 +39,8 @@ EU_INCOME_SHARE = 0.05
 _EU_SHARE_OF_GAINS = 0.5
 NII_SCENARIOS = 2  # the first, which are the parallel ones
 # In the order of BASEL_SCENARIOS (Basel Committee, 2016, tables 3 and 4).
-_SPEEDS = tuple(
-    map(repricing.Speeds, (0.8, 1.2, 0.8, 1.2, 0.8, 1.2), (1.2, 0.8, 0.8, 1.2, 1.2, 0.8))
-)
+_PREPAYMENT, _WITHDRAWAL = (0.8, 1.2, 0.8, 1.2, 0.8, 1.2), (1.2, 0.8, 0.8, 1.2, 1.2, 0.8)
+_SPEEDS = tuple(map(repricing.Speeds, _PREPAYMENT, _WITHDRAWAL))
 _NOT_ASKED = "n/a"  # Basel asks for the income under the parallel shocks alone
 
 
@@ -257,19 +256,15 @@ def _of_repricing_flows(
             curve = portfolio.market.curves[routes.curves[routes.curve[row]]]
             terms, term = np.unique(years[chosen], return_inverse=True)
             moves = np.vstack([0 * terms, shifts.of(str(routes.currency[row]), curve, terms)])
-            discounts, is_counted = (
-                curve.discount(terms) * np.exp(-moves * terms),
-                is_valued[rows[chosen]],
-            )
+            discounts = curve.discount(terms) * np.exp(-moves * terms)
+            is_counted, currency = is_valued[rows[chosen]], currencies.of[row]
             for scenario, flows in enumerate(scenarios):
                 amounts = (flows.principal[chosen] + flows.interest[chosen]) * is_counted
-                values[currencies.of[row], scenario] += (
-                    np.bincount(term, amounts) @ discounts[scenario]
-                )
+                values[currency, scenario] += np.bincount(term, amounts) @ discounts[scenario]
                 if 0 < scenario <= NII_SCENARIOS:
                     earned = moves[scenario] * (1 - terms).clip(0)
                     repriced = np.bincount(term, flows.principal[chosen] * passed[rows[chosen]])
-                    income[currencies.of[row], scenario - 1] += repriced @ earned
+                    income[currency, scenario - 1] += repriced @ earned
     return values, income
 
 
@@ -277,9 +272,8 @@ def _currencies(portfolio: Portfolio, currency_code: str) -> Texts:
     holdings, code = portfolio.holdings, currency_code.strip().upper()
     named, is_converted = holdings.bonds.terms.currency, holdings.marks.fx.rate != 1
     unconverted = set(np.where(named == "", code, named)[~is_converted].tolist())
-    unconverted = (
-        {portfolio.settings.base_currency} if portfolio.settings.base_currency else unconverted
-    )
+    if base := portfolio.settings.base_currency:
+        unconverted = {base}
     if unconverted and code not in unconverted:
         raise InputError(
             "`currency_code` is {code}, but the amounts of the table `bonds` are in {other}. Give "

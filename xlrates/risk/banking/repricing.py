@@ -102,14 +102,13 @@ def behaviour_findings(holdings: Holdings) -> list[Finding]:
     no_dates = Message(
         "A loan is prepaid only on its payment dates, and these pay nothing before maturity."
     )
+    is_overnight = holdings.is_cash & (share == 0)
     is_cut = (share < terms.core_share) | (years < terms.core_maturity)
     pays_once = (bonds.coupon == 0) & ~traits.amortizes(bonds)
     return [
         *holdings.worst_date_notes(),
         about_rows(holdings, (share > 0) & is_cut, "core_deposits_capped", capped),
-        about_rows(
-            holdings, holdings.is_cash & (share == 0), "reprices_overnight", overnight, "note"
-        ),
+        about_rows(holdings, is_overnight, "reprices_overnight", overnight, "note"),
         about_rows(holdings, (terms.prepayment > 0) & pays_once, "no_prepayment_dates", no_dates),
     ]
 
@@ -143,9 +142,8 @@ def _of_legs(holdings: Holdings, rows: Ints) -> Repricing:
 
 def _scheduled(holdings: Holdings, rows: Ints) -> Repricing:
     paid, principal = holdings.flows.take(rows).payments()
-    return Repricing(
-        rows[paid.bond], paid.years.clip(OVERNIGHT), principal, paid.amounts - principal
-    )
+    years = paid.years.clip(OVERNIGHT)
+    return Repricing(rows[paid.bond], years, principal, paid.amounts - principal)
 
 
 def _periods(flows: Repricing) -> tuple[Floats, Floats]:

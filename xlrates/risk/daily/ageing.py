@@ -4,6 +4,7 @@ The engine resolves the same rows on the later date, so every instrument ages by
 """
 
 import copy
+import datetime as dt
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -28,6 +29,7 @@ from xlrates.portfolio.pricers.discounted import Discounted
 from xlrates.portfolio.pricers.pricer import Groups
 from xlrates.portfolio.valuation import Valuation
 
+Day: TypeAlias = dt.date | np.datetime64 | str
 # For each currency, an amount for each row of a book.
 ByCurrency: TypeAlias = dict[str, Floats]
 
@@ -191,12 +193,9 @@ def implied_spreads(priced: tuple[Floats, Floats], on_curve: tuple[Floats, Float
 def exchange_rates(book: Portfolio, code: str) -> Floats:
     """Returns the rate that converts each row's payments in that currency."""
     in_currency, rates = book.routes.currency == code, book.holdings.marks.fx.rate
-    usual = (
-        rates[in_currency][0]
-        if in_currency.any()
-        else spot_rates(book.data, book.currency).get(code, 1)
-    )
-    return np.where(in_currency, rates, usual)
+    if in_currency.any():
+        return np.where(in_currency, rates, rates[in_currency][0])
+    return np.full(rates.size, spot_rates(book.data, book.currency).get(code, 1.0))
 
 
 def without_fx(market: Market) -> Market:
@@ -268,9 +267,8 @@ def _left_and_owed(
     # The place of each payment among those that are left: negative for those that have gone.
     place = np.arange(paid.bond.size) - (paid.starts + (counts - left).clip(0))[paid.bond]
     is_gone = (place < 0) | (paid.dates <= date) & (counts > 1)[paid.bond]
-    outstanding, whole = (
-        np.bincount(paid.bond, amounts_due) for amounts_due in (principal * ~is_gone, principal)
-    )
+    outstanding = np.bincount(paid.bond, principal * ~is_gone)
+    whole = np.bincount(paid.bond, principal)
     interest = (paid.amounts - principal) * ((place == 0) & is_ex[paid.bond])
     owed = np.bincount(paid.bond, (paid.amounts * is_gone + interest) * (paid.dates > date))
     legs = holdings.resolved.legs

@@ -192,10 +192,8 @@ def risk_by_group(
         sizes = (sizes[:, :, None] * applies[:, None, :]).reshape(3, -1)
     table = np.column_stack([np.vstack([sizes, risks]), [*by_row.sum(axis=1), *total, total[0]]])
     shown = slice(None) if headers or kinds else slice(-1, None)
-    names, measures = (
-        (*names, TOTAL)[shown],
-        dict(zip(_MEASURES, table[:, shown] + 0.0, strict=True)),
-    )
+    names = (*names, TOTAL)[shown]
+    measures = dict(zip(_MEASURES, table[:, shown] + 0.0, strict=True))
     uses = [] if limits is None else limit_uses(limits, headers, names, measures)
     value, dv01, spread_dv01, var, es, parts = measures.values()
     findings = tuple(review_findings(review, level, method))

@@ -22,7 +22,7 @@ from xlrates.tables import Rows, Table
 TARGETS = ("variance", "key-rates")
 HEDGES = limits.Limit(500, Message("hedges"))
 # The share of a hedge's risk, as a standard deviation, that the earlier hedges must leave for it
-# to count as another. With less, fitting it would take opposite amounts thirty times too large.
+# to count as distinct. With less, the fit would take opposite amounts thirty times too large.
 _DISTINCT = 0.03
 _NOTICED = 0.01  # the share of the key-rate risk that may be left without a warning
 
@@ -152,11 +152,11 @@ def _key_rates(book: Portfolio, hedge_book: Portfolio) -> tuple[Floats, Floats]:
 
 
 def _distinct(effects: Floats, ids: tuple[str, ...]) -> tuple[list[int], list[Finding]]:
-    """The hedges that the earlier ones cannot stand in for, and a finding for each of the rest."""
+    """Returns the hedges that earlier ones cannot stand in for, and a finding for each other."""
     used: list[int] = []
     findings, sizes = [], np.linalg.norm(effects, axis=0)
-    # R has the same lengths and angles as the columns, and at most a row for each hedge.
-    units = np.linalg.qr(effects / np.where(sizes > 0, sizes, 1), mode="r")
+    # The factor R keeps the columns' lengths and angles, in no more rows than there are hedges.
+    units = np.asarray(np.linalg.qr(effects / np.where(sizes > 0, sizes, 1), mode="r"))
     for hedge, name in enumerate(ids):
         mix = np.linalg.lstsq(units[:, used], units[:, hedge], rcond=None)[0]
         if np.linalg.norm(units[:, hedge] - units[:, used] @ mix) > _DISTINCT:

@@ -117,4 +117,5 @@ def _long_form(frame: Any, known: Mapping[str, str], label: str, wide: tuple[str
         return frame.set_axis(labels).rename_axis(label) if has_labels else frame
     cells = zip(labels, frame.to_numpy(object, na_value=None), strict=True)
     rows = [[name, *pair] for name, row in cells for pair in zip(frame, row, strict=True)]
-    return [[label, *wide], *(r for r in rows if r[2] is not None and r[1] not in _COMMENTS)]
+    filled = (row for row in rows if row[2] is not None and words_of(row[1]) not in _COMMENTS)
+    return [[label, *wide], *filled]

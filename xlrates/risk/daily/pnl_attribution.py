@@ -24,7 +24,7 @@ from xlrates.portfolio.grouping import TOTAL
 from xlrates.portfolio.portfolio import By, Portfolio
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.results import Result
-from xlrates.risk.daily.ageing import AgedBook, aged, exchange_rates
+from xlrates.risk.daily.ageing import AgedBook, Day, aged, exchange_rates
 from xlrates.risk.daily.two_dates import findings_of_both, matched_rows, opened_on_both
 from xlrates.risk.measures import book_warnings
 from xlrates.risk.quality.review import require_sound_market
@@ -84,8 +84,8 @@ def pnl_explain(
     bonds_before: Any,
     bonds_after: Any,
     curves: Any = None,
-    start: Any = None,
-    finish: Any = None,
+    start: Day | None = None,
+    finish: Day | None = None,
     settings: Settings = DEFAULTS,
     *,
     by: By = None,
@@ -129,9 +129,8 @@ def pnl_explain(
     is_changed = _has_other_terms(before, after, places)
     # A future stays worth nothing: its gain is paid each day as margin.
     is_margined = traits.is_margined(before.holdings.bonds)
-    margin = np.where(
-        is_margined, first_known(_margins(aged_book, after, places), model_value), 0.0
-    )
+    margin = first_known(_margins(aged_book, after, places), model_value)
+    margin = np.where(is_margined, margin, 0.0)
     causes["spread"] += margin - model_value * is_margined
     cash, model_value = cash + margin, model_value * ~is_margined
     closing = _closing_values(aged_book, after, places, model_value)
@@ -174,14 +173,10 @@ def _of_time_and_market(
     before, old, new = aged_book.book, aged_book.market, aged_book.later_market
     opening, cash = before.valuation.dirty_values, aged_book.total(aged_book.cash)
     markets = old, _with_rates_of(old, new), new
-    is_margined, steps = (
-        traits.is_margined(before.holdings.bonds),
-        list(map(aged_book.values, markets)),
-    )
-    steps = [
-        {code: by_row - is_margined * steps[0][code] for code, by_row in step.items()}
-        for step in steps
-    ]
+    is_margined = traits.is_margined(before.holdings.bonds)
+    steps = [aged_book.values(market) for market in markets]
+    # A future is worth nothing at the start, so only its change counts.
+    steps = [{code: s[code] - is_margined * steps[0][code] for code in s} for s in steps]
     values = steps[-1]
     unmoved, at_rates, at_spreads = map(aged_book.total, steps)
     gap = aged_book.marks_over_model()
@@ -223,9 +218,8 @@ def _fx_growth(before: Portfolio, after: Portfolio, places: Ints, code: str) -> 
     """Returns the growth of each row's exchange rate, by the two books or else by the history."""
     if (is_held := after.routes.currency == code).any():
         rates = exchange_rates(after, code)
-        return np.where(places >= 0, rates[places], rates[is_held][0]) / exchange_rates(
-            before, code
-        )
+        rates = np.where(places >= 0, rates[places], rates[is_held][0])
+        return rates / exchange_rates(before, code)
     old, new = (spot_rates(book.data, before.currency).get(code) for book in (before, after))
     return np.full(places.size, new / old if old and new else 1.0)
 
@@ -263,9 +257,8 @@ def _trades(
     """The gain on each later row's change of position, and the ids traded with no price."""
     holdings, is_matched = after.holdings, places >= 0
     face, marks = holdings.bonds.face, holdings.marks
-    old_face, old_value = (
-        np.bincount(places[is_matched], x[is_matched], face.size) for x in (aged_book.face, closing)
-    )
+    old_face = np.bincount(places[is_matched], aged_book.face[is_matched], face.size)
+    old_value = np.bincount(places[is_matched], closing[is_matched], face.size)
     # An amortizer's face is rounded by whoever lists it.
     is_traded = np.abs(face - old_face) > 1e-6 * np.abs(face)
     money = marks.ratio * marks.fx.rate / 100
@@ -308,9 +301,8 @@ def _gains_per_100(book: Portfolio, is_dealt: Bools, prices: Floats, close: Floa
             "its rate. For a contract dealt at market, type 0.",
             id=quote(book.ids[is_far.argmax()]),
         )
-    return np.select(
-        [is_future, is_upfront], [of_future, close - prices], close - written * to_real
-    )
+    of_bond = close - written * to_real
+    return np.select([is_future, is_upfront], [of_future, close - prices], of_bond)
 
 
 def _trade_prices(book: Portfolio) -> Floats:

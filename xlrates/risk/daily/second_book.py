@@ -103,8 +103,7 @@ def joint_scenarios(
     require_enough(window, level, method, settings)
     moves = make_scenarios(window, method, settings).moves
     first, second = ([window.factors.index(f) for f in each.factors] for each in (book, other))
-    findings = review_findings(review, level, method) + findings_about(
-        argument, book_warnings(other)
-    )
+    findings = review_findings(review, level, method)
+    findings += findings_about(argument, book_warnings(other))
     rule = settings.tail_rule(method)
     return JointScenarios(moves[:, first], moves[:, second], level, rule, findings)

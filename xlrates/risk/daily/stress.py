@@ -21,7 +21,7 @@ from xlrates.portfolio.pricers.pricer import Groups
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.portfolio.valuation import Valuation
 from xlrates.results import Result
-from xlrates.risk.daily.ageing import aged
+from xlrates.risk.daily.ageing import Day, aged
 from xlrates.risk.daily.stress_table import read_stresses
 from xlrates.risk.measures import book_warnings
 from xlrates.risk.quality.review import require_sound_market
@@ -100,7 +100,7 @@ def portfolio_stress(
     settings: Settings = DEFAULTS,
     *,
     by: By = None,
-    at: Any = None,
+    at: Day | None = None,
     date_system: int = 1900,
     **keywords: Any,
 ) -> StressLosses:
@@ -206,11 +206,8 @@ def _gains_until(
             today=str(portfolio.date),
         )
     aged_book = aged(portfolio, date)
-    earned = (
-        aged_book.total(aged_book.values(aged_book.market))
-        + aged_book.total(aged_book.cash)
-        + aged_book.marks_over_model()
-    )
+    still_held = aged_book.total(aged_book.values(aged_book.market))
+    earned = still_held + aged_book.total(aged_book.cash) + aged_book.marks_over_model()
     gains = np.tile(groups.totals(earned - portfolio.valuation.dirty_values), (len(moves), 1))
     if aged_book.left is not None:
         later = _full_valuation(aged_book.left.valuation, replace(market, date=date))

@@ -10,7 +10,7 @@ import numpy as np
 from xlrates.arrays import Floats, Ints
 from xlrates.data import CurveHistory
 from xlrates.data.cells.currency_text import parse_pair
-from xlrates.data.cells.one_cell import Grid, to_number
+from xlrates.data.cells.one_cell import Cell, Grid, to_number
 from xlrates.data.cells.tenor_text import parse_heading
 from xlrates.data.tables.factor_columns import parse_factor
 from xlrates.errors import InputError
@@ -39,7 +39,8 @@ _COLUMNS = {
     "factor": (),
     "shift": ("choque", "cambio"),
 }
-_EVERY = {
+# The words that shift every factor of one kind.
+_KINDS = {
     **dict.fromkeys(("rates", "tasas"), RATE),
     **dict.fromkeys(("spread", "spreads", "sobretasa", "sobretasas"), SPREAD),
     **dict.fromkeys(("fx", "divisas"), FX),
@@ -68,7 +69,7 @@ def names_episodes(source: Any) -> bool:
 
 
 def episodes_table() -> Grid:
-    return [["scenario", "from", "to"], *([name, first, last] for name, first, last in EPISODES)]
+    return [["scenario", "from", "to"], *(list[Cell](episode) for episode in EPISODES)]
 
 
 def read_stresses(
@@ -209,9 +210,8 @@ def _shift(row: Row, kind: str) -> float:
 
 def _columns(target: _Target, market: Market) -> Ints:
     kind, family, _ = target
-    return np.flatnonzero(
-        [f.kind == kind and family in (None, fold(f.name)) for f in market.factors]
-    )
+    is_hit = [f.kind == kind and family in (None, fold(f.name)) for f in market.factors]
+    return np.flatnonzero(is_hit)
 
 
 @lru_cache(maxsize=1)  # every row of a table of scenarios asks for the same
@@ -219,11 +219,8 @@ def _known_targets(table: CurveHistory) -> tuple[dict[str, _Target], set[_Target
     """Returns each series of the curves by its header, and those with each whole curve added."""
     rates = zip(table.issuers, table.tenors.tolist(), table.labels, strict=True)
     known = {fold(label): _Target(RATE, fold(name), tenor) for name, tenor, label in rates}
-    known |= {
-        fold(each.label): _Target(SPREAD, fold(each.name), each.tenor)
-        for each in table.factors
-        if each.kind == SPREAD
-    }
+    spreads = (each for each in table.factors if each.kind == SPREAD)
+    known |= {fold(each.label): _Target(SPREAD, fold(each.name), each.tenor) for each in spreads}
     return known, {*known.values(), *(each._replace(tenor=None) for each in known.values())}
 
 
@@ -235,7 +232,7 @@ def _target(row: Row, portfolio: Portfolio) -> _Target:
         readings.append(_Target(SPREAD, fold(spread.name), spread.tenor))
     if heading := parse_heading(text):
         readings.append(_Target(RATE, fold(heading.issuer), heading.tenor))
-    kind = _EVERY.get(fold(text))
+    kind = _KINDS.get(fold(text))
     if kind == FX or kind in {each.kind for each in targets}:
         return _Target(str(kind), None)
     for reading in readings:
@@ -248,10 +245,8 @@ def _pair_loadings(row: Row, pair: str, portfolio: Portfolio, market: Market) ->
     """Returns how the log of each currency's price moves with the pair's, if no other pair does."""
     signs = {pair: 1, pair[3:] + pair[:3]: -1}
     is_header = any(each.name in signs for each in portfolio.data.table.factors)
-    rates, loadings = (
-        portfolio.data.exchange_rates(portfolio.currency),
-        np.zeros(market.levels.size),
-    )
+    rates = portfolio.data.exchange_rates(portfolio.currency)
+    loadings = np.zeros(market.levels.size)
     for code, column in market.currencies.items():
         if is_header and code in rates:
             loadings[column] = sum(sign * signs.get(s.name, 0) for s, sign in rates[code].pairs)

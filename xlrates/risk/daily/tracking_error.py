@@ -141,7 +141,8 @@ def _read(source: Any, settings: Any) -> "tuple[data.Bonds, bool]":
     except InputError:
         if not weights:
             raise
-    header[column := weights[0]] = "face"
+    column = weights[0]
+    header[column] = "face"
     for line, row in enumerate(rows, 1):
         if not is_blank(row[column]):
             row[column] = _WEIGHTED_FACE * to_number(sheet.place(line, column), row[column])

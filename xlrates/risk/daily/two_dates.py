@@ -130,9 +130,7 @@ def opened_on(
             table = book.resolution.table
             has_matured = (table.maturity <= day) | traits.is_settled_before(table, day)
             has_matured &= np.isin(table.ids, earlier.ids)
-            faults = {
-                row: fault for row, fault in book.resolution.faults.items() if not has_matured[row]
-            }
+            faults = {row: e for row, e in book.resolution.faults.items() if not has_matured[row]}
             if book.resolution.holdings:
                 book = book._replace(resolution=replace(book.resolution, faults=faults))
         return Portfolio(book, None, on_day)

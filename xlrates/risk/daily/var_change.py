@@ -7,6 +7,7 @@ from xlrates import checks
 from xlrates.entry_points import entry_point
 from xlrates.findings import Finding
 from xlrates.portfolio.settings import DEFAULTS, Settings
+from xlrates.risk.daily.ageing import Day
 from xlrates.risk.daily.figures import Figures
 from xlrates.risk.daily.second_book import same_window
 from xlrates.risk.daily.two_dates import findings_of_both, opened_on_both
@@ -44,8 +45,8 @@ def var_change(
     bonds_before: Any,
     bonds_after: Any,
     curves: Any = None,
-    start: Any = None,
-    finish: Any = None,
+    start: Day | None = None,
+    finish: Day | None = None,
     confidence: float = 0.99,
     method: str = "historical",
     settings: Settings = DEFAULTS,

@@ -23,7 +23,7 @@ from xlrates.risk.daily.figures import Figures
 from xlrates.risk.daily.input_tables import is_numbered
 
 _LABELS = ("", "scenario", "escenario", "date", "fecha")
-_LEAST_FOR_A_COUNT = 20  # so many whole numbers in order are no P&L
+_LEAST_FOR_A_COUNT = 20  # so many whole numbers in order are scenario numbers, and not P&L
 
 
 @dataclass(frozen=True)
@@ -88,11 +88,8 @@ def scenario_var(
     if isinstance(pnl, Mapping):
         pnl = {as_text(name): column for name, column in pnl.items()}
     elif is_frame:
-        pnl = (
-            (pnl.to_frame() if pnl.ndim == 1 else pnl)
-            .reset_index(drop=True)
-            .rename(columns=as_text)
-        )
+        pnl = pnl.to_frame() if pnl.ndim == 1 else pnl
+        pnl = pnl.reset_index(drop=True).rename(columns=as_text)
     sheet = open_sheet(pnl, "pnl", {}, lambda _: True)
     is_named = words_of(sheet.rows[0][0]) in _LABELS
     has_header = is_frame or is_named or any(map(_is_word, sheet.rows[0][sheet.width > 1 :]))

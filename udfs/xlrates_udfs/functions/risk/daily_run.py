@@ -208,9 +208,8 @@ def VaRTest(
         days.append(read_date(names[0], day))
         amounts.append(to_number(names[1], reported))
         gains.append(to_number(names[2], gain))
-    return shared.backtest_rows(
-        risk.var_test(np.array(days, "datetime64[D]"), amounts, gains, confidence), options
-    )
+    result = risk.var_test(np.array(days, "datetime64[D]"), amounts, gains, confidence)
+    return shared.backtest_rows(result, options)
 
 
 @worksheet_function(
