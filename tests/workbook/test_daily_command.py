@@ -217,7 +217,7 @@ def test_the_first_page_answers_in_order(run, flags, tmp_path, language, phrases
     ("flags", "words"),
     [
         (["--fail-on-breach"], "--fail-on-breach needs --limits"),
-        (["--start", "2024-12-08"], "--start is 2024-12-08, and curves has no rates"),
+        (["--start", "2024-12-08"], "--start is 2024-12-08, and the table `curves` has no rates"),
         (["--by", "Mesa"], "no such column"),
     ],
 )

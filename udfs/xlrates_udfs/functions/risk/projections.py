@@ -1,6 +1,6 @@
 """A whole book in the future: its value and its income, under scenarios or a short-rate model."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Integer, Range
 from xlrates_udfs.cells.models import ModelBlock
-from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option, integer_option
+from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option, integer_option
 from xlrates_udfs.cells.risk import Bonds, Confidence, CurvesOrBlock
 from xlrates_udfs.cells.times import Years
 from xlrates_udfs.context import CALLER
@@ -39,7 +39,12 @@ RAMP = integer_option("ramp", "The months over which each scenario comes on. Def
 OUTPUT = choice_option(
     "output", "summary (default), or quantiles of each month's income.", ("summary", "quantiles")
 )
-_OF_BOOK = (shared.MARK, shared.STRICT, shared.WORST_DATE, *tables.BOND_OPTIONS)
+_OF_BOOK: tuple[Option[Any], ...] = (
+    shared.MARK,
+    shared.STRICT,
+    shared.WORST_DATE,
+    *tables.BOND_OPTIONS,
+)
 
 
 @worksheet_function(
