@@ -22,8 +22,8 @@ class Proxy(NamedTuple):
 
 
 def shape_proxies(panel: Panel) -> list[Proxy]:
-    """On the panel's nearest tenors. One whose tenors then fall together is left out."""
-    found = []
+    """Uses the panel's nearest tenors, and leaves out a proxy for which two of those coincide."""
+    proxies = []
     for shape, (weights, text, definitions) in _SHAPES.items():
         for number, months in enumerate(definitions, 1):
             columns = np.abs(12 * panel.tenors[:, None] - months).argmin(axis=0)
@@ -31,5 +31,5 @@ def shape_proxies(panel: Panel) -> list[Proxy]:
             is_apart = shape == "level" or len(set(columns.tolist())) == len(months)
             if is_apart and np.ptp(values) > 1e-12:
                 labels = [panel.labels[column] for column in columns]
-                found.append(Proxy(f"{shape} {number}", text.format(*labels), values))
-    return found
+                proxies.append(Proxy(f"{shape} {number}", text.format(*labels), values))
+    return proxies

@@ -1,6 +1,6 @@
 """The factors' first-order vector autoregression."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,9 +35,15 @@ class Dynamics(NamedTuple):
 
 
 def roots_of(phi: Floats) -> np.ndarray:
-    """The eigenvalues, as complex numbers from the largest. All inside one means stationary."""
+    """Returns the eigenvalues, largest first. The VAR is stationary if every modulus is under 1."""
     roots = np.linalg.eigvals(phi).astype(complex)
     return np.asarray(roots[np.lexsort((-roots.imag, -np.abs(roots)))])
+
+
+def root_columns(roots: np.ndarray) -> dict[str, Any]:
+    """Returns the columns of a table of those eigenvalues."""
+    parts = {"real": roots.real, "imaginary": roots.imag, "modulus": np.abs(roots)}
+    return {"root": range(1, roots.size + 1), **parts}
 
 
 def applied(matrix: Floats, vector: Floats) -> Floats:
@@ -54,12 +60,12 @@ def regress(design: Floats, outcomes: Floats) -> Floats:
 
 def consecutive(values: Floats, seen: Bools) -> tuple[Floats, Floats]:
     """The rows before and after each step whose two ends were both observed."""
-    whole = seen[:-1] & seen[1:]
-    return values[:-1][whole], values[1:][whole]
+    both_seen = seen[:-1] & seen[1:]
+    return values[:-1][both_seen], values[1:][both_seen]
 
 
 def fit_dynamics(states: Floats, seen: Bools, separate: bool = False) -> tuple[Dynamics, Floats]:
-    """Least squares, and the covariance of `stacked()` read by rows.
+    """Fits the VAR by least squares. Also returns the covariance of `stacked()`, row by row.
 
     With `separate`, each factor depends on its own past alone.
     """

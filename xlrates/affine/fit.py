@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlrates import data
-from xlrates.affine.estimators.acm import fit_acm, short_end_faults
+from xlrates.affine.estimators.acm import fit_acm, short_end_warnings
 from xlrates.affine.estimators.benchmarks import fit_diebold_li, fit_random_walk
 from xlrates.affine.estimators.estimates import Estimate, Sample
 from xlrates.affine.estimators.latent import fit_latent
@@ -18,7 +18,10 @@ from xlrates.affine.panel import Panel, make_panel
 from xlrates.affine.results import TermStructureFit
 from xlrates.affine.settings import SPECS, FitSettings
 from xlrates.arrays import Floats
+from xlrates.curves.inputs import refuse_read_again
+from xlrates.data.settings import Settings
 from xlrates.data.tables.results import CurveHistory, DatedTable
+from xlrates.entry_points import entry_point, refuse_unknown, with_keywords
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.messages import Message
 from xlrates.names import choose
@@ -38,24 +41,76 @@ _ESTIMATORS: dict[str, Callable[[Sample], Estimate]] = {
 }
 
 
+@entry_point
 def fit_term_structure(
-    curves: Any, spec: str = "observable", macro: Any = None, settings: FitSettings | None = None
+    curves: Any,
+    spec: str = "observable",
+    macro: Any = None,
+    settings: FitSettings | None = None,
+    **keywords: Any,
 ) -> TermStructureFit:
-    """Fits `spec` to monthly zero yields. Daily or weekly curves are averaged by month.
+    """Fits a dynamic term-structure model to a history of zero yields, with no starting values.
 
-    `curves` and `macro` are tables from `xlrates.data`, or anything that it reads.
+    The first three specs are Gaussian affine models without arbitrage (Ang and Piazzesi, 2003).
+    Over one period the factors x follow x' = c + phi x + sigma e, the short rate is
+    alpha0 + alpha1 . x, and the prices of risk are lambda0 + lambda1 x.
+
+    Parameters
+    ----------
+    curves : DataFrame, path or data.CurveHistory
+        Continuous zero yields, with a row per date and a column per tenor. Daily or weekly rows
+        become months. A fit needs at least 24 consecutive periods.
+    spec : {"observable", "latent", "acm", "diebold-li", "random-walk"}
+        The model: one of the two of Lelo-de-Larrea (2020), that of Adrian, Crump and Moench
+        (2013), that of Diebold and Li (2006), or a random walk.
+    macro : DataFrame, Series, path or data.DatedTable, optional
+        Dated macro series of any frequency, which become further factors.
+    settings : FitSettings, optional
+        The number of factors and the other choices.
+    **keywords
+        Fields of `FitSettings`, such as factors=2, and options of `data.read_curves`, such as
+        units="percent".
+
+    Returns
+    -------
+    TermStructureFit
+        The fitted model, with `summary()`, `forecast()` and `term_premium()`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from xlrates import affine
+    >>> moves = np.random.default_rng(1).normal(0, 0.001, (72, 4)).cumsum(axis=0)
+    >>> months = pd.period_range("2019-01", periods=72, freq="M")
+    >>> curves = pd.DataFrame(0.05 + moves, months, ["3M", "2Y", "5Y", "10Y"])
+    >>> fit = affine.fit_term_structure(curves, "diebold-li", tau=2)
+    >>> fit.forecast(2, ["10Y"]).to_frame().round(3)
+            10Y
+    step
+    1     0.044
+    2     0.044
     """
-    spec, settings = choose("spec", spec, SPECS), settings or FitSettings()
+    spec = choose("spec", spec, SPECS)
+    history, table, settings = read_inputs(curves, macro, settings, keywords)
     settings.refuse_unused([spec], macro is not None)
     # Holding returns need prices on a date, not averages.
     sampling = settings.sampling or ("end" if spec == "acm" else "average")
-    history, table = read_inputs(curves, macro)
     return fit_panel(make_panel(history, settings, sampling), spec, table, settings)
 
 
-def read_inputs(curves: Any, macro: Any) -> tuple[CurveHistory, DatedTable | None]:
-    history = data.read_curves(curves)
-    return history, None if macro is None else data.read_dated_table(macro, argument="macro")
+def read_inputs(
+    curves: Any, macro: Any, settings: FitSettings | None, keywords: dict[str, Any]
+) -> tuple[CurveHistory, DatedTable | None, FitSettings]:
+    """Reads both tables. Each keyword is a field of the settings or an option of the reader."""
+    refuse_unknown(keywords, [*FitSettings.__annotations__, *Settings.__annotations__])
+    reading = {key: keywords.pop(key) for key in Settings.__annotations__ if key in keywords}
+    refuse_read_again(curves, reading)
+    if macro is not None:  # the other options, such as the units, describe the curves alone
+        layout = {key: reading[key] for key in ("date_order", "missing") if key in reading}
+        macro = data.read_dated_table(macro, argument="macro", **layout)
+    settings = with_keywords(FitSettings() if settings is None else settings, keywords)
+    return data.read_curves(curves, **reading), macro, settings
 
 
 def fit_panel(
@@ -63,50 +118,51 @@ def fit_panel(
 ) -> TermStructureFit:
     _refuse_short(panel, FEWEST_PERIODS)
     sample, notes = _sample(panel, spec, macro, settings)
-    fit = _fitted(sample, spec, notes, int(panel.months[-1]))
+    fit = TermStructureFit(
+        spec, (), notes, sample.panel, _estimate(sample, spec), int(panel.months[-1]), sample
+    )
     if spec == "acm" and settings.factors is None and _is_poor(fit, sample):
-        fit, sample = _without_noise(fit, sample, notes, int(panel.months[-1]))
-    return replace(fit, warnings=_faults(fit, sample))
+        fit, sample = _without_noise(fit, sample)
+    return replace(fit, warnings=_warnings(fit, sample))
 
 
-def _without_noise(
-    fit: TermStructureFit, sample: Sample, notes: tuple[str, ...], last_month: int
-) -> tuple[TermStructureFit, Sample]:
-    """A component that is only the quotes' noise prices no return.
+def _without_noise(fit: TermStructureFit, sample: Sample) -> tuple[TermStructureFit, Sample]:
+    """Drops the last components until the fit is good, since they may be only the quotes' noise.
 
-    The cross-sectional regression then gives it an arbitrary risk-neutral root, and one above 1
-    is raised to the power of the longest maturity.
+    Noise prices no return, so the cross-sectional regression gives it an arbitrary risk-neutral
+    root. One above 1 is then raised to the power of the longest maturity.
     """
     for count in range(sample.factors - 1, 1, -1):
         fewer = sample._replace(factors=count)
-        note = Message(
-            "Factors used: {most}. The further components are noise, which makes the prices "
-            "explode.",
-            most=count,
-        )
-        if not _is_poor(again := _fitted(fewer, fit.spec, (*notes, note), last_month), fewer):
-            return again, fewer
+        refit = replace(fit, _estimate=_estimate(fewer, fit.spec), _sample=fewer)
+        if not _is_poor(refit, fewer):
+            note = Message(
+                "Factors used: {most}. The further components are noise, which makes the prices "
+                "explode.",
+                most=count,
+            )
+            return replace(refit, notes=(*fit.notes, note)), fewer
     return fit, sample
 
 
-def _reachable(sample: Sample) -> float:
+def _pca_error(sample: Sample) -> float:
+    """The error of as many principal components as the model has factors, which it cannot beat."""
     return float(np.linalg.norm(_component_sizes(sample.panel)[sample.factors :]))
 
 
 def _is_poor(fit: TermStructureFit, sample: Sample) -> bool:
-    return float(fit.rmse.mean()) > 3 * _reachable(sample) + _POOR_FIT
+    return float(fit.rmse.mean()) > 3 * _pca_error(sample) + _POOR_FIT
 
 
-def _fitted(sample: Sample, spec: str, notes: tuple[str, ...], last_month: int) -> TermStructureFit:
+def _estimate(sample: Sample, spec: str) -> Estimate:
     try:
         with np.errstate(all="ignore"):
-            estimate = _ESTIMATORS[spec](sample)
+            return _ESTIMATORS[spec](sample)
     except np.linalg.LinAlgError:
         raise NoSolutionError(
             "The fit did not converge: these curves do not determine the model. Use fewer "
             "factors, more tenors or a longer history."
         ) from None
-    return TermStructureFit(spec, (), notes, sample.panel, estimate, last_month, sample)
 
 
 def _sample(
@@ -115,12 +171,14 @@ def _sample(
     factors = MacroFactors((), np.empty((len(panel.dates), 0)), slice(0, len(panel.dates)), ())
     notes: list[str] = []
     if macro is not None and spec == "random-walk":
-        notes.append(Message("A random walk makes no use of macro."))
+        notes.append(Message("A random walk makes no use of the table `macro`."))
     elif macro is not None:
         factors = macro_factors(macro, panel.months, settings)
     used = panel.rows(factors.rows.start, factors.rows.stop)
     if len(used.dates) < len(panel.dates):
-        _refuse_short(used, FEWEST_PERIODS, Message("The overlap of curves and macro"))
+        _refuse_short(
+            used, FEWEST_PERIODS, Message("The overlap of the tables `curves` and `macro`")
+        )
     usable = used.known.sum(axis=0) >= _FEWEST_PER_TENOR
     notes += [*factors.notes, *_data_notes(panel, used, usable)]
     used = used.columns(usable)
@@ -132,7 +190,8 @@ def _sample(
     if is_two_step and abs(used.tenors[short] * used.periods_per_year - 1) > 0.2:
         notes.append(
             Message(
-                "curves has no one-period yield, so {tenor} stands in for the short rate.",
+                "The table `curves` has no one-period yield, so {tenor} stands in for the short "
+                "rate.",
                 tenor=used.labels[short],
             )
         )
@@ -140,13 +199,13 @@ def _sample(
     return sample, (*notes, *fewer)
 
 
-def _refuse_short(panel: Panel, least: int, what: str = "curves") -> None:
+def _refuse_short(panel: Panel, least: int, argument: str = "curves") -> None:
     steps = len(consecutive(panel.yields, panel.seen)[0])
     if steps + 1 < least:
         raise InputError(
-            "{what} is too short: it has {count} consecutive periods, and this model needs at "
+            "{argument} is too short: it has {count} consecutive periods, and this model needs at "
             "least {least}. Daily rows count as one period a month. Give a longer history.",
-            what=what,
+            argument=argument,
             count=steps + 1,
             least=least,
         )
@@ -157,7 +216,7 @@ def _data_notes(whole: Panel, used: Panel, usable: np.ndarray) -> list[str]:
     if len(used.dates) < len(whole.dates):
         notes.append(
             Message(
-                "Only {first} to {last} is used, where macro overlaps curves.",
+                "Only {first} to {last} is used, where the tables `macro` and `curves` overlap.",
                 first=str(used.dates[0]),
                 last=str(used.dates[-1]),
             )
@@ -197,16 +256,18 @@ def _factor_count(
         return wanted, []
     if most < 1 or settings.factors or spec == "diebold-li":
         raise InputError(
-            "{spec} with {count} factors needs {least} tenors, of which {count} move "
-            "independently. curves has {tenors}, of which {moving} do. Add tenors or use fewer "
-            "factors.",
+            "The model {spec} with {count} factors needs {least} tenors, of which {count} move "
+            "independently. The table `curves` has {tenors}, of which {moving} do. Add tenors or "
+            "use fewer factors.",
             spec=spec,
             count=wanted + extra,
             least=wanted + extra + spare,
             tenors=len(panel.tenors),
             moving=moving,
         )
-    note = Message("Factors used: {most}. curves cannot support {count}.", most=most, count=wanted)
+    note = Message(
+        "Factors used: {most}. The table `curves` cannot support {count}.", most=most, count=wanted
+    )
     return most, [note]
 
 
@@ -216,17 +277,17 @@ def _component_sizes(panel: Panel) -> Floats:
     return np.asarray(np.linalg.svd(deviations, compute_uv=False) / np.sqrt(deviations.size))
 
 
-def _faults(fit: TermStructureFit, sample: Sample) -> tuple[str, ...]:
-    faults = short_end_faults(sample.panel) if fit.spec == "acm" else []
+def _warnings(fit: TermStructureFit, sample: Sample) -> tuple[str, ...]:
+    warnings = short_end_warnings(sample.panel) if fit.spec == "acm" else []
     if not fit.converged:
-        faults.append(
+        warnings.append(
             Message(
                 "The fit did not converge, so these figures may not be the best. Use fewer factors "
                 "or a longer history."
             )
         )
     if fit.largest_root > 1 + 1e-9:
-        faults.append(
+        warnings.append(
             Message(
                 "The factors' dynamics are explosive (largest root {root:.4f}): distant forecasts "
                 "and term premia are unreliable. Use a longer history, without trending series.",
@@ -240,9 +301,9 @@ def _faults(fit: TermStructureFit, sample: Sample) -> tuple[str, ...]:
             "components miss by {reachable:.3g}. Try fewer factors, full prices of risk or another "
             "model.",
             error=1e4 * error,
-            reachable=1e4 * _reachable(sample),
+            reachable=1e4 * _pca_error(sample),
         )
         if error > max(float(np.linalg.norm(sizes)), 0.01):
             raise NoSolutionError(poor)
-        faults.append(poor)
-    return tuple(faults)
+        warnings.append(poor)
+    return tuple(warnings)

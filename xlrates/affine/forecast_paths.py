@@ -1,34 +1,29 @@
 """A fitted model's path from an origin, and the errors of such paths in the past."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from xlrates.affine.factor_var import Dynamics, with_constant
-from xlrates.affine.panel import Panel, interpolation_weights
+from xlrates.affine.panel import Panel
 from xlrates.affine.pricing import Loadings
 from xlrates.arrays import Floats, Ints
+from xlrates.curves.interpolation import tenor_shares
 
-_FIRST_ORIGIN, _MOST_ORIGINS, FEWEST_ORIGINS = 24, 360, 24
+_FIRST_ORIGIN, _MOST_ORIGINS, _FEWEST_ORIGINS = 24, 360, 24
 _LONGEST_STEP = 36
 _FEWEST_SEPARATE = 3  # past errors that do not overlap, for a step to have its own quantile
 _DECAY, _SLOW_DECAY = 0.9, 0.96  # of the recent and the usual variance, a period
-_UNSEEN = 2.5  # errors, as if so many larger ones had yet to happen
+_UNSEEN = 2.5  # a quantile allows for this many larger errors that have yet to happen
 _RECENT_SHARE, _RECENT_PERIODS = 0.85, 24.0  # of the variance at one step, and how that fades
 _SMALLEST_ERROR = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Origins:
-    """For each period: the state to start from, and what the model misses of its curve."""
+class Origins(NamedTuple):
+    """For each period: the state to start from, and its curve less the model's fit there."""
 
     states: Floats
-    misses: Floats
-
-    @classmethod
-    def as_fitted(cls, states: Floats, panel: Panel) -> "Origins":
-        return cls(states, np.zeros(panel.yields.shape))
+    residuals: Floats
 
     @classmethod
     def at_last_curves(
@@ -40,8 +35,8 @@ class Origins:
         reach = loadings.slopes @ sigma
         gain = sigma @ np.linalg.solve(reach.T @ reach + noise * np.eye(sigma.shape[1]), reach.T)
         moved = states + (panel.last_curves - panel.filled) @ gain.T
-        misses = np.where(panel.seen[:, None], panel.last_curves - loadings.at(moved), 0.0)
-        return cls(moved, misses)
+        residuals = np.where(panel.seen[:, None], panel.last_curves - loadings.at(moved), 0.0)
+        return cls(moved, residuals)
 
 
 class PastErrors(NamedTuple):
@@ -55,7 +50,7 @@ class PastErrors(NamedTuple):
         """A sample of few separate errors understates the tail, so it is read further out."""
         separate = np.array(self.origins) / np.arange(1, len(self.origins) + 1)
         levels = 1 - (1 - level) * separate / (separate + _UNSEEN)
-        multiples = [_multiple(each, at) for each, at in zip(self.sizes, levels, strict=True)]
+        multiples = list(map(_multiple, self.sizes, levels))
         return np.asarray(np.array(multiples)[:, None] * self.scales)
 
 
@@ -77,23 +72,28 @@ def past_errors(
     steps: int,
     tenors: Floats,
 ) -> PastErrors | None:
-    """The dynamics are estimated again at each origin, on the past alone. None if they are few."""
+    """Forecasts from each past origin, with dynamics that are estimated on the data before it.
+
+    Returns the sizes of the errors, or None if there are too few origins.
+    """
     count = len(states)
     first = max(_FIRST_ORIGIN, 4 * (states.shape[1] + 1), count - 1 - _MOST_ORIGINS)
     rows = np.arange(first - 1, count - 1)
     rows = rows[panel.seen[rows]]
-    if rows.size < FEWEST_ORIGINS:
+    if rows.size < _FEWEST_ORIGINS:
         return None
     c, phi = _dynamics_at(rows, states, panel, dynamics)
     recent, usual = _variances(panel)
     state, sizes, origins, scales = start.states[rows], [], [], []
-    to_tenors = interpolation_weights(panel.tenors, tenors)
+    to_tenors = tenor_shares(panel.tenors, tenors)
     for step in range(1, min(steps, _LONGEST_STEP) + 1):
         known = rows + step < count
         if step > 1 and known.sum() < _FEWEST_SEPARATE * step:
             break
         state = c + np.einsum("tij,tj->ti", phi, state)
-        errors = panel.yields[rows[known] + step] - (loadings.at(state) + start.misses[rows])[known]
+        errors = (
+            panel.yields[rows[known] + step] - (loadings.at(state) + start.residuals[rows])[known]
+        )
         share = _RECENT_SHARE * np.exp((1 - step) / _RECENT_PERIODS)
         scale = np.sqrt(share * recent + (1 - share) * usual)
         size = np.abs(errors) / scale[rows[known]]
@@ -106,12 +106,17 @@ def past_errors(
 
 
 def _dynamics_at(
-    rows: Ints, states: Floats, panel: Panel, whole: Dynamics
+    rows: Ints, states: Floats, panel: Panel, full_sample: Dynamics
 ) -> tuple[Floats, Floats]:
-    """By least squares, with the zeros of the whole sample's. A random walk has nothing to fit."""
+    """Returns c and phi at each origin, by least squares on the periods up to it.
+
+    A coefficient that is zero in the full sample stays zero. A random walk has nothing to fit.
+    """
     size = states.shape[1]
-    if not whole.c.any() and (whole.phi == np.eye(size)).all():
-        return np.zeros((rows.size, size)), np.broadcast_to(whole.phi, (rows.size, size, size))
+    if not full_sample.c.any() and (full_sample.phi == np.eye(size)).all():
+        return np.zeros((rows.size, size)), np.broadcast_to(
+            full_sample.phi, (rows.size, size, size)
+        )
     centre, unit = states.mean(axis=0), states.std(axis=0)
     standard = (states - centre) / unit
     design = with_constant(standard[:-1]) * (panel.seen[:-1] & panel.seen[1:])[:, None]
@@ -119,15 +124,15 @@ def _dynamics_at(
     crosses = np.einsum("ti,tj->tij", design, standard[1:]).cumsum(axis=0)[rows - 1]
     stacked = np.zeros((rows.size, size, size + 1))
     for factor in range(size):
-        used = np.flatnonzero(np.append(1.0, whole.phi[factor]))
-        own = squares[:, used[:, None], used] + 1e-9 * np.eye(used.size)
-        stacked[:, factor, used] = np.linalg.solve(own, crosses[:, used, factor, None])[..., 0]
+        used = np.flatnonzero(np.append(1.0, full_sample.phi[factor]))
+        gram = squares[:, used[:, None], used] + 1e-9 * np.eye(used.size)
+        stacked[:, factor, used] = np.linalg.solve(gram, crosses[:, used, factor, None])[..., 0]
     phi = stacked[..., 1:] * unit[:, None] / unit
     return centre + unit * stacked[..., 0] - phi @ centre, phi
 
 
 def _variances(panel: Panel) -> tuple[Floats, Floats]:
-    """Of each tenor's changes up to each period: the recent, and the usual."""
+    """Returns two moving averages of each tenor's squared changes: a fast one and a slow one."""
     from scipy.signal import lfilter
 
     squares = (

@@ -8,6 +8,7 @@ import numpy as np
 from xlrates.affine import periods
 from xlrates.affine.settings import MOST_FACTORS, FitSettings
 from xlrates.arrays import Dates, Floats, Ints
+from xlrates.curves.inputs import labels_of
 from xlrates.curves.pca import principal_components
 from xlrates.data.tables.results import DatedTable
 from xlrates.errors import InputError
@@ -40,8 +41,8 @@ class MacroFactors(NamedTuple):
 
 def macro_factors(table: DatedTable, months: Ints, settings: FitSettings) -> MacroFactors:
     """The factors in `months`. Nothing that is dated after the last of them is used."""
-    merged = _positions("component", settings.component or (), table.names)
-    changed = _positions("changes", settings.changes or (), table.names)
+    merged = _positions("component", settings.component, table.names)
+    changed = _positions("changes", settings.changes, table.names)
     _check_count(len(table.names) - len(merged) + bool(merged))
     step = int(months[1] - months[0]) if len(months) > 1 else 1
     dated = months - (settings.macro_lag or 0)
@@ -59,19 +60,23 @@ def macro_factors(table: DatedTable, months: Ints, settings: FitSettings) -> Mac
         columns.append(values)
     rows = _covered(table, np.column_stack(columns), months)
     notes += [
-        Message("{name} has gaps in macro: the last known value stands in.", name=quote(name))
+        Message(
+            "{name} has gaps in the table `macro`: the last known value is used.", name=quote(name)
+        )
         for name, values in zip(names, columns, strict=True)
         if np.isnan(values[rows]).any()
     ]
-    factors = [_standardized(n, _carried(v[rows])) for n, v in zip(names, columns, strict=True)]
+    factors = [
+        _standardized(n, _forward_filled(v[rows])) for n, v in zip(names, columns, strict=True)
+    ]
     component = None
     if merged:
         scores, component = _first_component({names[i]: factors[i] for i in merged})
         factors.append(scores)
         names.append("macro component")
-    kept = [i for i in range(len(names)) if i not in merged]
-    values = np.column_stack([factors[i] for i in kept])
-    return MacroFactors(tuple(names[i] for i in kept), values, rows, tuple(notes), component)
+    unmerged = [i for i in range(len(names)) if i not in merged]
+    values = np.column_stack([factors[i] for i in unmerged])
+    return MacroFactors(tuple(names[i] for i in unmerged), values, rows, tuple(notes), component)
 
 
 class _Series(NamedTuple):
@@ -106,15 +111,15 @@ class _Series(NamedTuple):
         now, before = self.at(latest), self.at(latest - step)
         if (now <= 0).any() or (before <= 0).any():
             raise InputError(
-                "{name} in macro is not always positive, so it has no percent change. Leave it "
-                "out of the options component and changes.",
+                "{name} in the table `macro` is not always positive, so it has no percent change. "
+                "Leave it out of the options `component` and `changes`.",
                 name=quote(name),
             )
         return np.where(np.isnan(self.at(months)), np.nan, now / np.maximum(before, 1e-100) - 1)
 
 
-def _positions(key: str, wanted: Sequence[str], names: Sequence[str]) -> list[int]:
-    wanted = [wanted] if isinstance(wanted, str) else wanted
+def _positions(key: str, wanted: Sequence[str] | None, names: Sequence[str]) -> list[int]:
+    wanted = [] if wanted is None else [str(name) for name in labels_of(wanted) if name != ""]
     if [fold(name) for name in wanted] == ["none"]:
         return []
     argument = Message("option {key}", key=key)
@@ -124,8 +129,8 @@ def _positions(key: str, wanted: Sequence[str], names: Sequence[str]) -> list[in
 def _check_count(count: int) -> None:
     if not 0 < count <= MOST_FACTORS:
         raise InputError(
-            "macro gives {count} factors, and a model takes 1 to {most}. Merge series into one "
-            "with the option component, such as component=fx,cpi,gdp.",
+            "The table `macro` gives {count} factors, and a model takes 1 to {most}. Merge series "
+            "into one with the option `component`, such as component=fx,cpi,gdp.",
             count=count,
             most=MOST_FACTORS,
         )
@@ -142,8 +147,8 @@ def _has_no_mean(values: Floats) -> bool:
 
 def _drift_note(name: str) -> Message:
     return Message(
-        "{name} in macro has no mean to revert to, so its percent change is used. The option "
-        "changes=none keeps its level.",
+        "{name} in the table `macro` has no mean to revert to, so its percent change is used. The "
+        "option changes=none keeps its level.",
         name=quote(name),
     )
 
@@ -152,8 +157,8 @@ def _covered(table: DatedTable, values: Floats, months: Ints) -> slice:
     complete = np.flatnonzero(~np.isnan(values).any(axis=1))
     if len(complete) < 2:
         raise InputError(
-            "The dates of macro do not overlap those of curves ({first} to {last}). Give {name} "
-            "values in those months.",
+            "The dates of the table `macro` do not overlap those of the table `curves` ({first} "
+            "to {last}). Give {name} values in those months.",
             first=periods.month_name(months[0]),
             last=periods.month_name(months[-1]),
             name=quote(table.names[int(np.isnan(values).sum(axis=0).argmax())]),
@@ -161,7 +166,7 @@ def _covered(table: DatedTable, values: Floats, months: Ints) -> slice:
     return slice(int(complete[0]), int(complete[-1]) + 1)
 
 
-def _carried(values: Floats) -> Floats:
+def _forward_filled(values: Floats) -> Floats:
     return values[np.maximum.accumulate(~np.isnan(values) * np.arange(len(values)))]
 
 
@@ -169,16 +174,18 @@ def _standardized(name: str, values: Floats) -> Floats:
     values = values / max(np.abs(values).max(), 1e-300)
     if np.ptp(values) < 1e-9:
         raise InputError(
-            "{name} in macro never changes over the dates of curves. Remove it.", name=quote(name)
+            "{name} in the table `macro` never changes over the dates of the table `curves`. "
+            "Remove it.",
+            name=quote(name),
         )
     return np.asarray((values - values.mean()) / values.std(ddof=1))
 
 
 def _first_component(standardized: dict[str, Floats]) -> tuple[Floats, MacroComponent]:
-    """Signed to rise with the first series."""
-    found = principal_components(np.column_stack(list(standardized.values())), 1)
-    sign = 1 if found.loadings[0, 0] >= 0 else -1
-    scores, weights = sign * found.scores[:, 0], sign * found.loadings[:, 0]
+    """Returns the first principal component, with the sign that rises with the first series."""
+    pca = principal_components(np.column_stack(list(standardized.values())), 1)
+    sign = 1 if pca.loadings[0, 0] >= 0 else -1
+    scores, weights = sign * pca.scores[:, 0], sign * pca.loadings[:, 0]
     size = scores.std(ddof=1)
-    component = MacroComponent(tuple(standardized), weights, weights * size, float(found.shares[0]))
+    component = MacroComponent(tuple(standardized), weights, weights * size, float(pca.shares[0]))
     return np.asarray(scores / size), component

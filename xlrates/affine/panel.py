@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from xlrates.affine import periods
 from xlrates.affine.settings import FitSettings
 from xlrates.arrays import Bools, Dates, Floats, Ints
 from xlrates.curves.history_pca import are_par_yields, bootstrapped
+from xlrates.curves.interpolation import tenor_shares
 from xlrates.data.tables.results import CurveHistory
 from xlrates.errors import InputError
 from xlrates.limits import Limit
@@ -37,16 +39,17 @@ class Panel:
 
     @property
     def short_column(self) -> int:
-        """That of the tenor nearest to one period."""
+        """The column of the tenor that is nearest to one period."""
         return int(np.abs(self.tenors * self.periods_per_year - 1).argmin())
 
     @property
     def known(self) -> Bools:
+        """Marks the yields that are not missing."""
         return ~np.isnan(self.yields)
 
     @property
     def seen(self) -> Bools:
-        """The periods that have any yield."""
+        """Marks the periods that have any yield."""
         return np.asarray(self.known.any(axis=1))
 
     @cached_property
@@ -61,10 +64,10 @@ class Panel:
         names = ("dates", "yields", "last_yields", "unfinished")
         return replace(self, **{name: getattr(self, name)[start:stop] for name in names})
 
-    def columns(self, kept: Bools) -> "Panel":
-        labels = tuple(label for label, keep in zip(self.labels, kept, strict=True) if keep)
-        yields = {name: getattr(self, name)[:, kept] for name in ("yields", "last_yields")}
-        return replace(self, tenors=self.tenors[kept], labels=labels, **yields)
+    def columns(self, chosen: Bools) -> "Panel":
+        labels = tuple(compress(self.labels, chosen))
+        yields = {name: getattr(self, name)[:, chosen] for name in ("yields", "last_yields")}
+        return replace(self, tenors=self.tenors[chosen], labels=labels, **yields)
 
 
 def make_panel(curves: CurveHistory, settings: FitSettings, sampling: str) -> Panel:
@@ -73,7 +76,9 @@ def make_panel(curves: CurveHistory, settings: FitSettings, sampling: str) -> Pa
     tenors, rates = check_tenors("curves", curves.tenors[columns]), curves.rates[:, columns]
     has_yield = ~np.isnan(rates).all(axis=1)
     if not has_yield.any():
-        raise InputError("curves holds no yields. Select the dates, the header and the yields.")
+        raise InputError(
+            "The table `curves` holds no yields. Select the dates, the header and the yields."
+        )
     dates, yields = periods.by_month(curves.dates[has_yield], rates[has_yield], sampling)
     months = periods.month_numbers(dates)
     span = periods.months_per_period(months)
@@ -104,11 +109,6 @@ def check_tenors(argument: str, tenors: Floats) -> Floats:
     return tenors
 
 
-def interpolation_weights(known: Floats, wanted: Floats) -> Floats:
-    """Linear between the `known` tenors and flat outside: a row per wanted tenor."""
-    return np.column_stack([np.interp(wanted, known, unit) for unit in np.eye(len(known))])
-
-
 def fill_gaps(tenors: Floats, yields: Floats) -> Floats:
     """A missing yield keeps the spread to its neighbouring tenors that it had on nearby dates."""
     known, times, filled = ~np.isnan(yields), np.arange(len(yields)), yields.copy()
@@ -122,7 +122,7 @@ def fill_gaps(tenors: Floats, yields: Floats) -> Floats:
             others = np.flatnonzero(ready)
             place = np.searchsorted(others, column)
             near = others[max(place - 1, 0) : place + 1]
-            base = filled[:, near] @ interpolation_weights(tenors[near], tenors[[column]])[0]
+            base = filled[:, near] @ tenor_shares(tenors[near], tenors[[column]])[0]
         has = known[:, column]
         spread = np.interp(times[~has], times[has], (yields[:, column] - base)[has])
         filled[~has, column] = base[~has] + spread
@@ -134,8 +134,8 @@ def _issuer_columns(curves: CurveHistory, issuer: str | None) -> Ints:
     names = list(dict.fromkeys(curves.issuers))
     if issuer is None and len(names) > 1:
         raise InputError(
-            "curves has several issuers ({issuers}), and a model takes one. Add the option "
-            "issuer={first}.",
+            "The table `curves` has several issuers ({issuers}), and a model takes one. Add the "
+            "option issuer={first}.",
             issuers=", ".join(names),
             first=names[0],
         )

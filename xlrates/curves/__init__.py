@@ -1,4 +1,4 @@
-"""Yield curves: fits, bootstrapping and principal components."""
+"""Yield curves: fits, bootstrapping, swap curves and principal components."""
 
 import lazy_loader
 

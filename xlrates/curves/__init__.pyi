@@ -1,9 +1,9 @@
 from .bootstrap import par_to_zero as par_to_zero
 from .covariance_pca import MatrixComponents as MatrixComponents
 from .covariance_pca import matrix_pca as matrix_pca
-from .extrapolation import steady_rates as steady_rates
 from .history_fit import HistoryFit as HistoryFit
 from .history_fit import fit_curve_history as fit_curve_history
+from .history_fit import steady_rates as steady_rates
 from .history_pca import CurveComponents as CurveComponents
 from .history_pca import curve_pca as curve_pca
 from .loadings import nelson_siegel_loadings as nelson_siegel_loadings
@@ -17,4 +17,6 @@ from .pca import PrincipalComponents as PrincipalComponents
 from .pca import principal_components as principal_components
 from .price_fit import fit_curve_to_prices as fit_curve_to_prices
 from .results import CurveFit as CurveFit
+from .swaps import swap_curve as swap_curve
+from .swaps import swap_rate as swap_rate
 from .yield_fit import fit_curve as fit_curve

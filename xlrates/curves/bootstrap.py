@@ -5,32 +5,57 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks, roots
 from xlrates.arrays import Floats
+from xlrates.curves.inputs import refuse_other_tenors, to_years
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
 
 PAR_PERIOD = 0.5  # years between a par bond's coupons
 LONGEST_TENOR = 1000.0
 
 
+@entry_point
 def par_to_zero(tenors: ArrayLike, par_yields: ArrayLike) -> Floats:
-    """Continuous zero rates at the same ascending tenors, for each curve along the last axis.
+    """Bootstraps continuous zero rates from par yields.
 
-    A par bond pays half its yield every half year back from maturity, with a short first
-    coupon. So a tenor of six months or less quotes simple interest.
+    A par bond pays half its yield every half year back from maturity, with a short first coupon,
+    so a tenor of six months or less quotes simple interest. Each zero rate z is chosen so that
+    sum(payment * exp(-z(t) t)) = 1, with z linear between tenors and flat before the first.
+
+    Parameters
+    ----------
+    tenors : array_like
+        In ascending order: years, or text such as "6M".
+    par_yields : array_like
+        Decimals, with the tenors along the last axis. A table has a row for each curve.
+
+    Returns
+    -------
+    ndarray
+        The zero rates at the same tenors, as decimals, in the shape of `par_yields`.
+
+    Examples
+    --------
+    >>> from xlrates import curves
+    >>> curves.par_to_zero(["6M", "2Y", "10Y"], [0.04, 0.045, 0.05]).round(4).tolist()
+    [0.0396, 0.0446, 0.0499]
     """
-    years = checks.positive("tenors", tenors)
+    years = checks.positive("tenors", to_years("tenors", tenors))
+    refuse_other_tenors(("tenors", "par_yields"), tenors, par_yields)
     given = checks.finite("par_yields", par_yields)
-    is_line = years.ndim == 1 and given.shape[-1:] == years.shape and years.size > 0
-    if not is_line or (np.diff(years) <= 0).any() or years[-1] > LONGEST_TENOR:
-        raise InputError("tenors must ascend, up to 1,000 years, with one par yield for each.")
+    has_one_each = years.ndim == 1 and given.shape[-1:] == years.shape and years.size > 0
+    if not has_one_each or (np.diff(years) <= 0).any() or years[-1] > LONGEST_TENOR:
+        raise InputError("`tenors` must ascend, up to 1,000 years, with one par yield for each.")
     yields = given.reshape(-1, years.size)
     zeros = np.empty_like(yields)
-    for known, tenor in enumerate(years):
+    for column, tenor in enumerate(years):
         count = max(1, int(np.ceil(tenor / PAR_PERIOD - 1e-9)))
         times = tenor - PAR_PERIOD * np.arange(count)[::-1]
-        amounts = yields[:, known, None] * np.diff(times, prepend=0.0)
+        amounts = yields[:, column, None] * np.diff(times, prepend=0.0)
         amounts[:, -1] += 1
-        zeros[:, known] = next_zero_rate(years[: known + 1], zeros[:, :known], times, amounts, 1.0)
-        if np.isnan(zeros[:, known]).any():
+        zeros[:, column] = next_zero_rate(
+            years[: column + 1], zeros[:, :column], times, amounts, 1.0
+        )
+        if np.isnan(zeros[:, column]).any():
             raise NoSolutionError(
                 "No zero rate prices the {tenor:.6g}-year par bond, given the shorter ones. Check "
                 "that yield and its units.",
@@ -51,12 +76,12 @@ def next_zero_rate(
     padded = np.pad(known, ((0, 0), (0, 2)))
     fixed = padded[:, lower] + (position - lower) * (padded[:, lower + 1] - padded[:, lower])
     exposure = times * np.maximum(position - (tenors.size - 2), 0.0)
-    is_open = exposure > 0
-    exposure = exposure[is_open]
+    depends_on_rate = exposure > 0
+    exposure = exposure[depends_on_rate]
     with np.errstate(all="ignore"):
         values = amounts * np.exp(-fixed * times)
-        target = price - values[:, ~is_open].sum(axis=1)
-        values = values[:, is_open]
+        target = price - values[:, ~depends_on_rate].sum(axis=1)
+        values = values[:, depends_on_rate]
 
     def equation(rate: Floats) -> tuple[Floats, Floats]:
         discounted = values * np.exp(-rate[:, None] * exposure)

@@ -22,6 +22,8 @@ LEAST_LOG_GAP = 1e-3
 
 @dataclass(frozen=True)
 class Decays:
+    """The form of the curve to fit, with its fixed decays and the bounds on the others."""
+
     model: type[NelsonSiegel]
     fixed: tuple[float | None, ...]  # one per hump; None where it is estimated
     tau_min: float | None
@@ -42,7 +44,7 @@ class Decays:
         return np.log(bounds)
 
     def taus(self, log_taus: Floats) -> Floats:
-        """With fixed decays and bounds exactly as they were given."""
+        """Returns the decays. Those that are fixed or on a bound are exactly as they were given."""
         taus = np.exp(log_taus)
         for given in filter(None, (*self.fixed, self.tau_min or TAU_MIN, self.tau_max)):
             taus[np.abs(taus - given) < 1e-14 * given] = given
@@ -52,7 +54,7 @@ class Decays:
         return replace(self, fixed=tuple(self.taus(log_taus)[:, 0].tolist()))
 
     def parameters(self, betas: Floats, log_taus: Floats) -> Floats:
-        """In the model's order, with a column per curve."""
+        """Returns the betas and decays in the curve's order, with a column per curve."""
         taus = self.taus(log_taus)
         return np.concatenate([betas[:3], taus[:1], betas[3:], taus[1:]])
 
@@ -62,7 +64,7 @@ class Decays:
     def too_few_error(self, argument: str, count: int) -> InputError:
         return InputError(
             "{argument} has too few quotes: {count} at different maturities, for the {needed} "
-            "parameters of this {kind} curve. Add quotes, or fix the decay with the option tau.",
+            "parameters of this {kind} curve. Add quotes, or fix the decay with the option `tau`.",
             argument=argument,
             count=count,
             needed=self.parameter_count,
@@ -80,14 +82,18 @@ def choose_decays(
             in_range = (years >= 1e-3) & (years <= 1e3)
             checks.require(name, years, in_range, Message("from 0.001 to 1,000 years"))
     if tau2 is not None and model is not Svensson:
-        raise InputError("tau2 belongs to svensson curves. Remove it, or change kind.")
+        raise InputError(
+            "The option `tau2` belongs to svensson curves. Remove it, or change `kind`."
+        )
     if tau and tau2 and abs(np.log(tau / tau2)) < LEAST_LOG_GAP / 2:
-        raise InputError("tau and tau2 are equal, so the two humps are one. Make them differ.")
+        raise InputError(
+            "The options `tau` and `tau2` are equal, so the two humps are one. Make them differ."
+        )
     tau_max = tau_max or TAU_MAX
     if tau_min and tau_max < 1.01 * tau_min:
         raise InputError(
-            "tau_min is {tau_min:g} and tau_max {tau_max:g}. Make tau_max larger, or fix the decay "
-            "with the option tau.",
+            "The option `tau_min` is {tau_min:g} and `tau_max` is {tau_max:g}. Make `tau_max` "
+            "larger, or fix the decay with the option `tau`.",
             tau_min=tau_min,
             tau_max=tau_max,
         )

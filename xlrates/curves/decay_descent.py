@@ -8,7 +8,7 @@ from xlrates.arrays import Floats, Ints
 from xlrates.curves.decay_bounds import LEAST_LOG_GAP
 from xlrates.curves.variable_projection import Expansion, dot
 
-# Given the positions of some starting points and their current log decays.
+# Takes the positions of some starting points, and their current log decays.
 Objective = Callable[[Ints, Floats], Expansion]
 
 _LONGEST_STEP = 0.5
@@ -32,12 +32,14 @@ def descend(
         active, trial, length = active[goes_on], trial[:, goes_on], length[goes_on]
         if not active.size:
             break
-        found = objective(active, trial)
-        is_better = found.loss < loss[active]
+        expansion = objective(active, trial)
+        is_better = expansion.loss < loss[active]
         wider = np.minimum(np.maximum(radius[active], 2 * length), _LONGEST_STEP)
         radius[active] = np.where(is_better, wider, length / 4)
-        for kept, new in zip((points, loss, gradient, hessian), (trial, *found), strict=True):
-            kept[..., active[is_better]] = new[..., is_better]
+        for current, new in zip(
+            (points, loss, gradient, hessian), (trial, *expansion), strict=True
+        ):
+            current[..., active[is_better]] = new[..., is_better]
     return points, loss
 
 
@@ -64,7 +66,7 @@ def _axis_step(slope: Floats, curvature: Floats, radius: Floats) -> Floats:
 
 
 def confine(points: Floats, bounds: Floats) -> Floats:
-    """Within the bounds, and with two decays kept apart."""
+    """Moves the log decays inside their bounds, and keeps two decays apart."""
     points = np.clip(points, *bounds)
     if len(points) == 2:
         apart = np.where(points[1] >= points[0], 1.0, -1.0) * np.array([[-1.0], [1.0]])

@@ -1,4 +1,4 @@
-"""The global search for decays: a grid over their bounds, then a descent into each of its dips."""
+"""The global search for decays: a grid, and then a descent from each of its local minima."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -20,7 +20,7 @@ from xlrates.curves.variable_projection import (
 from xlrates.kernels import compiler, threads
 
 _GRID_SPACING = {1: 0.04, 2: 0.12}  # in log tau, by the number of decays
-_MOST_DIPS = {1: 4, 2: 16}
+_MOST_MINIMA = {1: 4, 2: 16}
 _VALLEY_STRIDE = 4
 _STEPS_BETWEEN_MERGES = {1: (200,), 2: (3, 3, 4, 200)}
 _MEETING_DISTANCE = 0.04
@@ -40,14 +40,11 @@ def best_decays(quotes: Quotes, bounds: Floats) -> Floats:
     count = quotes.values.shape[1]
     if bounds.shape[1] == 1 or count < _WORTH_COMPILING or quotes.averaging is not None:
         return _best(*local_minima(quotes, bounds), _size(quotes))
-    is_compiled = compiler.is_available()
+    kernel = svensson_kernel.expand if compiler.is_available() else expand
 
     def search(part: slice) -> Floats:
-        own = quotes.take(part)
-        found = local_minima(
-            own, bounds[..., part], svensson_kernel.expand if is_compiled else expand
-        )
-        return _best(*found, _size(own))
+        batch = quotes.take(part)
+        return _best(*local_minima(batch, bounds[..., part], kernel), _size(batch))
 
     parts = [slice(first, first + _CURVES_A_TASK) for first in range(0, count, _CURVES_A_TASK)]
     return np.hstack(list(threads.in_order(search, parts, use_threads=True)))
@@ -56,24 +53,24 @@ def best_decays(quotes: Quotes, bounds: Floats) -> Floats:
 def local_minima(
     quotes: Quotes, bounds: Floats, expand: Expand = expand
 ) -> tuple[Floats, Floats, Ints]:
-    """The log decays at the foot of each dip, the loss there, and the curve that it is of."""
+    """Returns the log decays at each local minimum, the loss there, and its curve's position."""
     starts, owners = [], []
     for group in _same_weights(quotes):
         axes = grid_axes(bounds[..., group[0]])
         for part in np.array_split(group, -(-group.size // _CHUNK_CURVES)):
-            points, curves = _dips(_grid_losses(quotes.take(part), axes), axes)
+            points, curves = _starting_points(_grid_losses(quotes.take(part), axes), axes)
             starts.append(points)
             owners.append(part[curves])
     points, owner = np.hstack(starts), np.concatenate(owners)
     for steps in _STEPS_BETWEEN_MERGES[len(points)]:
         points, losses = descend_each(quotes, owner, points, bounds[..., owner], steps, expand)
-        kept = _distinct(points, losses, owner)
-        points, losses, owner = points[:, kept], losses[kept], owner[kept]
+        distinct = _distinct(points, losses, owner)
+        points, losses, owner = points[:, distinct], losses[distinct], owner[distinct]
     return points, losses, owner
 
 
 def _distinct(points: Floats, losses: Floats, owner: Ints) -> Ints:
-    """Of the descents that have met, the lowest."""
+    """Returns the positions of the points to keep: of descents that have met, only the lowest."""
     places = np.vstack([np.round(points / _MEETING_DISTANCE), owner])
     order = np.lexsort((losses, *places))
     return order[np.diff(places[:, order], prepend=np.nan).any(axis=0)]
@@ -87,14 +84,12 @@ def descend_each(
     most_steps: int = 200,
     expand: Expand = expand,
 ) -> tuple[Floats, Floats]:
-    """From each start, on the curve that `owner` gives for it."""
+    """Descends from each start. `owner` has the position of the curve that each belongs to."""
     chunk = max(1, _CHUNK_CELLS // quotes.times.size)
 
     def objective(chosen: Ints, log_taus: Floats) -> Expansion:
-        parts = [
-            expand(quotes.take(owner[chosen[at : at + chunk]]), log_taus[:, at : at + chunk])
-            for at in range(0, chosen.size, chunk)
-        ]
+        batches = (slice(first, first + chunk) for first in range(0, chosen.size, chunk))
+        parts = [expand(quotes.take(owner[chosen[each]]), log_taus[:, each]) for each in batches]
         return Expansion(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
     return descend(objective, starts, bounds, most_steps)
@@ -105,7 +100,7 @@ def best_shared_decays(quotes: Quotes, bounds: Floats) -> Floats:
     groups = [_compressed(quotes.take(group)) for group in _same_weights(quotes)]
     axes = grid_axes(bounds[..., 0])
     total = sum(_grid_losses(group, axes).sum(axis=-1, keepdims=True) for group in groups)
-    starts, owner = _dips(np.asarray(total), axes)
+    starts, owner = _starting_points(np.asarray(total), axes)
     pooled = replace(
         quotes,
         values=np.hstack([group.values for group in groups]),
@@ -129,13 +124,13 @@ def _same_weights(quotes: Quotes) -> Iterator[Ints]:
 
 
 def _compressed(quotes: Quotes) -> Quotes:
-    """No more curves than quotes, with the same total loss at any decays."""
+    """Replaces many curves by no more than there are quotes, with the same total loss."""
     values = np.transpose(np.linalg.qr(quotes.values.T, mode="r"))
     return replace(quotes, values=values, scales=quotes.scales[:, : values.shape[1]])
 
 
 def grid_axes(bounds: Floats, spacings: dict[int, float] = _GRID_SPACING) -> list[Floats]:
-    """A second decay has one point more, so that the two seldom coincide."""
+    """Returns each log decay's grid. The second has a point more, so that they seldom coincide."""
     spacing = spacings[max(1, int((bounds[1] > bounds[0]).sum()))]
     return [
         np.linspace(low, high, int((high - low) / spacing) + 3 + index if high > low else 1)
@@ -144,7 +139,7 @@ def grid_axes(bounds: Floats, spacings: dict[int, float] = _GRID_SPACING) -> lis
 
 
 def _grid_losses(quotes: Quotes, axes: list[Floats]) -> Floats:
-    """By first decay, second decay and curve, for curves of equal weights."""
+    """Returns the losses by first decay, second decay and curve. The curves have equal weights."""
     scales = quotes.scales[:, :1]
     basis = orthonormalise([scales * column for column in loadings([quotes.shapes(axes[0])])])
     level = basis.columns[0][:, :1]
@@ -162,29 +157,29 @@ def _grid_losses(quotes: Quotes, axes: list[Floats]) -> Floats:
     return both
 
 
-def _dips(losses: Floats, axes: list[Floats]) -> tuple[Floats, Ints]:
-    """Starting points, and the curve of each: the lowest dips, the usual decays and the valleys."""
-    is_dip = np.ones(losses.shape, dtype=bool)
+def _starting_points(losses: Floats, axes: list[Floats]) -> tuple[Floats, Ints]:
+    """Returns the grid's lowest minima, the usual decays and the valleys, with their curves."""
+    is_minimum = np.ones(losses.shape, dtype=bool)
     for axis in (0, 1):
-        along, marks = np.moveaxis(losses, axis, 0), np.moveaxis(is_dip, axis, 0)
+        along, marks = np.moveaxis(losses, axis, 0), np.moveaxis(is_minimum, axis, 0)
         falls = along[1:] < along[:-1]
         marks[1:] &= falls
         marks[:-1] &= ~falls
-    *cells, curves = np.unravel_index(np.flatnonzero(is_dip), losses.shape)
+    *cells, curves = np.unravel_index(np.flatnonzero(is_minimum), losses.shape)
     order = np.lexsort((losses[*cells, curves], curves))
     rank = np.arange(order.size) - np.searchsorted(curves[order], curves[order])
-    kept = order[rank < _MOST_DIPS[len(axes)]]
-    points = np.array([axis[cell[kept]] for axis, cell in zip(axes, cells, strict=False)])
+    lowest = order[rank < _MOST_MINIMA[len(axes)]]
+    points = np.array([axis[cell[lowest]] for axis, cell in zip(axes, cells, strict=False)])
     count = losses.shape[-1]
     others = [np.repeat(_USUAL_LOG_TAUS[: len(axes)], count, axis=1), *_valleys(losses, axes)]
     owners = np.tile(np.arange(count), len(others))
-    return np.hstack([points, *others]), np.concatenate([curves[kept], owners])
+    return np.hstack([points, *others]), np.concatenate([curves[lowest], owners])
 
 
 def _valleys(losses: Floats, axes: list[Floats]) -> Iterator[Floats]:
     """Each curve's lowest point on every few lines of the grid.
 
-    Two decays can make a valley narrower than the grid, whose dips then show only where it passes
+    Two decays can make a valley narrower than the grid, whose minima then show only where it passes
     near a grid point, and not where its floor is lowest.
     """
     if min(losses.shape[:2]) > 1:
@@ -196,11 +191,12 @@ def _valleys(losses: Floats, axes: list[Floats]) -> Iterator[Floats]:
 
 
 def _best(points: Floats, losses: Floats, owner: Ints, sizes: Floats) -> Floats:
+    """Returns each curve's lowest point. A tie goes to the point nearest to the usual decays."""
     least = np.full(sizes.size, np.inf)
     np.minimum.at(least, owner, losses)
     is_worse = losses > (least * (1 + 1e-11) + 1e-24 * sizes)[owner]
-    oddness = np.abs(points - _USUAL_LOG_TAUS[: len(points)]).sum(axis=0)
-    order = np.lexsort((oddness, is_worse, owner))
+    distance = np.abs(points - _USUAL_LOG_TAUS[: len(points)]).sum(axis=0)
+    order = np.lexsort((distance, is_worse, owner))
     return points[:, order[np.searchsorted(owner[order], np.arange(sizes.size))]]
 
 

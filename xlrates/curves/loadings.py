@@ -5,16 +5,34 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks
 from xlrates.arrays import Floats
+from xlrates.curves.inputs import to_years
+from xlrates.entry_points import entry_point
 
 
+@entry_point
 def nelson_siegel_loadings(tenors: ArrayLike, tau: ArrayLike) -> Floats:
-    """Level, slope and curvature along a new last axis. `tenors` and `tau` are in years."""
-    _, slope, hump = shapes(checks.non_negative("tenors", tenors), checks.positive("tau", tau))
+    """The loadings of Nelson and Siegel (1987) on level, slope and curvature.
+
+    With x = tenor / tau, they are 1, (1 - exp(-x)) / x, and (1 - exp(-x)) / x - exp(-x).
+
+    Parameters
+    ----------
+    tenors : array_like
+        Years, or text such as "3M".
+    tau : array_like
+        The decay, in years. It broadcasts against `tenors`.
+
+    Returns
+    -------
+    ndarray
+        The three loadings, along a new last axis.
+    """
+    _, slope, hump = shapes(to_years("tenors", tenors), checks.positive("tau", tau))
     return np.stack([np.ones_like(slope), slope, hump], axis=-1)
 
 
 def scaled_time(tenors: Floats, tau: Floats | float) -> Floats:
-    """t / tau, kept where the loadings' formulas give their limits at 0 and infinity."""
+    """Returns t / tau, clipped so that the loadings' formulas give their limits at both ends."""
     with np.errstate(over="ignore"):
         return np.asarray(np.minimum(np.maximum(tenors / tau, 1e-300), 1e300))
 

@@ -1,9 +1,10 @@
 """Yield curves. Each is immutable, and checked once when it is made."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,25 +12,42 @@ from numpy.typing import ArrayLike
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.curves import bootstrap
+from xlrates.curves.inputs import (
+    as_line,
+    labels_of,
+    refuse_other_labels,
+    refuse_other_tenors,
+    to_years,
+)
 from xlrates.curves.loadings import scaled_time, shapes
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.names import choose
+from xlrates.results import Result
+from xlrates.tables import Rows, Table, block, estimate_row
 
 Numeric: TypeAlias = Floats | float
 
 RATES = ("yield", "zero")
 INTERPOLATIONS = ("linear", "log-linear")
+_USUAL_TENORS = ("3M", "6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "20Y", "30Y")
 _MONEY_MARKET_TENORS = np.array([1 / 365, 1 / 52, 1 / 12, 2 / 12, 3 / 12, 4 / 12, 5 / 12])
 _PAR_TENORS: Floats = bootstrap.PAR_PERIOD * np.arange(1, 201, dtype=np.float64)
 
 
 @dataclass(frozen=True, eq=False)
-class Curve(ABC):
-    """A rate for each maturity in years.
+class Curve(Result, ABC):
+    """A rate for each maturity. This is the base of `NelsonSiegel`, `Svensson` and `ZeroCurve`.
 
-    `rates` says what the curve quotes: "zero" for continuous zero rates, or "yield" for bonds'
-    yields to maturity. A curve of yields discounts through its bootstrap, as semiannual par
-    yields. With `rates=None` it discounts as zero rates.
+    Its methods take maturities in years or as text such as "5Y", one or many, and return an array
+    of the same shape. Rates are decimals. `to_frame(tenors=...)` gives them all as a table.
+
+    Parameters
+    ----------
+    rates : {"zero", "yield"}, optional
+        What the curve quotes: continuous zero rates, or bonds' yields to maturity. A curve of
+        yields is bootstrapped as semiannual par yields to give discount factors. With None, it
+        discounts as zero rates, but bonds read a Nelson-Siegel or Svensson curve as yields.
     """
 
     kind: ClassVar[str]
@@ -45,25 +63,44 @@ class Curve(ABC):
         return self.rates != "zero"
 
     def rate(self, maturity: ArrayLike) -> Floats:
-        """The rate that the curve quotes."""
-        return self._checked_rate(checks.non_negative("maturity", maturity))
+        """Returns the rate that the curve quotes at each maturity."""
+        return self._checked_rate(to_years("maturity", maturity))
 
     def zero_rate(self, maturity: ArrayLike) -> Floats:
-        """Continuously compounded."""
-        years = checks.non_negative("maturity", maturity)
+        """Returns the continuously compounded zero rate at each maturity."""
+        years = to_years("maturity", maturity)
         return self._zero_curve(years)._checked_rate(years)
 
     def discount(self, maturity: ArrayLike) -> Floats:
-        years = checks.non_negative("maturity", maturity)
+        """Returns today's value of 1 paid at each maturity, exp(-zero rate * years)."""
+        years = to_years("maturity", maturity)
         with np.errstate(over="ignore"):
             return np.exp(-years * self._zero_curve(years)._checked_rate(years))
 
     def forward(self, maturity: ArrayLike) -> Floats:
-        """The instantaneous forward rate, -d log(discount) / d maturity."""
-        years = checks.non_negative("maturity", maturity)
+        """Returns the instantaneous forward rate at each maturity, -d log(discount) / d years."""
+        years = to_years("maturity", maturity)
         zero_curve = self._zero_curve(years)
         zero_curve._checked_rate(years)
         return zero_curve._forward(years)
+
+    @entry_point
+    def as_table(self, tenors: ArrayLike | None = None) -> Table:
+        """The columns rate, zero_rate, discount and forward, with a row for each of `tenors`.
+
+        By default these are a `ZeroCurve`'s own tenors, and otherwise ten from 3M to 30Y.
+        """
+        labels = labels_of(getattr(self, "tenors", _USUAL_TENORS) if tenors is None else tenors)
+        methods = self.rate, self.zero_rate, self.discount, self.forward
+        return Table({"tenor": labels} | {method.__name__: method(labels) for method in methods})
+
+    def as_block(self, std_errors: dict[str, float] | None = None) -> Rows:
+        """The curve block of a sheet. A parameter in `std_errors` has that, z and p beside it."""
+        rows = [["curve", self.kind], *self._defining_rows(std_errors or {})]
+        return rows + block({"rates": self.rates})
+
+    def _defining_rows(self, std_errors: dict[str, float]) -> Rows:
+        raise NotImplementedError
 
     @abstractmethod
     def _rate(self, years: Floats) -> Floats: ...
@@ -75,14 +112,24 @@ class Curve(ABC):
     def _checked_rate(self, years: Floats) -> Floats:
         rates = np.asarray(self._rate(years))
         if not (is_usable := np.abs(rates) < checks.LARGEST_RATE).all():
-            raise _wild_rate_error(rates[~is_usable].flat[0], years[~is_usable].flat[0])
+            raise InputError(
+                "The curve gives {percent:.4g}% at {years:.6g} years. Its rates and betas must be "
+                "decimals (0.05 for 5%), and a fitted curve holds only near the tenors it was "
+                "fitted to.",
+                percent=100 * float(rates[~is_usable].flat[0]),
+                years=float(years[~is_usable].flat[0]),
+            )
         return rates
 
     def _zero_curve(self, years: Floats) -> "Curve":
         if self.rates != "yield":
             return self
         if years.size and years.max() > self._bootstrapped.tenors[-1]:
-            raise _past_bootstrap_error(float(self._bootstrapped.tenors[-1]))
+            raise NoSolutionError(
+                "The curve quotes bond yields, which give discount factors up to {years:g} years "
+                "only. Use a shorter maturity, or a curve of zero rates from FitCurveToPrices.",
+                years=float(self._bootstrapped.tenors[-1]),
+            )
         return self._bootstrapped
 
     @cached_property
@@ -95,7 +142,34 @@ class Curve(ABC):
 
 @dataclass(frozen=True)
 class NelsonSiegel(Curve):
-    """beta0 + beta1 (1 - e^-x)/x + beta2 ((1 - e^-x)/x - e^-x), with x = maturity / tau."""
+    """The curve of Nelson and Siegel (1987).
+
+    With x = maturity / tau, its rate is
+
+        beta0 + beta1 (1 - exp(-x)) / x + beta2 ((1 - exp(-x)) / x - exp(-x))
+
+    Parameters
+    ----------
+    beta0 : float
+        The level: the rate at very long maturities, as a decimal.
+    beta1 : float
+        The slope: the shortest rate less the level.
+    beta2 : float
+        The curvature: the size of the hump.
+    tau : float
+        The decay, in years. The hump peaks at 1.79 tau.
+    rates : {"zero", "yield"}, optional
+        What the curve quotes. See `Curve`.
+
+    Examples
+    --------
+    >>> from xlrates import curves
+    >>> curve = curves.NelsonSiegel(0.06, -0.02, 0.01, tau=2)
+    >>> curve.to_frame(tenors=["5Y"]).round(4)
+             rate  zero_rate  discount  forward
+    tenor
+    5Y     0.0555     0.0555    0.7576   0.0604
+    """
 
     kind: ClassVar[str] = "nelson-siegel"
     parameter_names: ClassVar[tuple[str, ...]] = ("beta0", "beta1", "beta2", "tau")
@@ -111,6 +185,7 @@ class NelsonSiegel(Curve):
 
     @property
     def parameters(self) -> dict[str, float]:
+        """The betas and decays, by name."""
         return {name: getattr(self, name) for name in self.parameter_names}
 
     def refuse_percent(self) -> None:
@@ -122,6 +197,12 @@ class NelsonSiegel(Curve):
         if abs(ten_years) >= max(checks.LARGEST_RATE, abs(self.beta0) / 3):
             checks.rate("beta0", self.beta0)
 
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        return iter(self.parameters.items())
+
+    def _defining_rows(self, std_errors: dict[str, float]) -> Rows:
+        return [estimate_row(n, value, std_errors.get(n)) for n, value in self.parameters.items()]
+
     def _rate(self, years: Floats) -> Floats:
         return _nelson_siegel_rate(self.beta0, self.beta1, self.beta2, self.tau, years)
 
@@ -131,7 +212,19 @@ class NelsonSiegel(Curve):
 
 @dataclass(frozen=True)
 class Svensson(NelsonSiegel):
-    """Nelson-Siegel with a second hump, of size beta3 and decay tau2."""
+    """The curve of Svensson (1994): a `NelsonSiegel` curve with a second hump.
+
+    With y = maturity / tau2, it adds beta3 ((1 - exp(-y)) / y - exp(-y)) to the rate.
+
+    Parameters
+    ----------
+    beta0, beta1, beta2, tau, rates
+        As in `NelsonSiegel`.
+    beta3 : float
+        The size of the second hump, as a decimal.
+    tau2 : float
+        The decay of the second hump, in years.
+    """
 
     kind: ClassVar[str] = "svensson"
     parameter_names: ClassVar[tuple[str, ...]] = (*NelsonSiegel.parameter_names, "beta3", "tau2")
@@ -147,10 +240,28 @@ class Svensson(NelsonSiegel):
 
 @dataclass(frozen=True, eq=False)
 class ZeroCurve(Curve):
-    """Rates at tenors, linear between them and flat outside.
+    """A curve that is given by its rates at some tenors, and is interpolated between them.
 
-    With `interpolation="log-linear"`, the log of the discount factor is linear instead: the
-    forward rate is constant between tenors, and the last one goes on.
+    Parameters
+    ----------
+    tenors : array_like
+        Years, or text such as "5Y", in any order. They are kept as years, in ascending order.
+    values : array_like
+        The rate at each tenor, as a decimal.
+    rates : {"zero", "yield"}, optional
+        What the values are. By default they count as continuous zero rates. See `Curve`.
+    interpolation : {"linear", "log-linear"}
+        With "linear", rates are linear between tenors and flat outside them. With "log-linear",
+        the log of the discount factor is linear: the forward rate is constant between tenors, and
+        the last one continues beyond them.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import curves
+    >>> zeros = pd.Series({"1Y": 0.04, "5Y": 0.05})
+    >>> round(float(curves.ZeroCurve(zeros.index, zeros).rate("3Y")), 4)
+    0.045
     """
 
     kind: ClassVar[str] = "zero"
@@ -164,10 +275,12 @@ class ZeroCurve(Curve):
         object.__setattr__(self, "interpolation", method)
         if method != "linear" and self.rates == "yield":
             raise InputError(
-                "Log-linear interpolation is for zero rates. Remove it, or rates yield."
+                "Log-linear interpolation is for zero rates, and this curve's `rates` says yield. "
+                "Remove one of the two."
             )
-        tenors = checks.non_negative("tenors", self.tenors)
-        values = checks.finite("values", self.values)
+        tenors = to_years("tenors", as_line(self.tenors))
+        values = checks.finite("values", as_line(self.values))
+        refuse_other_tenors(("tenors", "values"), as_line(self.tenors), as_line(self.values))
         if tenors.ndim != 1 or tenors.shape != values.shape or not tenors.size:
             raise InputError("A zero curve needs at least one tenor, and one rate for each.")
         refuse_repeated_tenors("tenors", tenors)
@@ -180,6 +293,16 @@ class ZeroCurve(Curve):
     def quotes_bond_yields(self) -> bool:
         return self.rates == "yield"
 
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        yield from {"tenors": self.tenors.size, "longest": self.tenors[-1]}.items()
+        yield from super()._figures()
+
+    def _defining_rows(self, std_errors: dict[str, float]) -> Rows:
+        rows: Rows = np.column_stack([self.tenors, self.values]).tolist()
+        if self.interpolation != "linear":
+            rows.append(["interpolation", self.interpolation])
+        return rows
+
     def _rate(self, years: Floats) -> Floats:
         if self.interpolation == "linear" or self.tenors.size == 1:
             return np.asarray(np.interp(years, self.tenors, self.values))
@@ -190,14 +313,14 @@ class ZeroCurve(Curve):
 
     @cached_property
     def _flat_forwards(self) -> Floats:
-        """Before the first tenor, between each two, and after the last."""
+        """The forward rates before the first tenor, between each two, and after the last."""
         forwards = np.append(
             self.values[0], np.diff(self.tenors * self.values) / np.diff(self.tenors)
         )
         return np.append(forwards, forwards[-1])
 
     def _forward(self, years: Floats) -> Floats:
-        """It jumps at a tenor, where this is its value just after."""
+        """The forward rate jumps at each tenor. There, this is its value just after the jump."""
         if self.interpolation != "linear":
             return np.asarray(self._flat_forwards[np.searchsorted(self.tenors, years, "right")])
         slopes = np.pad(np.diff(self.values) / np.diff(self.tenors), 1)
@@ -218,22 +341,65 @@ class ZeroRatesOf(Curve):
 
 
 def as_bonds_read(curve: Curve) -> Curve:
-    """One that discounts as par yields wherever bonds would take their yields from it."""
+    """Returns the curve marked as one of yields, if bonds would take their yields from it."""
     return replace(curve, rates="yield") if curve.quotes_bond_yields else curve
 
 
+@entry_point
 def ns_yield(
     beta0: ArrayLike, beta1: ArrayLike, beta2: ArrayLike, tau: ArrayLike, maturity: ArrayLike
 ) -> Floats:
-    """The Nelson-Siegel rate. Every argument broadcasts."""
-    return _nelson_siegel_rate(*_checked(beta0, beta1, beta2, tau, maturity))
+    """The yield of Nelson and Siegel (1987).
+
+    With x = maturity / tau, it is
+    beta0 + beta1 (1 - exp(-x)) / x + beta2 ((1 - exp(-x)) / x - exp(-x)).
+
+    Parameters
+    ----------
+    beta0, beta1, beta2 : array_like
+        The level, slope and curvature, all in one unit.
+    tau : array_like
+        The decay, in years.
+    maturity : array_like
+        Years, or text such as "5Y".
+
+    Returns
+    -------
+    ndarray
+        The rates, in the unit of the betas. All the arguments broadcast against each other.
+
+    Examples
+    --------
+    >>> from xlrates import curves
+    >>> curves.ns_yield(0.06, -0.02, 0.01, 2, ["3M", "5Y"]).round(4).tolist()
+    [0.0418, 0.0555]
+    """
+    return _nelson_siegel_rate(*_checked(tau, maturity, beta0=beta0, beta1=beta1, beta2=beta2))
 
 
+@entry_point
 def ns_forward(
     beta0: ArrayLike, beta1: ArrayLike, beta2: ArrayLike, tau: ArrayLike, maturity: ArrayLike
 ) -> Floats:
-    """The Nelson-Siegel instantaneous forward rate. Every argument broadcasts."""
-    return _nelson_siegel_forward(*_checked(beta0, beta1, beta2, tau, maturity))
+    """The instantaneous forward rate of Nelson and Siegel (1987).
+
+    With x = maturity / tau, it is beta0 + beta1 exp(-x) + beta2 x exp(-x).
+
+    Parameters
+    ----------
+    beta0, beta1, beta2 : array_like
+        The level, slope and curvature, all in one unit.
+    tau : array_like
+        The decay, in years.
+    maturity : array_like
+        Years, or text such as "5Y".
+
+    Returns
+    -------
+    ndarray
+        The rates, in the unit of the betas. All the arguments broadcast against each other.
+    """
+    return _nelson_siegel_forward(*_checked(tau, maturity, beta0=beta0, beta1=beta1, beta2=beta2))
 
 
 def refuse_repeated_tenors(argument: str, tenors: Floats, rows: ArrayLike | None = None) -> None:
@@ -253,16 +419,19 @@ def refuse_repeated_tenors(argument: str, tenors: Floats, rows: ArrayLike | None
         )
 
 
-def _checked(
-    beta0: ArrayLike, beta1: ArrayLike, beta2: ArrayLike, tau: ArrayLike, maturity: ArrayLike
-) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    return (
-        checks.finite("beta0", beta0),
-        checks.finite("beta1", beta1),
-        checks.finite("beta2", beta2),
-        checks.positive("tau", tau),
-        checks.non_negative("maturity", maturity),
-    )
+def _checked(tau: ArrayLike, maturity: ArrayLike, **betas: ArrayLike) -> list[Floats]:
+    """Returns the three betas, the decay and the years, as arrays that broadcast."""
+    refuse_other_labels(**betas, tau=tau, maturity=maturity)
+    arrays = [checks.finite(name, beta) for name, beta in betas.items()]
+    arrays += [checks.positive("tau", tau), to_years("maturity", maturity)]
+    try:
+        np.broadcast(*arrays)
+    except ValueError:
+        raise InputError(
+            "The arguments have shapes that do not match. Give each one value, or the same number "
+            "of values."
+        ) from None
+    return arrays
 
 
 def _nelson_siegel_rate(
@@ -280,20 +449,3 @@ def _nelson_siegel_forward(
     decay = np.exp(-x)
     with np.errstate(over="ignore"):
         return beta0 + beta1 * decay + beta2 * (x * decay)
-
-
-def _past_bootstrap_error(years: float) -> NoSolutionError:
-    return NoSolutionError(
-        "The curve quotes bond yields, which give discount factors up to {years:g} years only. "
-        "Use a shorter maturity, or a curve of zero rates from FitCurveToPrices.",
-        years=years,
-    )
-
-
-def _wild_rate_error(rate: float, years: float) -> InputError:
-    return InputError(
-        "The curve gives {percent:.4g}% at {years:.6g} years. Its rates and betas must be decimals "
-        "(0.05 for 5%), and a fitted curve holds only near the tenors it was fitted to.",
-        percent=float(rate) * 100,
-        years=float(years),
-    )

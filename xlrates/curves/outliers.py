@@ -1,7 +1,7 @@
-"""The robust loss: least squares without the stray quotes.
+"""The robust loss: least squares without the outliers.
 
 The best sets of one, two, three ... quotes to leave out are found by a beam search. Rosner's
-(1983) test for many outliers then says how many are strays, so that one cannot mask another.
+(1983) test for many outliers then says how many are outliers, so that one cannot mask another.
 """
 
 from collections.abc import Iterator
@@ -25,42 +25,42 @@ from xlrates.curves.variable_projection import (
 )
 from xlrates.messages import Message
 
-MOST_STRAYS = 100
+_MOST_OUTLIERS = 100
 _SIGNIFICANCE = 0.02
-_LEAST_MISS = 5e-4  # however well the others agree
-# A handful of quotes says too little of its own noise to convict any. So the test is also run as
-# if there were a few more, with the noise of a thin market.
+_SMALLEST_OUTLIER = 5e-4  # a smaller error is never an outlier, however well the rest agree
+# A handful of quotes says too little about its noise to show an outlier. So the test is also run
+# as if there were a few more quotes, with the noise of a thin market.
 _USUAL_QUOTES, _USUAL_NOISE = 4, 10e-4
-# With fewer quotes a second hump can bend to any stray, so they are judged against one hump.
+# With fewer quotes a second hump can bend to any outlier, so they are tested against one hump.
 _LEAST_FOR_TWO_HUMPS = 20
 _GRID_SPACING = {1: 0.1, 2: 0.3}
 _BEAM_CELLS = 300  # sets kept at each size, times quotes
 _LEAST_TRADES = 40
 _NEIGHBOURS = 15
 _GROSS = 6 * 1.4826  # median absolute errors: six standard deviations
-_LEAST_GROSS_MISS = 25e-4
+_SMALLEST_GROSS_ERROR = 25e-4
 
 
-def find_strays_in_trades(quotes: Quotes, decays: Decays) -> Bools | None:
-    """As `find_strays`, after a screen for the gross ones, which may be too many to search for."""
+def screen_and_find(quotes: Quotes, decays: Decays) -> Bools | None:
+    """Screens out the gross errors, which may be too many to search for, and then calls `find`."""
     years, yields = quotes.times, quotes.values[:, 0]
-    is_stray = np.abs(yields) >= checks.LARGEST_RATE
+    is_outlier = np.abs(yields) >= checks.LARGEST_RATE
 
-    def others() -> Quotes:
-        return Quotes(years[~is_stray], quotes.values[~is_stray], quotes.scales[~is_stray])
+    def inliers() -> Quotes:
+        return Quotes(years[~is_outlier], quotes.values[~is_outlier], quotes.scales[~is_outlier])
 
     if years.size >= _LEAST_TRADES:
         fitted = _running_median(years, yields)
         for _ in range(3):
-            misses = np.abs(yields - fitted)
-            is_stray = misses > max(_GROSS * np.median(misses), _LEAST_GROSS_MISS)
-            kept = others()
-            log_taus = best_decays(kept, decays.log_bounds(kept.times.min(keepdims=True)))
-            fitted = curve_rates(best_betas(kept, log_taus)[0], log_taus, years)
-    subtle = find_strays(others(), decays, years[~is_stray].min())
+            errors = np.abs(yields - fitted)
+            is_outlier = errors > max(_GROSS * np.median(errors), _SMALLEST_GROSS_ERROR)
+            screened = inliers()
+            log_taus = best_decays(screened, decays.log_bounds(screened.times.min(keepdims=True)))
+            fitted = curve_rates(best_betas(screened, log_taus)[0], log_taus, years)
+    subtle = find(inliers(), decays, years[~is_outlier].min())
     if subtle is not None:
-        is_stray[~is_stray] = subtle
-    return None if subtle is None and not is_stray.any() else is_stray
+        is_outlier[~is_outlier] = subtle
+    return None if subtle is None and not is_outlier.any() else is_outlier
 
 
 def _running_median(years: Floats, yields: Floats) -> Floats:
@@ -71,41 +71,41 @@ def _running_median(years: Floats, yields: Floats) -> Floats:
     return medians
 
 
-def find_strays(quotes: Quotes, decays: Decays, shortest: float) -> Bools | None:
-    """Marks the strays of one curve, whose quotes all have weight. None if they are too few."""
+def find(quotes: Quotes, decays: Decays, shortest: float) -> Bools | None:
+    """Marks the outliers among quotes that all have weight. Returns None if they are too few."""
     count = len(quotes.values)
-    most = min(count // 4, (count - decays.parameter_count) // 2, MOST_STRAYS)
+    most = min(count // 4, (count - decays.parameter_count) // 2, _MOST_OUTLIERS)
     if most < 1:
         return None
     if count < _LEAST_FOR_TWO_HUMPS and decays.fixed == (None, None):
         decays = replace(decays, model=NelsonSiegel, fixed=(None,))
     bounds = decays.log_bounds(np.array([shortest]))
     quotes = quotes.weighted(quotes.scales / np.median(quotes.scales))
-    strays = np.zeros(count, dtype=bool)
+    is_outlier = np.zeros(count, dtype=bool)
     before = float(local_minima(quotes, bounds)[1].min())
     for left_out, loss in _trimmed_fits(quotes, bounds, most):
         if before - loss > _chance_saving(loss, count - left_out.sum(), decays.parameter_count):
-            strays = left_out
+            is_outlier = left_out
         before = loss
-    return strays
+    return is_outlier
 
 
-def stray_cautions(rows: Ints, strays: Bools | None) -> list[Message]:
-    if strays is None:
-        return [Message("There are too few quotes to tell a stray one, so all were kept.")]
-    if strays.any():
-        return [Message("Left out as strays: rows {rows}.", rows=list_rows(rows[strays]))]
+def outlier_warnings(rows: Ints, is_outlier: Bools | None) -> list[Message]:
+    if is_outlier is None:
+        return [Message("There are too few quotes to detect an outlier, so all were kept.")]
+    if is_outlier.any():
+        return [Message("Left out as outliers: rows {rows}.", rows=list_rows(rows[is_outlier]))]
     return []
 
 
-def _chance_saving(loss: float, kept: int, parameters: int) -> float:
-    """The most that leaving out one more good quote would save."""
+def _chance_saving(loss: float, count: int, parameters: int) -> float:
+    """The most that leaving out one more good quote would lower the loss, by chance alone."""
     from scipy.special import stdtrit
 
-    freedom = kept - parameters + np.array([0, _USUAL_QUOTES])
+    freedom = count - parameters + np.array([0, _USUAL_QUOTES])
     variance = (loss + np.array([0, _USUAL_QUOTES * _USUAL_NOISE**2])) / freedom
-    critical = stdtrit(freedom, _SIGNIFICANCE / (2 * (kept + 1)))
-    return max(float((critical**2 * variance).min()), _LEAST_MISS**2)
+    critical = stdtrit(freedom, _SIGNIFICANCE / (2 * (count + 1)))
+    return max(float((critical**2 * variance).min()), _SMALLEST_OUTLIER**2)
 
 
 def _trimmed_fits(quotes: Quotes, bounds: Floats, most: int) -> Iterator[tuple[Bools, float]]:

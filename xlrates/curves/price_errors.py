@@ -17,7 +17,7 @@ from xlrates.curves.decay_search import best_decays, descend_each, local_minima
 from xlrates.curves.variable_projection import Quotes, best_betas, curve_rates
 
 _MOST_SEARCHES = 4
-_MOST_RIVALS = 4
+_MOST_CANDIDATES = 4
 _MOST_STEPS = 40
 _MOST_HALVINGS = 12
 
@@ -44,13 +44,13 @@ class PriceErrors:
         best = self._trial(flat, self.bounds.mean(axis=0))
         for search in range(_MOST_SEARCHES):
             before = best.loss
-            for position, log_taus in enumerate(self._rivals(quotes)):
+            for position, log_taus in enumerate(self._candidate_decays(quotes)):
                 start = self._trial(best_betas(quotes, log_taus)[0], log_taus)
-                found = self._polish(start if start.loss < np.inf else self._trial(flat, log_taus))
+                trial = self._polish(start if start.loss < np.inf else self._trial(flat, log_taus))
                 # A tie goes to the search's own choice, which comes first.
                 margin = self._noise(best.loss)
-                if found.loss < best.loss + (-margin if position else margin):
-                    best = found
+                if trial.loss < best.loss + (-margin if position else margin):
+                    best = trial
             if not best.converged:
                 best = self._polish(best)
             if search and best.loss >= before - self._noise(before):
@@ -62,7 +62,7 @@ class PriceErrors:
         return self.around(flat_yields(self.paid, self.dirty)[self.paid.bond])
 
     def around(self, zero_rates: Floats) -> Quotes:
-        """The quotes whose weighted errors are the prices', to first order about `zero_rates`."""
+        """Linearizes the prices about `zero_rates`, as quotes with the same weighted errors."""
         from scipy.sparse import csr_array
 
         paid = self.paid
@@ -76,7 +76,7 @@ class PriceErrors:
         return Quotes(times, averages[:, None], (self.scales * risks)[:, None], averaging)
 
     def zero_rates(self, trial: Trial) -> Floats:
-        """At each payment."""
+        """Returns the trial curve's zero rate at each payment."""
         return curve_rates(trial.betas, trial.log_taus, self.paid.years)
 
     def prices(self, trial: Trial) -> Floats:
@@ -87,16 +87,16 @@ class PriceErrors:
         loss = float(np.sum((self.scales * (prices - self.dirty)) ** 2))
         return Trial(loss if prices.max() < 1e30 else np.inf, betas, log_taus)
 
-    def _rivals(self, quotes: Quotes) -> list[Floats]:
+    def _candidate_decays(self, quotes: Quotes) -> list[Floats]:
         """The best decays for `quotes`, then others that the exact prices may prefer."""
-        rivals = [best_decays(quotes, self.bounds)]
+        candidates = [best_decays(quotes, self.bounds)]
         points, losses, _ = local_minima(quotes, self.bounds)
         for position in np.argsort(losses):
             point = points[:, position, None]
-            is_new = all(np.abs(point - rival).max() > 0.05 for rival in rivals)
+            is_new = all(np.abs(point - other).max() > 0.05 for other in candidates)
             if is_new and losses[position] < 2 * losses.min():
-                rivals.append(point)
-        return rivals[:_MOST_RIVALS]
+                candidates.append(point)
+        return candidates[:_MOST_CANDIDATES]
 
     def _polish(self, trial: Trial) -> Trial:
         """Gauss-Newton in the zero rates, with a shorter step wherever the full one fails."""
@@ -112,15 +112,15 @@ class PriceErrors:
         return trial
 
     def _step(self, trial: Trial, quotes: Quotes, goal: Floats) -> Trial | None:
-        """Towards the decays `goal`; failing that, in the betas alone."""
+        """Steps towards the decays `goal`, or else in the betas alone. None if neither helps."""
         shares = 0.5 ** np.arange(_MOST_HALVINGS)
         for share in shares:
             log_taus = confine(goal + (1 - share) * (trial.log_taus - goal), self.bounds)
-            if (found := self._trial(best_betas(quotes, log_taus)[0], log_taus)).loss < trial.loss:
-                return found
+            if (moved := self._trial(best_betas(quotes, log_taus)[0], log_taus)).loss < trial.loss:
+                return moved
         change = best_betas(quotes, trial.log_taus)[0] - trial.betas
         trials = (self._trial(trial.betas + share * change, trial.log_taus) for share in shares)
-        return next((found for found in trials if found.loss < trial.loss), None)
+        return next((moved for moved in trials if moved.loss < trial.loss), None)
 
     def _noise(self, loss: float) -> float:
         """A change in the loss that is only rounding."""

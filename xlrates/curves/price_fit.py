@@ -1,15 +1,16 @@
 """Curves of zero rates from bonds' prices: fitted, or bootstrapped."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrates import checks
+from xlrates import checks, data
 from xlrates.arrays import Bools, Floats, Ints
 from xlrates.cashflows.flows import Flows
 from xlrates.cashflows.payments import Payments, flat_yields, present_values
-from xlrates.curves import outliers, results
+from xlrates.curves import inputs, outliers, results
 from xlrates.curves.bootstrap import next_zero_rate
 from xlrates.curves.decay_bounds import MODELS, Decays, choose_decays
 from xlrates.curves.models import ZeroCurve, refuse_repeated_tenors
@@ -18,6 +19,7 @@ from xlrates.curves.results import CurveFit
 from xlrates.curves.variable_projection import curve_rates
 from xlrates.curves.yield_fit import LONGEST_MATURITY, LOSSES, QUOTES, checked_scales
 from xlrates.data.tables.holdings.table import Bonds
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.instruments import traits
 from xlrates.instruments.context import in_row
@@ -28,11 +30,11 @@ from xlrates.names import choose, fold
 
 KINDS = (*MODELS, "zero")
 WEIGHTS = ("equal", "duration", "face")
-_WILDEST_STRAY = 100.0  # a yield, which a bad price soon reaches on a bond about to mature
+_LARGEST_OUTLIER = 100.0  # a yield; a bad price soon gives one on a bond about to mature
 
 
 @dataclass(frozen=True, eq=False)
-class _Market:
+class _PricedBonds:
     """Some of a table's bonds, with their payments, dirty prices and continuous yields."""
 
     bonds: Bonds
@@ -42,13 +44,9 @@ class _Market:
     dirty: Floats
     yields: Floats
 
-    @property
-    def life(self) -> Floats:
-        return self.flows.life
-
-    def take(self, chosen: Bools) -> "_Market":
-        at = np.flatnonzero(chosen)
-        return _market(self.bonds, self.positions[at], self.flows.take(at), self.dirty[at])
+    def take(self, chosen: Bools) -> "_PricedBonds":
+        flows = self.flows.take(np.flatnonzero(chosen))
+        return _with_yields(self.bonds, self.positions[chosen], flows, self.dirty[chosen])
 
     def refusal(self, index: int, error: XLRatesError) -> XLRatesError:
         return in_row(self.bonds, int(self.positions[index]), error)
@@ -60,12 +58,13 @@ class _Market:
         residuals[self.positions] = self.yields - flat_yields(self.paid, prices)
         return residuals
 
-    def marks(self) -> Bools:
+    def mask(self) -> Bools:
         return np.isin(np.arange(len(self.bonds.ids)), self.positions)
 
 
+@entry_point
 def fit_curve_to_prices(
-    bonds: Bonds,
+    bonds: Any,
     settlement: ArrayLike,
     kind: str = "nelson-siegel",
     *,
@@ -76,41 +75,91 @@ def fit_curve_to_prices(
     tau_min: float | None = None,
     tau_max: float | None = None,
     skip_bad_rows: bool = False,
+    **reading: Any,
 ) -> CurveFit:
-    """The zero curve with the least weighted sum of squared price errors, per 100 of face.
+    """Fits a curve of continuous zero rates z to bonds' prices, or bootstraps one.
 
-    `weights` is a number per bond, or "equal", "face", or "duration", which fits yields rather
-    than prices. The kind "zero" bootstraps a curve that reprices every bond.
+    The fit minimizes sum(weight * (dirty price - sum(payment * exp(-z(t) t)))²), with prices per
+    100 of face and t in years of 365 days. Floaters and cash are left out, and so are index-linked
+    bonds unless all the bonds are.
+
+    Parameters
+    ----------
+    bonds : DataFrame, path or data.Bonds
+        A table with coupon, maturity and price (clean, per 100), in one currency.
+    settlement : date or str
+        The date of the prices.
+    kind : {"nelson-siegel", "svensson", "zero"}
+        The form of the curve. "zero" bootstraps a `ZeroCurve` that reprices every bond.
+    weights : {"equal", "duration", "face"} or array_like
+        The weight of each squared price error. "duration" fits yields rather than prices. A Series
+        has the index of `bonds`, or their ids in the same order.
+    loss : {"squares", "robust"}
+        With "robust", outliers are found by the test of Rosner (1983), left out and named.
+    tau, tau2 : float, optional
+        Fix the first decay and Svensson's second, in years. By default they are estimated.
+    tau_min, tau_max : float, optional
+        The bounds of an estimated decay, in years. The lower is by default 0.05, or a tenth of the
+        first maturity if that is more, and the upper is 30.
+    skip_bad_rows : bool
+        Whether a row that cannot be used is left out with a warning. By default it is refused.
+    **reading
+        Options of `data.read_bonds`, such as units="percent" for the coupons.
+
+    Returns
+    -------
+    CurveFit
+        The curve, its standard errors, and each bond's residual as a yield.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import curves
+    >>> bonds = pd.DataFrame(
+    ...     {"coupon": 0.05, "maturity": ["2026-01-15", "2028-01-15"], "price": [100.5, 101.0]}
+    ... )
+    >>> fit = curves.fit_curve_to_prices(bonds, "2025-01-15", "zero")
+    >>> fit.curve.rate(["1Y", "3Y"]).round(4).tolist()
+    [0.0443, 0.0459]
     """
     is_robust = choose("loss", loss, LOSSES) == "robust"
-    market, cautions = _priced_market(bonds, settlement, skip_bad_rows)
-    _refuse_yields_over(_WILDEST_STRAY if is_robust else checks.LARGEST_RATE, market)
+    inputs.refuse_read_again(bonds, reading)
+    reading.setdefault("coupon_units", reading.get("units"))  # the only rates in this table
+    table, bonds = bonds, data.read_bonds(bonds, keep_bad_rows=True, **reading)
+    weights = inputs.as_line(weights)
+    if hasattr(weights, "iloc") and tuple(map(str, weights.index)) != bonds.ids:  # type: ignore[union-attr,arg-type]
+        inputs.refuse_other_labels(bonds=table, weights=weights)
+    priced, warnings = _usable_bonds(bonds, settlement, skip_bad_rows)
+    _refuse_yields_over(_LARGEST_OUTLIER if is_robust else checks.LARGEST_RATE, priced)
     if (kind := choose("kind", kind, KINDS)) == "zero":
         is_weighted = not isinstance(weights, str) or fold(weights) != "equal"
-        if is_robust or is_weighted or {tau, tau2, tau_min, tau_max} != {None}:
+        if is_robust or is_weighted or any(t is not None for t in (tau, tau2, tau_min, tau_max)):
             raise InputError(
-                "A bootstrap reprices every bond, so it takes no weights, loss or decays. Remove "
-                "them, or change kind."
+                "A bootstrap reprices every bond, so it takes no `weights`, `loss` or decays. "
+                "Remove them, or change `kind`."
             )
-        fit = _bootstrap(market)
+        fit = _bootstrap(priced)
     else:
         decays = choose_decays(kind, tau, tau2, tau_min, tau_max)
-        fit = _fit(market, decays, _scales(market, weights), is_robust)
+        fit = _fit(priced, decays, _scales(priced, weights), is_robust)
     if not skip_bad_rows:
         _refuse_other_units(bonds, settlement, is_robust)
-    return replace(fit, warnings=(*cautions, *fit.warnings))
+    warnings += fit.warnings
+    return replace(fit, warnings=tuple(warnings), labels=bonds.ids, units=bonds.coupon_units)
 
 
-def _priced_market(
+def _usable_bonds(
     bonds: Bonds, settlement: ArrayLike, skips_bad_rows: bool
-) -> tuple[_Market, list[Message]]:
-    """The bonds whose prices tell of one curve, and why the others are left out."""
+) -> tuple[_PricedBonds, list[Message]]:
+    """Returns the bonds that one curve can price, and warnings about those that are left out."""
     QUOTES.check("bonds", len(bonds.ids))
     resolution = resolve(bonds, settlement, checks_units=skips_bad_rows, needs_prices=False)
     holdings = resolution.usable(skips_bad_rows)
     positions = holdings.bonds.rows
     if not holdings.is_priced.any():
-        raise InputError("bonds has no prices. Add a column price, with clean prices per 100.")
+        raise InputError(
+            "The table `bonds` has no prices. Add a column `price`, with clean prices per 100."
+        )
     is_fixed = holdings.is_priced & ~holdings.floats & ~holdings.is_cash
     is_nominal = is_fixed & ~traits.is_linked(holdings.bonds)
     is_used = is_nominal if is_nominal.any() else is_fixed
@@ -121,128 +170,118 @@ def _priced_market(
     named = holdings.bonds.terms.currency[is_used].tolist()
     if len(currencies := list(dict.fromkeys(filter(None, named)))) > 1:
         raise InputError(
-            "A curve is of one currency, and bonds has {names}. Add {advice}.",
+            "A curve is for one currency, but the table `bonds` has {names}. Add {advice}.",
             names=", ".join(currencies),
             advice=bonds.advice("currency", currencies[0]),
         )
     if (is_long := is_used & (holdings.flows.life > LONGEST_MATURITY)).any():
         error = InputError("The bond has over 200 years to run. Check its maturity.")
         raise in_row(bonds, int(positions[is_long][0]), error)
-    cautions = [each.text for each in in_brief(resolution) if each.severity == "warning"]
-    if (rows := bonds.rows[positions[~holdings.is_priced]]).size:
-        cautions.append(
-            Message("Left out for want of a price: rows {rows}.", rows=results.list_rows(rows))
-        )
-    if (rows := bonds.rows[positions[holdings.is_priced & ~is_used]]).size:
-        text = Message(
-            "Left out as floaters, linkers or cash: rows {rows}.", rows=results.list_rows(rows)
-        )
-        cautions.append(text)
+    warnings = [each.text for each in in_brief(resolution) if each.severity == "warning"]
+    if rows := results.list_rows(bonds.rows[positions[~holdings.is_priced]]):
+        warnings.append(Message("Left out for want of a price: rows {rows}.", rows=rows))
+    if rows := results.list_rows(bonds.rows[positions[holdings.is_priced & ~is_used]]):
+        warnings.append(Message("Left out as floaters, linkers or cash: rows {rows}.", rows=rows))
     if not is_nominal.any():
-        cautions.append(Message("The bonds are index-linked, so this is a curve of real rates."))
+        warnings.append(Message("The bonds are index-linked, so this is a curve of real rates."))
     if len({fold(name) for name in bonds.curves if name}) > 1:
-        cautions.append(
-            Message("The bonds of several issuers share this curve. The option issuer picks one.")
+        warnings.append(
+            Message("The bonds of several issuers share this curve. The option `issuer` picks one.")
         )
-    at = np.flatnonzero(is_used)
-    return _market(bonds, positions[at], holdings.flows.take(at), holdings.dirty[at]), cautions
+    flows = holdings.flows.take(np.flatnonzero(is_used))
+    return _with_yields(bonds, positions[is_used], flows, holdings.dirty[is_used]), warnings
 
 
-def _market(bonds: Bonds, positions: Ints, flows: Flows, dirty: Floats) -> _Market:
+def _with_yields(bonds: Bonds, positions: Ints, flows: Flows, dirty: Floats) -> _PricedBonds:
     paid, _ = flows.payments()
-    return _Market(bonds, positions, flows, paid, dirty, flat_yields(paid, dirty))
+    return _PricedBonds(bonds, positions, flows, paid, dirty, flat_yields(paid, dirty))
 
 
-def _refuse_other_units(bonds: Bonds, settlement: ArrayLike, allows_strays: bool) -> None:
-    """A curve can hold prices per 1,000, with rates far below zero."""
+def _refuse_other_units(bonds: Bonds, settlement: ArrayLike, allows_outliers: bool) -> None:
+    """Refuses prices per 1,000, which a curve with rates far below zero would fit."""
     resolution = resolve(bonds, settlement, needs_prices=False)
-    if not allows_strays or 2 * len(resolution.faults) > len(bonds.ids):
+    if not allows_outliers or 2 * len(resolution.faults) > len(bonds.ids):
         resolution.usable()
 
 
-def _refuse_yields_over(limit: float, market: _Market) -> None:
-    if (is_over := np.abs(market.yields) >= limit).any():
+def _refuse_yields_over(limit: float, priced: _PricedBonds) -> None:
+    if (is_over := np.abs(priced.yields) >= limit).any():
         index = int(is_over.argmax())
         error = NoSolutionError(
             "The price {price:.10g} means a yield of {percent:.4g}% a year, which no curve can "
             "hold. Give a clean price per 100 of face, or remove the bond.",
-            price=float(market.dirty[index] - market.flows.accrued[index]),
-            percent=float(100 * market.yields[index]),
+            price=float(priced.dirty[index] - priced.flows.accrued[index]),
+            percent=float(100 * priced.yields[index]),
         )
-        raise market.refusal(index, error)
+        raise priced.refusal(index, error)
 
 
-def _scales(market: _Market, weights: ArrayLike | str) -> Floats:
-    count = len(market.bonds.ids)
+def _scales(priced: _PricedBonds, weights: ArrayLike | str) -> Floats:
+    count = len(priced.bonds.ids)
     if not isinstance(weights, str):
-        return checked_scales(weights, count)[market.positions]
+        return checked_scales(weights, count)[priced.positions]
     if (name := choose("weights", weights, WEIGHTS)) == "duration":
-        values = present_values(market.paid, market.yields[market.paid.bond])
-        return 1 / np.add.reduceat(values * market.paid.years, market.paid.starts)
-    faces = np.abs(market.bonds.face) if name == "face" else None
-    return checked_scales(faces, count)[market.positions]
+        values = present_values(priced.paid, priced.yields[priced.paid.bond])
+        return 1 / np.add.reduceat(values * priced.paid.years, priced.paid.starts)
+    faces = np.abs(priced.bonds.face) if name == "face" else None
+    return checked_scales(faces, count)[priced.positions]
 
 
-def _fit(quoted: _Market, decays: Decays, scales: Floats, is_robust: bool) -> CurveFit:
+def _fit(quoted: _PricedBonds, decays: Decays, scales: Floats, is_robust: bool) -> CurveFit:
     is_used = scales > 0
-    market, errors = _problem(quoted, decays, scales, is_used)
+    priced, errors = _problem(quoted, decays, scales, is_used)
     warnings: list[Message] = []
     if is_robust:
         # Judged by yield, but under a year by price, where a tick is worth many basis points.
-        quotes = errors.around_own_yields().weighted(np.minimum(market.life, 1)[:, None])
-        is_stray = outliers.find_strays(quotes, decays, market.life.min())
-        warnings += outliers.stray_cautions(market.bonds.rows[market.positions], is_stray)
-        if is_stray is not None:
-            is_used[np.flatnonzero(is_used)[is_stray]] = False
-            market, errors = _problem(quoted, decays, scales, is_used)
-        _refuse_yields_over(checks.LARGEST_RATE, market)
+        quotes = errors.around_own_yields().weighted(np.minimum(priced.flows.life, 1)[:, None])
+        is_outlier = outliers.find(quotes, decays, priced.flows.life.min())
+        warnings += outliers.outlier_warnings(priced.bonds.rows[priced.positions], is_outlier)
+        if is_outlier is not None:
+            is_used[np.flatnonzero(is_used)[is_outlier]] = False
+            priced, errors = _problem(quoted, decays, scales, is_used)
+        _refuse_yields_over(checks.LARGEST_RATE, priced)
     best = errors.best_fit()
     if not best.converged:
-        warnings.append(Message("The fit did not settle. Check the prices, or use loss=robust."))
-    warnings += results.cautions(decays, best.log_taus, errors.bounds, best.betas, market.life)
+        warnings.append(Message("The fit did not converge. Check the prices, or use loss=robust."))
+    warnings += results.fit_warnings(
+        decays, best.log_taus, errors.bounds, best.betas, priced.flows.life
+    )
     quotes = errors.around(errors.zero_rates(best))
-    misses = (errors.scales * (errors.prices(best) - market.dirty))[:, None]
+    price_errors = (errors.scales * (errors.prices(best) - priced.dirty))[:, None]
     return CurveFit(
         curve=decays.curve(best.betas, best.log_taus, "zero"),
-        std_errors=results.std_errors(quotes, misses, best.log_taus, errors.bounds),
+        std_errors=results.std_errors(quotes, price_errors, best.log_taus, errors.bounds),
         residuals=quoted.residuals(curve_rates(best.betas, best.log_taus, quoted.paid.years)),
-        used=market.marks(),
+        used=priced.mask(),
         converged=best.converged,
         warnings=tuple(warnings),
     )
 
 
 def _problem(
-    quoted: _Market, decays: Decays, scales: Floats, is_used: Bools
-) -> tuple[_Market, PriceErrors]:
-    if (count := np.unique(quoted.life[is_used]).size) < decays.parameter_count:
+    quoted: _PricedBonds, decays: Decays, scales: Floats, is_used: Bools
+) -> tuple[_PricedBonds, PriceErrors]:
+    if (count := np.unique(quoted.flows.life[is_used]).size) < decays.parameter_count:
         raise decays.too_few_error("bonds", count)
-    market = quoted.take(is_used)
-    bounds = decays.log_bounds(market.life.min(keepdims=True))
-    return market, PriceErrors(market.paid, market.dirty, scales[is_used], bounds)
+    priced = quoted.take(is_used)
+    bounds = decays.log_bounds(priced.flows.life.min(keepdims=True))
+    return priced, PriceErrors(priced.paid, priced.dirty, scales[is_used], bounds)
 
 
-def _bootstrap(market: _Market) -> CurveFit:
-    refuse_repeated_tenors("bonds", market.life, market.bonds.rows[market.positions])
-    order = np.argsort(market.life)
-    tenors, rates = market.life[order], np.empty((1, order.size))
-    times, amounts = (
-        np.split(each, market.paid.starts[1:]) for each in (market.paid.years, market.paid.amounts)
-    )
-    for known, index in enumerate(order.tolist()):
-        rates[:, known] = next_zero_rate(
-            tenors[: known + 1],
-            rates[:, :known],
-            times[index],
-            amounts[index][None],
-            float(market.dirty[index]),
-        )
+def _bootstrap(priced: _PricedBonds) -> CurveFit:
+    life, paid = priced.flows.life, priced.paid
+    refuse_repeated_tenors("bonds", life, priced.bonds.rows[priced.positions])
+    tenors, rates = np.sort(life), np.empty((1, life.size))
+    times, amounts = np.split(paid.years, paid.starts[1:]), np.split(paid.amounts, paid.starts[1:])
+    for known, index in enumerate(np.argsort(life).tolist()):
+        bond = times[index], amounts[index][None], float(priced.dirty[index])
+        rates[:, known] = next_zero_rate(tenors[: known + 1], rates[:, :known], *bond)
         if not abs(rates[0, known]) < checks.LARGEST_RATE:
             error = NoSolutionError(
                 "No zero rate gives this bond's price, after the prices of the shorter bonds. "
                 "Check the prices, or fit a nelson-siegel curve."
             )
-            raise market.refusal(index, error)
+            raise priced.refusal(index, error)
     curve = ZeroCurve(tenors, rates[0], rates="zero")
-    residuals = market.residuals(curve.rate(market.paid.years))
-    return CurveFit(curve, {}, residuals, market.marks(), converged=True, warnings=())
+    residuals = priced.residuals(curve.rate(priced.paid.years))
+    return CurveFit(curve, {}, residuals, priced.mask(), converged=True, warnings=())

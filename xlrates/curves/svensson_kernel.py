@@ -1,4 +1,4 @@
-"""`projection.expand` for Svensson's two decays, as a compiled loop over many curves at once."""
+"""`variable_projection.expand` for Svensson's two decays, as a compiled loop over many curves."""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,9 +20,9 @@ _VALUES, _MOVES, _HUMPS, _BUMPS, _BENDS, _SCALES = 4, 5, 7, 9, 11, 13
 
 
 def expand(quotes: Quotes, log_taus: Floats) -> Expansion:
-    found = np.empty((7, log_taus.shape[1]))
-    compiled_loop()(np.array(quotes.times), quotes.values, quotes.scales, np.exp(-log_taus), found)
-    return Expansion(found[0], found[1:3], found[3:].reshape(2, 2, -1))
+    out = np.empty((7, log_taus.shape[1]))
+    compiled_loop()(np.array(quotes.times), quotes.values, quotes.scales, np.exp(-log_taus), out)
+    return Expansion(out[0], out[1:3], out[3:].reshape(2, 2, -1))
 
 
 def compiled_loop() -> Callable[..., Any]:
@@ -48,7 +48,7 @@ def _split(work: Floats, row: int, columns: int, coordinates: Floats) -> None:
                 work[row, k, i] -= share[i] * work[column, k, i]
 
 
-def _expand(times: Floats, values: Floats, scales: Floats, speeds: Floats, found: Floats) -> None:
+def _expand(times: Floats, values: Floats, scales: Floats, speeds: Floats, out: Floats) -> None:
     count = len(times)
     work, rates = np.empty((14, count, _LANES)), np.ones((2, _LANES))
     # By row of the work, its coordinates on the orthonormal loadings.
@@ -57,11 +57,11 @@ def _expand(times: Floats, values: Floats, scales: Floats, speeds: Floats, found
     for first in range(0, values.shape[1], _LANES):
         lanes = min(_LANES, values.shape[1] - first)
         for i in range(_LANES):
-            at = first + min(i, lanes - 1)
-            rates[0, i], rates[1, i] = speeds[0, at], speeds[1, at]
+            curve = first + min(i, lanes - 1)
+            rates[0, i], rates[1, i] = speeds[0, curve], speeds[1, curve]
             for k in range(count):
-                work[0, k, i] = work[_SCALES, k, i] = scales[k, at]
-                work[_VALUES, k, i] = scales[k, at] * values[k, at]
+                work[0, k, i] = work[_SCALES, k, i] = scales[k, curve]
+                work[_VALUES, k, i] = scales[k, curve] * values[k, curve]
         for d in (1, 0):
             for k in range(count):
                 for i in range(_LANES):
@@ -77,8 +77,9 @@ def _expand(times: Floats, values: Floats, scales: Floats, speeds: Floats, found
             _split(work, row, row, triangle[row])
             _dot(work, row, row, sums[1])
             for i in range(_LANES):
-                is_own = sums[1, i] > DEPENDENT**2 * sums[0, i]
-                triangle[row, row, i] = 1 / np.sqrt(sums[1, i]) if is_own else 0.0  # the inverse
+                is_independent = sums[1, i] > DEPENDENT**2 * sums[0, i]
+                # The diagonal holds the inverse of the length.
+                triangle[row, row, i] = 1 / np.sqrt(sums[1, i]) if is_independent else 0.0
             for k in range(count):
                 for i in range(_LANES):
                     work[row, k, i] *= triangle[row, row, i]
@@ -109,10 +110,10 @@ def _expand(times: Floats, values: Floats, scales: Floats, speeds: Floats, found
             c = sums[1, i] * triangle[3, 3, i]
             p, q = triangle[_MOVES, 2, i], triangle[_MOVES, 3, i]
             r, s = triangle[_MOVES + 1, 2, i], triangle[_MOVES + 1, 3, i]
-            own = sums[4, i] - a * (2 * p + a) - b * (2 * q + b) + betas[2, i] * sums[2, i]
-            at = first + i
-            found[0, at] = sums[7, i]
-            found[1, at], found[2, at] = betas[2, i] * sums[0, i], betas[3, i] * sums[1, i]
-            found[3, at] = own + betas[1, i] * sums[0, i]
-            found[4, at] = found[5, at] = sums[6, i] - r * a - (s + c) * b - q * c
-            found[6, at] = sums[5, i] - c * (2 * s + c) + betas[3, i] * sums[3, i]
+            corner = sums[4, i] - a * (2 * p + a) - b * (2 * q + b) + betas[2, i] * sums[2, i]
+            curve = first + i
+            out[0, curve] = sums[7, i]
+            out[1, curve], out[2, curve] = betas[2, i] * sums[0, i], betas[3, i] * sums[1, i]
+            out[3, curve] = corner + betas[1, i] * sums[0, i]
+            out[4, curve] = out[5, curve] = sums[6, i] - r * a - (s + c) * b - q * c
+            out[6, curve] = sums[5, i] - c * (2 * s + c) + betas[3, i] * sums[3, i]

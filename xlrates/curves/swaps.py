@@ -1,7 +1,6 @@
 """Par swap rates, and the zero curve that reprices them."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +17,7 @@ from xlrates.conventions.swap_periods import (
     ends_month,
     swap_periods,
 )
+from xlrates.curves import inputs
 from xlrates.curves.models import (
     INTERPOLATIONS,
     Curve,
@@ -28,6 +28,7 @@ from xlrates.curves.models import (
 from xlrates.curves.par_rates import ParRates, Periods
 from xlrates.data.cells.tenor_text import parse_heading
 from xlrates.data.tables.holdings.conventions import swap_market
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.limits import Limit
 from xlrates.messages import Message
@@ -39,6 +40,7 @@ _LONGEST_YEARS = 70  # the calendars end in 2100
 _PERIOD_DAYS, _PERIODS_A_YEAR = 28, 13
 
 
+@entry_point
 def swap_rate(
     curve: Curve,
     settlement: ArrayLike,
@@ -48,18 +50,52 @@ def swap_rate(
     start: ArrayLike | None = None,
     tenors_in: str = "years",
 ) -> float:
-    """The fixed rate of a swap that is worth nothing, traded on `settlement`, the curve's date."""
+    """The par swap rate: the fixed rate at which a swap is worth nothing.
+
+    With the curve's discount factors P and ACT/360 accruals, it is the sum over the periods of
+    (P(begin) / P(end) - 1) P(paid), divided by the sum of accrual * P(paid).
+
+    Parameters
+    ----------
+    curve : Curve
+        Both projects and discounts.
+    settlement : date or str
+        The date of the trade and of the curve.
+    tenor : str or float
+        Whole days, weeks or months, such as "5Y", "260W" or "65x1".
+    market : {"sofr", "ftiie", "tiie28"}
+        The market's conventions: its calendar, periods, and lags of start and payment.
+    start : date or str, optional
+        The day on which a forward swap starts. By default it is the market's spot date.
+    tenors_in : {"years", "months", "periods"}
+        What a tenor that is a bare number counts. A period has 28 days.
+
+    Returns
+    -------
+    float
+        The fixed rate, as a decimal.
+
+    Examples
+    --------
+    >>> from xlrates import curves
+    >>> curve = curves.ZeroCurve(["1Y", "10Y"], [0.042, 0.045])
+    >>> round(curves.swap_rate(curve, "2025-02-10", "5Y", "sofr"), 6)
+    0.043625
+    """
     today = to_day("settlement", settlement)
     first = None if start is None else to_day("start", start)
     if first is not None and first < today:
-        raise InputError("start is before settlement. Give a later date, or remove the option.")
+        raise InputError(
+            "The option `start` is before `settlement`. Give a later date, or remove the option."
+        )
     swap = _swap("tenor", tenor, today, _market(market), tenors_in, first)
     begin, end, paid = as_bonds_read(curve).discount(np.array(swap[:3]))
     return float((begin / end - 1) @ paid / (swap.accruals @ paid))
 
 
+@entry_point
 def swap_curve(
-    tenors: Sequence[str | float],
+    tenors: ArrayLike,
     rates: ArrayLike,
     settlement: ArrayLike,
     market: str,
@@ -67,37 +103,69 @@ def swap_curve(
     interpolation: str = "log-linear",
     tenors_in: str = "years",
     discount_curve: Curve | None = None,
+    units: str | None = None,
 ) -> ZeroCurve:
-    """Continuous zero rates at each swap's last payment. A rate of NaN leaves its tenor out.
+    """Bootstraps the zero curve on which `swap_rate` gives each swap's quoted par rate.
 
-    With a `discount_curve`, they are those of the curve that projects the floating coupons.
+    Parameters
+    ----------
+    tenors : sequence
+        Whole days, weeks or months, such as "1W", "18M", "10Y" or "130x1". "1D" is overnight.
+    rates : array_like
+        The par rate of each swap. NaN leaves its tenor out.
+    settlement : date or str
+        The date of the quotes and of the curve.
+    market : {"sofr", "ftiie", "tiie28"}
+        The market's conventions: its calendar, periods, and lags of start and payment.
+    interpolation : {"log-linear", "linear"}
+        Between tenors, either the log of the discount factor or the zero rate is linear.
+    tenors_in : {"years", "months", "periods"}
+        What a tenor that is a bare number counts. A period has 28 days.
+    discount_curve : Curve, optional
+        Discounts the swaps. The result then only projects their floating coupons.
+    units : {"decimal", "percent", "bp"}, optional
+        The unit of the rates. By default they are decimals.
+
+    Returns
+    -------
+    ZeroCurve
+        Continuous zero rates at each swap's last payment, in years of 365 days.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import curves
+    >>> quotes = pd.Series({"6M": 0.0428, "2Y": 0.0414, "5Y": 0.0406, "10Y": 0.0407})
+    >>> curve = curves.swap_curve(quotes.index, quotes, "2025-02-10", "sofr")
+    >>> round(curves.swap_rate(curve, "2025-02-10", "5Y", "sofr"), 6)
+    0.0406
     """
     today, name = to_day("settlement", settlement), _market(market)
-    quotes = np.asarray(rates, dtype=np.float64).ravel()
-    QUOTES.check("tenors", len(tenors))
-    if quotes.size != len(tenors) or np.isnan(quotes).all():
+    quotes, labels = inputs.to_numbers("rates", rates, units).ravel(), inputs.labels_of(tenors)
+    inputs.refuse_other_tenors(("tenors", "rates"), inputs.as_line(tenors), inputs.as_line(rates))
+    QUOTES.check("tenors", len(labels))
+    if quotes.size != len(labels) or np.isnan(quotes).all():
         raise InputError(
-            "tenors has {tenors} cells and rates has {rates} rates. Give one rate for each tenor.",
-            tenors=len(tenors),
+            "`tenors` has {tenors} cells and `rates` has {rates} rates. Give one rate for each "
+            "tenor.",
+            tenors=len(labels),
             rates=int(np.count_nonzero(~np.isnan(quotes))),
         )
     rows = np.flatnonzero(~np.isnan(quotes))
     checks.rate("rates", quotes[rows])
-    swaps = {row: _swap("tenors", tenors[row], today, name, tenors_in) for row in rows.tolist()}
+    swaps = {row: _swap("tenors", labels[row], today, name, tenors_in) for row in rows.tolist()}
     pillars = np.array([swap.paid[-1] for swap in swaps.values()])
     refuse_repeated_tenors("tenors", pillars, rows + 1)
-    rows, interpolation = (
-        rows[np.argsort(pillars)],
-        choose("interpolation", interpolation, INTERPOLATIONS),
-    )
-    discount = as_bonds_read(discount_curve).discount if discount_curve else None
+    rows = rows[np.argsort(pillars)]
+    interpolation = choose("interpolation", interpolation, INTERPOLATIONS)
+    discount = None if discount_curve is None else as_bonds_read(discount_curve).discount
     par_rates = ParRates([swaps[row] for row in rows.tolist()], interpolation, discount)
     zeros = par_rates.solve(quotes[rows][None])[0]
     if not (is_solved := np.abs(zeros) < checks.LARGEST_RATE).all():
         raise NoSolutionError(
             "No zero rate prices the swap of {tenor}, given the shorter ones. Check that rate and "
             "its units.",
-            tenor=quote(tenors[rows[is_solved.argmin()]]),
+            tenor=quote(labels[rows[is_solved.argmin()]]),
         )
     return ZeroCurve(par_rates.pillars, zeros, rates="zero", interpolation=interpolation)
 
@@ -147,7 +215,7 @@ def _swap(
 
 
 def _length(argument: str, tenor: str | float, units: str) -> tuple[int, int]:
-    """Months and days, of which one is 0."""
+    """Returns a tenor's whole months and days, of which one is 0."""
     text = fold(tenor) if isinstance(tenor, str) else ""
     heading = None if isinstance(tenor, bool) else parse_heading(tenor)
     months = days = 0.0

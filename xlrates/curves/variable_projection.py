@@ -42,8 +42,8 @@ class Quotes:
     def shapes(self, log_tau: Floats) -> Shapes:
         times, tau = self.times[:, None], np.exp(log_tau)
         bump, slope, hump = shapes(times, tau)
-        found = (slope, hump, bump, bump * scaled_time(times, tau))
-        return Shapes(*(found if self.averaging is None else (self.averaging @ s for s in found)))
+        exact = Shapes(slope, hump, bump, bump * scaled_time(times, tau))
+        return exact if self.averaging is None else Shapes(*(self.averaging @ s for s in exact))
 
 
 class Basis(NamedTuple):
@@ -117,20 +117,23 @@ def best_betas(quotes: Quotes, log_taus: Floats) -> tuple[Floats, Floats]:
 
 
 def curve_rates(betas: Floats, log_taus: Floats, years: Floats) -> Floats:
-    """One curve's rates, however wild."""
+    """Returns one curve's rates, without the check of their size that a `Curve` makes."""
     _, slopes, humps = shapes(years, np.exp(log_taus))
     return np.asarray(betas[0] + betas[1] * slopes[0] + betas[2:, 0] @ humps)
 
 
 def decay_derivatives(humps: list[Shapes], betas: Floats) -> list[Floats]:
     """The curve's derivative by each log decay."""
-    found = [beta * (each.hump - each.bump) for beta, each in zip(betas[2:], humps, strict=True)]
-    found[0] += betas[1] * humps[0].hump
-    return found
+    slopes = [beta * (each.hump - each.bump) for beta, each in zip(betas[2:], humps, strict=True)]
+    slopes[0] += betas[1] * humps[0].hump
+    return slopes
 
 
 def expand(quotes: Quotes, log_taus: Floats) -> Expansion:
-    """The Hessian is exact: Gauss-Newton's vanishes wherever a hump's beta does."""
+    """Returns the second-order Taylor expansion of each curve's loss in its log decays.
+
+    The Hessian is exact, because the Gauss-Newton one vanishes wherever a hump's beta does.
+    """
     humps = [quotes.shapes(log_tau) for log_tau in log_taus]
     basis = orthonormalise([quotes.scales * column for column in loadings(humps)])
     coordinates, residuals = basis.split(quotes.scales * quotes.values)

@@ -5,11 +5,12 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks
 from xlrates.arrays import Floats, Ints
-from xlrates.curves import outliers, results
+from xlrates.curves import inputs, outliers, results
 from xlrates.curves.decay_bounds import choose_decays
 from xlrates.curves.decay_search import best_decays, descend_each
 from xlrates.curves.results import CurveFit
 from xlrates.curves.variable_projection import Quotes, best_betas, curve_rates, expand
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.limits import Limit
 from xlrates.messages import Message
@@ -20,9 +21,10 @@ QUOTES = Limit(5_000, Message("quotes"))
 LONGEST_MATURITY = 200.0
 
 
+@entry_point
 def fit_curve(
     maturities: ArrayLike,
-    yields: ArrayLike,
+    yields: ArrayLike | None = None,
     kind: str = "nelson-siegel",
     *,
     weights: ArrayLike | None = None,
@@ -32,19 +34,71 @@ def fit_curve(
     tau2: float | None = None,
     tau_min: float | None = None,
     tau_max: float | None = None,
+    units: str | None = None,
 ) -> CurveFit:
-    """The curve with the least weighted sum of squared errors, over all decays within bounds.
+    """Fits a Nelson-Siegel or Svensson curve to yields, with no starting values.
 
-    Yields are decimals, and NaN where missing. `loss="robust"` leaves out stray quotes. `rates`
-    marks what the yields are, "yield" or "zero"; `tau` and `tau2` fix the decays.
+    It minimizes sum(weight * (yield - curve(maturity))²). At given decays the betas come by linear
+    least squares, so only the decays are searched: over a grid, and then from each local minimum.
+
+    Parameters
+    ----------
+    maturities : array_like or Series
+        Years, or text such as "3M". They may repeat. Or give only a Series of yields that is
+        indexed by maturity.
+    yields : array_like, optional
+        The yield at each maturity. NaN marks a missing one.
+    kind : {"nelson-siegel", "svensson"}
+        The form of the curve.
+    weights : array_like, optional
+        The weight of each quote's squared error. Zero leaves the quote out.
+    loss : {"squares", "robust"}
+        With "robust", outliers are found by the test of Rosner (1983), left out and named.
+    rates : {"yield", "zero"}, optional
+        Marks the curve as one of bonds' yields or of continuous zero rates. See `Curve`.
+    tau, tau2 : float, optional
+        Fix the first decay and Svensson's second, in years. By default they are estimated.
+    tau_min, tau_max : float, optional
+        The bounds of an estimated decay, in years. The lower is by default 0.05, or a tenth of the
+        first maturity if that is more, and the upper is 30.
+    units : {"decimal", "percent", "bp"}, optional
+        The unit of the yields. By default they are decimals.
+
+    Returns
+    -------
+    CurveFit
+        The curve, its standard errors and the residuals.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import curves
+    >>> yields = pd.Series({"3M": 4.18, "1Y": 4.61, "2Y": 5.0, "5Y": 5.55, "10Y": 5.79})
+    >>> fit = curves.fit_curve(yields, units="percent")
+    >>> round(fit.curve.beta0, 3), round(float(fit.curve.rate("7Y")), 4)
+    (0.06, 0.0569)
     """
     decays = choose_decays(kind, tau, tau2, tau_min, tau_max)
     is_robust = choose("loss", loss, LOSSES) == "robust"
-    years, values = _checked_quotes(maturities, yields)
+    tenors, quoted, weights = map(inputs.as_line, (maturities, yields, weights))
+    if quoted is None and hasattr(tenors, "iloc"):
+        tenors, quoted = tenors.index, tenors
+    years = checked_maturities("maturities", tenors)
+    values = inputs.to_numbers("yields", quoted, units)
+    if years.ndim != 1 or years.shape != values.shape:
+        raise InputError(
+            "`maturities` has {maturities} values and `yields` has {yields}. Give one row or "
+            "column of each, with a yield for each maturity.",
+            maturities=years.size,
+            yields=0 if quoted is None else values.size,
+        )
+    inputs.refuse_other_tenors(("maturities", "yields"), tenors, quoted)
+    inputs.refuse_other_labels(maturities=tenors, yields=quoted, weights=weights)
+    inputs.refuse_other_tenors(("maturities", "weights"), tenors, weights)
     scales = checked_scales(weights, years.size) * ~np.isnan(values)
     rows = np.flatnonzero(scales)
 
-    def chosen(rows: Ints) -> Quotes:
+    def quotes_in(rows: Ints) -> Quotes:
         if (count := np.unique(years[rows].round(9)).size) < decays.parameter_count:
             raise decays.too_few_error("yields", count)
         return Quotes(years[rows], values[rows, None], scales[rows, None])
@@ -54,21 +108,23 @@ def fit_curve(
     if not is_robust or 4 * is_huge.sum() > rows.size:
         refuse_huge_rates("yields", values)
     if is_robust:
-        is_stray = outliers.find_strays_in_trades(chosen(rows), decays)
-        warnings += outliers.stray_cautions(rows + 1, is_stray)
-        rows = rows if is_stray is None else rows[~is_stray]
-    quotes = chosen(rows)
+        is_outlier = outliers.screen_and_find(quotes_in(rows), decays)
+        warnings += outliers.outlier_warnings(rows + 1, is_outlier)
+        rows = rows if is_outlier is None else rows[~is_outlier]
+    quotes = quotes_in(rows)
     bounds = decays.log_bounds(quotes.times.min(keepdims=True))
     log_taus = best_decays(quotes, bounds)
     betas, residuals = best_betas(quotes, log_taus)
-    curve = decays.curve(betas, log_taus, rates)
+    warnings += results.fit_warnings(decays, log_taus, bounds, betas, quotes.times)
     return CurveFit(
-        curve=curve,
+        curve=decays.curve(betas, log_taus, rates),
         std_errors=results.std_errors(quotes, quotes.scales * residuals, log_taus, bounds),
         residuals=values - curve_rates(betas, log_taus, years),
         used=np.isin(np.arange(years.size), rows),
-        converged=_is_settled(quotes, log_taus, bounds),
-        warnings=(*warnings, *results.cautions(decays, log_taus, bounds, betas, quotes.times)),
+        converged=_has_converged(quotes, log_taus, bounds),
+        warnings=tuple(warnings),
+        labels=inputs.labels_of(quoted.index if hasattr(quoted, "iloc") else tenors),
+        units=choose("units", units or "decimal", ("decimal", "percent", "bp")),
     )
 
 
@@ -79,18 +135,18 @@ def checked_scales(weights: ArrayLike | None, count: int) -> Floats:
     given = checks.non_negative("weights", weights)
     if given.shape != (count,):
         raise InputError(
-            "weights has {given} numbers for {count} quotes. Give one for each.",
+            "The option `weights` has {given} numbers for {count} quotes. Give one for each.",
             given=given.size,
             count=count,
         )
-    scales = np.sqrt(given / (given.max() or 1))
+    scales = np.sqrt(given / (given.max(initial=0) or 1))
     if ((given > 0) & (scales < 1e-7)).any():
         raise InputError("The weights differ by a factor above 1e14. Use 0 to leave a quote out.")
     return scales
 
 
 def checked_maturities(argument: str, maturities: ArrayLike) -> Floats:
-    years = checks.non_negative(argument, maturities)
+    years = inputs.to_years(argument, maturities)
     QUOTES.check(argument, years.size)
     requirement = Message("at most 200 years: write days as 28d and months as 3M")
     checks.require(argument, years, years <= LONGEST_MATURITY, requirement)
@@ -107,23 +163,7 @@ def refuse_huge_rates(argument: str, rates: Floats) -> None:
         )
 
 
-def _checked_quotes(maturities: ArrayLike, yields: ArrayLike) -> tuple[Floats, Floats]:
-    years = checked_maturities("maturities", maturities)
-    try:
-        values = np.asarray(yields, dtype=np.float64)
-    except (TypeError, ValueError):
-        values = checks.finite("yields", yields)
-    if years.ndim != 1 or years.shape != values.shape:
-        raise InputError(
-            "maturities has {maturities} values and yields has {yields}. Give one row or column "
-            "of each, with a yield for each maturity.",
-            maturities=years.size,
-            yields=values.size,
-        )
-    return years, values
-
-
-def _is_settled(quotes: Quotes, log_taus: Floats, bounds: Floats) -> bool:
+def _has_converged(quotes: Quotes, log_taus: Floats, bounds: Floats) -> bool:
     """Whether a new descent gains less than a millionth of the loss."""
     _, [lower] = descend_each(quotes, np.array([0]), log_taus, bounds)
     return bool(expand(quotes, log_taus).loss[0] <= lower * (1 + 1e-6) + 1e-18)

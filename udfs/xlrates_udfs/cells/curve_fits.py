@@ -1,22 +1,22 @@
-"""The options that the curve fits share, and the block that they return."""
+"""The options that the curve fits share, and the rates that they read."""
 
 import re
 from typing import Any
 
-from xlrates import curves
+import numpy as np
+
+from xlrates.arrays import Floats
 from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
 from xlrates.names import choose, fold
-from xlrates.tables import Rows, block
+from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import read_number
-from xlrates_udfs.cells.curves import curve_rows
-from xlrates_udfs.cells.options import Option, choice_option, number_option
-
-SHARED = "shared"
+from xlrates_udfs.cells.grid import Cells
+from xlrates_udfs.cells.options import Option, Options, choice_option, number_option
 
 
 def read_numbers(argument: str, cell: Cell) -> list[float]:
-    """Parted by spaces, which leaves commas free to be decimal marks, or else by commas."""
+    """Reads numbers that are separated by spaces, with any decimal mark, or else by commas."""
     if not isinstance(cell, str):
         return [read_number(argument, cell)]
     text = one_cell.to_text(argument, cell)
@@ -32,7 +32,7 @@ def _read_price_weights(argument: str, cell: Cell) -> list[float] | str:
 
 def _read_shared_tau(argument: str, cell: Cell) -> float | str:
     is_word = isinstance(cell, str) and fold(cell).isalpha()
-    return choose(argument, cell, (SHARED,)) if is_word else read_number(argument, cell)
+    return choose(argument, cell, ["shared"]) if is_word else read_number(argument, cell)
 
 
 TAU = number_option("tau", "Fixes the decay, in years. Without it, the best is found.")
@@ -46,13 +46,14 @@ OTHER_DECAYS: tuple[Option[Any], ...] = (
     number_option("tau2", "Fixes Svensson's second decay, in years."),
     number_option(
         "tau_min",
-        "The least decay to try. Default: 0.05 years, or a tenth of the first maturity if more.",
+        "The smallest decay to try. Default: 0.05 years, or a tenth of the first maturity if that "
+        "is more.",
     ),
     number_option("tau_max", "The greatest decay to try. Default: 30 years."),
 )
 LOSS = choice_option(
     "loss",
-    "With robust, stray quotes are left out and named. Default: squares.",
+    "With robust, outliers are left out and named. Default: squares.",
     ("squares", "robust"),
 )
 WEIGHTS = Option(
@@ -60,17 +61,16 @@ WEIGHTS = Option(
 )
 PRICE_WEIGHTS = Option(
     "weights",
-    "Of the squared price errors: equal (default), duration to fit yields, face, or a number for "
-    "each bond, such as 1 1 4 0 1.",
+    "The weights of the squared price errors: equal (default), duration to fit yields, face, or a "
+    "number for each bond, such as 1 1 4 0 1.",
     _read_price_weights,
 )
 
 
-def fit_block(fit: "curves.CurveFit", units: str) -> Rows:
-    diagnostics = {
-        "observations": fit.observations,
-        "converged": fit.converged,
-        "units": units,
-        "rmse_bp": fit.rmse_bp,
-    }
-    return curve_rows(fit.curve, fit.std_errors) + block(diagnostics, fit.warnings)
+def rates_for(count: int, cells: Cells, options: Options) -> tuple[Floats, str]:
+    """Returns the rates of `count` tenors as decimals, and the unit that they were in."""
+    rates, units = tables.rates(cells, options, options[LOSS] == "robust")
+    # Blanks at the end of the selection were cut off, but are missing rates like any other.
+    if rates.size < count <= max(cells.selected):
+        rates = np.append(rates, np.full(count - rates.size, np.nan))
+    return rates, units

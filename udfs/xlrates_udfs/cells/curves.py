@@ -10,7 +10,7 @@ from xlrates import checks, curves, data
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose, fold, quote
-from xlrates.tables import Rows, estimate_row
+from xlrates.tables import Rows
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Whole
 from xlrates_udfs.cells.blocks import Block, read_block
@@ -46,12 +46,9 @@ def read_curve(cells: Cells) -> "curves.Curve":
 
 
 def is_block(cells: Cells) -> bool:
-    pairs = (row[:2] for row in cells.rows if isinstance(row[0], str) and len(row) > 1)
-    return any(
-        isinstance(b, str) and fold(a) == "curve" and fold(b) in KINDS
-        for a, b in pairs
-        if isinstance(a, str)
-    )
+    """Whether some row has the word curve, and beside it a kind of curve."""
+    named = (row for row in cells.rows if isinstance(row[0], str) and len(row) > 1)
+    return any(fold(str(row[0])) == "curve" and fold(str(row[1])) in KINDS for row in named)
 
 
 def with_rates(curve: "curves.Curve", rates: str | None) -> "curves.Curve":
@@ -63,8 +60,8 @@ def with_rates(curve: "curves.Curve", rates: str | None) -> "curves.Curve":
 
 def history_option_error(key: str) -> InputError:
     return InputError(
-        "The option {key} is for a history of curves, and curves is a block. Remove it. A "
-        "block's row rates says what it quotes.",
+        "The option `{key}` is for a history of curves, but `curves` is a curve block. Remove the "
+        "option. A block says what it quotes in its row `rates`.",
         key=key,
     )
 
@@ -97,16 +94,9 @@ def curve_from_block(block: Block, other_rows: Collection[str] = ()) -> "curves.
     return curve
 
 
-def curve_rows(curve: "curves.Curve", std_errors: dict[str, float] | None = None) -> Rows:
+def curve_rows(curve: "curves.Curve") -> Rows:
     """The rows that `read_curve` turns back into `curve`."""
-    rows: Rows = [["curve", curve.kind]]
-    if isinstance(curve, curves.NelsonSiegel):
-        errors = std_errors or {}
-        rows += [estimate_row(n, value, errors.get(n)) for n, value in curve.parameters.items()]
-    elif isinstance(curve, curves.ZeroCurve):
-        rows += np.column_stack([curve.tenors, curve.values]).tolist()
-        rows += [["interpolation", curve.interpolation]] * (curve.interpolation != "linear")
-    return rows if curve.rates is None else [*rows, ["rates", curve.rates]]
+    return curve.as_block()
 
 
 def _zero_curve(block: Block, known: list[str], rates: str | None) -> "curves.ZeroCurve":

@@ -20,52 +20,53 @@ OPTIONS = (FROM, TO)
 
 
 def cut(table: Dated, options: Options) -> Dated:
+    """Returns the rows of `table` that are between the options `from` and `to`, inclusive."""
     if not options.keywords(*OPTIONS):
         return table
     if table.dates is None:
         raise InputError(
-            "The options from and to need dates. Select the dates too, or remove the options."
+            "The options `from` and `to` need dates. Select the dates too, or remove the options."
         )
-    kept = _is_inside(table.dates, options)
-    return replace(table, dates=table.dates[kept], **_other_fields(table, kept))
+    is_inside = _window(table.dates, options)
+    return replace(table, dates=table.dates[is_inside], **_other_fields(table, is_inside))
 
 
-def _other_fields(table: AnyDated, kept: Bools) -> dict[str, Any]:
-    """On the dates kept, less any series that starts after them or ends before them."""
+def _other_fields(table: AnyDated, is_inside: Bools) -> dict[str, Any]:
+    """Returns the values inside the window, without any series that has none there."""
     if isinstance(table, data.RateHistory):
-        return {"rates": table.rates[kept]}
-    values = (table.values if isinstance(table, data.DatedTable) else table.rates)[kept]
-    is_there = np.asarray(~np.isnan(values).all(axis=0))
-    if not is_there.any():
-        raise InputError("The dates between from and to have no values. Choose other dates.")
+        return {"rates": table.rates[is_inside]}
+    values = (table.values if isinstance(table, data.DatedTable) else table.rates)[is_inside]
+    has_values = np.asarray(~np.isnan(values).all(axis=0))
+    if not has_values.any():
+        raise InputError("The dates between `from` and `to` have no values. Choose other dates.")
     if isinstance(table, data.DatedTable):
-        return {"values": values[:, is_there], "names": tuple(compress(table.names, is_there))}
+        return {"values": values[:, has_values], "names": tuple(compress(table.names, has_values))}
     return {
-        "rates": values[:, is_there],
-        "tenors": table.tenors[is_there],
-        "issuers": tuple(compress(table.issuers, is_there)),
-        "labels": tuple(compress(table.labels, is_there)),
+        "rates": values[:, has_values],
+        "tenors": table.tenors[has_values],
+        "issuers": tuple(compress(table.issuers, has_values)),
+        "labels": tuple(compress(table.labels, has_values)),
     }
 
 
-def _is_inside(dates: Dates, options: Options) -> Bools:
+def _window(dates: Dates, options: Options) -> Bools:
     first, last = options[FROM], options[TO]
     if first and last and first > last:
         raise InputError(
-            "from is {first}, which is after to, {last}. Swap them.",
+            "The option `from` is {first}, which is after the option `to`, {last}. Swap them.",
             first=first.isoformat(),
             last=last.isoformat(),
         )
-    kept = np.ones(dates.size, bool)
+    is_inside = np.ones(dates.size, bool)
     if first:
-        kept &= dates >= np.datetime64(first)
+        is_inside &= dates >= np.datetime64(first)
     if last:
-        kept &= dates <= np.datetime64(last)
-    if dates.size and not kept.any():
+        is_inside &= dates <= np.datetime64(last)
+    if dates.size and not is_inside.any():
         raise InputError(
-            "The options from and to leave no dates: the data run from {first} to {last}. Choose "
-            "dates between those.",
+            "The options `from` and `to` leave no dates: the data run from {first} to {last}. "
+            "Choose dates between those.",
             first=str(dates[0]),
             last=str(dates[-1]),
         )
-    return kept
+    return is_inside

@@ -5,12 +5,10 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
-from xlrates import affine, data
 from xlrates.arrays import Floats
 from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
 from xlrates.errors import InputError
-from xlrates.messages import Message
 from xlrates.tables import Rows
 from xlrates_udfs.cells import date_window, tables
 from xlrates_udfs.cells.arguments import Range, Text, Whole, read_number
@@ -27,7 +25,7 @@ from xlrates_udfs.cells.results import table
 
 
 def read_names(argument: str, cell: Cell) -> list[str]:
-    """Names parted by commas or semicolons."""
+    """Reads names that are separated by commas or semicolons."""
     return [name for name in re.split("[,;]", one_cell.to_text(argument, cell)) if name.strip()]
 
 
@@ -47,7 +45,7 @@ SETTINGS: tuple[Option[Any], ...] = (
     choice_option(
         "macro_factors",
         "In the latent model, whether macro series are factors themselves (the default) or noisy "
-        "measurements of further latent factors, as in the paper.",
+        "measurements of further latent factors, as in Lelo-de-Larrea (2020).",
         ("observed", "latent"),
     ),
     number_option("tau", "The decay of diebold-li, in years. Default: 1.368."),
@@ -59,11 +57,11 @@ SETTINGS: tuple[Option[Any], ...] = (
     ),
     choice_option(
         "rates",
-        "What curves holds: continuous zero rates (the default), or par yields to bootstrap. yield "
-        "means par.",
+        "What the table `curves` holds: continuous zero rates (the default), or par yields to "
+        "bootstrap. yield means par.",
         ("zero", "par", "yield"),
     ),
-    text_option("issuer", "Which issuer to model, where curves has several."),
+    text_option("issuer", "Which issuer to model, if the table `curves` has several."),
     Option(
         "component",
         "Macro series to merge into the first principal component of their percent changes, such "
@@ -80,13 +78,13 @@ SETTINGS: tuple[Option[Any], ...] = (
     choice_option(
         "estimation",
         "In the observable model, the short rate is fitted with the prices of risk (default), or "
-        "first, by least squares, as in the paper.",
+        "first, by least squares, as in Lelo-de-Larrea (2020).",
         ("joint", "two-step"),
     ),
     choice_option(
         "transition",
         "In the latent model, phi is full (default), or triangular with independent shocks, as in "
-        "the paper.",
+        "Lelo-de-Larrea (2020).",
         ("full", "triangular"),
     ),
 )
@@ -104,38 +102,22 @@ Macro: TypeAlias = Annotated[
 NameList: TypeAlias = Annotated[list[str], Whole(_read_name_list)]
 
 
-def settings(options: Options) -> "affine.FitSettings":
-    return affine.FitSettings(**options.keywords(*SETTINGS))
-
-
-def macro_table(macro: Cells | None, options: Options) -> "data.DatedTable | None":
-    # The units are those of the curves.
-    layout = Options(options.keywords(tables.DATE_ORDER, tables.MISSING))
-    return None if macro is None else tables.dated_table(macro, layout)
-
-
-def fit(
-    curves: Cells, spec: str, macro: Cells | None, options: Options
-) -> "affine.TermStructureFit":
+def inputs(curves: Cells, macro: Cells | None, options: Options) -> dict[str, Any]:
+    """Both tables and the settings, as the keywords of the library's functions."""
     history = date_window.cut(tables.curves(curves, options), options)
-    return affine.fit_term_structure(history, spec, macro_table(macro, options), settings(options))
+    # The other options of the reader, such as the units, describe the curves alone.
+    layout = Options(options.keywords(tables.DATE_ORDER, tables.MISSING))
+    series = None if macro is None else tables.dated_table(macro, layout)
+    return {"curves": history, "macro": series, **options.keywords(*SETTINGS)}
 
 
 def root_table(roots: np.ndarray) -> Rows:
-    parts = {"real": roots.real, "imaginary": roots.imag, "modulus": np.abs(roots)}
-    return table({"root": range(1, roots.size + 1), **parts})
+    from xlrates.affine.factor_var import root_columns
+
+    return table(root_columns(roots))
 
 
-def paired_errors(first: Cells, second: Cells) -> tuple[Floats, Floats, list[str]]:
-    """Two series of errors, without the dates that either lacks, and a warning about those."""
-    one, other = _errors(first), _errors(second)
-    if len(one) != len(other) or not (gaps := np.isnan(one) | np.isnan(other)).any():
-        return np.nan_to_num(one), np.nan_to_num(other), []
-    warning = Message("Dates left out because an error is missing: {count}.", count=int(gaps.sum()))
-    return one[~gaps], other[~gaps], [warning]
-
-
-def _errors(cells: Cells) -> Floats:
+def read_errors(cells: Cells) -> Floats:
     """One row or column, below its header if it has one. A missing error is NaN."""
     if min(cells.shape) > 1:
         raise InputError(

@@ -7,20 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlrates import checks
+from xlrates.affine.comparison import pairwise_tests
 from xlrates.affine.comparison.accuracy import WEIGHTS, AccuracyTest
-from xlrates.affine.comparison.candidates import BENCHMARK, Entrant, entrants_of, listed
-from xlrates.affine.comparison.pairwise_tests import (
-    LEVEL,
-    PairTest,
-    accuracy_or_none,
-    bartlett_notes,
-    pair_tests,
-)
+from xlrates.affine.comparison.candidates import BENCHMARK, Candidate, candidates_of
+from xlrates.affine.comparison.pairwise_tests import LEVEL, PairTest, accuracy_or_none
+from xlrates.affine.comparison.results import OUTPUTS, Comparison, pair_table, verdict_columns
 from xlrates.affine.fit import FEWEST_PERIODS, read_inputs
 from xlrates.affine.macro import macro_factors
 from xlrates.affine.panel import Panel, make_panel
 from xlrates.affine.settings import SPECS, STARTS, FitSettings
-from xlrates.arrays import Dates, Floats, Ints
+from xlrates.affine.tables import WarnedTable
+from xlrates.arrays import Floats, Ints
+from xlrates.curves.inputs import labels_of
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, XLRatesError
 from xlrates.messages import Message
 from xlrates.names import choose
@@ -47,21 +46,49 @@ class Score(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class ForecastComparison:
-    origins: Dates
-    targets: Dates
-    tenors: Floats
-    observed: Floats  # a row per origin; NaN where there is nothing to compare
-    forecasts: dict[str, Floats]  # by spec, of the same shape
+class ForecastComparison(Comparison):
+    """What `compare_forecasts` returns: a forecast from each origin, all at one horizon.
+
+    `to_frame()` has the scores, and `as_table` lists the other outputs.
+
+    Attributes
+    ----------
+    origins, targets, tenors, observed, forecasts, labels
+        The dates, the tenors in years, the observed yields and each model's forecasts.
+    scores : tuple
+        For each tenor and model: its RMSE as a decimal, the ratio of that to the random walk's,
+        and a two-sided test against the random walk.
+    warnings : tuple of str
+        The warnings of the models, and one if none beats the random walk.
+    horizon : int
+        How many periods ahead the forecasts looked.
+    weights : str
+        The weights of the tests.
+    """
+
     scores: tuple[Score, ...]
     warnings: tuple[str, ...]
+    horizon: int = 1
+    weights: str = "cosine"
 
     def pairs(self, horizon: int, weights: str = "cosine") -> list[PairTest]:
-        """One-sided tests of every model against every other, with the forecasts' `horizon`."""
-        errors = {name: self.observed - values for name, values in self.forecasts.items()}
-        return pair_tests("out", self.tenors, errors, horizon, weights)
+        """Returns one-sided tests of every model against every other, for that `horizon`."""
+        return pairwise_tests.pair_tests("out", self.tenors, self.forecast_errors, horizon, weights)
+
+    @entry_point
+    def as_table(self, output: str = "scores") -> WarnedTable:
+        """The "scores" by tenor and model, all the "forecasts", or the tests of the "pairs"."""
+        if (output := choose("output", output, OUTPUTS)) == "forecasts":
+            return self._forecast_table(self.warnings)
+        if output == "pairs":
+            return pair_table(self.pairs(self.horizon, self.weights), self.warnings)
+        tenors, specs, rmse, ratios, counts, _ = zip(*self.scores, strict=True)
+        errors = {"rmse_bp": 1e4 * np.array(rmse), "ratio": ratios, "forecasts": counts}
+        columns = {"tenor": tenors, "spec": specs, **errors, **verdict_columns(self.scores)}
+        return WarnedTable(columns, self.warnings, labels=2)
 
 
+@entry_point
 def compare_forecasts(
     curves: Any,
     horizon: int,
@@ -73,19 +100,61 @@ def compare_forecasts(
     window: int | None = None,
     start: str = "last",
     weights: str = "cosine",
+    **keywords: Any,
 ) -> ForecastComparison:
-    """Forecasts `horizon` periods ahead from each of the last `origins` periods that allow it.
+    """Compares models' out-of-sample forecasts with the random walk's, tenor by tenor.
 
-    Each fit takes the last `window` periods, or all. Every spec uses `macro`, unless some are
-    written like "observable+macro": then those alone do. The random walk is always included.
-    `start` is that of every forecast, the random walk's too, and `weights` that of the tests.
+    Every model is fitted again at each origin, on the past alone, and is tested against the random
+    walk by `diebold_mariano`.
+
+    Parameters
+    ----------
+    curves : DataFrame, path or data.CurveHistory
+        Continuous zero yields, as in `fit_term_structure`.
+    horizon : int
+        How many periods ahead each forecast looks.
+    specs : sequence of str, optional
+        The models. Each uses `macro`, unless some are written like "observable+macro": then those
+        alone do. A last part such as "+diagonal" sets that model's prices of risk.
+        By default they are all the models. The random walk is always included.
+    macro : DataFrame, Series, path or data.DatedTable, optional
+        Dated macro series of any frequency.
+    settings : FitSettings, optional
+        The choices that shape each fit.
+    origins : int, optional
+        How many of the last periods to forecast from. By default it is a third of the history,
+        usually up to 60.
+    window : int, optional
+        How many periods each fit takes. By default it takes all the past.
+    start : {"last", "model"}
+        Whether forecasts start from the last observed curve, or from the model's fit of it.
+    weights : {"cosine", "rectangular", "bartlett"}
+        The weights of the tests, as in `diebold_mariano`.
+    **keywords
+        Fields of `FitSettings`, and options of `data.read_curves`.
+
+    Returns
+    -------
+    ForecastComparison
+        Every forecast, and each model's score at each tenor.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> from xlrates import affine
+    >>> moves = np.random.default_rng(1).normal(0, 0.001, (72, 4)).cumsum(axis=0)
+    >>> months = pd.period_range("2019-01", periods=72, freq="M")
+    >>> curves = pd.DataFrame(0.05 + moves, months, ["3M", "2Y", "5Y", "10Y"])
+    >>> scores = affine.compare_forecasts(curves, 1, ["diebold-li"]).to_frame()
+    >>> scores.loc[("10Y", "diebold-li"), "verdict"]
+    'no clear difference'
     """
-    settings = settings or FitSettings()
     horizon = checks.whole("horizon", horizon, 1)
     start, weights = choose("start", start, STARTS), choose("weights", weights, WEIGHTS)
-    history, table = read_inputs(curves, macro)
-    wanted = SPECS if specs is None else listed(specs)
-    entrants = entrants_of([*wanted, BENCHMARK], table, settings)
+    history, table, settings = read_inputs(curves, macro, settings, keywords)
+    wanted = SPECS if specs is None else labels_of(specs)
+    candidates = candidates_of([*wanted, BENCHMARK], table, settings)
     panel = make_panel(history, settings, settings.sampling or "average")
     span = len(panel.dates) if window is None else checks.whole("window", window, FEWEST_PERIODS)
     covered = slice(0, len(panel.dates))
@@ -95,21 +164,21 @@ def compare_forecasts(
     pasts = [panel.rows(max(row + 1 - span, covered.start), row + 1) for row in rows]
 
     forecasts, warnings = {}, []
-    for name, entrant in entrants.items():
+    for name, candidate in candidates.items():
         try:
-            forecasts[name], faults = _forecasts(name, pasts, horizon, entrant, start)
+            forecasts[name], its_warnings = _forecasts(name, pasts, horizon, candidate, start)
         except XLRatesError as error:
             if specs is not None or name == BENCHMARK:
                 raise
-            faults = [Message("Left out of the comparison: {reason}", reason=error.message)]
-        warnings += faults
+            its_warnings = [Message("Left out of the comparison: {reason}", reason=error.message)]
+        warnings += its_warnings
     # Every model is judged on the same cells: those quoted at the origin and at the target.
     usable = panel.known[rows] & np.isfinite(list(forecasts.values())).all(axis=0)
     observed = np.where(usable, panel.yields[rows + horizon], np.nan)
     scores = _scores(panel.tenors, observed, forecasts, horizon, weights)
     dates = panel.dates[rows], panel.dates[rows + horizon]
-    said = (*_verdict(scores), *warnings)
-    return ForecastComparison(*dates, panel.tenors, observed, forecasts, scores, said)
+    outcome = observed, forecasts, scores, (*_verdict(scores), *warnings)
+    return ForecastComparison(*dates, panel.tenors, *outcome, horizon, weights, labels=panel.labels)
 
 
 def _origin_rows(
@@ -127,8 +196,8 @@ def _origin_rows(
     if last + 1 - count < first or not panel.seen[rows].any():
         raise InputError(
             "The history is too short: {count} origins at a horizon of {horizon} need {needed} "
-            "periods, and it has {periods}. Use a longer history, or a smaller horizon, origins "
-            "or window.",
+            "periods, and it has {periods}. Use a longer history, or a smaller `horizon`, "
+            "`origins` or `window`.",
             count=count,
             horizon=horizon,
             needed=first - covered.start + count + horizon,
@@ -138,28 +207,28 @@ def _origin_rows(
 
 
 def _forecasts(
-    name: str, pasts: list[Panel], horizon: int, entrant: Entrant, start: str
+    name: str, pasts: list[Panel], horizon: int, candidate: Candidate, start: str
 ) -> tuple[Floats, list[str]]:
     forecasts = np.full((len(pasts), len(pasts[0].tenors)), np.nan)
-    faults: list[str] = []
+    warnings: list[str] = []
     for row, past in zip(forecasts, pasts, strict=True):
         try:
-            forecast = entrant.fit(past).forecast(horizon, start=start)
+            forecast = candidate.fit(past).forecast(horizon, start=start)
         except XLRatesError as error:
             where = {"spec": name, "date": str(past.dates[-1]), "reason": error.message}
             raise type(error)(
                 Message("{spec} fails at the origin {date}. {reason}", **where)
             ) from None
         row[np.isin(past.tenors, forecast.tenors)] = forecast.mean[-1]
-        faults += forecast.warnings[:1]
-    if not faults:
+        warnings += forecast.warnings[:1]
+    if not warnings:
         return forecasts, []
     summary = Message(
         "{spec} has a warning at {count} of {total} origins. The last: {reason}",
         spec=name,
-        count=len(faults),
+        count=len(warnings),
         total=len(pasts),
-        reason=faults[-1],
+        reason=warnings[-1],
     )
     return forecasts, [summary]
 
@@ -172,16 +241,16 @@ def _scores(
         known = ~np.isnan(observed[:, column])
         errors = {name: (observed - values)[known, column] for name, values in forecasts.items()}
         # A yield that is never quoted, or never moves, has no error to compare with.
-        if not (walk := float(np.linalg.norm(errors[BENCHMARK]))) > 1e-12:
+        if not (of_walk := float(np.linalg.norm(errors[BENCHMARK]))) > 1e-12:
             continue
-        for name, own in errors.items():
-            size = float(np.linalg.norm(own))
-            test = accuracy_or_none(own, errors[BENCHMARK], horizon, weights)
-            scores.append(Score(tenor, name, size / len(own) ** 0.5, size / walk, len(own), test))
+        for name, error in errors.items():
+            size, count = float(np.linalg.norm(error)), len(error)
+            test = accuracy_or_none(error, errors[BENCHMARK], horizon, weights)
+            scores.append(Score(tenor, name, size / count**0.5, size / of_walk, count, test))
     if not scores:
         raise InputError(
-            "No yield in curves moves between an origin and its target, so there is nothing to "
-            "compare. Check the last rows of curves."
+            "No yield in the table `curves` moves between an origin and its target, so there is "
+            "nothing to compare. Check its last rows."
         )
     return tuple(scores)
 
@@ -189,15 +258,15 @@ def _scores(
 def _verdict(scores: tuple[Score, ...]) -> list[str]:
     tests = [score.test for score in scores if score.test is not None]
     best = min((test.p_value for test in tests if test.statistic < 0), default=1.0)
-    said: list[str] = []
+    warnings: list[str] = []
     if best >= LEVEL:
-        said.append(Message("No model beats the random walk at any tenor, at the 5% level."))
+        warnings.append(Message("No model beats the random walk at any tenor, at the 5% level."))
     elif best * len(tests) >= LEVEL:
-        said.append(
+        warnings.append(
             Message(
                 "No model beats the random walk at the 5% level once the {count} tests are allowed "
                 "for: the wins shown may be chance.",
                 count=len(tests),
             )
         )
-    return said + bartlett_notes(tests)
+    return warnings + pairwise_tests.bartlett_notes(tests)

@@ -1,5 +1,6 @@
 """One-sided tests of each model against each other, tenor by tenor."""
 
+from collections.abc import Iterable
 from itertools import permutations
 from typing import NamedTuple
 
@@ -36,7 +37,7 @@ def pair_tests(
     sample: str, tenors: Floats, errors: dict[str, Floats], horizon: int, weights: str
 ) -> list[PairTest]:
     """`errors` has a column per tenor. Each pair is judged on the rows that both have."""
-    weights, found = choose("weights", weights, WEIGHTS), []
+    weights, pairs = choose("weights", weights, WEIGHTS), []
     for column, tenor in enumerate(tenors.tolist()):
         for first, second in permutations(errors, 2):
             both = np.array([errors[first][:, column], errors[second][:, column]])
@@ -44,8 +45,8 @@ def pair_tests(
                 continue
             sizes = np.sqrt((both**2).mean(axis=1)).tolist()
             test = accuracy_or_none(both[0], both[1], horizon, weights, "greater")
-            found.append(PairTest(sample, horizon, tenor, first, second, sizes[0], sizes[1], test))
-    return found
+            pairs.append(PairTest(sample, horizon, tenor, first, second, sizes[0], sizes[1], test))
+    return pairs
 
 
 def accuracy_or_none(
@@ -57,8 +58,8 @@ def accuracy_or_none(
         return None
 
 
-def bartlett_notes(tests: list[AccuracyTest]) -> list[str]:
-    count = sum(bool(test.warnings) for test in tests)
+def bartlett_notes(tests: Iterable[AccuracyTest | None]) -> list[str]:
+    count = sum(bool(test.warnings) for test in tests if test)
     note = Message(
         "Tests whose variance needed Bartlett weights to be positive: {count}.", count=count
     )

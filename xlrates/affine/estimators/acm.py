@@ -7,7 +7,7 @@ import numpy as np
 from scipy import interpolate
 
 from xlrates.affine.estimators import estimates
-from xlrates.affine.estimators.estimates import Estimate, Sample
+from xlrates.affine.estimators.estimates import Estimate, Sample, parameter_list
 from xlrates.affine.factor_var import Dynamics, consecutive, fit_dynamics, regress, with_constant
 from xlrates.affine.panel import Panel
 from xlrates.affine.pricing import AffineModel
@@ -31,33 +31,31 @@ def fit_acm(sample: Sample) -> Estimate:
     neutral = _risk_neutral(yields, factors, panel.seen, dynamics.sigma[:count, :count], per_year)
     alpha = regress(with_constant(factors)[panel.seen], yields[panel.seen, 0])
     pricing = AffineModel(alpha[0], alpha[1:], neutral, per_year)
+    errors = estimates.var_std_errors(covariance, states.shape[1])
     return Estimate(
         factor_names=estimates.yield_factor_names(count) + sample.macro_names,
         states=states,
         dynamics=dynamics,
         loadings=pricing.loadings,
-        parameters=lambda: estimates.parameter_list(
-            estimates.model_arrays(dynamics, pricing),
-            estimates.stacked_errors(covariance, states.shape[1], ("c", "phi")),
-        ),
+        parameters=lambda: parameter_list(estimates.model_arrays(dynamics, pricing), errors),
         pricing=pricing,
     )
 
 
-def short_end_faults(panel: Panel) -> list[str]:
+def short_end_warnings(panel: Panel) -> list[str]:
     """Every excess return is over the shortest yield, so its noise shifts the whole premium."""
     before, after = consecutive(panel.filled, panel.seen)
     moves, half_year = (after - before).std(axis=0), np.abs(panel.tenors - 0.5).argmin()
     if not moves[0] > _ERRATIC * moves[half_year] > 0:
         return []
-    fault = Message(
+    warning = Message(
         "{first} moves {times:.1f} times as much as {other}, as the short end of a fitted curve "
         "can. That distorts the premium. Leave out the shortest tenors.",
         first=panel.labels[0],
         times=moves[0] / moves[half_year],
         other=panel.labels[half_year],
     )
-    return [fault]
+    return [warning]
 
 
 def _every_period(panel: Panel, count: int) -> Floats:
@@ -65,8 +63,8 @@ def _every_period(panel: Panel, count: int) -> Floats:
     longest = int(panel.tenors[-1] * panel.periods_per_year + 0.1)
     if longest < count + 4:
         raise InputError(
-            "acm needs tenors of up to {years:.3g} years or more. Add longer ones, or use fewer "
-            "factors.",
+            "The model acm needs tenors of up to {years:.3g} years or more. Add longer ones, or "
+            "use fewer factors.",
             years=(count + 4) / panel.periods_per_year,
         )
     tenors = np.arange(1, longest + 1) / panel.periods_per_year
@@ -85,7 +83,7 @@ def _held_maturities(longest: int, count: int, per_year: int) -> Ints:
 def _risk_neutral(
     yields: Floats, factors: Floats, seen: Bools, sigma: Floats, per_year: int
 ) -> Dynamics:
-    """From excess returns, which without arbitrage are b.(x' - c - phi x) - |b sigma|²/2."""
+    """Regresses excess returns, which without arbitrage are b.(x' - c - phi x) - |b sigma|²/2."""
     count = factors.shape[1]
     held = _held_maturities(yields.shape[1], count, per_year)
     bought, sold = consecutive(-yields * np.arange(1, yields.shape[1] + 1) / per_year, seen)

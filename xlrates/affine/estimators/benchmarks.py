@@ -1,13 +1,13 @@
-"""The usual rivals of affine forecasts. Neither rules out arbitrage."""
+"""The usual benchmarks for affine forecasts. Neither rules out arbitrage."""
 
 import numpy as np
 
 from xlrates.affine.estimators import estimates
 from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
 from xlrates.affine.factor_var import Dynamics, consecutive, fit_dynamics, regress
-from xlrates.affine.panel import interpolation_weights
 from xlrates.affine.pricing import Loadings
 from xlrates.arrays import Floats
+from xlrates.curves.interpolation import tenor_shares
 from xlrates.curves.loadings import nelson_siegel_loadings
 
 # Diebold and Li's decay, 0.0609 a month.
@@ -27,7 +27,7 @@ def fit_diebold_li(sample: Sample) -> Estimate:
     betas = regress(loadings(panel.tenors).slopes, panel.filled.T).T
     states = np.column_stack([betas, sample.macro])
     dynamics, covariance = fit_dynamics(states, panel.seen, separate=not sample.macro_names)
-    errors = estimates.stacked_errors(covariance, states.shape[1], ("c", "phi"))
+    errors = estimates.var_std_errors(covariance, states.shape[1])
     return Estimate(
         factor_names=("beta0", "beta1", "beta2", *sample.macro_names),
         states=states,
@@ -49,8 +49,6 @@ def fit_random_walk(sample: Sample) -> Estimate:
         factor_names=panel.labels,
         states=panel.filled,
         dynamics=Dynamics(np.zeros(size), np.eye(size), sigma),
-        loadings=lambda tenors: Loadings(
-            np.zeros(len(tenors)), interpolation_weights(panel.tenors, tenors)
-        ),
+        loadings=lambda tenors: Loadings(np.zeros(len(tenors)), tenor_shares(panel.tenors, tenors)),
         parameters=lambda: estimates.parameter_list({"sigma": np.linalg.norm(sigma, axis=1)}, {}),
     )

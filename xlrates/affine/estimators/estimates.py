@@ -1,6 +1,6 @@
 """What every estimator takes and returns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -58,20 +58,20 @@ def model_arrays(dynamics: Dynamics, pricing: AffineModel) -> dict[str, Floats]:
     }
 
 
-def stacked_errors(covariance: Floats, size: int, names: Sequence[str]) -> dict[str, Floats]:
-    """The standard errors of a vector and a matrix that were estimated side by side."""
+def var_std_errors(covariance: Floats, size: int) -> dict[str, Floats]:
+    """Returns the standard errors of c and phi, from the covariance that `fit_dynamics` gives."""
     errors = np.sqrt(np.maximum(np.diag(covariance), 0)).reshape(size, -1)
-    return {names[0]: errors[:, 0], names[1]: errors[:, 1:]}
+    return {"c": errors[:, 0], "phi": errors[:, 1:]}
 
 
 def parameter_list(arrays: dict[str, Floats], errors: dict[str, Floats]) -> tuple[Parameter, ...]:
-    """Each element by name, such as phi_1_2, but for those that the model sets to zero."""
-    found = []
+    """Lists each element by name, such as phi_1_2, except those that the model sets to zero."""
+    parameters = []
     for name, values in arrays.items():
         largest = np.abs(values).max()
         for index, value in np.ndenumerate(values):
             if abs(value) > 1e-11 * largest or not index:
                 error = float(errors[name][index]) if name in errors else 0.0
                 label = "_".join([name, *(str(i + 1) for i in index)])
-                found.append(Parameter(label, float(value), error if error > 0 else None))
-    return tuple(found)
+                parameters.append(Parameter(label, float(value), error if error > 0 else None))
+    return tuple(parameters)

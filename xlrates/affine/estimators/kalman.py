@@ -24,14 +24,14 @@ class StateSpace(NamedTuple):
 
 
 class Prior(NamedTuple):
-    """The law of the first state."""
+    """The distribution of the first state."""
 
     mean: Floats
     covariance: Floats
 
 
 class Smoothed(NamedTuple):
-    """The law of the states given all the data. At the last date it is the filter's."""
+    """The distribution of the states given all the data. At the last date it is the filter's."""
 
     log_likelihood: float
     means: Floats
@@ -84,7 +84,7 @@ def _band_cells(size: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _covariances(root: Floats, size: int) -> tuple[Floats, Floats]:
-    """V(t) = own(t) + gain(t) V(t+1) gain(t)', summed backwards in strides that double."""
+    """V(t) = W(t) + gain(t) V(t+1) gain(t)', summed backwards in strides that double."""
     count = root.shape[1] // size
     columns = np.zeros((count, 3 * size, size))
     columns[:, *_band_cells(size)] = root.T.reshape(count, size, 2 * size)

@@ -88,7 +88,7 @@ class LatentModel:
         return StateSpace(loadings, variances, Dynamics.from_stacked(actual, sigma)), pricing
 
     def reported(self, values: Floats) -> tuple[StateSpace, AffineModel, Floats]:
-        """In the factors that are shown, with the matrix that turns the filter's into those."""
+        """Returns the model in the reported factors, and the matrix that rotates into those."""
         system, pricing = self.build(values)
         if not self.triangle:
             return system, pricing, np.eye(len(self.free))
@@ -165,17 +165,14 @@ def set_up(sample: Sample) -> tuple[LatentModel, Likelihood, Floats]:
     # Unlike the stationary law, this exists whatever the roots.
     prior = Prior(states.mean(axis=0), np.atleast_2d(np.cov(states.T)))
     observations = np.column_stack([panel.yields, macro])
-    return (
-        model,
-        Likelihood(model.system, model.penalty, prior, observations),
-        np.concatenate(start),
-    )
+    likelihood = Likelihood(model.system, model.penalty, prior, observations)
+    return model, likelihood, np.concatenate(start)
 
 
 def _triangular(
     full: LatentModel, likelihood: Likelihood, point: Point
 ) -> tuple[LatentModel, Likelihood, Point]:
-    """From the unrestricted maximum, which is also this one's if its roots are real."""
+    """Starts from the unrestricted maximum, which is also this one's if its roots are real."""
     system, pricing = full.build(point.values)
     priced, free = len(pricing.alpha1), full.free.copy()
     free[:priced, 1 : priced + 1] = False

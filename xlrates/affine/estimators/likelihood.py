@@ -25,8 +25,10 @@ _ROUNDS, _SCORING_STEPS, _BFGS_STEPS = 4, 12, 120
 
 
 class Point(NamedTuple):
+    """The penalized log likelihood at some parameter values, with its derivatives."""
+
     values: Floats
-    height: float
+    objective: float
     gradient: Floats
     information: Floats
 
@@ -37,12 +39,14 @@ class Point(NamedTuple):
 
     @property
     def is_maximum(self) -> bool:
-        return bool(self.gradient @ self.step < 2 * _TOLERANCE + 1e-9 * abs(self.height))
+        return bool(self.gradient @ self.step < 2 * _TOLERANCE + 1e-9 * abs(self.objective))
 
 
 class Likelihood(NamedTuple):
     system: Callable[[Floats], StateSpace]  # takes complex batches
-    penalty: Callable[[Floats], Floats]  # half the squares of these come off the height
+    penalty: Callable[
+        [Floats], Floats
+    ]  # half the squares of these are taken off the log likelihood
     prior: Prior
     observations: Floats
 
@@ -55,12 +59,12 @@ class Likelihood(NamedTuple):
         for _ in range(_ROUNDS):
             before = point
             for _ in range(_SCORING_STEPS):
-                if point.is_maximum or (higher := self._scoring_step(point)) is None:
+                if point.is_maximum or (better := self._scoring_step(point)) is None:
                     break
-                point = higher
+                point = better
             if not point.is_maximum:
                 point = self._bfgs(point)
-            if point.is_maximum or point.height < before.height + _STALLED:
+            if point.is_maximum or point.objective < before.objective + _STALLED:
                 break
         return point
 
@@ -81,22 +85,22 @@ class Likelihood(NamedTuple):
         step = point.step
         for shrinks in range(8):
             trial = self._try(point.values + step / 3**shrinks)
-            if trial is not None and trial.height > point.height:
+            if trial is not None and trial.objective > point.objective:
                 return trial
         return None
 
     def _bfgs(self, point: Point) -> Point:
         axes = complex_step.whitening(point.information)
 
-        def depth(move: Floats) -> tuple[float, Floats]:
+        def loss(move: Floats) -> tuple[float, Floats]:
             trial = self._try(point.values + axes @ move)
             if trial is None:
                 return 1e10, np.zeros_like(move)
-            return point.height - trial.height, -trial.gradient @ axes
+            return point.objective - trial.objective, -trial.gradient @ axes
 
         limits = {"maxiter": _BFGS_STEPS, "gtol": _TOLERANCE**0.5, "norm": 2}
-        found = optimize.minimize(depth, 0 * point.values, jac=True, method="BFGS", options=limits)
-        return self._try(point.values + axes @ found.x) or point
+        result = optimize.minimize(loss, 0 * point.values, jac=True, method="BFGS", options=limits)
+        return self._try(point.values + axes @ result.x) or point
 
     def _try(self, values: Floats) -> Point | None:
         try:
@@ -113,30 +117,30 @@ class Likelihood(NamedTuple):
         penalty = self.penalty(complex_step.complex_steps(values))
         excess, d_excess = penalty[0].real, complex_step.derivatives(penalty)
         gradient, information = gradient - d_excess @ excess, information + d_excess @ d_excess.T
-        height = smoothed.log_likelihood - floor - float(excess @ excess) / 2
-        if not np.isfinite(height + gradient.sum() + information.sum()):
+        objective = smoothed.log_likelihood - floor - float(excess @ excess) / 2
+        if not np.isfinite(objective + gradient.sum() + information.sum()):
             raise np.linalg.LinAlgError
-        return Point(values, height, gradient, information)
+        return Point(values, objective, gradient, information)
 
 
 def _measurement_terms(
     system: StateSpace, stepped: StateSpace, smoothed: Smoothed, observations: Floats
 ) -> tuple[float, Floats, Floats]:
-    """What the least squared error costs, the gradient and the information."""
+    """Returns the cost of the floor on squared errors, the gradient and the information."""
     slopes, variances = system.loadings.slopes, system.error_variances
     d_loadings = complex_step.derivatives(stepped.loadings.stacked())
     d_log_variances = complex_step.derivatives(stepped.error_variances) / variances
     known = ~np.isnan(observations)
     counts, design = known.sum(axis=0), with_constant(smoothed.means)
     errors = np.where(known, observations - system.loadings.at(smoothed.means), 0)
-    doubt = np.tensordot(known.T, smoothed.covariances, 1)
+    variance = np.tensordot(known.T, smoothed.covariances, 1)
     moments = np.tensordot(known.T, design[:, :, None] * design[:, None], 1)
-    moments[:, 1:, 1:] += doubt
-    loaded_doubt = np.einsum("nij,nj->ni", doubt, slopes)
+    moments[:, 1:, 1:] += variance
+    loaded_variance = np.einsum("nij,nj->ni", variance, slopes)
     cross = errors.T @ design
-    cross[:, 1:] -= loaded_doubt
+    cross[:, 1:] -= loaded_variance
     floor = counts * _LEAST_SQUARED_ERROR
-    squares = (errors**2).sum(axis=0) + (loaded_doubt * slopes).sum(axis=1) + floor
+    squares = (errors**2).sum(axis=0) + (loaded_variance * slopes).sum(axis=1) + floor
 
     gradient = np.tensordot(d_loadings, cross / variances[:, None], 2)
     gradient += d_log_variances @ (squares / variances - counts) / 2

@@ -14,7 +14,7 @@ from scipy import linalg
 
 from xlrates.affine.estimators import complex_step, estimates
 from xlrates.affine.estimators.canonical import CanonicalForm
-from xlrates.affine.estimators.complex_step import Solution
+from xlrates.affine.estimators.complex_step import Solution, least_squares
 from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
 from xlrates.affine.factor_var import Dynamics, fit_dynamics, with_constant
 from xlrates.affine.panel import Panel
@@ -46,7 +46,7 @@ class Objective:
     panel: Panel
     dynamics: Dynamics
     free: Bools
-    roots: Floats  # per tenor: R of the QR factorization of [1, factors, yield]
+    qr_r: Floats  # per tenor: R of the QR factorization of [1, factors, yield]
     shrinkage: Floats  # per price of risk
     short_rate: ShortRate | None = None  # which fixes the alphas
 
@@ -60,14 +60,14 @@ class Objective:
         return AffineModel(alpha0, alpha1, neutral, self.panel.periods_per_year)
 
     def residuals(self, values: Floats, actual: Floats | None = None) -> Floats:
-        """Few numbers, whose squares add up to those of all the pricing errors and the prior."""
+        """A few numbers whose squares add up to those of all the pricing errors and the prior."""
         loadings = self.pricing(values, actual).loadings(self.panel.tenors).stacked()
-        errors = (self.roots[:, :, :-1] @ loadings[..., None])[..., 0] - self.roots[:, :, -1]
+        errors = (self.qr_r[:, :, :-1] @ loadings[..., None])[..., 0] - self.qr_r[:, :, -1]
         prior = values[..., len(self.free) + 1 :] * self.shrinkage[self.free]
         return np.concatenate([errors.reshape(*values.shape[:-1], -1), prior], axis=-1)
 
     def values(self, pricing: AffineModel) -> Floats:
-        """Of a model that prices the first factors. The others start with no price of risk."""
+        """Returns the values of a model that prices the first factors. The rest get no price."""
         priced = len(pricing.alpha1)
         alpha1, prices = np.zeros(len(self.free)), np.zeros(self.free.shape)
         alpha1[:priced] = pricing.alpha1
@@ -77,20 +77,16 @@ class Objective:
     def solve(self, starts: list[AffineModel]) -> Solution:
         fixed = self.short_rate.alphas if self.short_rate else np.empty(0)
 
-        def whole(searched: Floats) -> Floats:
+        def with_alphas(searched: Floats) -> Floats:
             known = np.broadcast_to(fixed, (*searched.shape[:-1], fixed.size))
             return np.concatenate([known, searched], axis=-1)
 
-        found = [
-            complex_step.least_squares(
-                lambda searched: self.residuals(whole(searched)),
-                self.values(start)[fixed.size :],
-                _MOST_STEPS,
-            )
-            for start in starts
-        ]
-        best = min(found, key=lambda solution: solution.cost)
-        return best._replace(values=whole(best.values))
+        def search(start: AffineModel) -> Solution:
+            free = self.values(start)[fixed.size :]
+            return least_squares(lambda x: self.residuals(with_alphas(x)), free, _MOST_STEPS)
+
+        best = min(map(search, starts), key=lambda solution: solution.cost)
+        return best._replace(values=with_alphas(best.values))
 
 
 def fit_observable(sample: Sample) -> Estimate:
@@ -108,10 +104,10 @@ def fit_observable(sample: Sample) -> Estimate:
 
     def parameters() -> tuple[Parameter, ...]:
         arrays = estimates.model_arrays(dynamics, pricing) | {"error_sd": np.sqrt(variance)}
-        spread = estimates.stacked_errors(dynamics_covariance, len(dynamics.c), ("c", "phi"))
+        spread = estimates.var_std_errors(dynamics_covariance, len(dynamics.c))
         if short := objective.short_rate:
-            names = ("r_squared", "adjusted_r_squared")
-            arrays |= {name: np.array(getattr(short, name)) for name in names}
+            arrays["r_squared"] = np.array(short.r_squared)
+            arrays["adjusted_r_squared"] = np.array(short.adjusted_r_squared)
         if solution.converged:
             spread |= _std_errors(objective, solution.values, states, errors, dynamics_covariance)
         return estimates.parameter_list(arrays, spread)
@@ -132,7 +128,7 @@ def _objective(sample: Sample, states: Floats, dynamics: Dynamics, start: Affine
     panel, count, size = sample.panel, sample.factors, states.shape[1]
     design = with_constant(states)
     columns = [np.column_stack([design, y]) for y in panel.filled.T]
-    roots = np.asarray(np.linalg.qr(np.array(columns) * panel.known.T[:, :, None], mode="r"))
+    qr_r = np.asarray(np.linalg.qr(np.array(columns) * panel.known.T[:, :, None], mode="r"))
     errors = panel.yields - start.loadings(panel.tenors).at(states[:, :count])
     # Pricing errors persist, so a year of them weighs as one against the prior.
     weight = np.sqrt(np.nanmean(errors**2)) * panel.periods_per_year / _SHARPE_RATIO
@@ -141,7 +137,7 @@ def _objective(sample: Sample, states: Floats, dynamics: Dynamics, start: Affine
     if shape == "full":
         shrinkage[:count, : count + 1] = 0
     short = _short_rate(panel, states) if sample.settings.estimation == "two-step" else None
-    return Objective(panel, dynamics, free_prices(shape, size, size), roots, shrinkage, short)
+    return Objective(panel, dynamics, free_prices(shape, size, size), qr_r, shrinkage, short)
 
 
 def _short_rate(panel: Panel, states: Floats) -> ShortRate:
@@ -167,20 +163,19 @@ def _solve(objective: Objective, shape: str, unrestricted: AffineModel) -> Solut
 def _std_errors(
     objective: Objective, values: Floats, states: Floats, errors: Floats, first_step: Floats
 ) -> dict[str, Floats]:
-    """Allowing for persistent pricing errors, and for the errors of what was estimated first."""
+    """The standard errors allow for persistent pricing errors, and for the first step's errors."""
     actual, size = objective.dynamics.stacked(), len(objective.free)
     both = complex_step.complex_steps(np.concatenate([values, actual.ravel()]))
-    own, moved = both[:, : len(values)], both[:, len(values) :].reshape(-1, *actual.shape)
+    steps, moved = both[:, : len(values)], both[:, len(values) :].reshape(-1, *actual.shape)
     slopes, by_dynamics = np.split(
-        complex_step.derivatives(objective.residuals(own, moved)), [len(values)]
+        complex_step.derivatives(objective.residuals(steps, moved)), [len(values)]
     )
     known = objective.short_rate.covariance if objective.short_rate else np.empty((0, 0))
     by_first_step, slopes = np.vstack([slopes[: len(known)], by_dynamics]), slopes[len(known) :]
     first_step = linalg.block_diag(known, first_step)
     axes = complex_step.whitening(slopes @ slopes.T)
-    loadings = (
-        objective.pricing(own[len(known) : len(values)]).loadings(objective.panel.tenors).stacked()
-    )
+    pricing = objective.pricing(steps[len(known) : len(values)])
+    loadings = pricing.loadings(objective.panel.tenors).stacked()
     moments = np.nan_to_num(errors)[:, :, None] * with_constant(states)[:, None]
     scores = np.tensordot(moments, complex_step.derivatives(loadings), ((1, 2), (1, 2))) @ axes
     passed_on = axes.T @ slopes @ by_first_step.T

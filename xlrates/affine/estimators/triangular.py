@@ -25,7 +25,10 @@ class Triangle(NamedTuple):
 
     @classmethod
     def nearest(cls, phi: Floats, sigma: Floats, alpha1: Floats) -> tuple["Triangle", Floats]:
-        """With its values. The slowest factor comes first, and each raises the short rate."""
+        """Returns the triangular form that is nearest to `phi`, and its values.
+
+        The slowest factor comes first, and each factor raises the short rate.
+        """
         whitened = np.linalg.solve(sigma, phi @ sigma).T
         roots, vectors = np.linalg.eig(whitened)
         order = np.lexsort((roots.imag, -roots.real))
@@ -46,7 +49,7 @@ class Triangle(NamedTuple):
         return np.concatenate([roots, below, 0 * below])
 
     def parts(self, values: Floats) -> tuple[Floats, Floats]:
-        """T and R."""
+        """Returns the triangular transition T and the rotation R."""
         size, count = len(self.axes), self.root_of[-1] + 1
         unit, is_below = np.eye(size), np.tri(size, k=-1, dtype=bool)
         transition, angles = np.zeros((2, *values.shape[:-1], size, size), values.dtype)
@@ -73,19 +76,15 @@ class Triangle(NamedTuple):
         Factors that price no bond stay as they are.
         """
         transition, rotation = self.parts(values)
-        own = (..., slice(len(self.axes)), slice(len(self.axes)))
-        basis, turn = np.zeros((2, *actual.phi.shape), actual.phi.dtype) + np.eye(
-            actual.c.shape[-1]
-        )
-        basis[own], turn[own] = pricing.dynamics.sigma @ rotation, rotation
+        corner = (..., slice(len(self.axes)), slice(len(self.axes)))
+        identity = np.eye(actual.c.shape[-1])
+        basis, turn = np.zeros((2, *actual.phi.shape), actual.phi.dtype) + identity
+        basis[corner], turn[corner] = pricing.dynamics.sigma @ rotation, rotation
         back = np.linalg.inv(basis)
         phi, sigma = back @ actual.phi @ basis, back @ actual.sigma @ turn
-        phi[own], sigma[own] = transition, np.eye(len(self.axes))
-        neutral = Dynamics(
-            applied(back[own], pricing.dynamics.c),
-            back[own] @ pricing.dynamics.phi @ basis[own],
-            sigma[own],
-        )
-        alpha1 = applied(basis[own].mT, pricing.alpha1)
+        phi[corner], sigma[corner] = transition, np.eye(len(self.axes))
+        neutral_phi = back[corner] @ pricing.dynamics.phi @ basis[corner]
+        neutral = Dynamics(applied(back[corner], pricing.dynamics.c), neutral_phi, sigma[corner])
+        alpha1 = applied(basis[corner].mT, pricing.alpha1)
         priced = pricing._replace(alpha1=alpha1, dynamics=neutral)
         return Dynamics(applied(back, actual.c), phi, sigma), priced, back

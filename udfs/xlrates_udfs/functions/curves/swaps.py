@@ -5,21 +5,22 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
+from xlrates import curves
 from xlrates.data.cells import one_cell
 from xlrates.tables import Rows
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Each, Range, Text, Whole, read_line, read_number
-from xlrates_udfs.cells.curves import Curve, curve_rows
+from xlrates_udfs.cells.curve_fits import rates_for
+from xlrates_udfs.cells.curves import Curve
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option, date_option
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function
 
 
 def _read_tenor(argument: str, cell: one_cell.Cell) -> str | float:
-    """As written, since 12M and 364D end on different days."""
-    return (
-        one_cell.to_text(argument, cell) if isinstance(cell, str) else read_number(argument, cell)
-    )
+    """Keeps a tenor as it is written, since 12M and 364D end on different days."""
+    read = one_cell.to_text if isinstance(cell, str) else read_number
+    return read(argument, cell)
 
 
 Settlement: TypeAlias = Annotated[
@@ -66,25 +67,11 @@ def SwapCurve(
 ) -> Rows:
     """The block of continuous zero rates that reprices SOFR, F-TIIE or TIIE 28 swaps.
 
-    Without discount_curve, the one curve both projects and discounts.
+    Without `discount_curve`, the one curve both projects and discounts.
     """
-    from xlrates.curves.swaps import swap_curve
-
-    quotes, _ = tables.rates(rates, options)
-    # Blank cells at the end of a range are cut.
-    blanks = max(0, min(len(tenors), max(rates.selected)) - quotes.size)
-    quotes = np.append(quotes, np.full(blanks, np.nan))
-    given = options.keywords(INTERPOLATION, TENORS_IN)
-    return curve_rows(
-        swap_curve(
-            tenors,
-            quotes,
-            np.datetime64(settlement),
-            market,
-            discount_curve=discount_curve,
-            **given,
-        )
-    )
+    quotes, _ = rates_for(len(tenors), rates, options)
+    given = options.keywords(INTERPOLATION, TENORS_IN) | {"discount_curve": discount_curve}
+    return curves.swap_curve(tenors, quotes, np.datetime64(settlement), market, **given).as_block()
 
 
 @worksheet_function(
@@ -100,7 +87,5 @@ def SwapRate(
     options: Options = NO_OPTIONS,
 ) -> float:
     """The fixed rate at which a SOFR, F-TIIE or TIIE 28 swap is worth nothing."""
-    from xlrates.curves.swaps import swap_rate
-
     given = options.keywords(START, TENORS_IN)
-    return swap_rate(curve, np.datetime64(settlement), tenor, market, **given)
+    return curves.swap_rate(curve, np.datetime64(settlement), tenor, market, **given)
