@@ -18,7 +18,6 @@ from xlrates.affine.panel import Panel, make_panel
 from xlrates.affine.results import TermStructureFit
 from xlrates.affine.settings import SPECS, FitSettings
 from xlrates.arrays import Floats
-from xlrates.curves.inputs import refuse_read_again
 from xlrates.data.settings import Settings
 from xlrates.data.tables.results import CurveHistory, DatedTable
 from xlrates.entry_points import entry_point, refuse_unknown, with_keywords
@@ -88,8 +87,8 @@ def fit_term_structure(
     >>> fit.forecast(2, ["10Y"]).to_frame().round(3)
             10Y
     step
-    1     0.044
-    2     0.044
+    1     0.047
+    2     0.046
     """
     spec = choose("spec", spec, SPECS)
     history, table, settings = read_inputs(curves, macro, settings, keywords)
@@ -105,7 +104,6 @@ def read_inputs(
     """Reads both tables. Each keyword is a field of the settings or an option of the reader."""
     refuse_unknown(keywords, [*FitSettings.__annotations__, *Settings.__annotations__])
     reading = {key: keywords.pop(key) for key in Settings.__annotations__ if key in keywords}
-    refuse_read_again(curves, reading)
     if macro is not None:  # the other options, such as the units, describe the curves alone
         layout = {key: reading[key] for key in ("date_order", "missing") if key in reading}
         macro = data.read_dated_table(macro, argument="macro", **layout)

@@ -37,7 +37,7 @@ def par_to_zero(tenors: ArrayLike, par_yields: ArrayLike) -> Floats:
     --------
     >>> from xlrates import curves
     >>> curves.par_to_zero(["6M", "2Y", "10Y"], [0.04, 0.045, 0.05]).round(4).tolist()
-    [0.0396, 0.0446, 0.0499]
+    [0.0396, 0.0446, 0.05]
     """
     years = checks.positive("tenors", to_years("tenors", tenors))
     refuse_other_tenors(("tenors", "par_yields"), tenors, par_yields)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,17 @@ from xlrates import data, limits
 from xlrates.arrays import Dates, Floats, Ints
 from xlrates.curves.decay_bounds import Decays, choose_decays
 from xlrates.curves.decay_search import best_decays, best_shared_decays
-from xlrates.curves.inputs import labels_of, refuse_read_again, to_years
+from xlrates.curves.inputs import labels_of, to_years
 from xlrates.curves.loadings import shapes
 from xlrates.curves.models import refuse_repeated_tenors
 from xlrates.curves.variable_projection import Quotes, best_betas
 from xlrates.curves.yield_fit import checked_maturities, refuse_huge_rates
+from xlrates.data.tables.issuers import curves_of
 from xlrates.data.tables.results import CurveHistory
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates.names import choose, fold
+from xlrates.names import choose
 from xlrates.results import Result
 from xlrates.tables import Table
 
@@ -174,11 +174,10 @@ def fit_curve_history(
     if isinstance(tau, str):
         tau, shared = None, bool(choose("tau", tau, ["shared"]))
     decays = choose_decays(kind, tau, tau2, tau_min, tau_max)
-    refuse_read_again(curves, reading)
-    history = data.read_curves(curves, **reading)
+    history = curves_of(data.read_curves(curves, **reading), issuer)
     issuers: list[str] = []
     dates, figures, faults = [], [], {}
-    for name, quotes in _by_issuer(history, issuer).items():
+    for name, quotes in _by_issuer(history).items():
         fitted, too_few = _fit_issuer(quotes, decays, shared, keep_bad_rows)
         faults |= {len(issuers) + row: error for row, error in too_few.items()}
         dates.append(quotes.dates)
@@ -213,7 +212,6 @@ def steady_rates(curves: Any, fit: HistoryFit, tenors: ArrayLike, **reading: Any
     ndarray
         Decimals, with a row for each curve of `fit` and a column per tenor.
     """
-    refuse_read_again(curves, reading)
     by_issuer = _by_issuer(data.read_curves(curves, **reading))
     years, rates = to_years("tenors", tenors).ravel(), fit.rates(tenors)
     issuers = np.array(fit.issuers or list(by_issuer) * fit.dates.size)
@@ -229,19 +227,9 @@ def steady_rates(curves: Any, fit: HistoryFit, tenors: ArrayLike, **reading: Any
     return rates
 
 
-def _by_issuer(curves: CurveHistory, chosen: str | None = None) -> dict[str, CurveHistory]:
-    """Each issuer's columns, without the dates on which only other issuers are quoted."""
-    if len(names := list(dict.fromkeys(curves.issuers))) == 1 and chosen is None:
-        return {names[0]: curves}
-    histories = {}
-    for name in names if chosen is None else [choose("issuer", chosen, names)]:
-        columns = np.array([fold(issuer) == fold(name) for issuer in curves.issuers])
-        rows = ~np.isnan(curves.rates[:, columns]).all(axis=1)
-        rates, labels = curves.rates[np.ix_(rows, columns)], tuple(compress(curves.labels, columns))
-        histories[name] = CurveHistory(
-            curves.dates[rows], curves.tenors[columns], rates, (name,) * len(labels), labels
-        )
-    return histories
+def _by_issuer(curves: CurveHistory) -> dict[str, CurveHistory]:
+    names = dict.fromkeys(curves.issuers)
+    return {name: curves_of(curves, name) if len(names) > 1 else curves for name in names}
 
 
 def _fit_issuer(

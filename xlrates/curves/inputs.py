@@ -1,6 +1,5 @@
 """Tenors and quotes as a program gives them: numbers, text such as "5Y", or pandas objects."""
 
-from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
@@ -70,16 +69,6 @@ def refuse_other_tenors(names: tuple[str, str], tenors: Any, rates: Any) -> None
         may_be_ids = any(heading.is_bare or heading.issuer for heading in headings)
         if not may_be_ids or np.allclose(np.sort(years), np.sort(labelled)):
             raise _labels_error(*names)
-
-
-def refuse_read_again(table: Any, reading: Mapping[str, Any]) -> None:
-    """A reader returns a table that has been read as it is, and would ignore the keywords."""
-    if reading and isinstance(table, data.Bonds | data.CurveHistory):
-        raise InputError(
-            "The keyword `{name}` is not known, or says how to read a table that has been read "
-            "already. Correct it, or give it where the table is read.",
-            name=next(iter(reading)),
-        )
 
 
 def _labels_error(first: str, second: str) -> InputError:

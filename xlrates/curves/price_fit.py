@@ -19,6 +19,7 @@ from xlrates.curves.results import CurveFit
 from xlrates.curves.variable_projection import curve_rates
 from xlrates.curves.yield_fit import LONGEST_MATURITY, LOSSES, QUOTES, checked_scales
 from xlrates.data.tables.holdings.table import Bonds
+from xlrates.data.tables.issuers import bonds_of
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.instruments import traits
@@ -75,6 +76,7 @@ def fit_curve_to_prices(
     tau_min: float | None = None,
     tau_max: float | None = None,
     skip_bad_rows: bool = False,
+    issuer: str | None = None,
     **reading: Any,
 ) -> CurveFit:
     """Fits a curve of continuous zero rates z to bonds' prices, or bootstraps one.
@@ -103,6 +105,8 @@ def fit_curve_to_prices(
         first maturity if that is more, and the upper is 30.
     skip_bad_rows : bool
         Whether a row that cannot be used is left out with a warning. By default it is refused.
+    issuer : str, optional
+        The one issuer to use, where the table has several.
     **reading
         Options of `data.read_bonds`, such as units="percent" for the coupons.
 
@@ -123,9 +127,9 @@ def fit_curve_to_prices(
     [0.0443, 0.0459]
     """
     is_robust = choose("loss", loss, LOSSES) == "robust"
-    inputs.refuse_read_again(bonds, reading)
-    reading.setdefault("coupon_units", reading.get("units"))  # the only rates in this table
-    table, bonds = bonds, data.read_bonds(bonds, keep_bad_rows=True, **reading)
+    if "units" in reading:  # the coupons are the only rates in this table
+        reading.setdefault("coupon_units", reading.pop("units"))
+    table, bonds = bonds, bonds_of(data.read_bonds(bonds, keep_bad_rows=True, **reading), issuer)
     weights = inputs.as_line(weights)
     if hasattr(weights, "iloc") and tuple(map(str, weights.index)) != bonds.ids:  # type: ignore[union-attr,arg-type]
         inputs.refuse_other_labels(bonds=table, weights=weights)

@@ -76,14 +76,14 @@ def test_a_flat_curve_stays_flat_everywhere(kind, level):
 
 
 @pytest.mark.parametrize("kind", TRUE)
-@pytest.mark.parametrize("strays", [[], [5], [13], [6, 7], [2, 8, 11]])
-def test_the_robust_loss_finds_strays_that_mask_each_other(kind, strays):
+@pytest.mark.parametrize("outliers", [[], [5], [13], [6, 7], [2, 8, 11]])
+def test_the_robust_loss_finds_outliers_that_mask_each_other(kind, outliers):
     years = np.geomspace(0.25, 30, 14)
     clean = svensson(years, *TRUE["nelson-siegel"]) + np.random.default_rng(1).normal(0, 3e-4, 14)
-    yields = clean + 0.015 * np.isin(np.arange(14), strays)
+    yields = clean + 0.015 * np.isin(np.arange(14), outliers)
     fit = curves.fit_curve(years, yields, kind, loss="robust")
-    assert np.flatnonzero(~fit.used).tolist() == strays
-    without = curves.fit_curve(np.delete(years, strays), np.delete(clean, strays), kind)
+    assert np.flatnonzero(~fit.used).tolist() == outliers
+    without = curves.fit_curve(np.delete(years, outliers), np.delete(clean, outliers), kind)
     assert fit.curve == without.curve
 
 
@@ -127,12 +127,12 @@ def test_no_start_of_scipys_fits_prices_better(kind, noise):
     assert fit.converged
 
 
-def test_stray_trades_are_named_by_their_rows():
+def test_outlier_trades_are_named_by_their_rows():
     market = Market(4, 20)
     prices = market.prices(*TRUE["nelson-siegel"]) + np.random.default_rng(4).normal(0, 0.02, 20)
     prices[[0, 9, 15]] += [-60, 3, -6]
     fit = fit_prices(market, prices, loss="robust")
-    assert fit.warnings == ("Left out as strays: rows 2, 11, 17.",)
+    assert fit.warnings == ("Left out as outliers: rows 2, 11, 17.",)
     assert fit.curve.rate(TENORS) == pytest.approx(
         svensson(TENORS, *TRUE["nelson-siegel"]), abs=5e-4
     )

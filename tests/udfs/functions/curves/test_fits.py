@@ -52,30 +52,34 @@ def test_a_fixed_decay_is_linear_least_squares():
     "options",
     ["weights=1,1,1,0,1,1,1,1,1,2", "weights=0,5 1 1 0 1 1 1 1 1 1", "loss=robust"],
 )
-def test_a_stray_quote_can_be_left_out(options):
+def test_an_outlier_quote_can_be_left_out(options):
     block = xl.FitCurve(YEARS, [*EXACT[:3], 0.09, *EXACT[4:]], None, options)
     assert parameters(block) == pytest.approx(TRUE, rel=1e-7)
-    assert warnings_of(block) == ["Left out as strays: rows 4."] * ("robust" in options)
+    assert warnings_of(block) == ["Left out as outliers: rows 4."] * ("robust" in options)
 
 
 @pytest.mark.parametrize("unit", [1, 100])
 @pytest.mark.parametrize(("count", "share"), [(30, 0.1), (200, 0.1), (3000, 0.2)])
-def test_a_days_trades_with_stray_yields(count, share, unit):
+def test_a_days_trades_with_outlier_yields(count, share, unit):
     random = np.random.default_rng(count)
     years = random.choice(np.geomspace(0.2, 20, 25), count)
     yields = svensson(years, *TRUE.values()) + random.normal(0, 5e-4, count)
-    strays = random.choice(count, int(share * count), replace=False)
-    yields[strays] = random.choice([0, -0.7, 0.02, 0.15, 0.9, 2.5, 95], strays.size)
+    outliers = random.choice(count, int(share * count), replace=False)
+    yields[outliers] = random.choice([0, -0.7, 0.02, 0.15, 0.9, 2.5, 95], outliers.size)
     block = xl.FitCurve([years.tolist()], [(unit * yields).tolist()], None, "loss=robust")
-    clean = xl.FitCurve(*([np.delete(line, strays).tolist()] for line in (years, yields)))
+    clean = xl.FitCurve(*([np.delete(line, outliers).tolist()] for line in (years, yields)))
     found, expected = (xl.CurveYield(curve, [[1, 5, 15]])[0] for curve in (block, clean))
     assert found == pytest.approx(expected, abs=1e-4)
-    assert 0.97 * (count - strays.size) - 1 <= as_dict(block)["observations"] <= count - strays.size
+    assert (
+        0.97 * (count - outliers.size) - 1
+        <= as_dict(block)["observations"]
+        <= count - outliers.size
+    )
 
 
 def test_warnings_say_what_the_parameters_hide():
     [bound] = warnings_of(xl.FitCurve(YEARS, EXACT, None, "tau_max=1"))
-    assert "tau is at its bound, 1 years" in bound
+    assert "`tau` is at its bound, 1 years" in bound
     [exact] = warnings_of(xl.FitCurve(YEARS[::3], EXACT[::3]))
     assert "as many quotes as parameters" in exact
     wild = xl.FitCurve([2, 3, 5, 7, 10], [0.05, 0.06, 0.058, 0.058, 0.058], None, "tau=0.3")

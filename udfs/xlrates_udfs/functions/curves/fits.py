@@ -8,7 +8,7 @@ import numpy as np
 from xlrates import curves as library
 from xlrates.tables import Rows
 from xlrates_udfs.cells import curve_fits as fits
-from xlrates_udfs.cells import issuers, tables
+from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Range, Text
 from xlrates_udfs.cells.curves import RATES
 from xlrates_udfs.cells.issuers import ISSUER
@@ -85,8 +85,7 @@ def FitCurveToPrices(
     Returns a curve block. Its rmse_bp is the error in the bonds' yields.
     """
     book = tables.bonds(bonds, options, units_apply=True)
-    book = issuers.bonds_of(book, options[ISSUER])
-    settings = options.keywords(*PRICE_SETTINGS)
+    settings = options.keywords(*PRICE_SETTINGS, ISSUER)
     settings["skip_bad_rows"] = tables.skips_bad_rows(options)
     return library.fit_curve_to_prices(book, np.datetime64(settlement), kind, **settings).as_block()
 
@@ -105,7 +104,6 @@ def FitCurveHistory(
     Returns a table of date, parameters and rmse_bp, and issuer if there are several. A date with
     too few quotes shows errors in its own row.
     """
-    history = issuers.curves_of(tables.curves(curves, options), options[ISSUER])
-    settings = options.keywords(*HISTORY_SETTINGS)
+    history, settings = tables.curves(curves, options), options.keywords(*HISTORY_SETTINGS, ISSUER)
     fit = library.fit_curve_history(history, kind, keep_bad_rows=True, **settings)
     return fit.as_table(**options.keywords(TENORS, EXTRAPOLATION)).rows()
