@@ -176,7 +176,8 @@ def fit_curve_history(
     decays = choose_decays(kind, tau, tau2, tau_min, tau_max)
     history = curves_of(data.read_curves(curves, **reading), issuer)
     issuers: list[str] = []
-    dates, figures, faults = [], [], {}
+    faults: dict[int, InputError] = {}
+    dates, figures = [], []
     for name, quotes in _by_issuer(history).items():
         fitted, too_few = _fit_issuer(quotes, decays, shared, keep_bad_rows)
         faults |= {len(issuers) + row: error for row, error in too_few.items()}

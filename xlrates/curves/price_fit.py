@@ -131,7 +131,7 @@ def fit_curve_to_prices(
         reading.setdefault("coupon_units", reading.pop("units"))
     table, bonds = bonds, bonds_of(data.read_bonds(bonds, keep_bad_rows=True, **reading), issuer)
     weights = inputs.as_line(weights)
-    if hasattr(weights, "iloc") and tuple(map(str, weights.index)) != bonds.ids:  # type: ignore[union-attr,arg-type]
+    if hasattr(weights, "iloc") and tuple(map(str, weights.index)) != bonds.ids:
         inputs.refuse_other_labels(bonds=table, weights=weights)
     priced, warnings = _usable_bonds(bonds, settlement, skip_bad_rows)
     _refuse_yields_over(_LARGEST_OUTLIER if is_robust else checks.LARGEST_RATE, priced)
@@ -148,8 +148,8 @@ def fit_curve_to_prices(
         fit = _fit(priced, decays, _scales(priced, weights), is_robust)
     if not skip_bad_rows:
         _refuse_other_units(bonds, settlement, is_robust)
-    warnings += fit.warnings
-    return replace(fit, warnings=tuple(warnings), labels=bonds.ids, units=bonds.coupon_units)
+    fit = replace(fit, labels=bonds.ids, units=bonds.coupon_units)
+    return replace(fit, warnings=(*warnings, *fit.warnings))
 
 
 def _usable_bonds(

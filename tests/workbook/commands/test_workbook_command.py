@@ -110,7 +110,7 @@ def test_users_text_stays_text_and_unsuitable_parts_are_switched_off(tmp_path):
     assert [(cell.value, cell.data_type, cell.hyperlink) for cell in cells] == [
         (n, "s", None) for n in names
     ]
-    assert "Switched off: Forecast. curves is too short" in printed
+    assert "Switched off: Forecast. The table `curves` is too short" in printed
     assert not [place for place, value in saved_values(path).items() if value in ERRORS]
 
 

@@ -176,9 +176,11 @@ def compare_forecasts(
     usable = panel.known[rows] & np.isfinite(list(forecasts.values())).all(axis=0)
     observed = np.where(usable, panel.yields[rows + horizon], np.nan)
     scores = _scores(panel.tenors, observed, forecasts, horizon, weights)
-    dates = panel.dates[rows], panel.dates[rows + horizon]
-    outcome = observed, forecasts, scores, (*_verdict(scores), *warnings)
-    return ForecastComparison(*dates, panel.tenors, *outcome, horizon, weights, labels=panel.labels)
+    axes = panel.dates[rows], panel.dates[rows + horizon], panel.tenors
+    notes = (*_verdict(scores), *warnings)
+    return ForecastComparison(
+        *axes, observed, forecasts, scores, notes, horizon, weights, labels=panel.labels
+    )
 
 
 def _origin_rows(

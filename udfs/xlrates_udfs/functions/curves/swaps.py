@@ -70,7 +70,8 @@ def SwapCurve(
     Without `discount_curve`, the one curve both projects and discounts.
     """
     quotes, _ = rates_for(len(tenors), rates, options)
-    given = options.keywords(INTERPOLATION, TENORS_IN) | {"discount_curve": discount_curve}
+    given = options.keywords(INTERPOLATION, TENORS_IN)
+    given["discount_curve"] = discount_curve
     return curves.swap_curve(tenors, quotes, np.datetime64(settlement), market, **given).as_block()
 
 
