@@ -1,11 +1,13 @@
 """What the models that reproduce today's curve share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from xlrates.arrays import Floats
 from xlrates.curves import Curve
 from xlrates.errors import InputError
 from xlrates.shortrate.model import ShortRateModel
+from xlrates.tables import Rows
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,10 @@ class CurveFittedModel(ShortRateModel):
             raise InputError(
                 "`curve` must be a curve, such as curves.ZeroCurve(...), or a fit of one."
             )
+
+    def as_block(self, std_errors: Mapping[str, float] | None = None) -> Rows:
+        """Returns the model as a sheet's block: its name, its parameters and its curve."""
+        return super().as_block(std_errors) + self.curve.as_block()
 
     def _yield(self, years: Floats) -> Floats:
         return self.curve.zero_rate(years)

@@ -150,7 +150,7 @@ class ShortRateModel(Result, ABC):
         return self._unchecked(**{f"{name}0": unit * value for (name, unit), value in pairs})
 
     def as_block(self, std_errors: Mapping[str, float] | None = None) -> Rows:
-        """Returns the model as a sheet's block: its name, its parameters and any curve."""
+        """Returns the model as a sheet's block: its name, and then its parameters."""
         errors = std_errors or {}
         rows = [estimate_row(name, value, errors.get(name)) for name, value in self._figures()]
         return [["model", self.name], *rows]

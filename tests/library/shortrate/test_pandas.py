@@ -83,6 +83,11 @@ def test_a_models_frame_builds_it_again(name):
     assert repr(model).startswith(f"<{type(model).__name__}: ")
 
 
+@pytest.mark.parametrize("name", ["cir", "hull-white", "shifted cir", "g2", "bdt"])
+def test_a_sheet_reads_a_models_block_with_its_curve(name):
+    assert xl.ModelPrice(MODELS[name].as_block(), 2) == MODELS[name].price(2)
+
+
 def test_moments_keep_their_horizons_and_still_unpack():
     moments = pickle.loads(pickle.dumps(VASICEK.moments(TENORS)))
     mean, sd = moments

@@ -9,7 +9,7 @@ from xlrates.messages import Message
 from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import Whole
 from xlrates_udfs.cells.blocks import Block, read_block
-from xlrates_udfs.cells.curves import curve_from_block, curve_rows
+from xlrates_udfs.cells.curves import curve_from_block
 from xlrates_udfs.cells.grid import Cells
 
 # Rows that a fit adds to those of every block.
@@ -63,8 +63,7 @@ def model_rows(
     model: "shortrate.ShortRateModel", std_errors: Mapping[str, float] | None = None
 ) -> Rows:
     """The rows that `read_model` turns back into `model`."""
-    curve = getattr(model, "curve", None)
-    return model.as_block(std_errors) + (curve_rows(curve) if curve else [])
+    return model.as_block(std_errors)
 
 
 # A `shortrate.ShortRateModel`. Naming the class here would import it along with the add-in.

@@ -11,7 +11,7 @@ from xlrates.shortrate.arguments import read_years
 from xlrates.tables import Rows, block
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Integer, Number, Range, Text, read_line, read_number
-from xlrates_udfs.cells.models import Model, model_rows
+from xlrates_udfs.cells.models import Model
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
     Option,
@@ -163,5 +163,5 @@ def BDTTree(
         shares /= 100
     model = shortrate.bdt_from_yields(rates, shares, maturities, **options.keywords(STEPS, OF))
     if options[OUTPUT] == "model":
-        return model_rows(model) + block({"units": units})
+        return model.as_block() + block({"units": units})
     return model.as_table(output="tree").rows()
