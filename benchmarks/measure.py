@@ -96,7 +96,11 @@ def command_time(*words: Any, released: bool = False) -> tuple[float, str]:
         with tempfile.TemporaryDirectory() as empty:
             start = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
             # A thread of BLAS that waits would count as processor time.
-            variables = {"XDG_CACHE_HOME": empty, "OPENBLAS_NUM_THREADS": 1}
+            variables = {
+                "XDG_CACHE_HOME": empty,
+                "NUMBA_CACHE_DIR": empty,
+                "OPENBLAS_NUM_THREADS": 1,
+            }
             printed = python("-m", "xlrates_workbook", *words, released=released, **variables)
             times.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - start)
     return min(times), printed
