@@ -49,7 +49,7 @@ def refuse_other_labels(**inputs: Any) -> None:
         # Beside dates or names, the default index 0, 1, 2 ... is no label.
         has_default = list(range(len(one))) in (list(one), list(other))
         if not (one.equals(other) or (has_default and one.dtype.kind != other.dtype.kind)):
-            raise _labels_error(first, second)
+            raise labels_error(first, second)
 
 
 def refuse_other_tenors(names: tuple[str, str], tenors: Any, rates: Any) -> None:
@@ -68,10 +68,10 @@ def refuse_other_tenors(names: tuple[str, str], tenors: Any, rates: Any) -> None
         # A label such as 3 or "UST 10Y" may name a row, so only a change of order tells against it.
         may_be_ids = any(heading.is_bare or heading.issuer for heading in headings)
         if not may_be_ids or np.allclose(np.sort(years), np.sort(labelled)):
-            raise _labels_error(*names)
+            raise labels_error(*names)
 
 
-def _labels_error(first: str, second: str) -> InputError:
+def labels_error(first: str, second: str) -> InputError:
     return InputError(
         "`{first}` and `{second}` have different labels, or the same labels in another order. "
         "Align them first, for example with reindex.",

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks
 from xlrates.arrays import Floats
+from xlrates.bonds.inputs import refuse_unpaired
 from xlrates.curves import bootstrap
 from xlrates.curves.inputs import (
     as_line,
     labels_of,
-    refuse_other_labels,
     refuse_other_tenors,
     to_years,
 )
@@ -421,17 +421,9 @@ def refuse_repeated_tenors(argument: str, tenors: Floats, rows: ArrayLike | None
 
 def _checked(tau: ArrayLike, maturity: ArrayLike, **betas: ArrayLike) -> list[Floats]:
     """Returns the three betas, the decay and the years, as arrays that broadcast."""
-    refuse_other_labels(**betas, tau=tau, maturity=maturity)
+    refuse_unpaired(**betas, tau=tau, maturity=maturity)
     arrays = [checks.finite(name, beta) for name, beta in betas.items()]
-    arrays += [checks.positive("tau", tau), to_years("maturity", maturity)]
-    try:
-        np.broadcast(*arrays)
-    except ValueError:
-        raise InputError(
-            "The arguments have shapes that do not match. Give each one value, or the same number "
-            "of values."
-        ) from None
-    return arrays
+    return [*arrays, checks.positive("tau", tau), to_years("maturity", maturity)]
 
 
 def _nelson_siegel_rate(

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrates import checks, data
+from xlrates import checks
 from xlrates.arrays import Bools, Floats, Ints
+from xlrates.bonds.inputs import read_book
 from xlrates.cashflows.flows import Flows
 from xlrates.cashflows.payments import Payments, flat_yields, present_values
 from xlrates.curves import inputs, outliers, results
@@ -19,7 +20,6 @@ from xlrates.curves.results import CurveFit
 from xlrates.curves.variable_projection import curve_rates
 from xlrates.curves.yield_fit import LONGEST_MATURITY, LOSSES, QUOTES, checked_scales
 from xlrates.data.tables.holdings.table import Bonds
-from xlrates.data.tables.issuers import bonds_of
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.instruments import traits
@@ -127,12 +127,8 @@ def fit_curve_to_prices(
     [0.0443, 0.0459]
     """
     is_robust = choose("loss", loss, LOSSES) == "robust"
-    if "units" in reading:  # the coupons are the only rates in this table
-        reading.setdefault("coupon_units", reading.pop("units"))
-    table, bonds = bonds, bonds_of(data.read_bonds(bonds, keep_bad_rows=True, **reading), issuer)
-    weights = inputs.as_line(weights)
-    if hasattr(weights, "iloc") and tuple(map(str, weights.index)) != bonds.ids:
-        inputs.refuse_other_labels(bonds=table, weights=weights)
+    table, bonds, weights = bonds, read_book(bonds, reading, issuer), inputs.as_line(weights)
+    _refuse_other_bonds(weights, table, bonds.ids)
     priced, warnings = _usable_bonds(bonds, settlement, skip_bad_rows)
     _refuse_yields_over(_LARGEST_OUTLIER if is_robust else checks.LARGEST_RATE, priced)
     if (kind := choose("kind", kind, KINDS)) == "zero":
@@ -199,6 +195,14 @@ def _usable_bonds(
 def _with_yields(bonds: Bonds, positions: Ints, flows: Flows, dirty: Floats) -> _PricedBonds:
     paid, _ = flows.payments()
     return _PricedBonds(bonds, positions, flows, paid, dirty, flat_yields(paid, dirty))
+
+
+def _refuse_other_bonds(weights: Any, table: Any, ids: tuple[str, ...]) -> None:
+    """A Series of weights must have the index of the DataFrame of bonds, or their ids in order."""
+    if hasattr(weights, "iloc") and tuple(map(str, weights.index)) != ids:
+        is_frame, is_numbered = hasattr(table, "iloc"), weights.index.dtype.kind in "iu"
+        if not (weights.index.equals(table.index) if is_frame else is_numbered):
+            raise inputs.labels_error("bonds", "weights")
 
 
 def _refuse_other_units(bonds: Bonds, settlement: ArrayLike, allows_outliers: bool) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.tsa.api import VAR
+from statsmodels.tsa.api import VAR, AutoReg
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from support.samples.markets import PAPERS_MONTHS
@@ -110,3 +110,14 @@ def test_restricted_prices_of_risk_have_their_shape_and_nest(spec):
         assert sum(p.name.startswith("lambda1") for p in fit.parameters) == count
         heights.append(fit.log_likelihood)
     assert heights == sorted(heights)
+
+
+def test_diebold_li_is_a_regression_for_each_date_and_statsmodels_autoregressions():
+    curves = simulated(7, 60, 1e-4)[1]
+    x = 0.0609 * 12 * TENORS
+    slope = (1 - np.exp(-x)) / x
+    loadings = np.column_stack([np.ones_like(x), slope, slope - np.exp(-x)])
+    betas = np.linalg.lstsq(loadings, curves.to_numpy().T)[0]
+    ahead = np.array([AutoReg(series, 1).fit().forecast(6) for series in betas])
+    forecast = fit_term_structure(curves, "diebold-li").forecast(6, start="model")
+    assert forecast.mean == pytest.approx((loadings @ ahead).T, abs=1e-10)

@@ -16,6 +16,7 @@ HISTORY = pd.DataFrame([YIELDS, YIELDS + 0.001, YIELDS + 0.003], DAYS)
 MARKET = Market(2, 6)
 _HEADER, *_ROWS = MARKET.table(MARKET.prices(0.06, -0.02, 0.01, 2))
 BONDS = pd.DataFrame(_ROWS, columns=_HEADER).assign(id=list("abcdef"))
+BY_ID = BONDS.set_index("id").price
 
 
 def test_a_curve_reads_tenors_and_has_a_table():
@@ -70,15 +71,16 @@ def test_percent_and_a_missing_yield():
         lambda: curves.swap_curve(TENORS, YIELDS[::-1], SETTLEMENT, "sofr"),
         lambda: curves.ns_yield(HISTORY["30Y"], HISTORY["3M"][::-1], 0, 2, 5),
         lambda: curves.fit_curve_to_prices(BONDS, SETTLEMENT, weights=BONDS.price[::-1]),
+        lambda: curves.fit_curve_to_prices(BONDS, SETTLEMENT, weights=BY_ID[::-1]),
     ],
 )
 def test_labels_that_disagree_are_refused(call):
-    with pytest.raises(InputError, match="different labels"):
+    with pytest.raises(InputError, match="labels"):
         call()
 
 
 def test_a_fit_to_prices_names_its_bonds():
-    fit = curves.fit_curve_to_prices(BONDS, SETTLEMENT, weights=BONDS.set_index("id").price)
+    fit = curves.fit_curve_to_prices(BONDS, SETTLEMENT, weights=BY_ID)
     assert fit.curve.parameters == pytest.approx(CURVE.parameters, rel=1e-6)
     assert list(fit.to_frame(output="residuals").index) == list("abcdef")
     assert len(curves.fit_curve_to_prices(BONDS, SETTLEMENT, "zero").to_frame()) == 6
