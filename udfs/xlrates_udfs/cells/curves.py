@@ -1,4 +1,4 @@
-"""Curve blocks, read and written."""
+"""Reads a curve block, or a table of one curve."""
 
 import datetime as dt
 from collections.abc import Collection
@@ -10,7 +10,6 @@ from xlrates import checks, curves, data
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose, fold, quote
-from xlrates.tables import Rows
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Whole
 from xlrates_udfs.cells.blocks import Block, read_block
@@ -92,11 +91,6 @@ def curve_from_block(block: Block, other_rows: Collection[str] = ()) -> "curves.
     curve = model(*map(block.number, model.parameter_names), rates=rates)
     curve.refuse_percent()
     return curve
-
-
-def curve_rows(curve: "curves.Curve") -> Rows:
-    """The rows that `read_curve` turns back into `curve`."""
-    return curve.as_block()
 
 
 def _zero_curve(block: Block, known: list[str], rates: str | None) -> "curves.ZeroCurve":
