@@ -19,7 +19,7 @@ _WORTH_INTERPOLATING = 50_000  # bonds times scenarios
 
 
 class Flows(Protocol):
-    """Some bonds' payments per 100 of face, each with the way in which its yield discounts them."""
+    """Some bonds' payments per 100 of face, with the rule by which a yield discounts them."""
 
     @property
     def accrued(self) -> Floats: ...
@@ -29,23 +29,23 @@ class Flows(Protocol):
         """Years to the last payment, ACT/365."""
 
     def take(self, chosen: Ints) -> "Flows":
-        """`chosen` ascends."""
+        """Returns the bonds at the positions `chosen`, which must ascend."""
 
     def payments(self) -> tuple[Payments, Floats]:
-        """With the principal in each."""
+        """Returns every payment, and the part of each that is principal."""
 
     def has_price(self, ytm: Floats) -> Bools: ...
 
     def price(self, ytm: Floats) -> Floats:
-        """Dirty."""
+        """Returns the dirty price per 100 at each yield."""
 
     def sensitivities(self, ytm: Floats) -> Sensitivities: ...
 
     def solve_yield(self, dirty: Floats) -> Floats:
-        """NaN where there is none."""
+        """Returns the yield at each dirty price, and NaN where no yield gives that price."""
 
     def repricer(self, ytm: Floats, reach: float, count: int) -> Repricer:
-        """For `count` scenarios, in which no yield moves by more than `reach`."""
+        """Returns a pricer for `count` scenarios, in which no yield moves by more than `reach`."""
 
 
 def price_or_nan(flows: Flows, ytm: Floats) -> Floats:
@@ -82,10 +82,10 @@ class RegularFlows:
         return pricing.has_price(self.flows, ytm)
 
     def price(self, ytm: Floats) -> Floats:
-        return pricing.dirty_price(self.flows, ytm)
+        return pricing.price_at(self.flows, ytm)
 
     def sensitivities(self, ytm: Floats) -> Sensitivities:
-        return pricing.sensitivities(self.flows, ytm)
+        return pricing.sensitivities_at(self.flows, ytm)
 
     def solve_yield(self, dirty: Floats) -> Floats:
         return pricing.solve_yield(self.flows, dirty)
@@ -121,48 +121,49 @@ class Mixed:
         parts = []
         for positions, flows in self.parts:
             places = places_among(positions, chosen)
-            if (kept := np.flatnonzero(places >= 0)).size:
-                parts.append((places[kept], flows.take(kept)))
+            if (taken := np.flatnonzero(places >= 0)).size:
+                parts.append((places[taken], flows.take(taken)))
         return mixed(parts)
 
     def payments(self) -> tuple[Payments, Floats]:
         paid, principal = zip(*(flows.payments() for _, flows in self.parts), strict=True)
-        owners = [own[each.bond] for (own, _), each in zip(self.parts, paid, strict=True)]
+        owners = [rows[each.bond] for (rows, _), each in zip(self.parts, paid, strict=True)]
         order = np.argsort(owner := np.concatenate(owners), kind="stable")
         bond, _, starts = runs(np.bincount(owner))
         dates, years, amounts = (np.concatenate([p[k] for p in paid])[order] for k in (1, 2, 3))
         return Payments(bond, dates, years, amounts, starts), np.concatenate(principal)[order]
 
     def has_price(self, ytm: Floats) -> Bools:
-        return self._gathered([flows.has_price(ytm[own]) for own, flows in self.parts])
+        return self._gathered([flows.has_price(ytm[rows]) for rows, flows in self.parts])
 
     def price(self, ytm: Floats) -> Floats:
-        return self._gathered([flows.price(ytm[own]) for own, flows in self.parts])
+        return self._gathered([flows.price(ytm[rows]) for rows, flows in self.parts])
 
     def sensitivities(self, ytm: Floats) -> Sensitivities:
-        found = [np.array(flows.sensitivities(ytm[own])) for own, flows in self.parts]
-        return Sensitivities(*self._gathered(found))
+        by_part = [np.array(flows.sensitivities(ytm[rows])) for rows, flows in self.parts]
+        return Sensitivities(*self._gathered(by_part))
 
     def solve_yield(self, dirty: Floats) -> Floats:
-        return self._gathered([flows.solve_yield(dirty[own]) for own, flows in self.parts])
+        return self._gathered([flows.solve_yield(dirty[rows]) for rows, flows in self.parts])
 
     def repricer(self, ytm: Floats, reach: float, count: int) -> Repricer:
-        each = [(own, flows.repricer(ytm[own], reach, count)) for own, flows in self.parts]
-        return lambda changes: self._gathered([f(changes.take(own, axis=-1)) for own, f in each])
+        pricers = [(rows, flows.repricer(ytm[rows], reach, count)) for rows, flows in self.parts]
+        return lambda moves: self._gathered([f(moves.take(rows, axis=-1)) for rows, f in pricers])
 
     @cached_property
     def _order(self) -> Ints:
-        return np.argsort(np.concatenate([own for own, _ in self.parts]))
+        return np.argsort(np.concatenate([rows for rows, _ in self.parts]))
 
     def _gathered(self, pieces: list[np.ndarray]) -> np.ndarray:
+        """Joins the parts' results along the last axis, in the order of the whole book."""
         return np.asarray(np.concatenate(pieces, axis=-1).take(self._order, axis=-1))
 
 
 def mixed(parts: Sequence[tuple[Ints, Flows]]) -> Flows:
-    """With no part inside another, so that each is repriced in one step."""
+    """Joins sets of flows. Nested sets are flattened, so that each is repriced in one step."""
     flat = [
-        (own[inner], each)
-        for own, flows in parts
+        (rows[inner], each)
+        for rows, flows in parts
         for inner, each in (flows.parts if isinstance(flows, Mixed) else [(slice(None), flows)])
     ]
     return flat[0][1] if len(flat) == 1 else Mixed(flat)
@@ -170,5 +171,7 @@ def mixed(parts: Sequence[tuple[Ints, Flows]]) -> Flows:
 
 def replaced(flows: Flows, chosen: Ints, others: Flows) -> Flows:
     """`flows` with `others` in place of the `chosen` bonds."""
-    kept = np.delete(np.arange(flows.accrued.size), chosen)
-    return mixed([(kept, flows.take(kept)), (chosen, others)]) if kept.size else others
+    unchanged = np.delete(np.arange(flows.accrued.size), chosen)
+    return (
+        mixed([(unchanged, flows.take(unchanged)), (chosen, others)]) if unchanged.size else others
+    )

@@ -19,10 +19,10 @@ DAYS_A_BOND = 2**22  # in a key that sorts by bond and then by date
 
 @dataclass(frozen=True, eq=False)
 class IrregularFlows:
-    """An entry per period, bond after bond. One that only adds interest pays nothing.
+    """An entry for each period, bond after bond. A period that only accrues interest pays nothing.
 
-    At a yield y, each entry is discounted by (1 + y * step)^power more than the one before it.
-    That covers compounding, simple interest, and any market's mixture of the two.
+    At a yield y, each entry is discounted by (1 + y * step)^power more than the one before it. That
+    covers compounding, simple interest, and any market's mixture of the two.
     """
 
     settlement: np.datetime64
@@ -41,16 +41,16 @@ class IrregularFlows:
 
     def take(self, chosen: Ints) -> "IrregularFlows":
         bond, place, starts = runs((self._lasts + 1 - self.starts)[chosen])
-        at = self.starts[chosen][bond] + place
+        entries = self.starts[chosen][bond] + place
         names = "dates", "interest", "principal", "step", "power"
-        columns = {name: getattr(self, name)[at] for name in names}
+        columns = {name: getattr(self, name)[entries] for name in names}
         return replace(self, bond=bond, starts=starts, accrued=self.accrued[chosen], **columns)
 
     def payments(self) -> tuple[Payments, Floats]:
-        at = np.flatnonzero(self._amounts)
-        bond, _, starts = runs(np.bincount(self.bond[at]))
-        paid = Payments(bond, self.dates[at], self._years[at], self._amounts[at], starts)
-        return paid, self.principal[at]
+        due = np.flatnonzero(self._amounts)
+        bond, _, starts = runs(np.bincount(self.bond[due]))
+        paid = Payments(bond, self.dates[due], self._years[due], self._amounts[due], starts)
+        return paid, self.principal[due]
 
     def has_price(self, ytm: Floats) -> Bools:
         return np.asarray(ytm * self._longest_step > -1)
@@ -61,8 +61,8 @@ class IrregularFlows:
     def sensitivities(self, ytm: Floats) -> Sensitivities:
         values, slopes = self._values(ytm), self._slopes(ytm)
         price, terms = self._sum(values), self._running(self.power * slopes)
-        bends = terms**2 + self._running(self.power * slopes**2)
-        return Sensitivities(price, *(self._sum(values * each) / price for each in (terms, bends)))
+        second = terms**2 + self._running(self.power * slopes**2)
+        return Sensitivities(price, *(self._sum(values * each) / price for each in (terms, second)))
 
     def solve_yield(self, dirty: Floats) -> Floats:
         """The log of the price is convex, so Newton's steps need only stay where it exists."""
@@ -74,11 +74,11 @@ class IrregularFlows:
             gap = np.log(price / dirty)
             moved = np.maximum(ytm + gap / slope, (ytm - 1 / self._longest_step) / 2)
             # A bond that has no yield stays where it is, since the running sums pass through it.
-            is_open = (dirty > 0) & (np.abs(moved) < 1e100) & self.has_price(moved)
-            return np.where(is_open, gap, np.nan), np.where(is_open, moved - ytm, 0.0)
+            is_solvable = (dirty > 0) & (np.abs(moved) < 1e100) & self.has_price(moved)
+            return np.where(is_solvable, gap, np.nan), np.where(is_solvable, moved - ytm, 0.0)
 
-        found = roots.newton(equation, np.zeros(dirty.size), 1e-11, or_nan=True)
-        return np.where(self._longest_step == 0, 0.0, found)
+        yields = roots.newton(equation, np.zeros(dirty.size), 1e-11, or_nan=True)
+        return np.where(self._longest_step == 0, 0.0, yields)
 
     def repricer(self, ytm: Floats, reach: float, count: int) -> Repricer:
         today = self.price(ytm)
@@ -129,14 +129,13 @@ class IrregularFlows:
 
 
 def with_more_interest(flows: Flows, bonds: Ints, dates: Dates, amounts: Floats) -> Flows:
-    """Adds `amounts` to what those bonds pay on those dates. Their payments must be listed."""
+    """Adds `amounts` to what those bonds pay on those dates. The flows must be irregular ones."""
     if isinstance(flows, Mixed):
         parts = []
-        for own, part in flows.parts:
-            at = np.isin(bonds, own)
-            parts.append(
-                (own, with_more_interest(part, own.searchsorted(bonds[at]), dates[at], amounts[at]))
-            )
+        for rows, part in flows.parts:
+            is_in_part = np.isin(bonds, rows)
+            added = rows.searchsorted(bonds[is_in_part]), dates[is_in_part], amounts[is_in_part]
+            parts.append((rows, with_more_interest(part, *added)))
         return Mixed(parts)
     assert isinstance(flows, IrregularFlows)
     today = np.asarray(flows.settlement)
@@ -151,6 +150,6 @@ def with_more_interest(flows: Flows, bonds: Ints, dates: Dates, amounts: Floats)
 def single_payments(
     settlement: np.datetime64, dates: Dates, amounts: Floats, years: Floats
 ) -> IrregularFlows:
-    """One for each bond, at simple interest over `years`."""
+    """Returns one payment for each bond, discounted at simple interest over `years`."""
     each, zeros = np.arange(dates.size), np.zeros(dates.size)
     return IrregularFlows(settlement, each, each, dates, zeros, amounts, years, zeros + 1, zeros)

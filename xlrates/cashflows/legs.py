@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrates.arrays import Dates, Floats, Ints, places_among
 
-# From some entries' rows and dates, to the discount factors of the curves that serve those rows.
+# Takes rows and dates, and returns the discount factor of each row's curve at its date.
 Discount: TypeAlias = Callable[[Ints, Dates], Floats]
 
 
@@ -31,12 +31,12 @@ class Legs(NamedTuple):
     assumed: Floats  # the floating coupon if today's rate held, for where there is no curve
 
     def take(self, rows: Ints) -> "Legs":
-        """The entries of the ascending `rows`, which are numbered from 0 again."""
+        """Returns the entries of the ascending `rows`, which are numbered from 0 again."""
         if not self.row.size:
             return self
         renumbered = self._replace(row=places_among(self.row, rows))
-        kept = np.flatnonzero(renumbered.row >= 0)
-        return Legs._make(column[kept] for column in renumbered)
+        entries = np.flatnonzero(renumbered.row >= 0)
+        return Legs._make(column[entries] for column in renumbered)
 
     def floating_coupons(self, projection: Discount) -> Floats:
         """Each entry's floating coupon at the curves' forward rates, and 0 if it is fixed."""
@@ -50,7 +50,7 @@ class Legs(NamedTuple):
         return self._replace(**{name: getattr(self, name) * factors for name in amounts})
 
     def values(self, discount: Discount) -> Floats:
-        """Of each entry, where one curve both projects and discounts."""
+        """Returns each entry's present value, where one curve both projects and discounts."""
         amounts = self.interest + self.principal + self.floating_coupons(discount)
         return amounts * discount(self.row, self.dates)
 
@@ -75,20 +75,9 @@ def fixed_legs(
     row: Ints, dates: Dates, *, interest: Floats | float = 0.0, principal: Floats | float = 0.0
 ) -> Legs:
     """Payments whose amounts are known."""
-    none = np.zeros(row.size)
-    return Legs(
-        row,
-        dates,
-        none + interest,
-        none + principal,
-        none,
-        none,
-        none + 1,
-        dates,
-        dates,
-        dates,
-        none,
-    )
+    zeros = np.zeros(row.size)
+    amounts = zeros + interest, zeros + principal
+    return Legs(row, dates, *amounts, zeros, zeros, zeros + 1, dates, dates, dates, zeros)
 
 
 def forward_legs(
@@ -101,7 +90,7 @@ def forward_legs(
 
 
 def joined_legs(parts: Sequence[tuple[Ints, Legs]]) -> Legs:
-    """One list from several, each given with the positions of its rows in the whole."""
+    """Joins several lists of legs, each given with the positions of its rows in the whole book."""
     numbered = [legs._replace(row=rows[legs.row]) for rows, legs in parts]
     return Legs._make(map(np.concatenate, zip(*numbered, strict=True)))
 

@@ -23,14 +23,14 @@ _PAYMENTS_AT_ONCE = 50_000  # so that the temporaries stay in the processor's ca
 
 @dataclass(frozen=True, eq=False)
 class LevelLoans:
-    """Annuities, or loans with equal instalments. An element per loan, each of several payments."""
+    """Annuities, or loans with equal instalments of principal. The arrays have an element each."""
 
     settlement: np.datetime64
     maturity: Dates
     frequency: Ints
     counts: Ints  # of the payments left
     coupon: Floats
-    growth: Floats  # the log of what a period's interest multiplies by; all but 0 if linear
+    growth: Floats  # log(1 + a period's rate) in an annuity, and almost 0 in a linear loan
     redemption: Floats
     ahead: Floats  # the share of the current period that is left, for discounting
     accrued: Floats
@@ -47,10 +47,10 @@ class LevelLoans:
         PAYMENTS.check("bonds", size := int(self.counts.sum()))
         starts = (np.cumsum(self.counts) - self.counts).astype(np.intp)
         dates, (amounts, principal) = np.empty(size, self.maturity.dtype), np.empty((2, size))
-        for own in self._parts:
-            bond, _, on, interest, repaid = self.take(own)._periods()
-            at = slice(starts[own[0]], starts[own[0]] + bond.size)
-            dates[at], amounts[at], principal[at] = on, interest + repaid, repaid
+        for loans in self._parts:
+            bond, _, due, interest, repaid = self.take(loans)._periods()
+            entries = slice(starts[loans[0]], starts[loans[0]] + bond.size)
+            dates[entries], amounts[entries], principal[entries] = due, interest + repaid, repaid
         years = days_between(np.asarray(self.settlement), dates) / DAYS_PER_YEAR
         bond = np.arange(starts.size).repeat(self.counts.astype(np.intp))
         return Payments(bond, dates, years, amounts, starts), principal
@@ -82,7 +82,10 @@ class LevelLoans:
         )
 
     def _periods(self) -> tuple[Ints, Ints, Dates, Floats, Floats]:
-        """Each period's loan; the loans' first periods; each one's end, interest and principal."""
+        """Returns each period's loan, each loan's first period, and the periods' payments.
+
+        The payments are three arrays: their dates, their interest and their principal.
+        """
         bond, place, starts = runs(self.counts)
         left, lasts = self.counts[bond] - place, starts + self.counts - 1
         owed = np.expm1(-self.growth[bond] * left) / np.expm1(-self.growth * self.counts)[bond]
@@ -92,19 +95,25 @@ class LevelLoans:
         return bond, starts, self._dates(bond, left - 1), interest, principal
 
     def _dates(self, bond: Ints, periods_back: Ints) -> Dates:
-        """As `schedule.months_later`, from a table of the months' first days."""
+        """Gives the dates of `schedule.months_later` faster, from a table of the months' starts."""
         month, first = self.maturity.astype("datetime64[M]"), self.settlement.astype("M8[M]")
         is_month_end = (self.maturity + 1).astype("datetime64[M]") > month
         day = np.where(is_month_end, 30, days_between(month.astype("M8[D]"), self.maturity))
         firsts = np.arange(first, month.max() + 2).astype("M8[D]").astype(np.int64)
-        at = (month - first).astype(np.int64)[bond] - periods_back * (12 // self.frequency)[bond]
-        return np.asarray(np.minimum(firsts[at] + day[bond], firsts[1:][at] - 1).view("M8[D]"))
+        months = (month - first).astype(np.int64)[bond] - periods_back * (12 // self.frequency)[
+            bond
+        ]
+        return np.asarray(
+            np.minimum(firsts[months] + day[bond], firsts[1:][months] - 1).view("M8[D]")
+        )
 
     @cached_property
     def _parts(self) -> list[Ints]:
         part = np.cumsum(self.counts) // _PAYMENTS_AT_ONCE
         return np.split(np.arange(part.size), np.flatnonzero(np.diff(part)) + 1)
 
-    def _in_parts(self, find: Callable[[IrregularFlows, Floats], Floats], given: Floats) -> Floats:
-        found = [find(self.take(own).listed(), given[own]) for own in self._parts]
-        return np.concatenate(found, axis=-1)
+    def _in_parts(
+        self, measure: Callable[[IrregularFlows, Floats], Floats], figures: Floats
+    ) -> Floats:
+        results = [measure(self.take(loans).listed(), figures[loans]) for loans in self._parts]
+        return np.concatenate(results, axis=-1)

@@ -15,7 +15,7 @@ from xlrates.cashflows.legs import NO_LEGS, Discount, Legs, joined_legs
 
 
 class Slopes(NamedTuple):
-    """Of an optionlet's value, which is `swap` times V plus `annuity` times A."""
+    """An optionlet's derivatives. Its value is `swap` times V plus `annuity` times A."""
 
     swap: Floats
     annuity: Floats
@@ -36,20 +36,20 @@ class Optionlets(NamedTuple):
         return np.asarray(np.cumsum(self.is_first) - 1)
 
     def take(self, rows: Ints) -> "Optionlets":
-        """Those of the ascending `rows`, which are numbered from 0 again."""
+        """Returns the optionlets of the ascending `rows`, which are numbered from 0 again."""
         if not self.sign.size:
             return self
-        at = np.isin(self.legs.row, rows)
-        return Optionlets._make([self.legs.take(rows), *(column[at] for column in self[1:])])
+        taken = np.isin(self.legs.row, rows)
+        return Optionlets._make([self.legs.take(rows), *(column[taken] for column in self[1:])])
 
     def equivalent_legs(self, discount: Discount) -> Legs:
-        """Payments with the options' value and delta on that one curve."""
-        slopes, own = self._slopes(discount)[0], self.optionlet
-        legs = self.legs.scaled(slopes.swap[own])
-        return legs._replace(interest=legs.interest + slopes.annuity[own] * self.annuity)
+        """Returns linear payments that have the options' value and delta on that curve."""
+        slopes, optionlet = self._slopes(discount)[0], self.optionlet
+        legs = self.legs.scaled(slopes.swap[optionlet])
+        return legs._replace(interest=legs.interest + slopes.annuity[optionlet] * self.annuity)
 
     def gammas(self, discount: Discount, count: int) -> Floats:
-        """By row, what those payments lack of the second derivative by the forward rates."""
+        """Returns each row's gamma by the forward rates, which `equivalent_legs` leaves out."""
         slopes, annuities = self._slopes(discount)
         return np.asarray(
             np.bincount(self.legs.row[self.is_first], slopes.bend * annuities**2, count), np.float64
@@ -73,7 +73,7 @@ def bachelier(swaps: Floats, annuities: Floats, deviation: Floats, sign: Floats)
 
 
 def joined_optionlets(parts: Sequence[tuple[Ints, Optionlets]]) -> Optionlets:
-    """One list from several, each given with the positions of its rows in the whole."""
+    """Joins several lists, each given with the positions of its rows in the whole book."""
     legs = joined_legs([(rows, each.legs) for rows, each in parts])
     columns = zip(*(each[1:] for _, each in parts), strict=True)
     return Optionlets._make([legs, *map(np.concatenate, columns)])

@@ -8,7 +8,8 @@ import numpy as np
 
 from xlrates.arrays import Floats
 
-# From changes of the yields, a row per scenario, which it may overwrite, to the prices' falls.
+# Takes changes of the yields, with a row for each scenario, and returns how far each price falls.
+# It may overwrite its argument.
 Repricer: TypeAlias = Callable[[Floats], Floats]
 _DEGREES = range(4, 22, 2)  # even, so that no node is at zero
 _NEGLIGIBLE = 1e-16
@@ -17,10 +18,10 @@ _NEGLIGIBLE = 1e-16
 def interpolated(
     exact: Repricer, reach: float, count: int, of_life: Floats, of_period: Floats
 ) -> Repricer:
-    """For `count` changes within `reach`. A price is so smooth that this loses no digit.
+    """Returns a Chebyshev interpolant of `exact`, for `count` changes no larger than `reach`.
 
-    `of_life` and `of_period` bound the slope of the log of a discount factor by the yield, over
-    a bond's whole life and over one period.
+    A price is so smooth that this loses no digit. `of_life` and `of_period` bound the derivative of
+    the log of a discount factor by the yield, over a bond's whole life and over one period.
     """
     degree = _degree(float(of_life.max()) * reach / 2, float(of_period.max()) * reach / 2)
     if reach <= 1e-12 or degree is None or degree >= count:

@@ -8,7 +8,7 @@ from xlrates.data.cells.contract_text import CONTRACTS
 
 
 def terms_of(contracts: Texts) -> tuple[Floats, Ints, Ints]:
-    """Each one's rate, frequency and months. One with no name is taken for CME's bond."""
+    """Returns each contract's yield, frequency and months. An unnamed one is CME's bond future."""
     names, place = np.unique(contracts, return_inverse=True)
     listed = [CONTRACTS.get(name, CONTRACTS["bond"]) for name in names.tolist()]
     rate, frequency, months = (np.array(column)[place] for column in zip(*listed, strict=True))
@@ -18,7 +18,7 @@ def terms_of(contracts: Texts) -> tuple[Floats, Ints, Ints]:
 def conversion_factors(
     coupon: Floats, maturity: Dates, delivery: Dates, contracts: Texts
 ) -> Floats:
-    """Rounded as the exchanges do: CME's to four decimals, and Eurex's to six."""
+    """Returns the factors as the exchanges round them: CME to four decimals, and Eurex to six."""
     rate, frequency, step = terms_of(contracts)
     months = months_between(delivery, maturity)
     by_months = months // step.clip(1) * step / 6

@@ -14,7 +14,7 @@ _DECADE = 10
 
 
 def calendar(market: str, dates: Dates) -> np.busdaycalendar:
-    """Good for `dates` and the weeks around them."""
+    """Returns the market's business days, for the years of `dates` and one on either side."""
     years = dates.astype("datetime64[Y]").astype(np.int64) + 1970
     first, last = max(years.min() - 1, _YEARS[0]), min(years.max() + 1, _YEARS[-1])
     decades = range(first // _DECADE, last // _DECADE + 1)
@@ -23,12 +23,12 @@ def calendar(market: str, dates: Dates) -> np.busdaycalendar:
 
 def rolled(dates: Dates, markets: Texts | str, roll: str, days: int = 0) -> Dates:
     """Each date moved to a business day of its market, if it has one, and then by `days`."""
-    markets, found = np.broadcast_to(markets, dates.shape), dates.copy()
+    markets, moved = np.broadcast_to(markets, dates.shape), dates.copy()
     for market in filter(None, np.unique(markets).tolist()):
-        own = markets == market
-        open_days = calendar(market, dates[own])
-        found[own] = np.busday_offset(dates[own], days, roll, busdaycal=open_days)  # type: ignore[call-overload]
-    return found
+        in_market = markets == market
+        open_days = calendar(market, dates[in_market])
+        moved[in_market] = np.busday_offset(dates[in_market], days, roll, busdaycal=open_days)  # type: ignore[call-overload]
+    return moved
 
 
 @cache

@@ -12,7 +12,7 @@ BASES = ("0", "1", "2", "3", "4", "bono-m", "cetes")
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
 BONO_M_DAYS = 182
 _WORTH_A_TABLE = 20_000  # dates
-SLIP = 4  # days by which a printed date may be off its cycle, having been moved to a business day
+ROLL_DAYS = 4  # how far a printed date may be off its cycle, having been rolled to a business day
 
 
 class CouponPeriod(NamedTuple):
@@ -24,7 +24,10 @@ class CouponPeriod(NamedTuple):
 
 
 def runs(counts: Ints) -> tuple[Ints, Ints, Ints]:
-    """For so many entries a bond: each one's bond, its place in that bond's, and the starts."""
+    """Lays out `counts` entries for each bond in one list.
+
+    Returns each entry's bond, its position among that bond's entries, and each bond's first entry.
+    """
     PAYMENTS.check("bonds", int(counts.sum()))
     counts = counts.astype(np.intp)  # 32 bits in a browser
     starts = np.cumsum(counts) - counts
@@ -64,7 +67,7 @@ def coupon_date(maturity: Dates, periods_back: Ints, frequency: Ints, basis: Tex
 
 
 def months_later(dates: Dates, months: Ints | int) -> Dates:
-    """A month's last day leads to month ends."""
+    """Adds months to each date. The last day of a month leads to the last day of another."""
     month = dates.astype("datetime64[M]") + months
     day = np.where(_is_month_end(dates), 31, _day(dates))
     last_day = (month + 1).astype("datetime64[D]") - 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlrates.arrays import Bools, Dates, Ints, Texts
 from xlrates.conventions import calendars
-from xlrates.conventions.schedule import SLIP, days_between, months_between, runs
+from xlrates.conventions.schedule import ROLL_DAYS, days_between, months_between, runs
 
 
 class SwapMarket(NamedTuple):
@@ -27,7 +27,7 @@ MARKETS = {
     "tiie28": SwapMarket("mexico", "following", 28, 1, 0, False),
     "libor": SwapMarket(calendars.FEDWIRE, "modifiedfollowing", 0, 2, 0, False, 4),
 }
-# Those whose quotes make a curve. Their fixed legs count ACT/360 too.
+# The markets from whose quotes a curve can be built. Their fixed legs count ACT/360 too.
 QUOTED_MARKETS = ("sofr", "ftiie", "tiie28")
 
 
@@ -51,7 +51,7 @@ class SwapPeriods(NamedTuple):
 def swap_periods(
     start: Dates, maturity: Dates, months: Ints, days: Ints, markets: Texts, since: np.datetime64
 ) -> SwapPeriods:
-    """Those paid after `since`, in steps of `days`, or where that is 0, of `months`.
+    """Returns the periods paid after `since`. Each lasts `days`, or `months` where `days` is 0.
 
     Dates run on from the start if that leads to the maturity, and else back from the maturity,
     with a short first period. A swap with no start is taken from the period under way. One with
@@ -61,41 +61,43 @@ def swap_periods(
     at_month_ends = (days == 0) & ends_month(known, markets) & ends_month(maturity, markets)
 
     def steps(since: Dates) -> Ints:
-        """The most that fit before the maturity, give or take a weekend."""
-        by_days = (days_between(since, maturity) + SLIP) // np.maximum(days, 1)
-        return np.where(days > 0, by_days, months_between(since, maturity + SLIP) // months)
+        """Counts the whole periods that fit before the maturity, give or take a weekend."""
+        by_days = (days_between(since, maturity) + ROLL_DAYS) // np.maximum(days, 1)
+        return np.where(days > 0, by_days, months_between(since, maturity + ROLL_DAYS) // months)
 
-    def moved(dates: Dates, count: Ints, own: Ints | slice = slice(None)) -> Dates:
-        by_months = add_months(dates, count * months[own], at_month_ends[own])
-        return np.where(days[own] > 0, dates + count * days[own], by_months)
+    def moved(dates: Dates, count: Ints, swaps: Ints | slice = slice(None)) -> Dates:
+        by_months = add_months(dates, count * months[swaps], at_month_ends[swaps])
+        return np.where(days[swaps] > 0, dates + count * days[swaps], by_months)
 
     whole = steps(known)
     is_regular = adjusted(moved(known, whole), markets) == adjusted(maturity, markets)
     anchor, last = np.where(is_regular, known, maturity), np.where(is_regular, whole, 0)
     counts = steps(np.fmax(start, since)).clip(0) + 3
     swap, place, _ = runs(counts)
-    number, own = last[swap] + place + 1 - counts[swap], markets[swap]
-    opens, end = (adjusted(moved(anchor[swap], number - back, swap), own) for back in (1, 0))
+    number, market_of = last[swap] + place + 1 - counts[swap], markets[swap]
+    opens, end = (adjusted(moved(anchor[swap], number - back, swap), market_of) for back in (1, 0))
     first = np.where(np.isnat(start), start, adjusted(known, markets))[swap]
     paid = end.copy()
     for name, market in MARKETS.items():
-        if (at := own == name).any():
-            paid[at] = calendars.rolled(end[at], market.calendar, "following", market.payment_lag)
+        if (is_in := market_of == name).any():
+            paid[is_in] = calendars.rolled(
+                end[is_in], market.calendar, "following", market.payment_lag
+            )
     periods = SwapPeriods(swap, np.fmax(opens, first), end, paid, days_between(opens, end))
     return periods.take((end > np.where(np.isnat(first), since, first)) & (paid > since))
 
 
 def adjusted(dates: Dates, markets: Texts) -> Dates:
     """Each date moved to a business day of its market, if it has one."""
-    found = dates.copy()
+    rolled = dates.copy()
     for name, market in MARKETS.items():
-        if (own := markets == name).any():
-            found[own] = calendars.rolled(dates[own], market.calendar, market.roll)
-    return found
+        if (in_market := markets == name).any():
+            rolled[in_market] = calendars.rolled(dates[in_market], market.calendar, market.roll)
+    return rolled
 
 
 def ends_month(dates: Dates, markets: Texts) -> Bools:
-    """Whether no business day follows in the month."""
+    """Whether each date is its month's last business day, or later."""
     return np.asarray(dates >= adjusted(add_months(dates, 0, True), markets))
 
 

@@ -25,7 +25,7 @@ _NEGLIGIBLE = 0.1  # of the limit
 
 
 def check_size(context: Context, *books: tuple[Bonds, Dates]) -> None:
-    """Of all those rows together, each running to its date."""
+    """Refuses books that together have too many payments. Each comes with its rows' last dates."""
     counts = [_payments(bonds, context, end) for bonds, end in books]
     if _OPTIONLET * sum(each.sum() for each in counts) <= limits.BOOK_PAYMENTS.most:
         return
@@ -45,8 +45,7 @@ def check_size(context: Context, *books: tuple[Bonds, Dates]) -> None:
 def _payments(bonds: Bonds, context: Context, end: Dates) -> Floats:
     terms = bonds.terms
     by_days = DAYS_PER_YEAR / terms.period_days.clip(1)
-    a_year = np.fmax(
-        np.where(terms.period_days > 0, by_days, bonds.frequency), terms.floating_frequency
-    )
+    a_year = np.where(terms.period_days > 0, by_days, bonds.frequency)
+    a_year = np.fmax(a_year, terms.floating_frequency)
     pays_once = is_among(terms.type, _PAID_ONCE) | ((bonds.coupon == 0) & (terms.type == ""))
     return np.where(pays_once, 1, np.ceil(a_year * years_from(context.settlement, end)))

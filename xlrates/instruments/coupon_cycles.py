@@ -6,14 +6,14 @@ import numpy as np
 
 from xlrates.arrays import Bools, Dates, Ints
 from xlrates.conventions import calendars, schedule
-from xlrates.conventions.schedule import SLIP
+from xlrates.conventions.schedule import ROLL_DAYS
 from xlrates.data.tables.holdings.table import Bonds
 
 _A_THURSDAY = np.datetime64("1970-01-01")
 
 
 class Cycle(NamedTuple):
-    """Date number 0 is the anchor."""
+    """Each bond's regular coupon dates, numbered so that date 0 is its anchor."""
 
     anchor: Dates
     months: Ints
@@ -25,41 +25,42 @@ class Cycle(NamedTuple):
 
     def date(self, number: Ints) -> Dates:
         dates = self.anchor + number * self.days
-        if (own := self.days == 0).any():
-            dates[own] = schedule.months_later(self.anchor[own], (number * self.months)[own])
+        if (rows := self.days == 0).any():
+            dates[rows] = schedule.months_later(self.anchor[rows], (number * self.months)[rows])
         return dates
 
     def paid(self, number: Ints) -> Dates:
         """Mexico's government pays on Thursdays, and ends a period early to avoid a holiday."""
         dates = self.date(number)
-        if (own := self.avoids_holidays).any():
-            dates[own] = calendars.rolled(dates[own], "mexico", "preceding")
+        if (rows := self.avoids_holidays).any():
+            dates[rows] = calendars.rolled(dates[rows], "mexico", "preceding")
         return dates
 
     def number(self, dates: Dates) -> Ints:
-        """Of the last date that is not after each of `dates`."""
+        """Returns the number of the last coupon date that is not after each of `dates`."""
         by_days = schedule.days_between(self.anchor, dates) // np.maximum(self.days, 1)
-        number = np.where(
-            self.days > 0, by_days, schedule.months_between(self.anchor, dates) // self.months
-        )
+        by_months = schedule.months_between(self.anchor, dates) // self.months
+        number = np.where(self.days > 0, by_days, by_months)
         return np.asarray(number - (self.date(number) > dates))
 
     def nearby(self, dates: Dates) -> Dates:
-        """The date of the cycle that each is, give or take a weekend, and NaT where none is."""
+        """Returns the coupon date within a weekend of each of `dates`, and NaT if there is none."""
         known = np.where(np.isnat(dates), self.anchor, dates)
-        found = self.date(self.number(known + SLIP))
-        return np.where(found >= dates - SLIP, found, np.datetime64("NaT", "D"))
+        regular = self.date(self.number(known + ROLL_DAYS))
+        return np.where(regular >= dates - ROLL_DAYS, regular, np.datetime64("NaT", "D"))
+
+
+def period_days(bonds: Bonds) -> Ints:
+    """Returns the days between coupons, and 0 where the periods are counted in months."""
+    days = bonds.terms.period_days
+    return np.where(bonds.basis == "bono-m", np.where(days == 0, schedule.BONO_M_DAYS, days), 0)
 
 
 def cycle_of(bonds: Bonds) -> Cycle:
-    """Counted back from maturity, unless a coupon date shows that the last period is odd."""
+    """Counts the dates back from maturity, unless a coupon date shows an odd last period."""
     terms = bonds.terms
-    days = np.where(bonds.basis == "bono-m", terms.period_days, 0)
-    days = np.where((bonds.basis == "bono-m") & (days == 0), schedule.BONO_M_DAYS, days)
-    anchor, is_mexican = (
-        bonds.maturity.copy(),
-        (terms.market == "mexico") & (days % 7 == 0) & (days > 0),
-    )
+    days, anchor = period_days(bonds), bonds.maturity.copy()
+    is_mexican = (terms.market == "mexico") & (days % 7 == 0) & (days > 0)
     if is_mexican.any():
         # A maturity that a holiday has moved is off the cycle itself.
         due = anchor + (_A_THURSDAY - anchor).astype(np.int64) % 7

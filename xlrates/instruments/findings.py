@@ -1,4 +1,4 @@
-"""What a resolved book has to tell: briefly for a report, or row by row."""
+"""The findings about a resolved book: briefly for a report, in full for a check, or by row."""
 
 from collections.abc import Sequence
 
@@ -18,49 +18,44 @@ _FRESH_DAYS = 7
 
 def in_brief(resolution: Resolution, more: Sequence[Finding] = ()) -> list[Finding]:
     """A line for each kind of finding, for a report whose figures leave the bad rows out."""
-    remarks = [remark for remark in _remarks(resolution, more) if remark.code != AGREES]
-    found = [summary(resolution.table, remark) for remark in remarks]
-    return gravest_first([*left_out(resolution), *_of_table(resolution), *found])
+    about_rows = [finding for finding in _row_findings(resolution, more) if finding.code != AGREES]
+    summaries = [summary(resolution.table, finding) for finding in about_rows]
+    return gravest_first([*left_out(resolution), *_of_table(resolution), *summaries])
 
 
 def in_full(
     resolution: Resolution, skips_bad_rows: bool, more: Sequence[Finding] = ()
 ) -> list[Finding]:
+    """Returns every finding, with a line for each bad row and for each figure that disagrees."""
     table = resolution.table
     severity = "warning" if skips_bad_rows and resolution.holdings else "error"
-    found = left_out(resolution) if severity == "warning" else []
-    found += [
-        Finding("bad_row", severity, e.message, table.ids[at], [at])
-        for at, e in resolution.faults.items()
-    ]
-    found += _of_table(resolution)
-    remarks = _remarks(resolution, more)
-    found += [summary(table, remark) for remark in remarks]
-    for remark in (remark for remark in remarks if remark.severity == "warning"):
-        pairs = zip(remark.rows, remark.details, strict=False)
-        found += [
-            Finding(remark.code, "warning", detail, table.ids[at], [at]) for at, detail in pairs
-        ]
+    findings = left_out(resolution) if severity == "warning" else []
+    for row, error in resolution.faults.items():
+        findings.append(Finding("bad_row", severity, error.message, table.ids[row], [row]))
+    findings += _of_table(resolution)
+    about_rows = _row_findings(resolution, more)
+    findings += [summary(table, finding) for finding in about_rows]
+    for finding in (finding for finding in about_rows if finding.severity == "warning"):
+        for row, detail in zip(finding.rows, finding.details, strict=False):
+            findings.append(Finding(finding.code, "warning", detail, table.ids[row], [row]))
     taken = ", ".join(h if h.lower() == name else f"{h} ({name})" for h, name in table.used.items())
     if taken:
-        found.append(
-            Finding(
-                "columns_used", "note", Message("Columns used: {names}.", names=taken), "columns"
-            )
-        )
-    return gravest_first(found)
+        text = Message("Columns used: {names}.", names=taken)
+        findings.append(Finding("columns_used", "note", text, "columns"))
+    return gravest_first(findings)
 
 
 def by_row(resolution: Resolution, more: Sequence[Finding]) -> list[str]:
     """The note on each row of the table."""
     texts: list[list[str]] = [[] for _ in resolution.table.ids]
-    for remark in _remarks(resolution, more):
-        for place, at in enumerate(remark.rows if remark.code != AGREES else ()):
-            texts[at].append(remark.details[place] if remark.details else remark.text)
+    for finding in _row_findings(resolution, more):
+        for place, row in enumerate(finding.rows if finding.code != AGREES else ()):
+            texts[row].append(finding.details[place] if finding.details else finding.text)
     return list(map(joined, texts))
 
 
 def left_out(resolution: Resolution) -> list[Finding]:
+    """Warns of the unusable rows, with their share of the book's value and risk."""
     if not resolution.faults:
         return []
     table, bad = resolution.table, list(resolution.faults)
@@ -76,7 +71,7 @@ def left_out(resolution: Resolution) -> list[Finding]:
         rows=len(table.ids),
         value=value,
         risk=risk,
-        names=some_of([table.ids[at] for at in bad]),
+        names=some_of([table.ids[row] for row in bad]),
     )
     if unknown:
         more = Message("The value or the risk of {count} of them is unknown.", count=unknown)
@@ -85,17 +80,11 @@ def left_out(resolution: Resolution) -> list[Finding]:
 
 
 def unused_columns(table: Bonds) -> list[Finding]:
-    """Labels, such as a desk, are there to group by."""
+    """Names the columns that were not used, but for labels such as a desk, which group the rows."""
     if not (names := [header for header, _ in table.unused if not is_label(header)]):
         return []
-    return [
-        Finding(
-            "columns_not_used",
-            "note",
-            Message("Columns not used: {names}.", names=", ".join(names)),
-            "columns",
-        )
-    ]
+    text = Message("Columns not used: {names}.", names=", ".join(names))
+    return [Finding("columns_not_used", "note", text, "columns")]
 
 
 def date_of_prices(table: Bonds) -> np.datetime64:
@@ -111,7 +100,7 @@ def date_of_prices(table: Bonds) -> np.datetime64:
 
 def _of_table(resolution: Resolution) -> list[Finding]:
     table, holdings = resolution.table, resolution.holdings
-    found = [*table.findings, *unused_columns(table)]
+    findings = [*table.findings, *unused_columns(table)]
     if holdings and holdings.is_priced.any() and not np.isnat(date := date_of_prices(table)):
         today = holdings.context.settlement
         if abs((date - today).astype(np.int64)) > _FRESH_DAYS:
@@ -120,22 +109,23 @@ def _of_table(resolution: Resolution) -> list[Finding]:
                 date=str(date),
                 today=str(today),
             )
-            found.insert(0, Finding("stale_prices", "warning", text))
-    return found
+            findings.insert(0, Finding("stale_prices", "warning", text))
+    return findings
 
 
-def _remarks(resolution: Resolution, more: Sequence[Finding]) -> list[Finding]:
+def _row_findings(resolution: Resolution, more: Sequence[Finding]) -> list[Finding]:
     if (holdings := resolution.holdings) is None:
         return list(more)
     converted = conversion_notes(holdings.bonds, holdings.marks.fx.rate)
-    found = [*more, *resolution.remarks, *converted, *reconcile(holdings)]
-    return [remark for remark in found if remark.rows]
+    findings = [*more, *resolution.remarks, *converted, *reconcile(holdings)]
+    return [finding for finding in findings if finding.rows]
 
 
-def summary(table: Bonds, remark: Finding) -> Finding:
-    count, names = len(remark.rows), some_of([table.ids[at] for at in remark.rows[:9]])
-    text = Message("{text} Rows: {count} ({names}).", text=remark.text, count=count, names=names)
+def summary(table: Bonds, finding: Finding) -> Finding:
+    """Adds to a finding the number of its rows and the ids of the first few."""
+    count, names = len(finding.rows), some_of([table.ids[row] for row in finding.rows[:9]])
+    text = Message("{text} Rows: {count} ({names}).", text=finding.text, count=count, names=names)
     if count == len(table.ids):
-        text = remark.text
-    subject = table.ids[remark.rows[0]] if count == 1 else "bonds"
-    return remark._replace(text=text, subject=subject)
+        text = finding.text
+    subject = table.ids[finding.rows[0]] if count == 1 else "bonds"
+    return finding._replace(text=text, subject=subject)

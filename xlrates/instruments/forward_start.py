@@ -21,26 +21,25 @@ def with_outlays(bonds: Bonds, context: Context, resolved: Resolved) -> Resolved
     start, today = bonds.terms.issue_date, context.settlement
     is_forward = start > today + np.where(bonds.is_quoted, _WHEN_ISSUED_DAYS, _SETTLEMENT_DAYS)
     is_forward |= (start > today) & is_among(bonds.terms.type, MONEY_MARKET)
-    is_forward &= ~(
-        traits.is_derivative(bonds) | traits.is_typed_cash(bonds) | traits.is_pool(bonds)
-    )
+    is_forward &= ~traits.is_derivative(bonds) & ~traits.is_typed_cash(bonds)
+    is_forward &= ~traits.is_pool(bonds)
     if not is_forward.any():
         return resolved
     context.refuse(
         bonds,
         is_forward & context.uses_price[bonds.rows],
-        lambda at: InputError(
+        lambda row: InputError(
             "It is issued on {start}, long after the valuation date, {today}, so its price is not "
             "of that date. Clear the price of a forward loan. For today's book in the scenarios "
             "of an earlier time, use the option `scenarios_to` in place of `date`.",
-            start=str(start[at]),
+            start=str(start[row]),
             today=str(today),
         ),
     )
     text = Message(
         "Rows that start after the valuation date pay out their face on their `issue_date`."
     )
-    context.remark(bonds, is_forward, "forward_start", "note", text)
+    context.report(bonds, is_forward, "forward_start", "note", text)
     rows, every = np.flatnonzero(is_forward), np.arange(start.size)
     outlays = fixed_legs(rows, start[rows], principal=-100.0)
     return resolved._replace(legs=joined_legs([(every, resolved.legs), (every, outlays)]))

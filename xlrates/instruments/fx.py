@@ -23,41 +23,42 @@ class Exchange(NamedTuple):
 
 
 def exchange(bonds: Bonds, context: Context, accrued: Floats, at_yield: Floats) -> Exchange:
-    """`accrued` is ours, and `at_yield` is the dirty price at the publisher's yield."""
+    """Returns each row's exchange rate, and which of the publisher's figures include it.
+
+    `accrued` is our accrued interest, and `at_yield` is the dirty price at the publisher's yield.
+    """
     terms, ones = bonds.terms, np.ones(len(bonds.ids))
     names = set(terms.currency.tolist()) - {""}
     if len(names) < 2 and np.isnan(terms.fx_rate).all():
         return Exchange(ones, ones, ones, True, ones)
     error = InputError("It names no currency, and the book has several. Fill it in.")
-    context.refuse(
-        bonds, (terms.currency == "") & np.isnan(terms.fx_rate) & (len(names) > 1), error
-    )
+    is_unnamed = (terms.currency == "") & np.isnan(terms.fx_rate)
+    context.refuse(bonds, is_unnamed & (len(names) > 1), error)
     rate = stated_rates(bonds, context.base_currency)
     if np.isnan(rate).all():
         return Exchange(ones, ones, ones * np.nan, False, rate)
-    found = conversion(bonds, rate, accrued, at_yield, partial(context.remark, bonds))
-    rate = rate**found.direction
+    inferred = conversion(bonds, rate, accrued, at_yield, partial(context.report, bonds))
+    rate = rate**inferred.direction
     if np.isnan(rate).any():
         return Exchange(ones, ones, ones * np.nan, False, rate)
-    in_price = rate if found.in_price else ones
-    return Exchange(rate, in_price, np.where(found.in_value, rate, 1.0), True, rate)
+    in_price = rate if inferred.in_price else ones
+    return Exchange(rate, in_price, np.where(inferred.in_value, rate, 1.0), True, rate)
 
 
 def conversion_notes(bonds: Bonds, rates: Floats) -> list[Finding]:
     """Says at which rates the rows were converted."""
-    pairs = dict.fromkeys(
-        zip(bonds.terms.currency[rates != 1].tolist(), rates[rates != 1].tolist(), strict=True)
-    )
+    if not (is_converted := rates != 1).any():
+        return []
+    names, used = bonds.terms.currency[is_converted].tolist(), rates[is_converted].tolist()
+    pairs = dict.fromkeys(zip(names, used, strict=True))
     listed = list(dict.fromkeys(f"{name} {rate:.6g}" for name, rate in pairs))
-    text = Message(
-        "Converted at {rates}.", rates=", ".join(listed[:4]) + ", ..." * (len(listed) > 4)
-    )
-    return (
-        [Finding("converted", "note", text, rows=bonds.rows[rates != 1].tolist())] if listed else []
-    )
+    shown = listed if len(listed) <= 4 else [*listed[:4], "..."]
+    text = Message("Converted at {rates}.", rates=", ".join(shown))
+    return [Finding("converted", "note", text, rows=bonds.rows[is_converted].tolist())]
 
 
 def apart_error(bonds: Bonds, values: Floats) -> InputError:
+    """The refusal to add amounts in several currencies that have no exchange rate."""
     currency = bonds.terms.currency
     names = list(dict.fromkeys(currency.tolist()))
     return InputError(
@@ -82,9 +83,8 @@ def stated_rates(bonds: Bonds, base_currency: str = "") -> Floats:
         elif not (name and known.size):
             lacking.append(name)
     # A base currency that has no rate of its own is that of the total, and so no other is.
-    is_taken = (rate == 1).any() or (
-        base_currency and np.isnan(rate[currency == base_currency]).all()
-    )
+    is_base_unrated = base_currency and np.isnan(rate[currency == base_currency]).all()
+    is_taken = (rate == 1).any() or is_base_unrated
     if base_currency in lacking and base_currency:
         rate[currency == base_currency] = 1
     elif len(lacking) == 1 and not (lacking[0] and is_taken):

@@ -1,4 +1,4 @@
-"""A table of bonds on a date: each row's payments, its own price and what to say about it."""
+"""Resolves a table of bonds on a date into each row's payments, its price and its findings."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -55,7 +55,7 @@ class Holdings:
     ends_early: Bools
     follows_duration: Bools  # the publisher's duration stands in for the date of a reset
     marks: Marks
-    is_priced: Bools  # worth its own price
+    is_priced: Bools  # valued at its own price, and not on a curve
     dirty: Floats  # NaN in the other rows, until a curve has valued them
     legs_value: Floats  # of `resolved.legs`
     curve_yield: Floats  # where a curve of yields gave the price, and else NaN
@@ -95,25 +95,24 @@ class Holdings:
 
     @cached_property
     def types(self) -> list[str]:
-        """As the results name them."""
+        """Each row's type, by the name that results give it."""
         terms = self.bonds.terms
         unstated = np.select([self.floats, self.bonds.coupon == 0], ["floating", "zero"], "fixed")
         is_open = is_among(terms.type, ("", "fixed"))
-        types = np.select(
-            [is_open & traits.amortizes(self.bonds), is_open], ["amortizing", unstated], terms.type
-        )
+        inferred = np.where(traits.amortizes(self.bonds), "amortizing", unstated)
+        types = np.where(is_open, inferred, terms.type)
         return [_PUBLIC_TYPES.get(name, name) for name in types.tolist()]
 
     @cached_property
     def nominal(self) -> Floats:
-        """Turns a payment per 100 into money."""
+        """The factor that turns a payment per 100 of face into money."""
         return self.bonds.face / 100 * self.marks.ratio * self.marks.fx.rate
 
     @cached_property
     def units(self) -> Floats:
-        """Turns `dirty` into the position's value, which is the publisher's where it gives one."""
-        is_own = (self.is_priced | self.is_cash) & ~self.has_legs
-        return self.nominal * np.where(is_own, self.marks.paid / self.dirty, 1.0)
+        """The factor that turns `dirty` into the position's value, or into the publisher's own."""
+        is_marked = (self.is_priced | self.is_cash) & ~self.has_legs
+        return self.nominal * np.where(is_marked, self.marks.paid / self.dirty, 1.0)
 
     @property
     def values(self) -> Floats:
@@ -121,7 +120,7 @@ class Holdings:
 
     @cached_property
     def accrued_values(self) -> Floats:
-        """What parts a position's value from its clean value, leaving its other legs aside."""
+        """Each position's dirty value less its clean value, leaving its other legs aside."""
         uplift = np.nan_to_num((self.units - self.nominal) * self.dirty)
         return np.where(self.is_cash, 0.0, self.nominal * self.flows.accrued + uplift)
 
@@ -146,16 +145,16 @@ class Holdings:
     @cached_property
     def to_reset(self) -> Flows:
         """`flows`, with each floater as one payment at its reset: today's value, with interest."""
-        if not (own := np.flatnonzero(self.floats)).size:
+        if not (rows := np.flatnonzero(self.floats)).size:
             return self.flows
-        floating, ytm = self.resolved.floating, np.nan_to_num(self.worst_yield[own])
-        years = floating.reset_years[own]
-        amounts = self.dirty[own] * (1 + ytm.clip(-0.5) * years)
-        due = single_payments(self.context.settlement, floating.reset[own], amounts, years)
-        return replaced(self.flows, own, due)
+        floating, ytm = self.resolved.floating, np.nan_to_num(self.worst_yield[rows])
+        years = floating.reset_years[rows]
+        amounts = self.dirty[rows] * (1 + ytm.clip(-0.5) * years)
+        due = single_payments(self.context.settlement, floating.reset[rows], amounts, years)
+        return replaced(self.flows, rows, due)
 
     def ended(self, endings: Endings, worst: Ints) -> "Holdings":
-        """With the bonds of `endings` running to those at the places `worst`."""
+        """Returns the holdings with each bond of `endings` running to its ending in `worst`."""
         if not (early := worst[endings.rights[worst] != MATURITY]).size:
             return self
         rows, is_early = endings.rows[early], self.ends_early.copy()
@@ -164,17 +163,11 @@ class Holdings:
         return replace(self, resolved=resolved, ends_early=is_early)
 
     def worst_date_notes(self) -> list[Finding]:
-        """For a result in which no model values the calls and the puts."""
+        """Notes that calls and puts run to their worst date, where no model values them."""
         if self.endings is None:
             return []
-        return [
-            Finding(
-                "worst_date",
-                "note",
-                WORST_DATE,
-                rows=self.bonds.rows[np.unique(self.endings.rows)].tolist(),
-            )
-        ]
+        rows = self.bonds.rows[np.unique(self.endings.rows)].tolist()
+        return [Finding("worst_date", "note", WORST_DATE, rows=rows)]
 
     def require_one_currency(self) -> None:
         if not self.marks.fx.is_addable:
@@ -189,7 +182,7 @@ class Resolution:
 
     @property
     def remarks(self) -> list[Finding]:
-        return self.holdings.context.remarks if self.holdings else []
+        return self.holdings.context.findings if self.holdings else []
 
     def usable(self, skips_bad_rows: bool = False) -> Holdings:
         if self.faults and not (skips_bad_rows and self.holdings):
@@ -239,12 +232,12 @@ def resolve(
             context = Context(
                 date, uses_price, valuer.projection, valuer.base_currency, not takes_behaviour
             )
-            _refuse_untaken(usable, context, takes_swaps, takes_behaviour)
+            _refuse_unsupported(usable, context, takes_swaps, takes_behaviour)
             with np.errstate(all="ignore"):
                 holdings = valuer.finish(_holdings(usable, context, checks_units))
             return Resolution(bonds, holdings, dict(sorted(faults.items())))
         except BadRows as bad:
-            faults |= {at: in_row(bonds, at, error) for at, error in bad.faults.items()}
+            faults |= {row: in_row(bonds, row, error) for row, error in bad.faults.items()}
     return Resolution(bonds, None, dict(sorted(faults.items())))
 
 
@@ -268,11 +261,12 @@ def too_large_error() -> NoSolutionError:
 
 
 def value_of_legs(legs: Legs, discount: Discount, count: int) -> Floats:
-    """By row, where one curve both projects and discounts."""
+    """Returns the value of each row's legs, where one curve both projects and discounts."""
     return np.asarray(np.bincount(legs.row, legs.values(discount), count), np.float64)
 
 
-def _refuse_untaken(bonds: Bonds, context: Context, swaps: bool, behaviour: bool) -> None:
+def _refuse_unsupported(bonds: Bonds, context: Context, swaps: bool, behaviour: bool) -> None:
+    """Refuses the derivatives and the behavioural terms, unless the caller takes them."""
     if not swaps:
         error = InputError(
             "It is a swap or another derivative, and this function takes bonds only. Remove the "
@@ -303,27 +297,26 @@ def _holdings(bonds: Bonds, context: Context, checks_units: bool) -> Holdings:
     is_priced = context.uses_price[bonds.rows]
     dirty = np.where(is_priced | (bonds.terms.type == "cash"), marks.dirty, np.nan)
     dirty[is_margined] = 100
-    shortened, is_short = workout.to_publishers_duration(
-        bonds, context, resolved, marks.dirty, marks.ytm
-    )
-    found = Holdings(
+    shortened, is_short = workout.to_publishers_duration(bonds, context, resolved, marks)
+    # As integers, since NaT equals nothing.
+    resets = [each.floating.reset.view(np.int64) for each in (shortened, resolved)]
+    holdings = Holdings(
         bonds=bonds,
         context=context,
         to_maturity=resolved.flows,
         resolved=shortened,
         endings=find_endings(bonds, context, resolved, end),
         ends_early=is_short,
-        follows_duration=shortened.floating.reset.view(np.int64)
-        != resolved.floating.reset.view(np.int64),
+        follows_duration=resets[0] != resets[1],
         marks=marks,
         is_priced=is_priced,
         dirty=dirty,
         legs_value=legs_value,
         curve_yield=np.full(end.size, np.nan),
     )
-    if endings := found.endings:
+    if endings := holdings.endings:
         yields = endings.resolved.flows.solve_yield(dirty[endings.rows])
-        found = found.ended(endings, endings.worst(yields))
-    is_sound = (np.abs(found.values) < LARGEST_VALUE) & (dirty > 0)
+        holdings = holdings.ended(endings, endings.worst(yields))
+    is_sound = (np.abs(holdings.values) < LARGEST_VALUE) & (dirty > 0)
     context.refuse(bonds, is_priced & ~is_sound, too_large_error())
-    return found
+    return holdings

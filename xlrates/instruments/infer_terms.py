@@ -1,4 +1,4 @@
-"""The stage before pricing: it settles what a row leaves open, by its other cells."""
+"""The stage before pricing: it infers the terms that a row leaves unclear from its other cells."""
 
 from dataclasses import replace
 from functools import partial
@@ -8,9 +8,10 @@ import numpy as np
 from xlrates.arrays import Dates, Floats, Ints, is_among
 from xlrates.cashflows.regular import cetes_coupon_error, matured_error
 from xlrates.conventions.dates import years_from
+from xlrates.data.tables.holdings.conventions import SETTLED
 from xlrates.data.tables.holdings.inference import frequencies, market_values, scales
 from xlrates.data.tables.holdings.inference.evidence import Evidence
-from xlrates.data.tables.holdings.table import SETTLED, Bonds, first_known
+from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError
 from xlrates.instruments import traits
 from xlrates.instruments.context import Context
@@ -33,12 +34,12 @@ def by_type(bonds: Bonds, context: Context) -> Bonds:
         bonds = replace(bonds, maturity=maturity).with_terms(type=kinds)
     # A swap may still have a payment due after its last period.
     has_matured = (bonds.maturity <= today) & (terms.type != "swap")
-    context.refuse(bonds, has_matured, lambda at: matured_error(today, bonds.maturity[at]))
+    context.refuse(bonds, has_matured, lambda row: matured_error(today, bonds.maturity[row]))
     if (has_coupon := is_among(terms.type, ("zero", "bill")) & (bonds.coupon > 0)).any():
         error = InputError("Its type pays no coupon, but it has one. Correct one of the two.")
         context.refuse(bonds, has_coupon & ~bonds.is_quoted, error)
         text = Message("Bills and strips pay no coupon, so the rate in that column is not used.")
-        context.remark(bonds, has_coupon, "coupon_not_used", "warning", text)
+        context.report(bonds, has_coupon, "coupon_not_used", "warning", text)
         bonds = replace(bonds, coupon=np.where(has_coupon, 0.0, bonds.coupon))
     context.refuse(bonds, (bonds.basis == "cetes") & (bonds.coupon > 0), cetes_coupon_error())
     bonds = _with_unset_coupons(bonds, context)
@@ -46,7 +47,7 @@ def by_type(bonds: Bonds, context: Context) -> Bonds:
 
 
 def by_figures(bonds: Bonds, context: Context, end: Dates) -> tuple[Bonds, Resolved]:
-    """Settles each reading that the publisher's own figures test on the valuation date."""
+    """Infers scales, frequencies and clean or dirty values, by testing the publisher's figures."""
     resolved = resolve_kinds(bonds, context, end)
 
     def accrued_at(rows: Ints, frequency: Ints) -> Floats:
@@ -54,14 +55,9 @@ def by_figures(bonds: Bonds, context: Context, end: Dates) -> tuple[Bonds, Resol
         return resolve_kinds(other, context, end[rows]).flows.accrued
 
     def evidence() -> Evidence:
-        at_yield = price_at_yield(bonds, context, resolved)
-        return Evidence(
-            resolved.flows.accrued,
-            at_yield,
-            accrued_at,
-            resolved.flows.solve_yield,
-            partial(context.remark, bonds),
-        )
+        at_yield, flows = price_at_yield(bonds, context, resolved), resolved.flows
+        report = partial(context.report, bonds)
+        return Evidence(flows.accrued, at_yield, accrued_at, flows.solve_yield, report)
 
     ours = evidence()
     bonds = scales.by_yields_and_accrued(bonds, ours)
@@ -79,12 +75,15 @@ def _ex_dividend(bonds: Bonds, context: Context, ours: Evidence) -> Bonds:
     if not (is_ex := (theirs < 0) & (ours.accrued > 80 * bonds.coupon / bonds.frequency)).any():
         return bonds
     text = Message("Negative accrued interest shows that the next coupon is the seller's.")
-    context.remark(bonds, is_ex, "ex_dividend", "note", text)
+    context.report(bonds, is_ex, "ex_dividend", "note", text)
     return bonds.with_terms(ex_dividend=np.where(is_ex, context.settlement, terms.ex_dividend))
 
 
 def _with_unset_coupons(bonds: Bonds, context: Context) -> Bonds:
-    """Funds print 0 for a coupon that is not yet set. The yield of a zero at that price is not."""
+    """Uses the yield as the coupon where a fund has printed 0 for one that is not yet set.
+
+    Such a row is priced near par, far above what a real zero would be worth at that yield.
+    """
     terms = bonds.terms
     is_zero = (bonds.coupon == 0) & (terms.type == "") & (terms.market == "") & (terms.ytm > 0.01)
     if not is_zero.any():
@@ -95,7 +94,7 @@ def _with_unset_coupons(bonds: Bonds, context: Context) -> Bonds:
     text = Message(
         "A coupon of 0 fits neither the price nor the yield, so the yield is used as the coupon."
     )
-    context.remark(bonds, is_unset, "coupon_from_yield", "warning", text)
+    context.report(bonds, is_unset, "coupon_from_yield", "warning", text)
     return replace(bonds, coupon=np.where(is_unset, terms.ytm, bonds.coupon))
 
 
@@ -110,5 +109,5 @@ def _in_real_terms(bonds: Bonds, context: Context) -> Bonds:
         "Index-linked bonds with no `index_ratio` have their prices, values and yields in real "
         "terms."
     )
-    context.remark(bonds, is_real, "real_terms", "note", text)
+    context.report(bonds, is_real, "real_terms", "note", text)
     return bonds.with_terms(index_ratio=np.where(is_real, 1.0, terms.index_ratio))

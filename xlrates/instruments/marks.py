@@ -1,4 +1,4 @@
-"""What each bond is worth by its own row: its price, or else the figure that gives one."""
+"""Marks each bond at its own row's price, or else at the figure that gives one, such as a yield."""
 
 from typing import NamedTuple
 
@@ -48,28 +48,26 @@ def mark(
     dirty = first_known(quotes.clean + flows.accrued, quotes.dirty, by_value, at_yield)
     paid = first_known(quotes.dirty, dirty)
     if (is_cash := terms.type == "cash").any():
-        dirty, paid = (
-            np.where(is_cash, 100.0, dirty),
-            np.where(is_cash, _of_cash(bonds, context, quotes), paid),
-        )
+        dirty = np.where(is_cash, 100.0, dirty)
+        paid = np.where(is_cash, _of_cash(bonds, context, quotes), paid)
     is_used = context.uses_price[bonds.rows] & ~is_cash
     dirty = np.where(is_used & (bonds.face == 0) & np.isnan(dirty), 100.0, dirty)
     ytm = np.full(dirty.size, np.nan)
     if (quoted := np.flatnonzero(~np.isnan(dirty))).size:
         ytm[quoted] = flows.take(quoted).solve_yield(dirty[quoted])
-    found = Marks(dirty, first_known(paid, dirty), ytm, ratio, fx, quotes)
+    marks = Marks(dirty, first_known(paid, dirty), ytm, ratio, fx, quotes)
     if is_used.any():
         clean = dirty - flows.accrued
         if checks_units:
-            _refuse_other_units(bonds, context, found, is_used & ~terms.has_price_unit)
+            _refuse_other_units(bonds, context, marks, is_used & ~terms.has_price_unit)
         error = InputError("A swap needs a curve, or its `market_value`. Give one of the two.")
         context.refuse(bonds, is_used & (terms.type == "swap") & np.isnan(dirty), error)
         error = InputError("The price is missing. Fill it in, or give a curve.")
         context.refuse(bonds, is_used & ~bonds.is_quoted & np.isnan(dirty), error)
         is_unsolved = is_used & (np.isnan(ytm) | ((clean <= 0) & (dirty != at_yield)))
-        context.refuse(bonds, is_unsolved, lambda at: _no_yield(flows, clean, at))
-        _refuse_other_values(bonds, context, found, is_used & ~np.isnan(fx.in_value))
-    return found
+        context.refuse(bonds, is_unsolved, lambda row: _no_yield(flows, clean, row))
+        _refuse_other_values(bonds, context, marks, is_used & ~np.isnan(fx.in_value))
+    return marks
 
 
 def price_at_yield(bonds: Bonds, context: Context, resolved: Resolved) -> Floats:
@@ -78,65 +76,63 @@ def price_at_yield(bonds: Bonds, context: Context, resolved: Resolved) -> Floats
     days = days_between(np.asarray(context.settlement), bonds.maturity)
     discounted = np.where(bonds.coupon == 0, 100 * (1 - terms.discount_rate * days / 360), np.nan)
     has_margin = (floating.margin != 0) & ~np.isnan(first_known(bonds.coupon, terms.reference_rate))
-    own_yield = first_known(
-        terms.ytm, np.where(has_margin, floating.reference + floating.margin, np.nan)
-    )
-    return first_known(discounted, price_or_nan(resolved.flows, own_yield))
+    by_margin = np.where(has_margin, floating.reference + floating.margin, np.nan)
+    return first_known(discounted, price_or_nan(resolved.flows, first_known(terms.ytm, by_margin)))
 
 
-def _no_yield(flows: Flows, clean: Floats, at: int) -> NoSolutionError:
-    one = flows.take(np.array([at]))
-    return no_yield_error(
-        float(np.nan_to_num(clean[at])), float(one.sensitivities(np.zeros(1))[1][0])
-    )
+def _no_yield(flows: Flows, clean: Floats, row: int) -> NoSolutionError:
+    duration = flows.take(np.array([row])).sensitivities(np.zeros(1)).modified_duration
+    return no_yield_error(float(np.nan_to_num(clean[row])), float(duration[0]))
 
 
 def _of_cash(bonds: Bonds, context: Context, quotes: Quotes) -> Floats:
-    """Funds print cash at a price of 1 or of 100."""
+    """Returns the value of cash per 100. Funds print it at a price of 1 or of 100."""
     price = first_known(quotes.clean, quotes.dirty, 100.0)
     is_cash, per_100 = bonds.terms.type == "cash", np.where(price < 2, 100 * price, price)
     error = InputError("It is cash, at a price that is neither 1 nor 100. Give its `market_value`.")
     context.refuse(bonds, is_cash & np.isnan(quotes.worth) & (np.abs(per_100 - 100) > 10), error)
     text = Message("Cash rows count in the value, with no interest-rate risk.")
-    context.remark(bonds, is_cash & ~(bonds.terms.core_share > 0), "cash", "note", text)
+    context.report(bonds, is_cash & ~(bonds.terms.core_share > 0), "cash", "note", text)
     return first_known(quotes.worth, per_100)
 
 
 def _refuse_other_units(bonds: Bonds, context: Context, marks: Marks, rows: Bools) -> None:
-    """A price per 1,000 gives a yield far below zero, and one per 1 or 10 a yield far too high."""
+    """Refuses a price that is not per 100.
+
+    A price per 1,000 gives a yield far below zero, and one per 1 or per 10 a yield far too high.
+    """
     clean, ytm = marks.dirty - marks.quotes.accrued, marks.ytm
     lowest = np.where(bonds.terms.type == "linked", -0.05, -0.02)
     is_high = (clean > 450) | ((clean > 180) & ~(ytm > lowest))
     is_low = ((clean < 12) & ~(ytm < 0.3)) | ((clean < 2) & ~(ytm < 0.12))
     has_price = ~np.isnan(first_known(marks.quotes.clean, marks.quotes.dirty))
     # A market value that agrees shows that a very low price is that of a distressed bond.
-    is_confirmed = has_price & (
-        np.abs(marks.quotes.worth - clean) < 0.1 * clean + np.abs(marks.quotes.accrued)
-    )
+    tolerance = 0.1 * clean + np.abs(marks.quotes.accrued)
+    is_confirmed = has_price & (np.abs(marks.quotes.worth - clean) < tolerance)
     is_wrong = rows & (is_high | (is_low & (clean > 0) & ~is_confirmed))
     is_wrong &= has_price | ~np.isnan(marks.quotes.worth)
     is_of_value = rows & ~has_price & (marks.quotes.worth > 0)
     if 2 * is_of_value.sum() > rows.sum():
         _refuse_other_scale(bonds, float(np.median(marks.quotes.worth[is_of_value])))
 
-    def error(at: int) -> InputError:
-        if not has_price[at]:
+    def error(row: int) -> InputError:
+        if not has_price[row]:
             return InputError(
                 "Its market value means a price of {price:.6g} per 100. Check its unit and "
                 "currency, or add a column `price`.",
-                price=float(clean[at]),
+                price=float(clean[row]),
             )
-        return InputError(
-            price_unit_message(
-                bonds, clean[at], 10 ** np.round(np.log10(clean[at]) + 0.25 * is_high[at])
-            )
-        )
+        unit = 10 ** np.round(np.log10(clean[row]) + 0.25 * is_high[row])
+        return InputError(price_unit_message(bonds, clean[row], unit))
 
     context.refuse(bonds, is_wrong, error)
 
 
 def _refuse_other_scale(bonds: Bonds, price: float) -> None:
-    """With no price or yield to confirm it, a scale could as well be another currency."""
+    """Refuses market values on another scale than the faces.
+
+    With no price or yield to confirm the scale, they could as well be in another currency.
+    """
     key = "faces_in" if price > 100 else "values_in"
     for scale in () if key in bonds.reading.stated else (1000, 1_000_000):
         if 50 < (price / scale if price > 100 else price * scale) < 150:
@@ -150,23 +146,22 @@ def _refuse_other_scale(bonds: Bonds, price: float) -> None:
 
 
 def _refuse_other_values(bonds: Bonds, context: Context, marks: Marks, rows: Bools) -> None:
+    """Refuses a market value or a dirty price that is far from what the face and the price give."""
     quotes, coupon = marks.quotes, 100 * np.nan_to_num(bonds.coupon)
     room = WIDEST_GAP * marks.dirty + coupon / bonds.frequency
     # An amount may be rounded to a whole unit.
     rounding = 100 / np.abs(bonds.face * marks.ratio * marks.fx.in_value)
-    for name, theirs, slack in (
-        ("market_value", quotes.worth, rounding),
-        ("dirty_price", quotes.dirty, 0),
-    ):
+    stated = ("market_value", quotes.worth, rounding), ("dirty_price", quotes.dirty, 0)
+    for name, theirs, slack in stated:
         context.refuse(
             bonds,
             rows & (np.abs(theirs - marks.dirty) > room + slack),
-            lambda at, name=name, theirs=theirs: InputError(  # type: ignore[misc]
+            lambda row, name=name, theirs=theirs: InputError(  # type: ignore[misc]
                 "Its `{name}` is {times:.4g} times what its face and price give. Look for a "
                 "missing `index_ratio`, `fx_rate` or `factor`, or for another unit. Only if that "
                 "column itself is wrong, add {advice}.",
                 name=name,
-                times=float(theirs[at] / marks.dirty[at]),
+                times=float(theirs[row] / marks.dirty[row]),
                 advice=bonds.advice("headers", f"{bonds.header_of(name)}:ignore"),
             ),
         )

@@ -14,7 +14,7 @@ _USUAL_YIELD, _TO_A_RESET = 0.04, 0.25
 
 
 class Weights(NamedTuple):
-    """An element for each row, long or short alike. NaN where it cannot be told."""
+    """Each row's absolute value and risk, or NaN where they cannot be estimated."""
 
     value: Floats
     risk: Floats  # a value or a notional, times a duration
@@ -26,7 +26,7 @@ class Weights(NamedTuple):
 
 @np.errstate(all="ignore")
 def weights_of(holdings: Holdings) -> Weights:
-    """A row that only a curve can value counts at par."""
+    """Weighs the usable rows. One that only a curve can value counts at par."""
     bonds, size = holdings.bonds, np.abs(holdings.nominal) * first_known(holdings.dirty, 100.0)
     life, value = holdings.flows.life, size
     if (is_derivative := traits.is_derivative(bonds)).any():
@@ -39,7 +39,7 @@ def weights_of(holdings: Holdings) -> Weights:
 
 @np.errstate(all="ignore")
 def weights_in_table(table: Bonds, holdings: Holdings) -> Weights:
-    """Of every row. One that could not be valued is weighed by what its own cells say."""
+    """Weighs every row of the table. One that could not be valued is weighed by its own cells."""
     terms, marks, usable = table.terms, holdings.marks, holdings.bonds
     rates = dict(zip(usable.terms.currency.tolist(), marks.fx.rate.tolist(), strict=True))
     by_currency = np.array([rates.get(code, np.nan) for code in terms.currency.tolist()])
@@ -50,17 +50,14 @@ def weights_in_table(table: Bonds, holdings: Holdings) -> Weights:
     is_converted = bool((marks.fx.in_value != 1).any())
     is_contract = traits.is_derivative(table) | (terms.market_value == 0)
     price = np.where((table.price > 20) & (table.price < 180), table.price, 100.0)
-    value = first_known(
-        np.abs(terms.market_value) * (1.0 if is_converted else rate),
-        np.where(is_contract, 0.0, face * price / 100),
-    )
+    stated = np.abs(terms.market_value) * (1.0 if is_converted else rate)
+    value = first_known(stated, np.where(is_contract, 0.0, face * price / 100))
     life = years_from(holdings.context.settlement, table.maturity).clip(0)
     is_floater = is_among(terms.type, ("floating", "bondes", "bpa"))
     years = np.where(is_floater, _TO_A_RESET, _duration_at_par(life))
     # A future's maturity is its delivery, which says nothing of its risk.
-    years = np.where(
-        np.isnat(table.maturity) | (is_contract & (terms.type != "swap")), np.nan, years
-    )
+    is_unknown = np.isnat(table.maturity) | (is_contract & (terms.type != "swap"))
+    years = np.where(is_unknown, np.nan, years)
     size = np.where(is_contract, face, value)
     risk = size * np.abs(first_known(terms.duration, years))
     value[usable.rows], risk[usable.rows] = weights_of(holdings)

@@ -5,6 +5,7 @@ own regular period (31 CFR 356, Appendix B; Excel's ODDFPRICE and ODDLPRICE).
 """
 
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
@@ -33,11 +34,11 @@ class Periods:
     starts: Ints
     begin: Dates
     end: Dates
-    pays: Bools  # at its end, with the interest of the pieces before it
+    pays: Bools  # whether it pays at its end, with the interest of the pieces before it
     unit: Floats  # the years in a whole regular period
-    share: Floats  # of such a period, that earns interest
-    elapsed: Floats  # of that share, before settlement
-    ahead: Floats  # of such a period, from settlement on, for discounting
+    share: Floats  # the share of such a period that earns interest
+    elapsed: Floats  # the part of that share that lies before settlement
+    ahead: Floats  # the share of such a period that lies after settlement, for discounting
 
     def paid_before(self) -> Ints:
         """How many of its bond's payments precede each entry."""
@@ -66,7 +67,7 @@ class Periods:
         steps: tuple[Floats, Floats],
         accrued: Floats | None = None,
     ) -> IrregularFlows:
-        """At a yearly rate and on a share of the face in each entry.
+        """Returns the payments, given each entry's yearly rate and the share of the face it owes.
 
         `accrued`, where it is not NaN, is what has been earned at other rates before settlement.
         """
@@ -86,24 +87,21 @@ class Periods:
         principal[lasts] = balances[lasts] * first_known(terms.redemption, 100.0)
         markets = np.where(terms.market == "us-treasury", calendars.FEDWIRE, terms.market)
         markets[self.bonds.basis == "bono-m"] = ""
-        dates = (
-            calendars.rolled(self.end, markets[self.bond], "following")
-            if any(markets)
-            else self.end
-        )
+        dates = self.end
+        if any(markets):
+            dates = calendars.rolled(dates, markets[self.bond], "following")
         return IrregularFlows(
             self.settlement, self.bond, self.starts, dates, interest, principal, *steps, accrued
         )
 
     def _is_ex_dividend(self) -> Bools:
-        """A date before the period began is that of an earlier coupon."""
+        """Whether the seller keeps the next coupon. A date of an earlier period is ignored."""
         terms, since = self.bonds.terms, self.bonds.terms.ex_dividend.copy()
         is_current = since > self.begin[self.starts]
-        if (own := (terms.market == "gilt") & ~is_current).any():
-            since[own] = calendars.rolled(
-                self.next_payment()[own], "gilt", "following", -_GILT_EX_DAYS
-            )
-        return np.asarray((is_current | own) & (since <= self.settlement))
+        if (is_gilt := (terms.market == "gilt") & ~is_current).any():
+            due = self.next_payment()[is_gilt]
+            since[is_gilt] = calendars.rolled(due, "gilt", "following", -_GILT_EX_DAYS)
+        return np.asarray((is_current | is_gilt) & (since <= self.settlement))
 
 
 def are_regular(bonds: Bonds, settlement: np.datetime64) -> Bools:
@@ -120,7 +118,10 @@ def are_regular(bonds: Bonds, settlement: np.datetime64) -> Bools:
 
 
 def lay_out(bonds: Bonds, context: Context, end: Dates, by_days: bool = False) -> Periods:
-    """To `end`. With `by_days`, a period on ACT/360 or ACT/365 earns for its actual days."""
+    """Lists each bond's periods up to `end`.
+
+    With `by_days`, a period on ACT/360 or ACT/365 earns interest for its actual days.
+    """
     terms, cycle = bonds.terms, cycle_of(bonds)
     today = np.full(end.size, context.settlement)
     first = _first_coupons(bonds, context, cycle)
@@ -173,9 +174,8 @@ def _first_coupons(bonds: Bonds, context: Context, cycle: Cycle) -> Dates:
     terms = bonds.terms
     dates = [terms.issue_date, terms.first_coupon, terms.last_coupon, bonds.maturity]
     is_out_of_order = terms.issue_date >= np.fmin(terms.first_coupon, bonds.maturity)
-    for at, earlier in enumerate(dates):
-        for later in dates[at + 1 :]:
-            is_out_of_order |= earlier > later
+    for earlier, later in combinations(dates, 2):
+        is_out_of_order |= earlier > later
     error = InputError(
         "Its `issue_date`, `first_coupon`, `last_coupon` and `maturity` must be in that order."
     )

@@ -22,15 +22,18 @@ _ISIN = re.compile(r"([A-Z]{2})[A-Z0-9]{9}\d")
 
 @np.errstate(all="ignore")
 def implausible(holdings: Holdings, curve_yields: Floats | None = None) -> list[Message]:
-    """`curve_yields` has the yield of each row's curve. Without it, only their scatter counts."""
+    """Returns a warning for each sign that the book as a whole has been misread.
+
+    `curve_yields` has the yield of each row's curve. Without it, only the scatter of the bonds' own
+    yields is tested.
+    """
     if not holdings.bonds.face.any():
-        return [
-            Message(
-                "Every face in the table `bonds` is zero, so the book is worth nothing. Check "
-                "that the column `{name}` is the amount held.",
-                name=holdings.bonds.header_of("face"),
-            )
-        ]
+        text = Message(
+            "Every face in the table `bonds` is zero, so the book is worth nothing. Check that the "
+            "column `{name}` is the amount held.",
+            name=holdings.bonds.header_of("face"),
+        )
+        return [text]
     if not holdings.is_priced.any():
         return []
     weights = weights_of(holdings)
@@ -100,8 +103,8 @@ def _cause(holdings: Holdings, is_by_value: bool) -> Message:
 
 
 def _of_durations(holdings: Holdings, weights: Weights) -> Iterator[Message]:
-    theirs = holdings.bonds.terms.duration
-    # A zero more often stands for a blank.
+    bonds, theirs = holdings.bonds, holdings.bonds.terms.duration
+    # A duration of zero usually stands for a blank.
     if not (rows := (theirs > 0) & holdings.is_priced & ~holdings.is_cash).any():
         return
     ours = np.array(compared_durations(holdings))
@@ -115,10 +118,8 @@ def _of_durations(holdings: Holdings, weights: Weights) -> Iterator[Message]:
             "{advice}.",
             ours=float(np.average(ours[0][worst], weights=weights.value[worst])),
             theirs=float(np.average(theirs[worst], weights=weights.value[worst])),
-            names=some_of(holdings.bonds.take(worst[:4]).ids),
-            advice=holdings.bonds.advice(
-                "headers", f"{holdings.bonds.header_of('duration')}:ignore"
-            ),
+            names=some_of(bonds.take(worst[:4]).ids),
+            advice=bonds.advice("headers", f"{bonds.header_of('duration')}:ignore"),
         )
 
 

@@ -9,26 +9,23 @@ import numpy as np
 from xlrates.conventions.schedule import months_later
 from xlrates.data.tables.holdings.table import Bonds, Terms
 
-_KEPT = ("currency", "fx_rate", "rating", "spread_curve", "duration", "market_value")
+_UNCHANGED = ("currency", "fx_rate", "rating", "spread_curve", "duration", "market_value")
 _LONGEST_DURATION, _LONG_DURATION = 40.0, 15.0
-_YEARS = 100  # from which `workout.to_publishers_duration` shortens it
+_YEARS = 100  # a proxy's life, until `workout.to_publishers_duration` shortens it
 
 
 def with_proxies(table: Bonds, faulty: Collection[int], today: np.datetime64) -> Bonds:
-    """Those of the `faulty` rows that lack either figure stay as they are."""
+    """Replaces each `faulty` row by a proxy, unless it lacks a market value or a duration."""
     terms, is_proxy = table.terms, np.isin(np.arange(len(table.ids)), list(faulty))
-    is_proxy &= (
-        (terms.duration >= 0)
-        & (terms.duration < _LONGEST_DURATION)
-        & (np.abs(terms.market_value) > 0)
-    )
+    is_proxy &= (terms.duration >= 0) & (terms.duration < _LONGEST_DURATION)
+    is_proxy &= np.abs(terms.market_value) > 0
     if not is_proxy.any():
         return table
     blank = Terms().for_rows(is_proxy.size)
     cleared = {
         f.name: np.where(is_proxy, getattr(blank, f.name), getattr(terms, f.name))
         for f in fields(terms)
-        if f.name not in _KEPT
+        if f.name not in _UNCHANGED
     }
     columns: dict[str, Any] = {
         "face": terms.market_value,

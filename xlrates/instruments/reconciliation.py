@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from xlrates.arrays import Bools, Floats
-from xlrates.data.tables.holdings.inference.evidence import SETTLEMENT_DAYS
+from xlrates.data.tables.holdings.inference.evidence import SETTLEMENT_DAYS, few_days_interest
 from xlrates.data.tables.holdings.table import first_known
 from xlrates.findings import Finding
 from xlrates.instruments import traits
@@ -22,66 +22,54 @@ _ROUND_RATIOS = tuple(n**power for n in (2.0, 10.0, 100.0, 1e3, 1e6) for power i
 
 def reconcile(holdings: Holdings) -> list[Finding]:
     with np.errstate(all="ignore"):
-        return [remark for remark in _remarks(holdings) if remark.rows]
+        return [finding for finding in _row_findings(holdings) if finding.rows]
 
 
-def _remarks(holdings: Holdings) -> Iterator[Finding]:
+def _row_findings(holdings: Holdings) -> Iterator[Finding]:
     bonds, marks, terms = holdings.bonds, holdings.marks, holdings.bonds.terms
     is_bond, dirty, accrued = terms.type != "cash", holdings.dirty, holdings.flows.accrued
     is_priced, coupon = is_bond & holdings.is_priced, np.nan_to_num(bonds.coupon)
-    few_days = (
-        100
-        * first_known(bonds.coupon, holdings.resolved.floating.reference, 0.0)
-        * SETTLEMENT_DAYS
-        / 360
-    )
+    few_days = few_days_interest(first_known(bonds.coupon, holdings.resolved.floating.reference, 0))
 
-    theirs = first_known(
-        terms.accrued / marks.fx.in_price, (marks.quotes.dirty - marks.quotes.clean) * marks.ratio
-    )
+    by_prices = (marks.quotes.dirty - marks.quotes.clean) * marks.ratio
+    theirs = first_known(terms.accrued / marks.fx.in_price, by_prices)
     ours = [accrued * marks.ratio, accrued]
     slack = (few_days + _PRICE_ROUNDING) * marks.ratio
-    yield from _compared(
-        holdings, "accrued", theirs, ours, is_bond, slack, _PRICE_ROUNDING * marks.ratio
-    )
+    rounding = _PRICE_ROUNDING * marks.ratio
+    yield from _compared(holdings, "accrued", theirs, ours, is_bond, slack, rounding)
 
     clean = dirty - accrued
-    is_checked = is_priced & ~np.isnan(
-        first_known(marks.quotes.clean, marks.quotes.dirty) * marks.fx.in_value
-    )
+    quoted = first_known(marks.quotes.clean, marks.quotes.dirty)
+    is_checked = is_priced & ~np.isnan(quoted * marks.fx.in_value)
     scale = bonds.face / 100 * marks.ratio * marks.fx.in_value
     ours = [price * scale for price in (marks.paid, dirty, clean)]
     slack = (few_days + _PRICE_ROUNDING) * np.abs(scale) + 1
-    yield from _compared(
-        holdings, "market_value", terms.market_value, ours, is_checked, slack, slack
-    )
+    yield from _compared(holdings, "market_value", terms.market_value, ours, is_checked, slack)
 
     if np.isnan(terms.ytm).all() and np.isnan(terms.duration).all():
         return
     worst, ytm = np.nan_to_num(holdings.worst_yield), np.nan_to_num(holdings.ytm)
     spread_duration = holdings.flows.sensitivities(worst).modified_duration
     lag = np.abs(ytm - coupon) * SETTLEMENT_DAYS / 365 + _PRICE_ROUNDING / dirty
-    slack = np.select(
-        [holdings.floats, terms.type == "linked"], [_FLOATER_YIELD, _LINKER_YIELD], 0.0
-    )
+    is_linked = terms.type == "linked"
+    slack = np.select([holdings.floats, is_linked], [_FLOATER_YIELD, _LINKER_YIELD], 0.0)
     # A gilt's old lag leaves about a hundredth of its price to months of assumed inflation.
-    lag += 0.012 * (
-        (marks.quotes.clean < bonds.price / marks.fx.in_price) & (terms.market != "mexico")
-    )
+    has_index_in_price = marks.quotes.clean < bonds.price / marks.fx.in_price
+    lag += 0.012 * (has_index_in_price & (terms.market != "mexico"))
     slack += _YIELD_ROUNDING + lag / spread_duration
     effective = (1 + ytm / bonds.frequency) ** bonds.frequency - 1
     ours = [ytm, worst, effective]
-    yield from _compared(holdings, "ytm", terms.ytm, ours, is_priced, slack, slack)
+    yield from _compared(holdings, "ytm", terms.ytm, ours, is_priced, slack)
 
     slack = 0.03 + 0.04 * spread_duration
     ours = compared_durations(holdings)
     # A future's duration is that of its notional, which is no flow of its own.
     is_checked = is_bond & ~traits.is_derivative(bonds)
-    yield from _compared(holdings, "duration", terms.duration, ours, is_checked, slack, slack)
+    yield from _compared(holdings, "duration", terms.duration, ours, is_checked, slack)
 
 
 def compared_durations(holdings: Holdings) -> list[Floats]:
-    """Ours, and then the others that a publisher may mean: spread, Macaulay and to maturity."""
+    """Returns our modified duration, then the spread, Macaulay and to-maturity durations."""
     worst, ytm = np.nan_to_num(holdings.worst_yield), np.nan_to_num(holdings.ytm)
     spread_duration = holdings.flows.sensitivities(worst).modified_duration
     return [
@@ -108,24 +96,27 @@ def _compared(
     ours: Sequence[Floats],
     rows: Bools,
     slack: Floats,
-    rounding: Floats,
+    rounding: Floats | None = None,
 ) -> Iterator[Finding]:
-    """`ours` are the readings that the publisher may mean, of which the first is shown."""
-    rows = rows & ~np.isnan(theirs)
+    """Compares the publisher's figure with the nearest of `ours`, of which the first is shown.
+
+    A gap over `slack` is a warning. One between `rounding` and `slack` is a note.
+    """
+    rows, rounding = rows & ~np.isnan(theirs), slack if rounding is None else rounding
     if not rows.any():
         return
     gap, positions = np.abs(np.array(ours) - theirs).min(axis=0), holdings.bonds.rows
     shown = "{:.4%}" if name == "ytm" else "{:,.2f}" if name == "market_value" else "{:.6f}"
 
-    def remark(code: str, severity: str, chosen: Bools, text: Message) -> Finding:
+    def finding(code: str, severity: str, chosen: Bools, text: Message) -> Finding:
         details = [
             Message(
                 "Our `{name}` is {ours}, and the publisher's is {theirs}.",
                 name=name,
-                ours=shown.format(ours[0][at]),
-                theirs=shown.format(theirs[at]),
+                ours=shown.format(ours[0][row]),
+                theirs=shown.format(theirs[row]),
             )
-            for at in np.flatnonzero(chosen).tolist()
+            for row in np.flatnonzero(chosen).tolist()
         ]
         return Finding(code, severity, text, rows=positions[chosen].tolist(), details=details)
 
@@ -140,8 +131,8 @@ def _compared(
             name=name,
             times=times,
         )
-    yield remark("differs_from_publisher", "warning", is_off, text)
+    yield finding("differs_from_publisher", "warning", is_off, text)
     text = Message("Our `{name}` is within a few days' interest of the publisher's.", name=name)
-    yield remark("near_publisher", "note", rows & (gap <= slack) & (gap > rounding), text)
+    yield finding("near_publisher", "note", rows & (gap <= slack) & (gap > rounding), text)
     text = Message("Our `{name}` agrees with the publisher's.", name=name)
     yield Finding(AGREES, "note", text, rows=positions[rows & (gap <= rounding)].tolist())

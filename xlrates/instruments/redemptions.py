@@ -16,7 +16,7 @@ from xlrates.messages import Message
 
 CALL, MATURITY, PUT = -1, 0, 1
 WORST_DATE = Message("Calls and puts are valued to their worst date, with no value for the option.")
-_TIE = 1e-11  # within which a bond runs to its maturity
+_TIE = 1e-11  # a call or a put that gains less than this is not exercised
 
 
 class Endings(NamedTuple):
@@ -31,9 +31,9 @@ class Endings(NamedTuple):
         return np.flatnonzero(self.rights == MATURITY)
 
     def take(self, rows: Ints) -> "Endings":
-        """Those of the ascending `rows`, which keep their numbers."""
-        kept = np.flatnonzero(np.isin(self.rows, rows))
-        return Endings(self.rows[kept], self.rights[kept], self.resolved.take(kept))
+        """Returns the endings of the ascending `rows`, which keep their numbers."""
+        taken = np.flatnonzero(np.isin(self.rows, rows))
+        return Endings(self.rows[taken], self.rights[taken], self.resolved.take(taken))
 
     def worst_cost(self, costs: Floats) -> Floats:
         """The issuer calls where that costs it less, and the holder puts where that costs it more.
@@ -63,48 +63,35 @@ class Endings(NamedTuple):
 
 
 def find_endings(bonds: Bonds, context: Context, resolved: Resolved, end: Dates) -> Endings | None:
-    """None if no bond has a call or a put between the settlement date and its `end`."""
+    """Lists the calls and puts between settlement and `end`. Returns None if there are none."""
     terms, today = bonds.terms, context.settlement
     if np.isnat(np.fmin(terms.call_date, terms.put_date)).all():
         return None
-    calls, puts, soonest = (
-        rights_of(bonds, True),
-        rights_of(bonds, False),
-        earliest_calls(bonds, today),
-    )
+    calls, puts = rights_of(bonds, is_call=True), rights_of(bonds, is_call=False)
+    soonest = earliest_calls(bonds, today)
     is_open = terms.call_date <= np.fmax(soonest, today)
     if (is_open & np.isnat(soonest)).any():
         # With no notice, a bond past its first call date can be called on its next payment.
         paid, _ = resolved.flows.payments()
-        soonest = np.where(
-            np.isnat(soonest), np.maximum(paid.dates[paid.starts], today + 1), soonest
-        )
+        next_payment = np.maximum(paid.dates[paid.starts], today + 1)
+        soonest = np.where(np.isnat(soonest), next_payment, soonest)
     opened = np.flatnonzero(is_open)
     at_once = Steps(opened, soonest[opened], exercise_prices(bonds, calls, opened, soonest[opened]))
     is_later = ~(is_open[calls.row] & (calls.dates <= soonest[calls.row]))
-    listed = [
-        (CALL, at_once),
-        (CALL, Steps._make(column[is_later] for column in calls)),
-        (PUT, puts),
-    ]
+    later = Steps._make(column[is_later] for column in calls)
+    listed = [(CALL, at_once), (CALL, later), (PUT, puts)]
     rights = np.concatenate([np.full(steps.row.size, right) for right, steps in listed])
     rows, dates, prices = map(np.concatenate, zip(*(steps for _, steps in listed), strict=True))
     if not (is_ending := (dates > today) & (dates < end[rows])).any():
         return None
-    own = np.unique(rows[is_ending])
-    at_maturity = (
-        own,
-        end[own],
-        first_known(terms.redemption[own], 100.0),
-        np.full(own.size, MATURITY),
-    )
-    columns = [
-        np.append(a, b[is_ending])
-        for a, b in zip(at_maturity, (rows, dates, prices, rights), strict=True)
-    ]
-    rows, dates, prices, rights = (
-        column[np.argsort(columns[0], kind="stable")] for column in columns
-    )
+    # Each bond that has a right gets its maturity as its first ending.
+    with_rights = np.unique(rows[is_ending])
+    redemption = first_known(terms.redemption[with_rights], 100.0)
+    at_maturity = with_rights, end[with_rights], redemption, np.full(with_rights.size, MATURITY)
+    pairs = zip(at_maturity, (rows, dates, prices, rights), strict=True)
+    columns = [np.append(last, early[is_ending]) for last, early in pairs]
+    order = np.argsort(columns[0], kind="stable")
+    rows, dates, prices, rights = (column[order] for column in columns)
     ended = bonds.take(rows).with_terms(redemption=prices)
     check_size(context, (bonds, end), (ended, dates))
     return Endings(rows, rights, resolve_kinds(ended, context, dates))

@@ -4,7 +4,7 @@ import numpy as np
 
 from xlrates.arrays import Dates, Floats, Ints, Texts
 from xlrates.cashflows.irregular import DAYS_A_BOND
-from xlrates.conventions.schedule import SLIP, days_between
+from xlrates.conventions.schedule import ROLL_DAYS, days_between
 from xlrates.data.cells.schedule_text import Steps, steps_in
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError
@@ -18,16 +18,16 @@ def day_keys(rows: Ints, dates: Dates) -> Ints:
 
 def latest_step(steps: Steps, rows: Ints, dates: Dates) -> Ints:
     """The place of each row's last step up to its date, and -1 if it has none by then."""
-    at = day_keys(steps.row, steps.dates).searchsorted(day_keys(rows, dates), "right") - 1
-    return np.where(np.append(steps.row, -1)[at] == rows, at, -1)
+    step = day_keys(steps.row, steps.dates).searchsorted(day_keys(rows, dates), "right") - 1
+    return np.where(np.append(steps.row, -1)[step] == rows, step, -1)
 
 
 def stepped_coupons(bonds: Bonds, rows: Ints, begins: Dates) -> Floats:
     """The rate of the periods that begin on those dates. `coupon` holds until the first step."""
     if not (steps := steps_in(bonds.terms.coupon_schedule)).row.size:
         return bonds.coupon[rows]
-    at = latest_step(steps, rows, begins + SLIP)
-    return np.where(at < 0, bonds.coupon[rows], steps.values[at])
+    step = latest_step(steps, rows, begins + ROLL_DAYS)
+    return np.where(step < 0, bonds.coupon[rows], steps.values[step])
 
 
 def level_balances(
@@ -55,23 +55,20 @@ def sunk_balances(
     if not (steps := steps_in(bonds.terms.sinking_schedule)).row.size:
         return others
     count, keys = len(bonds.ids), day_keys(rows, ends)
-    at = keys.searchsorted(day_keys(steps.row, steps.dates - SLIP))
-    is_due = (steps.dates > context.settlement) & (at < keys.size)
-    is_due &= rows[at.clip(max=keys.size - 1)] == steps.row
+    period = keys.searchsorted(day_keys(steps.row, steps.dates - ROLL_DAYS))
+    is_due = (steps.dates > context.settlement) & (period < keys.size)
+    is_due &= rows[period.clip(max=keys.size - 1)] == steps.row
     is_off = np.zeros(steps.row.size, bool)
-    is_off[is_due] = np.abs(days_between(steps.dates[is_due], ends[at[is_due]])) > SLIP
+    is_off[is_due] = np.abs(days_between(steps.dates[is_due], ends[period[is_due]])) > ROLL_DAYS
     error = InputError(
         "A date of its `sinking_schedule` is none of its coupon dates. Correct that date, or its "
         "`frequency`."
     )
     context.refuse(bonds, np.bincount(steps.row, is_off, count) > 0, error)
     left = 100 - np.bincount(steps.row, steps.values * (steps.dates <= context.settlement), count)
-    context.refuse(
-        bonds,
-        left < 1e-9,
-        InputError("Its `sinking_schedule` has already repaid it. Remove the row."),
-    )
-    repaid = np.bincount(at[is_due], steps.values[is_due], keys.size)
+    error = InputError("Its `sinking_schedule` has already repaid it. Remove the row.")
+    context.refuse(bonds, left < 1e-9, error)
+    repaid = np.bincount(period[is_due], steps.values[is_due], keys.size)
     passed = np.cumsum(repaid) - repaid
     owed = (1 - (passed - passed[rows.searchsorted(rows)]) / left[rows]).clip(0)
     return np.where((bonds.terms.sinking_schedule != "")[rows], owed, others)
@@ -81,9 +78,8 @@ def rights_of(bonds: Bonds, is_call: bool) -> Steps:
     """Each row's calls or puts: its schedule, or else its one date."""
     terms = bonds.terms
     texts: Texts = terms.call_schedule if is_call else terms.put_schedule
-    dates, prices = (
-        (terms.call_date, terms.call_price) if is_call else (terms.put_date, terms.put_price)
-    )
+    dates = terms.call_date if is_call else terms.put_date
+    prices = terms.call_price if is_call else terms.put_price
     rows = np.flatnonzero(~np.isnat(dates) & (texts == ""))
     lone = Steps(rows, dates[rows], first_known(prices[rows], 100.0))
     both = Steps._make(map(np.concatenate, zip(steps_in(texts), lone, strict=True)))
@@ -92,19 +88,21 @@ def rights_of(bonds: Bonds, is_call: bool) -> Steps:
 
 
 def exercise_prices(bonds: Bonds, steps: Steps, rows: Ints, dates: Dates) -> Floats:
-    """The price of the latest step. A zero's accretes towards the next one, or its redemption."""
+    """Returns the price of each row's latest step by its date.
+
+    A zero's price accretes towards that of the next step, or towards its redemption.
+    """
     if not rows.size:
         return np.empty(0)
-    at = latest_step(steps, rows, dates)
-    following = (at + 1).clip(max=steps.row.size - 1)
-    has_next = (steps.row[following] == rows) & (following > at)
+    step = latest_step(steps, rows, dates)
+    following = (step + 1).clip(max=steps.row.size - 1)
+    has_next = (steps.row[following] == rows) & (following > step)
     until = np.where(has_next, steps.dates[following], bonds.maturity[rows])
-    target = np.where(
-        has_next, steps.values[following], first_known(bonds.terms.redemption[rows], 100.0)
-    )
-    share = days_between(steps.dates[at], dates) / days_between(steps.dates[at], until).clip(1)
-    accretes = (bonds.coupon[rows] == 0) & (target > steps.values[at])
-    return np.asarray(steps.values[at] * (target / steps.values[at]) ** (share * accretes))
+    redemption = first_known(bonds.terms.redemption[rows], 100.0)
+    target = np.where(has_next, steps.values[following], redemption)
+    share = days_between(steps.dates[step], dates) / days_between(steps.dates[step], until).clip(1)
+    accretes = (bonds.coupon[rows] == 0) & (target > steps.values[step])
+    return np.asarray(steps.values[step] * (target / steps.values[step]) ** (share * accretes))
 
 
 def earliest_calls(bonds: Bonds, today: np.datetime64) -> Dates:

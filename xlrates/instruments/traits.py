@@ -19,7 +19,7 @@ _MARKET_CURRENCIES = {
 
 
 def stated_types(bonds: Bonds) -> Texts:
-    """As the reader understood them, for the rows that could not be valued."""
+    """Returns the types as the reader understood them, for rows that could not be valued."""
     return bonds.terms.type.astype("U20")
 
 
@@ -96,23 +96,19 @@ def amortizes(bonds: Bonds) -> Bools:
 def is_plain(bonds: Bonds) -> Bools:
     """Whether a row is a bullet with a fixed coupon or none, and with no call or put."""
     terms = bonds.terms
-    is_bullet = (
-        is_among(terms.type, ("", "fixed", "zero"))
-        & ~amortizes(bonds)
-        & (terms.coupon_schedule == "")
-    )
+    is_bullet = is_among(terms.type, ("", "fixed", "zero")) & ~amortizes(bonds)
+    is_bullet &= terms.coupon_schedule == ""
     return np.asarray(is_bullet & np.isnat(np.fmin(terms.call_date, terms.put_date)))
 
 
 def can_be_valued_alone(bonds: Bonds) -> Bools:
     """Whether the row may be worth something by its own cells, with no curve."""
-    return bonds.is_quoted | is_among(
-        bonds.terms.type, ("cash", "bondes", "bpa", "swap", *CONTRACTS)
-    )
+    needs_no_price = is_among(bonds.terms.type, ("cash", "bondes", "bpa", "swap", *CONTRACTS))
+    return bonds.is_quoted | needs_no_price
 
 
 def is_mexican_government(bonds: Bonds) -> Bools:
-    """A Mexican vendor's "issuer" is the government's name for the kind of paper."""
+    """Whether a row is Mexican government paper, which vendors list under issuers such as CETES."""
     names = {name: fold(name).startswith(_MEXICAN_PAPER) for name in set(bonds.curves)}
     return np.asarray((bonds.terms.market == "mexico") & [names[name] for name in bonds.curves])
 

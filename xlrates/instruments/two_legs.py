@@ -18,7 +18,10 @@ from xlrates.messages import Message
 
 
 def with_a_row_for_each_leg(bonds: Bonds, base_currency: str = "") -> Bonds:
-    """A forward that names no counter_currency is against the currency of the total."""
+    """Splits each FX forward, and each swap that states its legs, into two rows.
+
+    A forward that names no `counter_currency` is against the currency of the total.
+    """
     terms = bonds.terms
     is_forward = terms.type == "fx forward"
     is_swap = (terms.type == "swap") & terms.states_legs if (terms.type == "swap").any() else False
@@ -29,11 +32,10 @@ def with_a_row_for_each_leg(bonds: Bonds, base_currency: str = "") -> Bonds:
     source = np.arange(has_two.size).repeat(1 + has_two)
     leg = has_two[source] * (1 + (np.diff(source, prepend=-1) == 0))
     whole = bonds.take(source)
-    found = _swap_legs(
-        _forward_legs(whole.with_terms(leg=np.maximum(leg, whole.terms.leg)), leg, home), leg
-    )
-    is_converted = (found.terms.currency == whole.terms.currency) | (leg == 0)
-    found = found.with_terms(
+    numbered = whole.with_terms(leg=np.maximum(leg, whole.terms.leg))
+    split = _swap_legs(_forward_legs(numbered, leg, home), leg)
+    is_converted = (split.terms.currency == whole.terms.currency) | (leg == 0)
+    split = split.with_terms(
         fx_rate=np.where(is_converted, whole.terms.fx_rate, np.nan),
         # One figure for two currencies says nothing of either leg.
         market_value=np.where(leg > 0, np.nan, whole.terms.market_value),
@@ -41,39 +43,34 @@ def with_a_row_for_each_leg(bonds: Bonds, base_currency: str = "") -> Bonds:
     text = Message(
         "Forwards and swaps of two legs are valued on the curves, not at their `market_value`."
     )
-    notes = (
-        [Finding("market_value_not_used", "note", text)]
-        if is_given(terms.market_value[has_two]).any()
-        else []
-    )
-    lacking = np.flatnonzero((leg == 2) & is_forward[source] & ~_is_foreign(found))
+    findings = bonds.findings
+    if is_given(terms.market_value[has_two]).any():
+        findings += (Finding("market_value_not_used", "note", text),)
+    lacking = np.flatnonzero((leg == 2) & is_forward[source] & ~_is_foreign(split))
     error = InputError(
         "It needs a `currency` and a different `counter_currency`. Fill in both columns."
     )
-    faults: dict[int, Any] = {at: in_row(found, at, error) for at in lacking.tolist()} | dict(
-        found.faults
-    )
-    return replace(found, faults=tuple(sorted(faults.items())), findings=(*bonds.findings, *notes))
+    faults: dict[int, Any] = {row: in_row(split, row, error) for row in lacking.tolist()}
+    faults.update(split.faults)
+    return replace(split, faults=tuple(sorted(faults.items())), findings=findings)
 
 
 def with_other_legs(bonds: Bonds, faults: dict[int, XLRatesError]) -> dict[int, XLRatesError]:
-    """A contract is never left with one leg."""
-    others = {
-        at + 3 - 2 * int(bonds.terms.leg[at]): e for at, e in faults.items() if bonds.terms.leg[at]
-    }
+    """Extends each leg's fault to the other leg, so that no contract is valued with only one."""
+    leg = bonds.terms.leg
+    others = {row + (1 if leg[row] == 1 else -1): e for row, e in faults.items() if leg[row]}
     return others | faults
 
 
 def positions_of(bonds: Bonds) -> Ints:
-    """For each row, the number of the user's own row among those that are left."""
+    """Returns, for each row, the position of the user's row that it came from."""
     return np.asarray(np.cumsum(bonds.terms.leg != 2) - 1)
 
 
 def is_in_two_currencies(bonds: Bonds) -> Bools:
-    """Of the second legs."""
-    return np.asarray(
-        (bonds.terms.leg == 2) & (bonds.terms.currency != np.roll(bonds.terms.currency, 1))
-    )
+    """Whether a row is a second leg, in another currency than its first."""
+    currency = bonds.terms.currency
+    return np.asarray((bonds.terms.leg == 2) & (currency != np.roll(currency, 1)))
 
 
 def _is_foreign(bonds: Bonds) -> Bools:
@@ -85,11 +82,8 @@ def _forward_legs(bonds: Bonds, leg: Ints, home: str) -> Bonds:
     terms = bonds.terms
     is_sold = (leg == 2) & (terms.type == "fx forward")
     counter = np.where(terms.counter_currency == "", home, terms.counter_currency)
-    changed = replace(
-        bonds,
-        face=np.where(is_sold, -bonds.face * terms.strike, bonds.face),
-        curves=tuple(np.where(is_sold, "", bonds.curves).tolist()),
-    )
+    face = np.where(is_sold, -bonds.face * terms.strike, bonds.face)
+    changed = replace(bonds, face=face, curves=tuple(np.where(is_sold, "", bonds.curves).tolist()))
     return changed.with_terms(currency=np.where(is_sold, counter, terms.currency))
 
 
@@ -101,22 +95,20 @@ def _swap_legs(bonds: Bonds, leg: Ints) -> Bonds:
         for name in LEG_TERMS
     }
 
-    def own(name: str, usual: Any) -> Any:
+    def of_leg(name: str, usual: Any) -> Any:
         return np.where(is_leg & is_given(stated[name]), stated[name], usual)
 
-    currency = own("currency", terms.currency)
-    curves = own("curve", np.where(currency == terms.currency, bonds.curves, ""))
+    currency = of_leg("currency", terms.currency)
+    curves = of_leg("curve", np.where(currency == terms.currency, bonds.curves, ""))
     size = first_known(np.abs(stated["face"]), np.abs(bonds.face)) * np.where(bonds.face < 0, -1, 1)
-    changed = with_frequency(bonds, own("frequency", bonds.frequency * 1.0))
+    changed = with_frequency(bonds, of_leg("frequency", bonds.frequency * 1.0))
     changed = replace(
         changed,
         face=np.where(is_leg, size * (3 - 2 * leg), bonds.face),
         coupon=np.where(is_leg, stated["rate"], bonds.coupon),
-        basis=own("basis", changed.basis),
+        basis=of_leg("basis", changed.basis),
         curves=tuple(curves.tolist()),
     )
-    shared = {
-        name: own(name, getattr(terms, name))
-        for name in ("spread", "reference_rate", "projection_curve")
-    }
+    names = "spread", "reference_rate", "projection_curve"
+    shared = {name: of_leg(name, getattr(terms, name)) for name in names}
     return changed.with_terms(currency=currency, **shared)

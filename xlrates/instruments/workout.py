@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xlrates.arrays import Bools, Dates, Floats, is_among
+from xlrates.arrays import Bools, Dates, is_among
 from xlrates.cashflows.flows import replaced
 from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.conventions.schedule import days_between, months_later
@@ -14,6 +14,7 @@ from xlrates.instruments import traits
 from xlrates.instruments.context import Context
 from xlrates.instruments.kinds import resolve_kinds
 from xlrates.instruments.kinds.resolved import Resolved
+from xlrates.instruments.marks import Marks
 from xlrates.messages import Message
 
 PERPETUAL_MONTHS = 12 * 150  # at a yield of 5%, what comes later is under 0.1% of the value
@@ -24,7 +25,10 @@ _SHORTER, _LEAST_GAP = 0.75, 0.3  # how far under ours a publisher's duration mu
 
 
 def with_ends(bonds: Bonds, context: Context) -> tuple[Bonds, Dates]:
-    """A perpetual gets a distant maturity, and a coupon that resets ends at the reset."""
+    """Returns the bonds and the date to which each is valued.
+
+    A perpetual gets a distant maturity, and a fixed coupon that resets ends at its reset.
+    """
     terms, today = bonds.terms, context.settlement
     is_perpetual = np.isnat(bonds.maturity)
     is_variable = terms.type == "variable"
@@ -42,13 +46,12 @@ def with_ends(bonds: Bonds, context: Context) -> tuple[Bonds, Dates]:
     text = Message(
         "Perpetuals are taken to reset their coupon at the call. If not, set `type` to fixed."
     )
-    context.remark(bonds, is_assumed, "perpetual_resets", "warning", text)
+    context.report(bonds, is_assumed, "perpetual_resets", "warning", text)
     text = Message(
         "Perpetuals are taken to keep their coupon. If it resets, set `type` to variable."
     )
-    context.remark(
-        bonds, is_perpetual & (terms.type == "") & ~is_assumed, "perpetual_fixed", "warning", text
-    )
+    is_unreset = is_perpetual & (terms.type == "") & ~is_assumed
+    context.report(bonds, is_unreset, "perpetual_fixed", "warning", text)
     ends = np.where(np.isnat(reset), call, reset)
     is_late = (terms.type == "floating") & (reset > today + _FLOATER_DAYS)
     is_reset = ((is_variable & (terms.period_days == 0)) | is_assumed | is_late) & (ends < maturity)
@@ -56,16 +59,10 @@ def with_ends(bonds: Bonds, context: Context) -> tuple[Bonds, Dates]:
     text = Message(
         "Coupons past their reset date are taken to float. If not, give the next `call_date`."
     )
-    context.remark(
-        bonds, is_floating & (terms.period_days == 0), "floats_past_reset", "warning", text
-    )
-    context.remark(
-        bonds,
-        is_reset,
-        "valued_to_reset",
-        "note",
-        Message("Valued to the date on which the coupon resets."),
-    )
+    is_past_reset = is_floating & (terms.period_days == 0)
+    context.report(bonds, is_past_reset, "floats_past_reset", "warning", text)
+    text = Message("Valued to the date on which the coupon resets.")
+    context.report(bonds, is_reset, "valued_to_reset", "note", text)
     error = InputError("Its coupon is fixed until a reset, but is blank. Give it a value.")
     is_fixed = is_reset | (is_variable & ~is_floating)
     context.refuse(bonds, is_fixed & np.isnan(bonds.coupon), error)
@@ -78,10 +75,14 @@ def with_ends(bonds: Bonds, context: Context) -> tuple[Bonds, Dates]:
 
 
 def to_publishers_duration(
-    bonds: Bonds, context: Context, resolved: Resolved, dirty: Floats, ytm: Floats
+    bonds: Bonds, context: Context, resolved: Resolved, marks: Marks
 ) -> tuple[Resolved, Bools]:
-    """A fund's list has no calls or resets, but its durations show them. Returns which bonds."""
+    """Shortens the bonds whose published duration shows a call or a reset that the table omits.
+
+    Returns the payments, and which bonds were shortened.
+    """
     terms, today, floating = bonds.terms, context.settlement, resolved.floating
+    dirty, ytm = marks.dirty, marks.ytm
     lag = 0.0 if np.isnat(bonds.as_of) else (bonds.as_of - today).astype(np.int64) / DAYS_PER_YEAR
     is_open = is_among(terms.type, ("", "fixed")) & (terms.market == "") & ~traits.amortizes(bonds)
     is_open &= np.isnat(terms.call_date) & np.isnat(terms.put_date)
@@ -89,16 +90,15 @@ def to_publishers_duration(
     is_open &= (bonds.coupon > 0) | ((dirty > _NEAR_PAR) & (terms.duration > 0))
     is_open &= context.uses_price[bonds.rows]
     is_short, theirs = np.full(dirty.size, False), terms.duration
-    is_long = (
-        (terms.type == "floating") & (terms.market == "") & (theirs > floating.reset_years + 1)
-    )
+    is_long = (terms.type == "floating") & (terms.market == "")
+    is_long &= theirs > floating.reset_years + 1
     if ((is_open | is_long) & ~np.isnan(theirs)).any():
         ours = resolved.flows.sensitivities(np.nan_to_num(ytm)).modified_duration
         # Some publishers print a floater's spread duration. Any other shows a coupon fixed for now.
         is_long &= (theirs < 0.95 * ours) & (theirs * ytm < 0.9)
         aged = ours - max(lag, 0.0)
         is_short = is_open & (theirs < _SHORTER * aged) & (theirs < aged - _LEAST_GAP)
-        # A zero more often stands for a blank, unless the list shows that it holds floaters.
+        # A duration of zero usually stands for a blank, unless the list also holds floaters.
         is_short &= (theirs > 0) | (is_short & (theirs > 0) & (theirs < _FLOATER_DURATION)).any()
     is_undated = (terms.callable | ~np.isnan(terms.call_price)) & np.isnat(terms.call_date)
     is_undated &= np.isnat(floating.reset) & (terms.type != "cash") & ~(theirs > 0)
@@ -110,28 +110,27 @@ def to_publishers_duration(
         "The publisher's duration is far under a fixed bond's, as after a call or a reset, and is "
         "used for the risk."
     )
-    context.remark(bonds, is_short, "publishers_duration", "warning", text)
+    context.report(bonds, is_short, "publishers_duration", "warning", text)
     is_short = is_short | traits.is_proxy(bonds)
     text = Message(
         "The publisher's duration shows a coupon that does not float yet, and is used for the risk."
     )
-    context.remark(bonds, is_long, "publishers_duration_fixed", "warning", text)
+    context.report(bonds, is_long, "publishers_duration_fixed", "warning", text)
     if (floats := is_long | (is_short & (theirs < _FLOATER_DURATION))).any():
         term = np.where(floats, theirs, 0).clip(1 / DAYS_PER_YEAR)
         days = np.round(term * DAYS_PER_YEAR).astype(np.int64)
         reset = np.where(floats, today + days, floating.reset)
-        years = np.where(
-            floats, term / (1 - term * np.nan_to_num(ytm).clip(-0.5, 1)), floating.reset_years
-        )
+        years = term / (1 - term * np.nan_to_num(ytm).clip(-0.5, 1))
+        years = np.where(floats, years, floating.reset_years)
         resolved = resolved._replace(floating=floating._replace(reset=reset, reset_years=years))
-    if (own := np.flatnonzero(is_short & ~floats)).size:
-        some, life = bonds.take(own), theirs[own]
+    if (rows := np.flatnonzero(is_short & ~floats)).size:
+        some, life = bonds.take(rows), theirs[rows]
         # Whole days allow no exact root. `reconcile` warns of a duration that stays off.
         for _ in range(8):
             days = np.round(np.nan_to_num(life).clip(0, 1000) * DAYS_PER_YEAR).astype(np.int64)
             end = np.minimum(today + days.clip(1), some.maturity)
             flows = resolve_kinds(some, context, end).flows
-            found = flows.sensitivities(np.nan_to_num(flows.solve_yield(dirty[own])))
-            life = flows.life * theirs[own] / found.modified_duration
-        resolved = resolved._replace(flows=replaced(resolved.flows, own, flows))
+            measures = flows.sensitivities(np.nan_to_num(flows.solve_yield(dirty[rows])))
+            life = flows.life * theirs[rows] / measures.modified_duration
+        resolved = resolved._replace(flows=replaced(resolved.flows, rows, flows))
     return resolved, is_short

@@ -16,16 +16,16 @@ MOST_LINES = limits.DATA_ROWS.most + 100  # with room for titles and notes
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Positions count from 0 here, and from 1 in messages."""
+    """A named grid of cells. Positions count from 0 here, and from 1 in messages."""
 
     argument: str
     rows: Sequence[Sequence[Cell]]  # all of one length
     settings: Settings
     separator: str | None = None  # of a text file
     is_transposed: bool = False
-    # Where rows have been rearranged: by column, the source's row for each of ours.
+    # If the rows have been rearranged, this gives for each column the source's row of each of ours.
     origins: dict[int, list[int]] = field(default_factory=dict)
-    source_columns: tuple[int, ...] = ()  # and the source's column for each, if those moved too
+    source_columns: tuple[int, ...] = ()  # the source's column of each, if the columns moved too
 
     @cached_property
     def columns(self) -> Sequence[Sequence[Cell]]:
@@ -46,18 +46,15 @@ class Sheet:
         return [whole[row] for row in rows]
 
     def place(self, row: int, column: int) -> Message:
+        """Returns the cell's address in the source, for a message."""
         if column in self.origins:
             row = self.origins[column][row]
         if self.source_columns:
             column = self.source_columns[column]
         if self.is_transposed:
             row, column = column, row
-        return Message(
-            "{argument} (row {row}, column {column})",
-            argument=self.argument,
-            row=row + 1,
-            column=column + 1,
-        )
+        address = {"row": row + 1, "column": column + 1}
+        return Message("{argument} (row {row}, column {column})", argument=self.argument, **address)
 
     def advice(self, key: str, *values: str) -> Message:
         return advice(self.settings, key, *values)

@@ -11,7 +11,7 @@ from xlrates.names import choose
 class Contract(NamedTuple):
     rate: float
     frequency: int  # of its bonds' coupons
-    months: int  # to whole steps of which CME cuts a bond's life; 0 where the days count
+    months: int  # CME rounds a bond's life down to a multiple of these; 0 where the days count
 
 
 CONTRACTS = {
@@ -23,7 +23,7 @@ CONTRACTS = {
 
 
 def parse_contract(argument: str, cell: Cell) -> str:
-    """Also "10Y", "10 años" and "Euro-Bund"."""
+    """Returns a key of `CONTRACTS`, also from a name such as "10Y", "10 años" or "Euro-Bund"."""
     words = re.sub(r"^euro |^eurex (?=.)| note$", "", words_of(to_text(argument, cell)))
     words = re.sub(r"(\d) ?(y|yr|years?|anos?)$", r"\1 year", words).replace(" ", "-")
     return choose(argument, words if words in CONTRACTS else cell, CONTRACTS)

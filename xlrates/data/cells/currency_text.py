@@ -37,6 +37,6 @@ def currency_in(name: str) -> str:
     if codes:
         return codes[0]
     known = (
-        code for code, names in _WELL_KNOWN_CURVES.items() if re.search(rf"\b({names})\b", words)
+        code for code, name in _WELL_KNOWN_CURVES.items() if re.search(rf"\b({name})\b", words)
     )
     return next(known, "")

@@ -29,7 +29,7 @@ class _Written(NamedTuple):
     positions: Ints
     rows: Ints  # in the sheet
     parts: Ints  # three for each
-    is_open: Bools
+    is_open: Bools  # whether the order of day, month and year is still to be found
 
 
 def is_date_number(number: float) -> bool:
@@ -87,7 +87,7 @@ def read_dates(
 
 
 def compose(years: Ints, months: Ints, days: Ints | int) -> Dates:
-    """NaT where there is no such day."""
+    """Returns the dates with those parts, and NaT where there is no such day."""
     starts = ((years - 1970) * 12 + months - 1).astype("datetime64[M]")
     dates = starts.astype("datetime64[D]") + (np.asarray(days) - 1).astype("timedelta64[D]")
     exists = (months >= 1) & (months <= 12) & (dates.astype("datetime64[M]") == starts)
@@ -104,13 +104,13 @@ def _from_numbers(numbers: Floats, date_system: int, are_maturities: bool) -> Da
     is_serial = (whole >= _SERIALS[0]) & (whole <= _SERIALS[1])
     serials = (whole - int(to_serial(_UNIX_EPOCH, date_system))).astype("datetime64[D]")
     dates = np.where(is_serial, serials, NO_DATE)
-    if (chosen := is_year(whole // 10_000)).any():
-        dates[chosen] = compose(whole // 10_000, whole // 100 % 100, whole % 100)[chosen]
+    if (is_date := is_year(whole // 10_000)).any():
+        dates[is_date] = compose(whole // 10_000, whole // 100 % 100, whole % 100)[is_date]
     if not are_maturities and np.isnat(dates).all():
-        if (chosen := is_year(whole // 100)).any():
-            dates[chosen] = compose(whole // 100, whole % 100, 1)[chosen]
-        elif (chosen := is_year(whole)).any():
-            dates[chosen] = compose(whole, np.ones_like(whole), 1)[chosen]
+        if (is_date := is_year(whole // 100)).any():
+            dates[is_date] = compose(whole // 100, whole % 100, 1)[is_date]
+        elif (is_date := is_year(whole)).any():
+            dates[is_date] = compose(whole, np.ones_like(whole), 1)[is_date]
     return dates
 
 
@@ -144,14 +144,17 @@ def _from_texts(sheet: Sheet, column: int, written: _Written, are_maturities: bo
 
 
 def _order_in_header(sheet: Sheet, column: int) -> str | None:
-    """From a header such as "Fecha (dd/mm/aaaa)"."""
+    """Returns the order of the parts that a header such as "Fecha (dd/mm/aaaa)" states."""
     texts = " ".join(c.lower() for c in sheet.columns[column][:60] if isinstance(c, str))
     match = re.search(r"\b(dd\Wmm|mm\Wdd)\W(yy|aa|jj)", texts)
     return None if not match else "dmy" if match[1].startswith("dd") else "mdy"
 
 
 def _lack_years(written: _Written) -> bool:
-    """Jan 30, Jan 31, Feb 01 are days, although Jan 30 alone would be January 2030."""
+    """Whether the texts are days with no year, such as Jan 30, Jan 31 and Feb 01.
+
+    Jan 30 alone would be read as January 2030.
+    """
     years, months, days = written.parts.T
     if written.is_open.any() or (years > 31).any() or (days > 1).any() or len(years) < 4:
         return False
@@ -168,7 +171,10 @@ def _in_order(written: _Written, order: str, are_maturities: bool) -> Dates:
 
 
 def _last_year(short_years: Ints) -> int:
-    """A history is one run of years, so it ends where the longest run of absent ones begins."""
+    """Returns the last year of a history whose years have two digits.
+
+    A history is one run of years, so it ends where the longest run of absent years begins.
+    """
     gaps = np.diff(short_years, append=short_years[0] + 100)
     return full_year(int(short_years[gaps.argmax()]), _LAST_OBSERVED_YEAR)
 
@@ -182,7 +188,10 @@ def _span(dates: Dates) -> float:
 
 
 def _only_even_one(readings: list[Dates]) -> Dates | None:
-    """The first of every month is evenly spaced; the first twelve days of each January are not."""
+    """Returns the one reading whose dates are evenly spaced, if only one is.
+
+    The first of every month is evenly spaced, and the first twelve days of each January are not.
+    """
     gaps = [_gaps(dates) for dates in readings]
     if min(map(len, gaps)) < 5:
         return None
@@ -192,7 +201,11 @@ def _only_even_one(readings: list[Dates]) -> Dates | None:
 
 
 def _refuse_half_converted(sheet: Sheet, column: int, dates: Dates, written: _Written) -> None:
-    """A spreadsheet that expects the other order swaps days up to 12 and leaves the rest text."""
+    """Refuses a column whose days and months a spreadsheet has swapped.
+
+    One that expects the other order converts the dates with a day up to 12, and leaves the rest as
+    text.
+    """
     left_as_text = written.parts[written.is_open, :2].max(axis=1)
     is_converted = ~np.isnat(dates)
     is_converted[written.positions] = False

@@ -88,6 +88,7 @@ def _with_full_year(year: str, month: str | int, day: str | int = 1) -> DateText
 
 
 def _coded(text: str) -> DateText | None:
+    """Reads a month, a quarter or a Japanese date, such as 2024M03, 2024Q1 or R6.3.1."""
     if match := _YEAR_MONTH.fullmatch(text):
         return _with_full_year(match[1], match[2])
     if match := _MONTH_YEAR.fullmatch(text):
@@ -104,7 +105,7 @@ def _coded(text: str) -> DateText | None:
 
 
 def _worded(text: str) -> DateText | None:
-    """A month's name with a year, and perhaps a day."""
+    """Reads a month's name with a year, and perhaps a day."""
     words = [word for word in _WORDS.findall(text) if word not in _FILLERS]
     if len(words) == 4 and words[0] == "mar":  # martes
         del words[0]

@@ -28,9 +28,11 @@ class NumberColumn:
     rows: Sequence[int]
     values: Floats  # as written, NaN where missing or bad
     is_percent: Bools  # written with a percent sign
-    bad: list[int] = field(default_factory=list)  # positions of what is no number
-    marks: set[str] = field(default_factory=set)  # the decimal marks that are beyond doubt
-    doubtful: dict[int, Numeral] = field(default_factory=dict)  # such as 1,234, by position
+    bad: list[int] = field(default_factory=list)  # the positions of the cells that hold no number
+    marks: set[str] = field(
+        default_factory=set
+    )  # the decimal marks that some cell shows for certain
+    ambiguous: dict[int, Numeral] = field(default_factory=dict)  # such as 1,234, by position
 
     @property
     def has_numbers(self) -> bool:
@@ -57,11 +59,11 @@ class NumberColumn:
 
     def settle(self, size: Size, table_marks: set[str]) -> None:
         """Decides, for each of its cells like 1,234, whether the mark groups thousands."""
-        if size == "small" or not self.doubtful:
+        if size == "small" or not self.ambiguous:
             return
-        others = np.abs(np.delete(self.values, list(self.doubtful)))
+        others = np.abs(np.delete(self.values, list(self.ambiguous)))
         largest = float(np.nanmax(others, initial=0))
-        for position, numeral in self.doubtful.items():
+        for position, numeral in self.ambiguous.items():
             is_grouped = self._is_grouped(numeral, size, table_marks, largest)
             if is_grouped is None:
                 raise InputError(
@@ -79,6 +81,7 @@ class NumberColumn:
     def _is_grouped(
         self, numeral: Numeral, size: Size, table_marks: set[str], largest: float
     ) -> bool | None:
+        """Whether the numeral's mark groups thousands. None if nothing in the table shows it."""
         mark, grouped = numeral.mark, abs(numeral.if_grouped or 0)
         stated = _MARKS.get(self.sheet.settings.get("decimal") or "")
         if self.marks == {mark}:
@@ -104,16 +107,16 @@ class NumberColumn:
 
 def scan_numbers(sheet: Sheet, column: int, rows: Sequence[int]) -> NumberColumn:
     cells = sheet.cells(column, rows)
-    found = NumberColumn(sheet, column, rows, np.empty(0), np.zeros(len(rows), dtype=bool))
+    numbers = NumberColumn(sheet, column, rows, np.empty(0), np.zeros(len(rows), dtype=bool))
     if set(map(type, cells)) <= _NUMERIC_TYPES and (plain := _plain(cells)) is not None:
-        found.values = plain
+        numbers.values = plain
     else:
-        _scan_mixed(found, cells)
+        _scan_mixed(numbers, cells)
     if marker := as_text(sheet.settings.get("missing")):
-        found.bad = [p for p in found.bad if fold(as_text(cells[p])) != fold(marker)]
+        numbers.bad = [p for p in numbers.bad if fold(as_text(cells[p])) != fold(marker)]
         if numeral := parse_numeral(marker):
-            found.values[found.values == numeral.value] = np.nan
-    return found
+            numbers.values[numbers.values == numeral.value] = np.nan
+    return numbers
 
 
 def settle_marks(columns: Sequence[NumberColumn], used: Sequence[NumberColumn], size: Size) -> None:
@@ -138,7 +141,7 @@ def _plain(cells: Sequence[Cell]) -> Floats | None:
     return None if np.isinf(values).any() else values
 
 
-def _scan_mixed(found: NumberColumn, cells: Sequence[Cell]) -> None:
+def _scan_mixed(numbers: NumberColumn, cells: Sequence[Cell]) -> None:
     # A market series repeats its quotes, so each text is parsed once.
     numerals = {text: parse_numeral(text) for text in {c for c in cells if isinstance(c, str)}}
     absent = {text for text, numeral in numerals.items() if not numeral and is_missing(text)}
@@ -149,14 +152,14 @@ def _scan_mixed(found: NumberColumn, cells: Sequence[Cell]) -> None:
         if not isinstance(cell, str):
             values[position] = number = as_float(cell)
             if number != number and not is_missing(cell):
-                found.bad.append(position)
+                numbers.bad.append(position)
         elif numeral := numerals[cell]:
             values[position] = numeral.value
             if numeral.is_percent:
-                found.is_percent[position] = True
+                numbers.is_percent[position] = True
             elif numeral.if_grouped is not None:
-                found.doubtful[position] = numeral
+                numbers.ambiguous[position] = numeral
         elif cell not in absent:
-            found.bad.append(position)
-    found.values = np.array(values, dtype=np.float64)
-    found.marks = {n.mark for n in numerals.values() if n and n.mark and n.if_grouped is None}
+            numbers.bad.append(position)
+    numbers.values = np.array(values, dtype=np.float64)
+    numbers.marks = {n.mark for n in numerals.values() if n and n.mark and n.if_grouped is None}

@@ -10,7 +10,9 @@ _GROUPED = re.compile(
     r"([1-9]\d{0,2}([., '])(?:\d{3}\2)*\d{3}|[1-9]\d?(,)(?:\d\d,)+\d{3})(?:([.,])(\d*))?", re.ASCII
 )
 _CURRENCY = r"(?:(?:us|rd|mx|col|r|c|a)?\$|[€£¥]|usd|mxn|eur|dop|clp|cop|gbp)"
-_DRESSED = re.compile(rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?)([\d.,][\d.,' e+-]*?) ?(%|{_CURRENCY})?")
+_WITH_SYMBOLS = re.compile(
+    rf"([+-]?) ?(?:{_CURRENCY} ?)?([+-]?)([\d.,][\d.,' e+-]*?) ?(%|{_CURRENCY})?"
+)
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("\u00a0\u202f\u2009\u2007", " ")
     | dict.fromkeys("\u2212\u2013\u2011", "-")
@@ -44,7 +46,7 @@ def parse_numeral(text: str) -> Numeral | None:
         text = text[:-1]
     else:
         is_negative = False
-    match = _DRESSED.fullmatch(text)
+    match = _WITH_SYMBOLS.fullmatch(text)
     if not match or is_negative + len(signs := match[1] + match[2]) > 1:
         return None
     return _unsigned(match[3], -1 if is_negative or signs == "-" else 1, match[4] == "%")

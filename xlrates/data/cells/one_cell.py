@@ -127,7 +127,7 @@ def date_error(argument: str, cell: object) -> InputError:
 
 
 def number_to_date(number: float, date_system: int) -> dt.date | None:
-    """A serial number, or yyyymmdd."""
+    """Reads a serial number or yyyymmdd. Returns None for any other number."""
     if 10_000_101 <= number <= 99_991_231 and number.is_integer():
         return existing_date(int(number) // 10_000, int(number) // 100 % 100, int(number) % 100)
     # A lone 2030 is a year, and 203012 a month: as serial numbers they fall in 1905 and 2455.

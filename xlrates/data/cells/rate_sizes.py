@@ -18,7 +18,7 @@ _HIGH_RATE = 0.5
 
 
 def plain_unit(table: Floats, dates: Dates | None, curves: list[Ints]) -> str | None:
-    """Decimal or percent, where the other would describe no market; otherwise None."""
+    """Returns "decimal" or "percent" if the other would describe no market, and otherwise None."""
     known = table[~np.isnan(table)]
     low, high, typical = known.min(), known.max(), float(np.median(np.abs(known)))
     if max(high, -low) >= LARGEST_RATE:
@@ -30,23 +30,21 @@ def plain_unit(table: Floats, dates: Dates | None, curves: list[Ints]) -> str | 
     moves = moves[np.abs(moves) > 1e-12]
     has_three_places = _on_grid(known, 0.001).all()
     # Rates are published to a hundredth of a percent or finer, never in whole percents.
-    is_coarse = (
-        has_three_places and len(table) >= 8 and moves.size >= 3 and _on_grid(known, 0.01).all()
-    )
+    is_long_enough = has_three_places and len(table) >= 8 and moves.size >= 3
+    is_coarse = is_long_enough and _on_grid(known, 0.01).all()
     if high >= _HIGH_RATE:
         is_steep = _is_steep(table, curves, spread=0.3)
         return "percent" if is_coarse or is_steep or (low < -0.03 and has_three_places) else None
-    is_doubtful = (
+    has_many_moves = len(table) >= 20 and moves.size >= 15
+    is_ambiguous = (
         is_coarse
-        or (
-            has_three_places and len(table) >= 20 and moves.size >= 15 and _is_jumpy(moves, typical)
-        )
+        or (has_three_places and has_many_moves and _is_jumpy(moves, typical))
         or (low < -0.05 and (has_three_places or np.median(known) < -0.03))
         or (high > ORDINARY_RATE and (has_three_places or typical > 0.2))
         or _is_steep(table, curves, spread=0.075)
         or (_on_grid(known, 0.0001).all() and _is_too_restless(table, dates, typical))
     )
-    return None if is_doubtful else "decimal"
+    return None if is_ambiguous else "decimal"
 
 
 def are_simple_rates(tenors: Floats, rates: Floats) -> bool:
@@ -54,7 +52,7 @@ def are_simple_rates(tenors: Floats, rates: Floats) -> bool:
     tenors, rates = tenors[rates > 0], rates[rates > 0]
     if tenors.size < 3 or tenors[-1] < 7 or tenors[0] <= 0 or np.ptp(rates) < 0.04:
         return False
-    last, mean = ((rates[-1] - rates[at]) / (tenors[-1] - tenors[at]) for at in (-2, 0))
+    last, mean = ((rates[-1] - rates[k]) / (tenors[-1] - tenors[k]) for k in (-2, 0))
     continuous = np.log1p(rates * tenors) / tenors
     # Without the longest tenor too, or one wrong series would pass for compounding.
     is_flatter = np.ptp(continuous[:-1]) < np.ptp(rates[:-1])
@@ -71,7 +69,10 @@ def _is_jumpy(moves: Floats, typical: float) -> bool:
 
 
 def _is_steep(table: Floats, curves: list[Ints], spread: float) -> bool:
-    """No issuer pays 2% at one tenor and 12% at another; many have paid 0.02% and 0.12%."""
+    """Whether the curves are too steep to be in decimals.
+
+    No issuer pays 2% at one tenor and 12% at another, but many have paid 0.02% and 0.12%.
+    """
     for columns in curves:
         curve = table[:, columns]
         low, high = np.fmin.reduce(curve, axis=1), np.fmax.reduce(curve, axis=1)
@@ -92,7 +93,7 @@ def _is_too_restless(table: Floats, dates: Dates | None, typical: float) -> bool
 
 
 def break_in_scale(table: Floats, curves: list[Ints]) -> tuple[Position, Position] | None:
-    """A rate in another unit than the rest, and one of the rest.
+    """Finds a rate in another unit than the rest. Returns its position and that of a usual rate.
 
     It may be a 5 among 0.05s, the start of a spliced series, a whole tenor or a whole issuer.
     """
@@ -106,8 +107,8 @@ def break_in_scale(table: Floats, curves: list[Ints]) -> tuple[Position, Positio
     highest = int(peaks.argmax())
     for columns in curves:
         pair = None
-        if found := _break_in_line(peaks[columns]):
-            pair = int(columns[found[0]]), int(columns[found[1]])
+        if jump := _break_in_line(peaks[columns]):
+            pair = int(columns[jump[0]]), int(columns[jump[1]])
         elif 0 < peaks[columns].max() < min(ORDINARY_RATE, peaks[highest] / 25):
             pair = int(columns[peaks[columns].argmax()]), highest
         if pair:
@@ -116,7 +117,7 @@ def break_in_scale(table: Floats, curves: list[Ints]) -> tuple[Position, Positio
 
 
 def _break_in_line(line: Floats) -> tuple[int, int] | None:
-    """Two neighbours that differ about a hundredfold, the odd one first."""
+    """Finds two neighbours that differ about a hundredfold. The unusual one is returned first."""
     positions = np.flatnonzero(line > 1e-12)
     sizes = line[positions]
     small, large = np.minimum(sizes[:-1], sizes[1:]), np.maximum(sizes[:-1], sizes[1:])
@@ -136,6 +137,6 @@ def _break_in_line(line: Floats) -> tuple[int, int] | None:
     is_break = is_jump & (is_hundredfold | is_peak[:-1] | is_peak[1:])
     if not is_break.any():
         return None
-    at = int(is_break.argmax())
-    first, second = positions[at : at + 2].tolist()
-    return (first, second) if at == 0 and sizes.size > 2 and not is_jump[1] else (second, first)
+    step = int(is_break.argmax())
+    first, second = positions[step : step + 2].tolist()
+    return (first, second) if step == 0 and sizes.size > 2 and not is_jump[1] else (second, first)

@@ -1,4 +1,4 @@
-"""Whether rates are decimals, percent or basis points: inferred where plain, asked where not."""
+"""Whether rates are decimals, percent or basis points. An unclear case is refused."""
 
 import re
 from collections.abc import Callable
@@ -11,13 +11,14 @@ from xlrates.arrays import Bools, Dates, Floats
 from xlrates.checks import LARGEST_RATE
 from xlrates.data.cells.rate_sizes import break_in_scale, plain_unit
 from xlrates.data.settings import Settings, advice, checked
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import fold
 
 PER_UNIT = {"decimal": 1.0, "percent": 100.0, "bp": 10_000.0}
 _LOWEST_RATE = -0.5
-_LEAST_MARK = 999  # of a missing value, such as 999.99
+_LEAST_MARK = 999  # a number this large marks a missing value, as 999.99 does
 _LARGEST_STATED = 1000.0  # as a decimal; hyperinflation stays under it
 _PERCENT_WORDS = re.compile(r"(?<!\d)(?<!\d )(%|per ?cent(?!ile)|por ?ciento|porcentaje|prozent)")
 _BP_WORDS = re.compile(r"\b(bps?|pbs?|basis points|puntos base|puntos basicos)\b")
@@ -36,8 +37,35 @@ class Quotes(NamedTuple):
     issuers: tuple[str, ...] = ()  # of the columns, where there may be several
 
 
+@entry_point
 def scale_rates(argument: str, values: ArrayLike, units: str | None = None) -> tuple[Floats, str]:
-    """One curve's rates as decimals, and the unit they were in. NaN stays NaN."""
+    """Converts one curve's rates to decimals, and infers their unit if it is not given.
+
+    Rates whose size does not show their unit, such as 0.3 and 0.4, are refused and not guessed.
+
+    Parameters
+    ----------
+    argument : str
+        What an error message calls the rates.
+    values : array, list or Series
+        The rates as they are written. NaN marks a missing one.
+    units : {"decimal", "percent", "bp"}, optional
+        The unit in which they are written.
+
+    Returns
+    -------
+    rates : array
+        The rates as decimals, in the shape and the order of `values`.
+    units : str
+        The unit that was given or inferred.
+
+    Examples
+    --------
+    >>> from xlrates import data
+    >>> rates, units = data.scale_rates("yields", [4.25, 4.5])
+    >>> rates.tolist(), units
+    ([0.0425, 0.045], 'percent')
+    """
     try:
         written = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
@@ -48,8 +76,8 @@ def scale_rates(argument: str, values: ArrayLike, units: str | None = None) -> t
 
 
 def line_quotes(argument: str, line: Floats, settings: Settings) -> Quotes:
-    def place(_: int, at: int) -> str:
-        return Message("{argument} (cell {position})", argument=argument, position=at + 1)
+    def place(_: int, column: int) -> str:
+        return Message("{argument} (cell {position})", argument=argument, position=column + 1)
 
     return Quotes(argument, line, np.zeros(line.shape, dtype=bool), place, settings)
 
@@ -61,14 +89,14 @@ def labelled_unit(label: str) -> str | None:
 
 
 def to_decimals(quotes: Quotes) -> tuple[Floats, str]:
+    """Returns the rates as decimals, and the unit in which the bare numbers were written."""
     bare = np.where(quotes.is_percent, np.nan, quotes.values)
     if not (np.abs(bare) > 0).any() and quotes.is_percent.any():
         units = "percent"
     else:
+        units = quotes.settings.get("units") or ""
         units = (
-            quotes.settings.get("units")
-            or unit_beside_percents(quotes.values, quotes.is_percent)
-            or _infer(quotes, bare)
+            units or unit_beside_percents(quotes.values, quotes.is_percent) or _infer(quotes, bare)
         )
     rates = quotes.values / np.where(quotes.is_percent, 100, PER_UNIT[units])
     largest = np.where(quotes.is_percent | (units != "decimal"), _LARGEST_STATED, LARGEST_RATE)
@@ -118,7 +146,7 @@ def _infer(quotes: Quotes, table: Floats) -> str:
         raise mixed_units_error(quotes, *cells)
     units = plain_unit(table, quotes.dates, curves)
     if quotes.labelled:
-        # A label settles a doubt, but does not overrule what look like decimals.
+        # A header's unit decides an ambiguous case, but does not overrule rates that look decimal.
         units = None if units == "decimal" else quotes.labelled
     if units is None:
         is_large = bool(np.abs(known).max() >= LARGEST_RATE) or quotes.labelled == "bp"

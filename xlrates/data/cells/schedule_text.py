@@ -1,4 +1,4 @@
-"""Schedules in their one spelling, "2026-05-15:104, 2027-05-15:102", as the reader leaves them."""
+"""Schedules in the one form in which the reader stores them: "2026-05-15:104, 2027-05-15:102"."""
 
 from collections.abc import Iterable
 from typing import NamedTuple

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from xlrates.data.cells.one_cell import as_float, as_text, refuse_error_cell
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.names import fold, quote
 
@@ -35,14 +36,8 @@ _CODES = (
     (re.compile(r"zc(\d{3,4})yr"), 100),
 )
 _NAMED_CODE = re.compile(r"(sveny|svenpy|svenf|acmy|acmtp|acmrny|dfii|tipsy|tipspy)(\d\d?)")
-NOT_YIELDS = (
-    "SVENF",
-    "ACMTP",
-    "ACMRNY",
-    "DFII",
-    "TIPSY",
-    "TIPSPY",
-)  # not nominal ones, at any rate
+# The series under these codes are forwards, term premiums, risk-neutral yields or real yields.
+NOT_YIELDS = ("SVENF", "ACMTP", "ACMRNY", "DFII", "TIPSY", "TIPSPY")
 # A terminal's ticker, such as GUKG10 Index, whose number is a tenor with no unit.
 _TICKER = re.compile(r"([a-z]+)(\d\d?) (?:index|govt|curncy)")
 # The source of its prices, as in "GT02 @BGN Govt" and "GT02 CBBT Govt".
@@ -59,8 +54,28 @@ class Heading(NamedTuple):
     is_bare: bool = False  # a number with no unit
 
 
+@entry_point
 def parse_tenor(argument: str, cell: object) -> float:
-    """Years, from 0.25, "3M", "10 Yr", "28d" or "5 años". A year has 365 days."""
+    """Converts a tenor to years. A year has 12 months or 365 days.
+
+    Parameters
+    ----------
+    argument : str
+        What an error message calls the value.
+    cell : float or str
+        A number of years, or a text such as "3M", "10 Yr", "28d", "1Y6M" or "5 años".
+
+    Returns
+    -------
+    float
+        The tenor in years.
+
+    Examples
+    --------
+    >>> from xlrates import data
+    >>> data.parse_tenor("tenor", "18M")
+    1.5
+    """
     refuse_error_cell(argument, cell)
     heading = parse_heading(cell)
     if heading is None or heading.issuer or len(as_text(cell).split()) > _LONGEST_ISSUER:
@@ -135,5 +150,5 @@ def _is_tenor(part: re.Match[str]) -> bool:
 
 
 def _keep_capitals(word: re.Match[str]) -> str:
-    """A is a rating, and DE and AT are countries."""
+    """Keeps a short word in capitals, since A is a rating, and DE and AT are countries."""
     return word[0] if word[0].isupper() and len(word[0]) <= 2 else ""

@@ -36,9 +36,9 @@ def resolve_kinds(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     """Each bond's payments if it is repaid on `end`, at its term `redemption`."""
     is_left, parts = np.full(end.size, True), []
     for kind in KINDS:
-        if (own := np.flatnonzero(is_left & kind.applies(bonds, context, end))).size == end.size:
+        if (rows := np.flatnonzero(is_left & kind.applies(bonds, context, end))).size == end.size:
             return kind.resolve(bonds, context, end)
-        if own.size:
-            parts.append((own, kind.resolve(bonds.take(own), context, end[own])))
-            is_left[own] = False
+        if rows.size:
+            parts.append((rows, kind.resolve(bonds.take(rows), context, end[rows])))
+            is_left[rows] = False
     return merged(parts)

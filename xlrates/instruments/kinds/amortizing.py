@@ -17,10 +17,8 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     periods = lay_out(bonds, context, end)
-    owed, rates = (
-        balances(periods, context, bonds.coupon),
-        stepped_coupons(bonds, periods.bond, periods.begin),
-    )
+    owed = balances(periods, context, bonds.coupon)
+    rates = stepped_coupons(bonds, periods.bond, periods.begin)
     return fixed_for_life(periods.listed(rates, owed, periods.street_steps()))
 
 
@@ -31,13 +29,10 @@ def balances(periods: Periods, context: Context, coupon: Floats) -> Floats:
         return np.ones(periods.bond.size)
     ends_early = (periods.end[periods.starts - 1] != np.roll(bonds.maturity, 1)).any()
     whole = lay_out(bonds, context, bonds.maturity) if ends_early else periods
-    counts, growth = (
-        whole.total(whole.pays.astype(np.int64)),
-        np.log1p(coupon * whole.unit[whole.starts]),
-    )
+    counts = whole.total(whole.pays.astype(np.int64))
+    growth = np.log1p(coupon * whole.unit[whole.starts])
     owed = level_balances(bonds, whole.bond, whole.paid_before(), counts, growth)
     owed = sunk_balances(bonds, context, whole.bond, whole.end, owed)
-    # A bond that ends early has the first of its periods.
-    return owed[
-        whole.starts[periods.bond] + np.arange(periods.bond.size) - periods.starts[periods.bond]
-    ]
+    # A bond that ends early keeps only the first of the periods that it would have had.
+    place = np.arange(periods.bond.size) - periods.starts[periods.bond]
+    return owed[whole.starts[periods.bond] + place]

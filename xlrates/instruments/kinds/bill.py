@@ -31,7 +31,5 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     bond, place, starts = runs(np.full(end.size, 2))
     step, zeros = np.column_stack([first, years - first]).ravel(), np.zeros(bond.size)
     principal = place * first_known(bonds.terms.redemption, 100.0)[bond]
-    columns = end[bond], zeros, principal, step, zeros + 1
-    return fixed_for_life(
-        IrregularFlows(context.settlement, bond, starts, *columns, np.zeros(end.size))
-    )
+    columns = end[bond], zeros, principal, step, zeros + 1, np.zeros(end.size)
+    return fixed_for_life(IrregularFlows(context.settlement, bond, starts, *columns))

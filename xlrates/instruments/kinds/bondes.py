@@ -10,13 +10,15 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks
 from xlrates.arrays import Bools, Dates, Floats
+from xlrates.cashflows.labels import paired_axes
 from xlrates.cashflows.regular import matured_error
 from xlrates.conventions.dates import to_dates
 from xlrates.conventions.schedule import days_between
 from xlrates.data.tables.holdings.table import Bonds, first_known
+from xlrates.entry_points import entry_point
 from xlrates.instruments.context import Context
 from xlrates.instruments.kinds.amortizing import balances
-from xlrates.instruments.kinds.floating import estimated, floating_coupons
+from xlrates.instruments.kinds.floating import floating_coupons, with_curve_rates
 from xlrates.instruments.kinds.resolved import Floating, Resolved
 from xlrates.instruments.periods import lay_out
 
@@ -31,7 +33,7 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     terms, periods = bonds.terms, lay_out(bonds, context, end, by_days=True)
     bond, years = periods.bond, periods.unit * periods.ahead
     overnight = first_known(terms.reference_rate, terms.ytm - terms.spread, bonds.coupon)
-    overnight = estimated(periods, context, overnight)
+    overnight = with_curve_rates(periods, context, overnight)
     rates = overnight[bond]
     growth = _growth(rates, 360 * years)
     gone = periods.unit * periods.elapsed
@@ -42,15 +44,15 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     owed = balances(periods, context, overnight)
     flows = periods.listed(rates, owed, steps, 100 * periods.total(earned))
     begin = np.clip(np.asarray(context.settlement), periods.begin, periods.end)
-    coupons = floating_coupons(
-        periods, flows, begin, 100 * owed, 100 * owed * (1 + earned) * growth
-    )
+    assumed = 100 * owed * (1 + earned) * growth
+    coupons = floating_coupons(periods, flows, begin, 100 * owed, assumed)
     coupons = coupons._replace(interest=coupons.interest - 100 * owed * earned, growth=1 + earned)
     tomorrow, none = np.full(end.size, context.settlement + 1), np.zeros(end.size)
     floating = Floating(tomorrow, none + 1 / 360, overnight, none, np.nan_to_num(terms.spread))
     return Resolved(flows, floating, coupons)
 
 
+@entry_point
 def bondes_price(
     settlement: ArrayLike,
     maturity: ArrayLike,
@@ -58,10 +60,37 @@ def bondes_price(
     spread: ArrayLike,
     accrued_rate: ArrayLike,
 ) -> Floats:
-    """The clean price per 100, unrounded, with periods of 28 days. Every argument broadcasts."""
-    start, end = np.broadcast_arrays(
-        to_dates("settlement", settlement), to_dates("maturity", maturity)
-    )
+    """The clean price of a Mexican Bonde D, F or G, which compounds the overnight rate daily.
+
+    With the overnight rate r held where it is, each coupon of 28 days is 100 ((1 + r/360)^28 - 1).
+    The current one also compounds the interest accrued so far. Every payment is discounted daily,
+    by 1 + (r + spread)/360. The arguments broadcast, and Series must share an index.
+
+    Parameters
+    ----------
+    settlement, maturity : date or array of dates
+        The day on which the buyer pays, and the day on which the bond is repaid.
+    overnight_rate : float or array
+        Today's overnight funding rate, as an annual decimal on ACT/360.
+    spread : float or array
+        The margin ("sobretasa") that the market asks over that rate, as a decimal.
+    accrued_rate : float or array
+        The annual rate that the current coupon has earned so far, as a decimal.
+
+    Returns
+    -------
+    array
+        The clean price per 100 of face, unrounded.
+
+    Examples
+    --------
+    >>> from xlrates import bonds
+    >>> round(float(bonds.bondes_price("2025-01-02", "2025-12-04", 0.10, 0.0, 0.10)), 6)
+    100.0
+    """
+    paired_axes(**locals())
+    start, end = to_dates("settlement", settlement), to_dates("maturity", maturity)
+    start, end = np.broadcast_arrays(start, end)
     if (matured := end <= start).any():
         raise matured_error(start[matured].flat[0], end[matured].flat[0])
     rate, margin = checks.rate("overnight_rate", overnight_rate), checks.rate("spread", spread)

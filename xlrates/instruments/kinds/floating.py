@@ -9,7 +9,7 @@ import numpy as np
 from xlrates.arrays import Bools, Dates, Floats, is_among
 from xlrates.cashflows.irregular import IrregularFlows
 from xlrates.cashflows.legs import Legs, fixed_legs
-from xlrates.conventions.schedule import SLIP, days_between
+from xlrates.conventions.schedule import ROLL_DAYS, days_between
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError
 from xlrates.instruments.context import Context
@@ -28,11 +28,12 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     terms, periods = bonds.terms, lay_out(bonds, context, end, by_days=True)
     is_bpa, is_treasury = terms.type == "bpa", terms.market == "us-treasury"
     # A BPA pays its reference rate alone, and its "sobretasa" is the margin that the market asks.
-    spread, margin = (np.where(own, np.nan_to_num(terms.spread), 0.0) for own in (~is_bpa, is_bpa))
+    stated = np.nan_to_num(terms.spread)
+    spread, margin = np.where(is_bpa, 0.0, stated), np.where(is_bpa, stated, 0.0)
     quoted = np.where(is_bpa, terms.ytm - terms.spread, np.nan)
     reference = first_known(terms.reference_rate, quoted, bonds.coupon - spread)
     is_known = is_bpa | ~np.isnan(terms.spread) | ~np.isnan(terms.reference_rate)
-    reference = estimated(periods, context, reference)
+    reference = with_curve_rates(periods, context, reference)
     bond, is_current = periods.bond, periods.paid_before() == 0
     rates = (reference + spread)[bond]
     # A Treasury FRN follows each week's bill auction, and never accrues less than nothing.
@@ -40,9 +41,8 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     coupon = first_known(bonds.coupon, rates[periods.starts])
     rates = np.where(is_current & ~is_treasury[bond], coupon[bond], rates)
     earned = 100 * coupon * periods.total(periods.unit * periods.elapsed)
-    accrued = np.where(
-        is_treasury | np.isnan(bonds.coupon), first_known(terms.accrued, earned), np.nan
-    )
+    has_varied = is_treasury | np.isnan(bonds.coupon)
+    accrued = np.where(has_varied, first_known(terms.accrued, earned), np.nan)
     step, power = periods.street_steps()
     simple = periods.unit * periods.ahead, np.ones(bond.size)
     step, power = np.where(is_treasury[bond], simple, (step, power))
@@ -51,10 +51,9 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     weekly = context.settlement + 1 + (_A_TUESDAY - context.settlement - 1).astype(np.int64) % 7
     due = periods.next_payment()
     reset = np.where(is_treasury, np.minimum(weekly, due), due)
-    reset = np.where(
-        terms.reset_date > context.settlement, np.minimum(terms.reset_date, end), reset
-    )
-    is_unset = (terms.issue_date > context.settlement + SLIP) & np.isnan(bonds.coupon)
+    is_stated = terms.reset_date > context.settlement
+    reset = np.where(is_stated, np.minimum(terms.reset_date, end), reset)
+    is_unset = (terms.issue_date > context.settlement + ROLL_DAYS) & np.isnan(bonds.coupon)
     reset = np.where(is_unset, terms.issue_date, reset)
     today = np.asarray(context.settlement)
     years = periods.total(periods.unit * periods.ahead * is_current).clip(0)
@@ -62,15 +61,13 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
 
     begin = np.clip(reset[bond], periods.begin, periods.end)
     whole = periods.unit * periods.share
-    unset = (
-        whole * days_between(begin, periods.end) / days_between(periods.begin, periods.end).clip(1)
-    )
+    days = days_between(periods.begin, periods.end).clip(1)
+    unset = whole * days_between(begin, periods.end) / days
     # Up to a reset that is several periods away, the current coupon holds.
     held = np.where(is_treasury[bond], 0.0, (coupon[bond] - rates) * (whole - unset))
     notional = 100 * owed
-    coupons = floating_coupons(
-        periods, flows, begin, notional, notional * (rates - spread[bond]) * unset
-    )
+    assumed = notional * (rates - spread[bond]) * unset
+    coupons = floating_coupons(periods, flows, begin, notional, assumed)
     coupons = coupons._replace(interest=coupons.interest + notional * held)
     floating = Floating(reset, years, np.where(is_known, reference, np.nan), spread, margin)
     return Resolved(flows, floating, coupons)
@@ -91,8 +88,8 @@ def floating_coupons(
     )
 
 
-def estimated(periods: Periods, context: Context, reference: Floats) -> Floats:
-    """`reference`, with the curve's simple rate for the rest of the period where it is NaN."""
+def with_curve_rates(periods: Periods, context: Context, reference: Floats) -> Floats:
+    """Fills each NaN in `reference` with the curve's simple rate for the rest of the period."""
     bonds, is_lacking = periods.bonds, np.isnan(reference)
     if not is_lacking.any():
         return reference
@@ -104,8 +101,7 @@ def estimated(periods: Periods, context: Context, reference: Floats) -> Floats:
     end = np.maximum(periods.end[first], begin + 1)
     start, stop = (context.projection(bonds.rows[is_lacking], dates) for dates in (begin, end))
     years = (periods.unit * (periods.share - periods.elapsed))[first]
-    found = reference.copy()
-    found[is_lacking] = (start / stop - 1) / np.where(
-        years > 0, years, days_between(begin, end) / 360
-    )
-    return found
+    years = np.where(years > 0, years, days_between(begin, end) / 360)
+    rates = reference.copy()
+    rates[is_lacking] = (start / stop - 1) / years
+    return rates

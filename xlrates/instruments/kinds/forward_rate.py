@@ -19,28 +19,21 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
 
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
-    start, rows, today = (
-        bonds.terms.issue_date,
-        np.arange(end.size),
-        np.full(end.size, context.settlement),
-    )
+    start, strike = bonds.terms.issue_date, bonds.terms.strike
+    rows, today = np.arange(end.size), np.full(end.size, context.settlement)
     is_fra = bonds.terms.type == "fra"
-    error = InputError("It starts after its maturity. Correct its `issue_date` or its `maturity`.")
-    context.refuse(bonds, start >= end, error)
+    context.refuse_late_starts(bonds, end)
     error = InputError("Its period has begun, and an FRA is settled on that day. Remove the row.")
     context.refuse(bonds, is_fra & (start < today), error)
     years = schedule.counted_days(start, end, bonds.basis) / np.where(bonds.basis == "3", 365, 360)
     # An FRA pays (forward - fixed) * years / (1 + forward * years) as its period begins.
-    fras = forward_legs(
-        rows, start, np.full(end.size, -100.0), 1 + bonds.terms.strike * years, end, start
-    )
+    fras = forward_legs(rows, start, np.full(end.size, -100.0), 1 + strike * years, end, start)
     # A future pays at once for each move of the forward rate from where it is today.
     begin, discount = np.maximum(start, today), context.discount(bonds)
     growth = discount(rows, begin) / discount(rows, end)
     futures = forward_legs(rows, today, -100 * growth, 1 / growth, begin, end)
     legs = Legs._make(np.where(is_fra, a, b) for a, b in zip(fras, futures, strict=True))
-    held = first_known(bonds.terms.reference_rate, bonds.terms.strike)
-    settled = 100 * (held - bonds.terms.strike) * years / (1 + held * years)
-    return on_a_notional(
-        context.settlement, end.size, legs._replace(assumed=np.where(is_fra, settled, 0.0))
-    )
+    held = first_known(bonds.terms.reference_rate, strike)
+    settled = 100 * (held - strike) * years / (1 + held * years)
+    legs = legs._replace(assumed=np.where(is_fra, settled, 0.0))
+    return on_a_notional(context.settlement, end.size, legs)

@@ -1,18 +1,18 @@
-"""Many amortizing loans with regular periods, such as mortgages. They pay as `amortizing` says."""
+"""Large books of regular amortizing loans, such as mortgages. They pay as in `amortizing`."""
 
 import numpy as np
 
 from xlrates.arrays import Bools, Dates, Ints
 from xlrates.cashflows.level_loans import LevelLoans
 from xlrates.conventions.dates import years_from
-from xlrates.conventions.schedule import SLIP
+from xlrates.conventions.schedule import ROLL_DAYS
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.instruments.context import Context
 from xlrates.instruments.coupon_cycles import cycle_of
 from xlrates.instruments.kinds.resolved import Resolved, fixed_for_life
 from xlrates.instruments.periods import are_regular, lay_out
 
-_WORTH_DEFERRING = 200_000  # payments. Fewer are listed once and kept
+_WORTH_DEFERRING = 200_000  # payments. A smaller book's are listed once, and stored
 
 
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
@@ -24,7 +24,7 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
     counts = _payments_left(bonds, context)
     is_level &= (terms.sinking_schedule == "") & (terms.coupon_schedule == "") & (counts > 1)
     # A first coupon that is printed just before settlement may be due just after it.
-    is_level &= ~(terms.first_coupon + SLIP > context.settlement)
+    is_level &= ~(terms.first_coupon + ROLL_DAYS > context.settlement)
     is_level &= are_regular(bonds, context.settlement)
     return np.asarray(is_level & (counts[is_level].sum() > _WORTH_DEFERRING))
 

@@ -14,7 +14,7 @@ from xlrates.errors import InputError
 from xlrates.instruments.context import Context
 from xlrates.messages import Message
 
-_HIGHEST_REAL_PRICE = 150.0  # that needs no second sign of being real
+_HIGHEST_REAL_PRICE = 150.0  # a higher price includes the index, unless something shows otherwise
 
 
 class Quotes(NamedTuple):
@@ -28,7 +28,7 @@ class Quotes(NamedTuple):
 
 
 def indexed(bonds: Bonds, context: Context, quotes: Quotes) -> tuple[Floats, Quotes]:
-    """Each bond's ratio, which is 1 unless it is linked, and its quotes in real terms."""
+    """Returns each bond's index ratio, which is 1 unless it is linked, and its real quotes."""
     terms, (clean, dirty, worth, at_yield, accrued) = bonds.terms, quotes
     if not (is_linked := terms.type == "linked").any():
         return np.ones(clean.size), quotes
@@ -60,7 +60,7 @@ def indexed(bonds: Bonds, context: Context, quotes: Quotes) -> tuple[Floats, Quo
         "Index-linked bonds with a market value and no `index_ratio` are taken as at par in real "
         "terms."
     )
-    context.remark(bonds, is_guessed, "index_ratio_assumed", "warning", text)
+    context.report(bonds, is_guessed, "index_ratio_assumed", "warning", text)
     ratio = np.where(is_linked, np.where(is_guessed, worth / (100 + accrued), ratio), 1.0)
     error = InputError(
         "It is index-linked. Give its `index_ratio`, which for a Udibono is the UDI, or 1 if its "

@@ -8,7 +8,6 @@ from xlrates.arrays import Bools, Dates, Floats, is_among
 from xlrates.cashflows.irregular import single_payments
 from xlrates.conventions import schedule
 from xlrates.data.tables.holdings.table import MONEY_MARKET, Bonds
-from xlrates.errors import InputError
 from xlrates.instruments.context import Context
 from xlrates.instruments.kinds.resolved import Resolved, fixed_for_life
 
@@ -20,8 +19,7 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     today = np.full(end.size, context.settlement)
     start = bonds.terms.issue_date
-    error = InputError("It starts after its maturity. Correct its `issue_date` or its `maturity`.")
-    context.refuse(bonds, start >= end, error)
+    context.refuse_late_starts(bonds, end)
     year = np.where(bonds.basis == "3", 365, 360)
 
     def years(first: Dates, last: Dates) -> Floats:

@@ -2,7 +2,7 @@
 
 from xlrates.arrays import Bools, Dates
 from xlrates.cashflows.flows import RegularFlows
-from xlrates.cashflows.regular import CashFlows, cash_flows
+from xlrates.cashflows.regular import CashFlows, regular_flows
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.instruments.context import Context
 from xlrates.instruments.kinds.resolved import Resolved, fixed_for_life
@@ -20,7 +20,5 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
 
 
 def closed_form(bonds: Bonds, context: Context, end: Dates) -> CashFlows:
-    redemption = first_known(bonds.terms.redemption, 100.0)
-    return cash_flows(
-        context.settlement, end, bonds.coupon, redemption, bonds.frequency, bonds.basis
-    )
+    terms = bonds.coupon, first_known(bonds.terms.redemption, 100.0), bonds.frequency, bonds.basis
+    return regular_flows(context.settlement, end, *terms)

@@ -45,9 +45,9 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
         "Pools prepay at a constant speed whatever rates do, so their negative convexity is "
         "missing and large moves lose more than is shown."
     )
-    context.remark(bonds, np.full(end.size, True), "constant_prepayment", "warning", text)
+    context.report(bonds, np.full(end.size, True), "constant_prepayment", "warning", text)
     text = Message("Pools with a publisher's duration prepay at the speed that gives it.")
-    context.remark(bonds, has_duration, "prepayment_from_duration", "note", text)
+    context.report(bonds, has_duration, "prepayment_from_duration", "note", text)
     return fixed_for_life(months.flows(speeds.clip(0, _FASTEST)))
 
 
@@ -62,9 +62,8 @@ class _Months:
         last = np.where(is_tba, months_later(bonds.maturity, _USUAL_MONTHS), bonds.maturity)
         # A maturity on the day of payment is that of the last payment, and not of the last month.
         first_day = last.astype("datetime64[M]").astype("datetime64[D]")
-        last = np.where(
-            (days_between(first_day, last) == delay) & (first_day > today), first_day, last
-        )
+        is_payment_day = (days_between(first_day, last) == delay) & (first_day > today)
+        last = np.where(is_payment_day, first_day, last)
         self._count = months_between(today, last) + 1
         self._count -= months_later(last, 1 - self._count) <= today
         self.pool, self.place, self._starts = runs(self._count)
@@ -72,45 +71,38 @@ class _Months:
         self._dates, opened = ends + delay[self.pool], months_later(last, -self._count)
         self._gone = schedule.counted_days(opened, today, np.asarray("0")).clip(0, 30)
         self._first_days = (30 - self._gone + delay).clip(1)
-        by_issue = np.where(
-            np.isnat(terms.issue_date), np.nan, months_between(terms.issue_date, opened).clip(0)
-        )
-        self.age = first_known(
-            terms.age, by_issue, np.where(self._count >= _USUAL_MONTHS, 0.0, np.nan)
-        )
+        since_issue = months_between(terms.issue_date, opened).clip(0)
+        by_issue = np.where(np.isnat(terms.issue_date), np.nan, since_issue)
+        if_new = np.where(self._count >= _USUAL_MONTHS, 0.0, np.nan)
+        self.age = first_known(terms.age, by_issue, if_new)
 
     def flows(self, speeds: Floats) -> IrregularFlows:
-        """`speeds` are yearly rates of prepayment, for each entry."""
+        """Returns the payments, given a yearly prepayment rate (CPR) for each entry."""
         bonds, pool, count = self._bonds, self.pool, self._count[self.pool]
-        growth = np.log1p(first_known(bonds.terms.gross_coupon, bonds.coupon) / 12).clip(1e-100)[
-            pool
-        ]
+        gross_coupon = first_known(bonds.terms.gross_coupon, bonds.coupon)
+        growth = np.log1p(gross_coupon / 12).clip(1e-100)[pool]
         scheduled = np.expm1(-growth * (count - self.place)) / np.expm1(-growth * count)
         logs = np.log1p(-speeds) / 12
         passed = np.cumsum(logs) - logs
         owed = 100 * scheduled * np.exp(passed - passed[self._starts][pool])
         principal = owed - np.append(owed[1:], 0) * (self.place + 1 < count)
         days = np.where(self.place == 0, self._first_days[pool], 30)
-        columns = (
-            self._dates,
-            owed * bonds.coupon[pool] / 12,
-            principal,
-            np.full(pool.size, 0.5),
-            days / 180,
-        )
-        return IrregularFlows(
-            self._today, pool, self._starts, *columns, bonds.coupon * self._gone / 3.6
-        )
+        interest, accrued = owed * bonds.coupon[pool] / 12, bonds.coupon * self._gone / 3.6
+        columns = self._dates, interest, principal, np.full(pool.size, 0.5), days / 180
+        return IrregularFlows(self._today, pool, self._starts, *columns, accrued)
 
 
 def _days_of_delay(stated: Floats) -> Ints:
-    """From the end of a month to its payment. The market also counts it from the month's start."""
+    """Returns the days from a month's end to its payment, even if stated from the month's start."""
     days = np.nan_to_num(stated).astype(np.int64)
     return np.select([np.isin(days, _STATED_DELAYS), days >= 30], [days - 31, days - 30], days)
 
 
 def _implied_speeds(bonds: Bonds, context: Context) -> Floats:
-    """By bisection, since a faster pool is a shorter one. 0 where even that is too short."""
+    """Returns the prepayment speed that gives the publisher's duration.
+
+    A faster pool is a shorter one, so bisection finds it. It is 0 where even that is too short.
+    """
     months, terms = _Months(bonds, context), bonds.terms
     by_value = 100 * terms.market_value / np.where(bonds.face == 0, np.nan, bonds.face)
     clean = first_known(bonds.price, np.where(np.abs(by_value - 100) < 60, by_value, np.nan), 100.0)

@@ -12,14 +12,9 @@ from xlrates.conventions.swap_periods import MARKETS, SwapPeriods
 from xlrates.data.tables.holdings.table import OPTIONS, Bonds
 from xlrates.errors import InputError
 from xlrates.instruments.context import Context
+from xlrates.instruments.kinds import swap_legs
 from xlrates.instruments.kinds.resolved import Resolved, on_a_notional
-from xlrates.instruments.kinds.swap_legs import (
-    accrual_years,
-    floating_leg,
-    notionals,
-    periods_of,
-    with_floating_frequency,
-)
+from xlrates.instruments.kinds.swap_legs import accrual_years, notionals, periods_of
 from xlrates.messages import Message
 
 
@@ -29,21 +24,21 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     parts, is_swaption = [], np.char.endswith(bonds.terms.type, "swaption")
-    for rows, lay_out in ((~is_swaption, _caplets), (is_swaption, _swaptions)):
-        if (own := np.flatnonzero(rows)).size:
-            parts.append((own, lay_out(bonds.take(own), context)))
+    for is_kind, lay_out in ((~is_swaption, _caplets), (is_swaption, _swaptions)):
+        if (rows := np.flatnonzero(is_kind)).size:
+            parts.append((rows, lay_out(bonds.take(rows), context)))
     options = joined_optionlets(parts)
     text = Message(
         "Options keep their volatility in every scenario, so its own risk is not counted."
     )
-    context.remark(bonds, np.full(end.size, True), "volatility_risk_left_out", "note", text)
+    context.report(bonds, np.full(end.size, True), "volatility_risk_left_out", "note", text)
     legs = options.equivalent_legs(context.discount(bonds))
     return on_a_notional(context.settlement, end.size, legs)._replace(options=options)
 
 
 def _caplets(bonds: Bonds, context: Context) -> Optionlets:
     """A cap that gives no start covers the period under way, as a swap does."""
-    bonds, terms = with_floating_frequency(bonds), bonds.terms
+    bonds, terms = swap_legs.with_floating_frequency(bonds), bonds.terms
     periods = periods_of(bonds, context)
     row, owed = periods.swap, notionals(bonds, context, periods, periods)
     annuity = 100 * owed * accrual_years(bonds, periods, periods.begin, periods.end, 1)
@@ -51,17 +46,14 @@ def _caplets(bonds: Bonds, context: Context) -> Optionlets:
     legs = legs._replace(interest=legs.interest - annuity * terms.strike[row])
     begin, end = (years_from(context.settlement, dates) for dates in (periods.begin, periods.end))
     # An overnight rate goes on moving through its period (Lyashenko and Mercurio, 2019).
-    is_overnight = is_among(
-        terms.market, [n for n, market in MARKETS.items() if market.is_overnight]
-    )
-    within = (end.clip(0) - begin.clip(0)) ** 3 / (
-        3 * (days_between(periods.begin, periods.end) / DAYS_PER_YEAR) ** 2
-    )
+    overnight = [name for name, market in MARKETS.items() if market.is_overnight]
+    is_overnight = is_among(terms.market, overnight)
+    length = days_between(periods.begin, periods.end) / DAYS_PER_YEAR
+    within = (end.clip(0) - begin.clip(0)) ** 3 / (3 * length**2)
     years = (begin.clip(0) + within * is_overnight[row]) * (legs.notional != 0)
     sign = np.where(terms.type == "cap", 1.0, -1.0)[row]
-    return Optionlets(
-        legs, annuity, terms.volatility[row] * np.sqrt(years), sign, np.full(row.size, True)
-    )
+    deviation = terms.volatility[row] * np.sqrt(years)
+    return Optionlets(legs, annuity, deviation, sign, np.full(row.size, True))
 
 
 def _swaptions(bonds: Bonds, context: Context) -> Optionlets:
@@ -69,39 +61,31 @@ def _swaptions(bonds: Bonds, context: Context) -> Optionlets:
     error = InputError("It has expired. Remove the row, or give the swap that it has become.")
     context.refuse(bonds, terms.expiry < context.settlement, error)
     for name, market in MARKETS.items():
-        if (own := terms.market == name).any():
-            start[own] = calendars.rolled(
-                start[own], market.calendar, "following", market.start_lag
+        if (rows := terms.market == name).any():
+            start[rows] = calendars.rolled(
+                start[rows], market.calendar, "following", market.start_lag
             )
     # An earlier issue_date is the day of the trade.
-    bonds = bonds.with_terms(
-        issue_date=np.where(terms.issue_date >= terms.expiry, terms.issue_date, start)
-    )
-    other = with_floating_frequency(bonds)
+    start = np.where(terms.issue_date >= terms.expiry, terms.issue_date, start)
+    bonds = bonds.with_terms(issue_date=start)
+    other = swap_legs.with_floating_frequency(bonds)
     fixed, floating = periods_of(bonds, context), periods_of(other, context)
     owed = notionals(bonds, context, fixed, fixed)
     annuity = 100 * owed * accrual_years(bonds, fixed, fixed.begin, fixed.end, 0)
     paid = fixed_legs(fixed.swap, fixed.paid, interest=-annuity * terms.strike[fixed.swap])
-    received, rows = (
-        _received(other, context, floating, notionals(bonds, context, fixed, floating)),
-        np.arange(start.size),
-    )
-    legs = joined_legs([(rows, paid), (rows, received)])
+    received = _received(other, context, floating, notionals(bonds, context, fixed, floating))
+    every = np.arange(start.size)
+    legs = joined_legs([(every, paid), (every, received)])
     order = np.argsort(legs.row, kind="stable")
-    legs, annuity = (
-        Legs._make(column[order] for column in legs),
-        np.append(annuity, 0 * received.interest)[order],
-    )
+    legs = Legs._make(column[order] for column in legs)
+    annuity = np.append(annuity, 0 * received.interest)[order]
     deviation = terms.volatility * np.sqrt(years_from(context.settlement, terms.expiry))
     sign = np.where(terms.type == "payer swaption", 1.0, -1.0)
-    return Optionlets(
-        legs, annuity, deviation[legs.row], sign[legs.row], np.diff(legs.row, prepend=-1) > 0
-    )
+    is_first = np.diff(legs.row, prepend=-1) > 0
+    return Optionlets(legs, annuity, deviation[legs.row], sign[legs.row], is_first)
 
 
 def _received(bonds: Bonds, context: Context, periods: SwapPeriods, owed: Floats) -> Legs:
-    """The floating coupons alone."""
-    legs = floating_leg(bonds, context, periods, np.nan_to_num(bonds.terms.spread), owed).scaled(
-        -1.0
-    )
+    """Returns the floating coupons alone, without the notional."""
+    legs = swap_legs.received_floating_leg(bonds, context, periods, owed)
     return legs._replace(principal=0 * legs.principal, accrued=0 * legs.accrued)

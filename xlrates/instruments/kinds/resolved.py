@@ -1,4 +1,4 @@
-"""What a kind of instrument makes of its rows."""
+"""The payments into which each kind of instrument resolves its rows."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,11 +16,11 @@ from xlrates.data.tables.holdings.table import NO_DATE
 class Floating(NamedTuple):
     """An element per row. Where the coupon is fixed, these are NaT, NaN, NaN, 0 and 0."""
 
-    reset: Dates  # from which its coupons follow market rates
-    reset_years: Floats  # to that date, as its yield counts them
-    reference: Floats  # today's rate that they follow
-    spread: Floats  # that they pay over that rate
-    margin: Floats  # that the market asks over a curve, where the table gives it
+    reset: Dates  # the day from which its coupons follow market rates
+    reset_years: Floats  # the years to that day, as its yield counts them
+    reference: Floats  # today's level of the rate that they follow
+    spread: Floats  # what they pay over that rate
+    margin: Floats  # what the market asks over a curve, where the table gives it
 
 
 class Resolved(NamedTuple):
@@ -30,7 +30,7 @@ class Resolved(NamedTuple):
     floating: Floating
     coupons: Legs = NO_LEGS  # takes today's rate out of those coupons, and puts the curve's in
     legs: Legs = NO_LEGS  # what it pays beside them, such as the floating leg of a swap
-    options: Optionlets = NO_OPTIONLETS  # for which `legs` stand in, where there is no pricer
+    options: Optionlets = NO_OPTIONLETS  # `legs` stand in for these where no pricer values them
 
     def take(self, chosen: Ints) -> "Resolved":
         floating = Floating._make(column[chosen] for column in self.floating)
@@ -38,34 +38,34 @@ class Resolved(NamedTuple):
         return Resolved(self.flows.take(chosen), floating, *legs, self.options.take(chosen))
 
     def replaced(self, rows: Ints, others: "Resolved") -> "Resolved":
-        """With the flows and the coupons of `others` in the ascending `rows`."""
-        kept = np.delete(np.arange(self.floating.reset.size), rows)
-        coupons = joined_legs([(kept, self.coupons.take(kept)), (rows, others.coupons)])
+        """Takes the flows and the coupons of the ascending `rows` from `others`."""
+        unchanged = np.delete(np.arange(self.floating.reset.size), rows)
+        coupons = joined_legs([(unchanged, self.coupons.take(unchanged)), (rows, others.coupons)])
         return self._replace(flows=replaced(self.flows, rows, others.flows), coupons=coupons)
 
 
 def fixed_for_life(flows: Flows, legs: Legs = NO_LEGS) -> Resolved:
-    none = np.zeros(flows.accrued.size)
-    unknown = none + np.nan
-    floating = Floating(np.full(none.size, NO_DATE), unknown, unknown, none, none)
+    zeros = np.zeros(flows.accrued.size)
+    unknown = zeros + np.nan
+    floating = Floating(np.full(zeros.size, NO_DATE), unknown, unknown, zeros, zeros)
     return Resolved(flows, floating, NO_LEGS, legs)
 
 
 def on_a_notional(today: np.datetime64, count: int, legs: Legs) -> Resolved:
-    """A contract has no bond in it. Its flows are 100 of cash, which its legs take back."""
-    rows, now, none = np.arange(count), np.full(count, today), np.zeros(count)
+    """Resolves contracts, which hold no bond. Their flows are 100 of cash, less 100 in the legs."""
+    rows, now, zeros = np.arange(count), np.full(count, today), np.zeros(count)
     taken_back = fixed_legs(rows, now, principal=-100.0)
     both = joined_legs([(rows, legs), (rows, taken_back)])
-    return fixed_for_life(single_payments(today, now, none + 100, none), both)
+    return fixed_for_life(single_payments(today, now, zeros + 100, zeros), both)
 
 
 def merged(parts: Sequence[tuple[Ints, Resolved]]) -> Resolved:
-    order = np.argsort(np.concatenate([own for own, _ in parts]))
+    order = np.argsort(np.concatenate([rows for rows, _ in parts]))
     columns = zip(*(resolved.floating for _, resolved in parts), strict=True)
     return Resolved(
-        mixed([(own, resolved.flows) for own, resolved in parts]),
+        mixed([(rows, resolved.flows) for rows, resolved in parts]),
         Floating._make(np.concatenate(column)[order] for column in columns),
-        joined_legs([(own, resolved.coupons) for own, resolved in parts]),
-        joined_legs([(own, resolved.legs) for own, resolved in parts]),
-        joined_optionlets([(own, resolved.options) for own, resolved in parts]),
+        joined_legs([(rows, resolved.coupons) for rows, resolved in parts]),
+        joined_legs([(rows, resolved.legs) for rows, resolved in parts]),
+        joined_optionlets([(rows, resolved.options) for rows, resolved in parts]),
     )

@@ -9,15 +9,9 @@ import numpy as np
 from xlrates.arrays import Bools, Dates
 from xlrates.data.tables.holdings.table import Bonds
 from xlrates.instruments.context import Context
+from xlrates.instruments.kinds import swap_legs
 from xlrates.instruments.kinds.resolved import Resolved, fixed_for_life
-from xlrates.instruments.kinds.swap_legs import (
-    fixed_leg,
-    floating_leg,
-    is_observed_early,
-    notionals,
-    periods_of,
-    with_floating_frequency,
-)
+from xlrates.instruments.kinds.swap_legs import fixed_leg, floating_leg, notionals, periods_of
 from xlrates.messages import Message
 
 
@@ -27,13 +21,13 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     fixed = floating = periods_of(bonds, context)
-    other = with_floating_frequency(bonds)
-    pays_apart = (other.frequency != bonds.frequency) | is_observed_early(bonds)
+    other = swap_legs.with_floating_frequency(bonds)
+    pays_apart = (other.frequency != bonds.frequency) | swap_legs.is_observed_early(bonds)
     if pays_apart.any():
         floating = periods_of(other, context)
     # Where the legs pay together, the spread is netted from the fixed rate, as the market does.
     spread = np.nan_to_num(bonds.terms.spread)
-    _remark_on(bonds, context)
+    _report_assumptions(bonds, context)
     owed = notionals(bonds, context, fixed, fixed), notionals(bonds, context, fixed, floating)
     return fixed_for_life(
         fixed_leg(bonds, context, fixed, spread * ~pays_apart, owed[0]),
@@ -41,14 +35,14 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     )
 
 
-def _remark_on(bonds: Bonds, context: Context) -> None:
+def _report_assumptions(bonds: Bonds, context: Context) -> None:
     terms = bonds.terms
     text = Message(
         "Swaps whose `side` is neither pay nor receive are taken to receive the fixed rate if "
         "long, and to pay it if short."
     )
-    context.remark(bonds, terms.side == "", "swap_side_assumed", "warning", text)
+    context.report(bonds, terms.side == "", "swap_side_assumed", "warning", text)
     text = Message(
         "Swaps with no `market` pay on their own frequency and basis, with no holidays and no lag."
     )
-    context.remark(bonds, terms.market == "", "swap_conventions_assumed", "note", text)
+    context.report(bonds, terms.market == "", "swap_conventions_assumed", "note", text)

@@ -8,7 +8,12 @@ from xlrates.conventions.swap_periods import SwapPeriods
 from xlrates.data.tables.holdings.table import Bonds
 from xlrates.instruments.context import Context
 from xlrates.instruments.kinds.resolved import Resolved, on_a_notional
-from xlrates.instruments.kinds.swap_legs import fixed_leg, floating_leg, notionals, periods_of
+from xlrates.instruments.kinds.swap_legs import (
+    fixed_leg,
+    notionals,
+    periods_of,
+    received_floating_leg,
+)
 
 
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
@@ -17,19 +22,14 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     parts, is_fixed = [], ~np.isnan(bonds.coupon)
-    for own, lay_out in (
-        (np.flatnonzero(is_fixed), _fixed),
-        (np.flatnonzero(~is_fixed), _floating),
-    ):
-        if own.size:
-            some = bonds.take(own)
+    for is_kind, lay_out in ((is_fixed, _fixed), (~is_fixed, received_floating_leg)):
+        if (rows := np.flatnonzero(is_kind)).size:
+            some = bonds.take(rows)
             periods = periods_of(some, context)
             legs = lay_out(some, context, periods, notionals(some, context, periods, periods))
             later = np.flatnonzero(some.terms.issue_date > context.settlement)
-            parts += [
-                (own, legs),
-                (own, fixed_legs(later, periods.begin[periods.starts][later], principal=-100.0)),
-            ]
+            outlays = fixed_legs(later, periods.begin[periods.starts][later], principal=-100.0)
+            parts += [(rows, legs), (rows, outlays)]
     return on_a_notional(context.settlement, end.size, joined_legs(parts))
 
 
@@ -39,9 +39,3 @@ def _fixed(bonds: Bonds, context: Context, periods: SwapPeriods, owed: Floats) -
     accrued[periods.starts] = flows.accrued
     legs = fixed_legs(periods.swap, flows.dates, interest=flows.interest, principal=flows.principal)
     return legs._replace(accrued=accrued)
-
-
-def _floating(bonds: Bonds, context: Context, periods: SwapPeriods, owed: Floats) -> Legs:
-    return floating_leg(bonds, context, periods, np.nan_to_num(bonds.terms.spread), owed).scaled(
-        -1.0
-    )

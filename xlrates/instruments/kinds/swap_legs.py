@@ -10,12 +10,13 @@ from xlrates.cashflows.legs import Legs
 from xlrates.cashflows.regular import matured_error
 from xlrates.conventions import calendars, schedule
 from xlrates.conventions.dates import DAYS_PER_YEAR
-from xlrates.conventions.schedule import SLIP, days_between
+from xlrates.conventions.schedule import ROLL_DAYS, days_between
 from xlrates.conventions.swap_periods import MARKETS, SwapPeriods, swap_periods
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError
 from xlrates.instruments import traits
 from xlrates.instruments.context import Context
+from xlrates.instruments.coupon_cycles import period_days
 from xlrates.instruments.schedules import day_keys, level_balances, stepped_coupons, sunk_balances
 from xlrates.messages import Message
 
@@ -27,9 +28,8 @@ def with_floating_frequency(bonds: Bonds) -> Bonds:
     for name, market in MARKETS.items():
         if market.floating_frequency:
             usual[bonds.terms.market == name] = market.floating_frequency
-    return with_frequency(
-        bonds, first_known(bonds.terms.floating_frequency, usual.astype(np.float64))
-    )
+    frequency = first_known(bonds.terms.floating_frequency, usual.astype(np.float64))
+    return with_frequency(bonds, frequency)
 
 
 def with_frequency(bonds: Bonds, frequency: Floats) -> Bonds:
@@ -55,9 +55,8 @@ def notionals(
     is_over = schedule_of.end <= today
     counts = np.bincount(swap, ~is_over).clip(1)
     done = np.arange(swap.size) - schedule_of.starts[swap] - np.bincount(swap, is_over)[swap]
-    growth = np.nan_to_num(bonds.coupon) * (
-        schedule_of.whole_days[schedule_of.starts] / DAYS_PER_YEAR
-    )
+    years = schedule_of.whole_days[schedule_of.starts] / DAYS_PER_YEAR
+    growth = np.nan_to_num(bonds.coupon) * years
     owed = level_balances(bonds, swap, done, counts, np.log1p(growth))
     owed = sunk_balances(bonds, context, swap, schedule_of.end, owed)
     return owed[day_keys(swap, schedule_of.end).searchsorted(day_keys(periods.swap, periods.end))]
@@ -70,9 +69,8 @@ def fixed_leg(
     rate, spread = stepped_coupons(bonds, swap, periods.begin), spreads[swap]
 
     def interest(until: Dates) -> Floats:
-        fixed, floating = (
-            accrual_years(bonds, periods, periods.begin, until, leg) for leg in (0, 1)
-        )
+        fixed = accrual_years(bonds, periods, periods.begin, until, 0)
+        floating = accrual_years(bonds, periods, periods.begin, until, 1)
         return 100 * owed * (rate * fixed - spread * floating)
 
     principal = 100 * _repaid(swap, owed)
@@ -88,12 +86,12 @@ def fixed_leg(
 def floating_leg(
     bonds: Bonds, context: Context, periods: SwapPeriods, spreads: Floats, owed: Floats
 ) -> Legs:
-    """Owed, with its notional as that falls."""
+    """Returns the floating leg as its payer sees it, with the notional as it is repaid."""
     today, swap, starts = np.asarray(context.settlement), periods.swap, periods.starts
     is_term, (seen, known) = _is_term(bonds, context, periods), _observed(bonds, periods)
     has_begun = seen.begin <= today
     # A term rate is published a business day before its period.
-    has_begun[starts] |= is_term & (periods.begin[starts] <= today + SLIP)
+    has_begun[starts] |= is_term & (periods.begin[starts] <= today + ROLL_DAYS)
     is_set = (has_begun & is_term[swap]) | (known <= today)
     now = np.clip(today, seen.begin, seen.end)
     gone = accrual_years(bonds, periods, seen.begin, now, 1)
@@ -102,9 +100,8 @@ def floating_leg(
     held = first_known(bonds.terms.reference_rate, bonds.coupon, 0.0)[swap]
     earned = gone
     if seen is not periods:
-        earned = accrual_years(
-            bonds, periods, periods.begin, np.clip(today, periods.begin, periods.end), 1
-        )
+        until = np.clip(today, periods.begin, periods.end)
+        earned = accrual_years(bonds, periods, periods.begin, until, 1)
     notional = np.where(is_set, 0.0, -100 * owed)
     growth = 1 + rates * gone
     # A payment lag delays the floater as it does the fixed leg.
@@ -125,6 +122,14 @@ def floating_leg(
     )
 
 
+def received_floating_leg(
+    bonds: Bonds, context: Context, periods: SwapPeriods, owed: Floats
+) -> Legs:
+    """Returns the floating leg with the row's own spread, as its receiver sees it."""
+    spreads = np.nan_to_num(bonds.terms.spread)
+    return floating_leg(bonds, context, periods, spreads, owed).scaled(-1.0)
+
+
 def _repaid(swap: Ints, owed: Floats) -> Floats:
     return np.asarray(owed - np.append(owed[1:] * (swap[1:] == swap[:-1]), 0))
 
@@ -139,14 +144,13 @@ def _observed(bonds: Bonds, periods: SwapPeriods) -> tuple[SwapPeriods, Dates]:
         return periods, periods.end
     terms, dates = bonds.terms, np.array([periods.begin, periods.end, periods.end])
     back, locked = (np.nan_to_num(days).astype(int) for days in (terms.lookback, terms.lockout))
-    for market, days, more in set(
-        zip(terms.market.tolist(), back.tolist(), locked.tolist(), strict=True)
-    ):
-        own = ((terms.market == market) & (back == days) & (locked == more))[periods.swap]
+    conventions = zip(terms.market.tolist(), back.tolist(), locked.tolist(), strict=True)
+    for market, days, more in set(conventions):
+        rows = ((terms.market == market) & (back == days) & (locked == more))[periods.swap]
         calendar = MARKETS[market].calendar if market else calendars.SOFR
         for column, count in zip(dates, (days, days, days + more), strict=True):
             if count:
-                column[own] = calendars.rolled(column[own], calendar, "following", -count)
+                column[rows] = calendars.rolled(column[rows], calendar, "following", -count)
     # Each rate still earns for the days of the period itself, so its length does not change.
     shift = (days_between(dates[0], periods.begin) + days_between(dates[1], periods.end)) // 2
     return periods._replace(begin=periods.begin - shift, end=periods.end - shift), dates[2]
@@ -163,10 +167,10 @@ def _current_rates(
     context.refuse(
         bonds,
         is_unclear,
-        lambda at: InputError(
+        lambda row: InputError(
             "Its period that ended on {date} is not yet paid, and `reference_rate` is the rate of "
             "the next one. Give the finished period's rate in a column `previous_rate`.",
-            date=str(periods.end[periods.starts[at]]),
+            date=str(periods.end[periods.starts[row]]),
         ),
     )
     given = np.where(is_over, terms.previous_rate[swap], np.nan)
@@ -175,51 +179,48 @@ def _current_rates(
         "Swaps with no `reference_rate` accrue their current floating coupon at today's short "
         "rate, which changes their value but hardly their risk."
     )
-    context.remark(
-        bonds,
-        np.bincount(swap, np.isnan(rates) & has_accrued) > 0,
-        "fixing_assumed",
-        "warning",
-        text,
-    )
+    is_assumed = np.bincount(swap, np.isnan(rates) & has_accrued) > 0
+    context.report(bonds, is_assumed, "fixing_assumed", "warning", text)
     if context.projection is None:
         return first_known(rates, bonds.coupon[swap], 0.0)
-    at = np.flatnonzero(np.isnan(rates))
-    has_term = (is_set & (left > 0))[at]
-    begin = np.where(has_term, np.maximum(periods.begin[at], today), today)
-    end = np.where(has_term, periods.end[at], today + 1)
-    start, stop = (context.projection(bonds.rows[swap[at]], dates) for dates in (begin, end))
-    rates[at] = (start / stop - 1) / np.where(has_term, left[at], 1 / 360)
+    unknown = np.flatnonzero(np.isnan(rates))
+    has_term = (is_set & (left > 0))[unknown]
+    begin = np.where(has_term, np.maximum(periods.begin[unknown], today), today)
+    end = np.where(has_term, periods.end[unknown], today + 1)
+    start, stop = (context.projection(bonds.rows[swap[unknown]], dates) for dates in (begin, end))
+    rates[unknown] = (start / stop - 1) / np.where(has_term, left[unknown], 1 / 360)
     return rates
 
 
 def periods_of(bonds: Bonds, context: Context) -> SwapPeriods:
     terms, today = bonds.terms, context.settlement
-    error = InputError("It starts after its maturity. Correct its `issue_date` or its `maturity`.")
-    context.refuse(bonds, terms.issue_date >= bonds.maturity, error)
-    days = np.where(bonds.basis == "bono-m", terms.period_days, 0)
-    days = np.where((bonds.basis == "bono-m") & (days == 0), schedule.BONO_M_DAYS, days)
-    months = 12 // bonds.frequency
+    context.refuse_late_starts(bonds, bonds.maturity)
+    months, days = 12 // bonds.frequency, period_days(bonds)
     periods = swap_periods(terms.issue_date, bonds.maturity, months, days, terms.market, today)
     is_over = np.bincount(periods.swap, minlength=days.size) == 0
-    context.refuse(bonds, is_over, lambda at: matured_error(today, bonds.maturity[at]))
+    context.refuse(bonds, is_over, lambda row: matured_error(today, bonds.maturity[row]))
     return periods
 
 
 def accrual_years(bonds: Bonds, periods: SwapPeriods, start: Dates, end: Dates, leg: int) -> Floats:
-    """On the day count of the fixed leg, 0, or of the floating leg, 1."""
+    """Returns the years from `start` to `end` on a leg's day count: 0 is fixed, and 1 floating."""
     basis = np.where((bonds.terms.market != "") & bool(leg), "2", bonds.basis)[periods.swap]
     year = np.where(basis == "1", periods.whole_days * bonds.frequency[periods.swap], 360)
     return np.asarray(schedule.counted_days(start, end, basis) / np.where(basis == "3", 365, year))
 
 
 def _is_term(bonds: Bonds, context: Context, periods: SwapPeriods) -> Bools:
-    """With no market, a reset_date shows a rate that is set for each period, and not each day."""
+    """Whether each swap's rate is set for a whole period, and not each day.
+
+    A swap with no market shows that by having a `reset_date`.
+    """
     terms = bonds.terms
-    is_due = terms.reset_date > context.settlement + SLIP
+    is_due = terms.reset_date > context.settlement + ROLL_DAYS
     for dates in (np.where(is_due, terms.reset_date, np.datetime64("NaT")), terms.coupon_date):
-        own = dates[periods.swap]
-        is_near = [np.abs(days_between(own, each)) <= SLIP for each in (periods.begin, periods.end)]
+        stated = dates[periods.swap]
+        is_near = [
+            np.abs(days_between(stated, each)) <= ROLL_DAYS for each in (periods.begin, periods.end)
+        ]
         fits = np.bincount(periods.swap, is_near[0] | is_near[1]) > 0
         error = InputError(
             "Its next reset or coupon is not a date of its legs. Check its `frequency`, give its "

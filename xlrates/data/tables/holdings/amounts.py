@@ -62,11 +62,11 @@ def read_amounts(table: Columns, types: Types, directions: Texts, coupon: Floats
     face = first_known(face, np.where(types.are("cash"), value, np.nan))
     face = face * first_known(table.positive("factor"), 1.0) if field != "current_face" else face
     if field == "face" and "current_face" in table:
-        # Beside a number of titles it is, like the face, that of one.
+        # Beside a number of titles, the current face is that of one title, as the face is.
         owed = scaled(table, "current_face", "faces_in")
         face = first_known(owed * np.where(is_counted, count, 1), face)
     if field:
-        table.blame(field, np.isnan(face), number_error)
+        table.refuse_cells(field, np.isnan(face), number_error)
     table.refuse(np.isnan(face), Message("It gives no face for one title. Add a column `face`."))
     face, signed = _signed(table, face, np.where(types.are_derivatives, np.nan, value), directions)
     return Amounts(face, title, first_known(signed, value), False, reading)
@@ -86,13 +86,13 @@ def accrued_amounts(table: Columns, coupon: Floats, price: Floats | float = 100.
 
 
 def _counted(table: Columns, types: Types, face: Floats, count: Floats, title: Floats) -> Floats:
+    """Returns each position's signed face: its number of titles times the face of one."""
     is_cash = types.are("cash")
     is_lacking = np.isnan(count) & ~is_cash & ~_is_notional(table, types, face, count)
-    table.blame("quantity", is_lacking, number_error)
+    table.refuse_cells("quantity", is_lacking, number_error)
     sign = np.where((face < 0) | (count < 0), -1, 1)
-    return first_known(
-        sign * np.abs(count) * title, np.where(is_cash, first_known(face, count), np.nan)
-    )
+    cash = np.where(is_cash, first_known(face, count), np.nan)
+    return first_known(sign * np.abs(count) * title, cash)
 
 
 def _is_notional(table: Columns, types: Types, face: Floats, count: Floats) -> Bools:
@@ -114,6 +114,7 @@ def _given_scale(table: Columns, key: str) -> float | None:
 
 
 def _stated_scales(table: Columns, face_field: str) -> frozenset[str]:
+    """Names the scales that an option or a header has given, so that they are not inferred."""
     labels = {"faces_in": table.label(face_field), "values_in": table.label("market_value")}
     is_given = _given_scale(table, "amounts_in") and face_field != "quantity"
     return frozenset(
@@ -124,19 +125,18 @@ def _stated_scales(table: Columns, face_field: str) -> frozenset[str]:
 
 
 def scaled(table: Columns, field: str, option: str = "amounts_in") -> Floats:
-    """A column of money, in units however its header or its own `option` counts it."""
+    """Returns a column of money in units, applying any scale that its header or `option` gives."""
     values = table.numbers(field, is_amount=True)
     if field not in table:
         return values
-    table.blame(field, is_percent := table.scanned(field).is_percent, number_error)
+    table.refuse_cells(field, is_percent := table.scanned(field).is_percent, number_error)
     values[is_percent] = np.nan
     if given := _given_scale(table, option) or _given_scale(table, "amounts_in"):
         return values * given
     if (scale := stated_scale(table.label(field))) != 1:
-        text = Message(
-            "{name} is multiplied by {scale:,.0f}.", name=quote(table.label(field)), scale=scale
-        )
-        table.remark("amount_scale", "note", text)
+        name = quote(table.label(field))
+        text = Message("{name} is multiplied by {scale:,.0f}.", name=name, scale=scale)
+        table.report("amount_scale", "note", text)
     return values * scale
 
 
@@ -164,24 +164,27 @@ def read_currencies(table: Columns) -> tuple[Texts, Floats]:
 
 
 def read_value_bases(table: Columns) -> Texts:
-    """Clean or dirty, where an option, a column or the header of the market values says it."""
+    """Whether each market value is clean or dirty, if an option, a column or a header says so."""
     words = spaced_words(table.label("market_value"))
     named = next((basis for basis, said in _BASES.items() if re.search(said, words)), "")
     return read_choices(table, "value_basis", named)
 
 
 def read_choices(table: Columns, key: str, default: str = "") -> Texts:
-    """Of a setting that a column of the same name may give instead, as an import writes it."""
+    """Returns each row's value of the setting `key`, which a column of that name may give too."""
     if (given := table.sheet.settings.get(key)) or key not in table:
         return np.full(table.count, given or default)
     return np.array(table.parsed(key, partial(choose, choices=CHOICES[key]), default))
 
 
 def _has_thousands(table: Columns) -> bool:
-    """4,150 may be Colombian pesos to a dollar, where 1.085 is dollars to a euro."""
+    """Whether an exchange rate may have a mark of thousands.
+
+    4,150 may be Colombian pesos to a dollar, whereas 1.085 is dollars to a euro.
+    """
     if "fx_rate" not in table:
         return False
-    return any(numeral.mark == "," for numeral in table.scanned("fx_rate").doubtful.values())
+    return any(numeral.mark == "," for numeral in table.scanned("fx_rate").ambiguous.values())
 
 
 def _symbol(cell: Cell) -> str:
@@ -190,6 +193,7 @@ def _symbol(cell: Cell) -> str:
 
 
 def _face_field(table: Columns) -> str | None:
+    """Returns the column that gives the face, or None if the table has only titles or prices."""
     is_priced = any(name in table for name in QUOTES)
     if is_priced and "face" in table and all(map(is_blank, table.cells("face"))):
         table.drop("face")
@@ -205,28 +209,22 @@ def _face_field(table: Columns) -> str | None:
         return "face"
     field = "amount" if "amount" in table else None if is_priced else "outstanding"
     if field and not table.header.lists_payments:
-        name = quote(table.label(field))
-        table.remark(
-            "column_taken_as_face",
-            "warning",
-            Message("{name} is taken as the face held.", name=name),
-        )
+        text = Message("{name} is taken as the face held.", name=quote(table.label(field)))
+        table.report("column_taken_as_face", "warning", text)
     return field
 
 
 def _signed(
     table: Columns, face: Floats, value: Floats, directions: Texts
 ) -> tuple[Floats, Floats]:
+    """Returns the faces and the market values, negative where the position is short."""
     side = np.array(table.parsed("side", conventions.parse_side, 0))
     side = np.select([directions == "pay", directions == "receive"], [-1, 1], side)
-    table.refuse(
-        (side > 0) & (face < 0), Message("It is long, but its amount is negative. Correct one.")
-    )
+    reason = Message("It is long, but its amount is negative. Correct one.")
+    table.refuse((side > 0) & (face < 0), reason)
     face = np.where(side < 0, -np.abs(face), face)
-    table.refuse(
-        (face > 0) & (value < 0),
-        Message(
-            "Its market value is negative and its face is not. If it is short, say so in both."
-        ),
+    reason = Message(
+        "Its market value is negative and its face is not. If it is short, say so in both."
     )
+    table.refuse((face > 0) & (value < 0), reason)
     return face, np.copysign(value, face)

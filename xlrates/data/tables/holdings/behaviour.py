@@ -7,14 +7,14 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.data.cells.one_cell import Cell
 from xlrates.data.cells.rate_units import labelled_unit
-from xlrates.data.tables.holdings.columns import Columns
+from xlrates.data.tables.holdings.columns import Columns, must_be
 from xlrates.data.tables.holdings.table import POOL
 from xlrates.data.tables.holdings.types import Types
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import quote
 
-DEPOSIT_TYPES = ("wholesale", "transactional", "retail")  # a row is of the first that it names
+DEPOSIT_TYPES = ("wholesale", "transactional", "retail")  # if a row names several, the first here
 
 
 def read_behaviour(table: Columns, types: Types, face: Floats) -> dict[str, Any]:
@@ -24,40 +24,32 @@ def read_behaviour(table: Columns, types: Types, face: Floats) -> dict[str, Any]
         _shares(table, field) for field in ("core_share", "prepayment", "early_withdrawal")
     )
     years = table.numbers("core_maturity")
-    table.refuse(
-        (core > 0) & (kind == ""),
-        Message(
-            "`core_share` is for a deposit with no maturity. Give the row the type transactional "
-            "deposit, retail deposit or wholesale deposit, and leave its maturity blank."
-        ),
+    reason = Message(
+        "`core_share` is for a deposit with no maturity. Give the row the type transactional "
+        "deposit, retail deposit or wholesale deposit, and leave its maturity blank."
     )
+    table.refuse((core > 0) & (kind == ""), reason)
     table.refuse(
         ((core > 0) & ~(years > 0)) | ((years > 0) & np.isnan(core) & ("core_share" in table)),
         Message(
             "Give both its `core_share` and its `core_maturity`, the core's average life in years."
         ),
     )
-    table.refuse(
-        ((kind != "") | (withdrawal > 0)) & (face > 0),
-        Message("A customer's deposit is owed by the bank. Set its `side` to liability."),
-    )
+    reason = Message("A customer's deposit is owed by the bank. Set its `side` to liability.")
+    table.refuse(((kind != "") | (withdrawal > 0)) & (face > 0), reason)
     is_fixed = types.are("", "fixed", "zero", "bill", "variable", "linked", "simple deposit")
-    table.refuse(
-        ((prepayment > 0) & ~(is_fixed & (face >= 0) | types.are(POOL)))
-        | ((withdrawal > 0) & ~is_fixed),
-        Message(
-            "`prepayment` is for loans at a fixed rate, and `early_withdrawal` for term deposits "
-            "at a fixed rate. Clear the cell, or correct the row's `type` or `side`."
-        ),
+    is_prepayable = is_fixed & (face >= 0) | types.are(POOL)
+    reason = Message(
+        "`prepayment` is for loans at a fixed rate, and `early_withdrawal` for term deposits "
+        "at a fixed rate. Clear the cell, or correct the row's `type` or `side`."
     )
+    table.refuse(((prepayment > 0) & ~is_prepayable) | ((withdrawal > 0) & ~is_fixed), reason)
     passed = _shares(table, "pass_through")
-    table.refuse(
-        ~np.isnan(passed) & (passed != 1) & ~(is_fixed | is_cash),
-        Message(
-            "`pass_through` is for balances whose rate the bank sets, and this row follows the "
-            "market by contract. Clear the cell."
-        ),
+    reason = Message(
+        "`pass_through` is for balances whose rate the bank sets, and this row follows the "
+        "market by contract. Clear the cell."
     )
+    table.refuse(~np.isnan(passed) & (passed != 1) & ~(is_fixed | is_cash), reason)
     return {
         "pass_through": passed,
         "deposit_type": kind,
@@ -69,7 +61,7 @@ def read_behaviour(table: Columns, types: Types, face: Floats) -> dict[str, Any]
 
 
 def _shares(table: Columns, field: str) -> Floats:
-    """0.08, 8% or 8. A column with bare numbers on both sides of 1 does not show which."""
+    """Reads 0.08, 8% or 8 as the share 0.08. Bare numbers on both sides of 1 are refused."""
     values = table.numbers(field)
     if field not in table:
         return values
@@ -77,12 +69,13 @@ def _shares(table: Columns, field: str) -> Floats:
     bare = np.where(is_percent, np.nan, values)
     is_labelled = labelled_unit(table.label(field)) == "percent" and table.sheet.separator
     if (bare > 1).any() or is_labelled:
-        table.blame(field, (bare > 0) & (bare < 1) & (not is_labelled), _unit_error)
+        table.refuse_cells(field, (bare > 0) & (bare < 1) & (not is_labelled), _unit_error)
         is_percent = np.full(table.count, True)
     elif field not in ("core_share", "pass_through"):
-        table.blame(field, bare == 1, _unit_error)
+        table.refuse_cells(field, bare == 1, _unit_error)
     shares = np.where(is_percent, values / 100, values)
-    table.blame(field, (shares < 0) | (shares > 1), _share_error)
+    wanted = Message("a share from 0 to 100%")
+    table.refuse_cells(field, (shares < 0) | (shares > 1), must_be(wanted))
     return shares
 
 
@@ -90,14 +83,6 @@ def _unit_error(place: str, cell: Cell) -> InputError:
     return InputError(
         "{argument} is {value}, which may be a decimal or a percentage. Write the column as "
         "decimals, such as 0.08, or with a sign, such as 8%.",
-        argument=place,
-        value=quote(cell),
-    )
-
-
-def _share_error(place: str, cell: Cell) -> InputError:
-    return InputError(
-        "{argument} is {value}, but must be a share from 0 to 100%.",
         argument=place,
         value=quote(cell),
     )

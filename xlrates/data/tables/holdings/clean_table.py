@@ -1,18 +1,18 @@
 """A book as a table under our own column names, which reads back as the same book."""
 
 import datetime as dt
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from xlrates.arrays import Texts
+from xlrates.data.cells.date_columns import NO_DATE
 from xlrates.data.cells.one_cell import Cell, Grid
 from xlrates.data.cells.schedule_text import steps_in
-from xlrates.data.tables.holdings.inference.frequencies import open_frequency_error
+from xlrates.data.tables.holdings.conventions import OPEN, open_frequency_error
 from xlrates.data.tables.holdings.names import UNUSED
-from xlrates.data.tables.holdings.table import NO_DATE, OPEN, Bonds
 from xlrates.messages import translate
+from xlrates.tables import Table
 
 RATE_COLUMNS = (
     "coupon", "spread", "reference_rate", "ytm", "discount_rate", "core_share", "prepayment",
@@ -30,69 +30,66 @@ _WRITTEN_OTHERWISE = (
 )  # fmt: skip
 
 
-def clean_table(bonds: Bonds, language: str = "en", with_unused: bool = False) -> Grid:
-    """Eight columns always, and the others where a row has them. None stands for a blank."""
-    terms, count, faults = bonds.terms, len(bonds.ids), dict(bonds.faults)
+def clean_table(bonds: Any, language: str = "en", with_unused: bool = False) -> Grid:
+    """Returns the header and the rows of a `Bonds`, with None in the blank cells."""
+    columns = clean_columns(bonds, language, with_unused)
+    return Table((name, _cells(column)) for name, column in columns).rows()
+
+
+def clean_columns(bonds: Any, language: str, with_unused: bool) -> list[tuple[str, Any]]:
+    """Returns eight columns always, and each of the others if some row fills it.
+
+    `bonds` is a `Bonds`, whose module imports this one. Numbers and dates stay in their arrays.
+    """
+    terms, count = bonds.terms, len(bonds.ids)
     if (terms.frequency_doubt == OPEN).any():
         raise open_frequency_error(bonds.header_of("frequency"), bonds.advice)
-    # A blank frequency stays open, for the publisher's accrued interest to settle.
+    # A blank frequency stays blank, so that the publisher's accrued interest can still decide it.
     is_open = ~terms.has_frequency & ~np.isnan(np.fmin(terms.accrued, terms.dirty_price))
-    frequencies = zip(
-        bonds.frequency.tolist(), terms.period_days.tolist(), is_open.tolist(), strict=True
-    )
+    periods = zip(bonds.frequency.tolist(), terms.period_days.tolist(), is_open, strict=True)
     is_perpetual = np.isnat(bonds.maturity) & ~np.isnat(terms.call_date)
     columns: dict[str, Any] = {
         "id": bonds.ids,
         "curve": bonds.curves,
         "face": np.full(count, np.nan) if bonds.is_price_list else bonds.face,
         "coupon": bonds.coupon,
-        "maturity": np.where(is_perpetual, "perpetual", bonds.maturity.astype(object)),
+        "maturity": bonds.maturity,
         "frequency": [
-            f"{days}d" if days else None if blank else float(n) for n, days, blank in frequencies
+            f"{days}d" if days else None if blank else float(n) for n, days, blank in periods
         ],
         "basis": [float(basis) if basis.isdigit() else basis for basis in bonds.basis.tolist()],
         "price": bonds.price,
     }
-    more = {
-        f.name: getattr(terms, f.name) for f in fields(terms) if f.name not in _WRITTEN_OTHERWISE
-    }
+    if is_perpetual.any():
+        columns["maturity"] = np.where(is_perpetual, "perpetual", bonds.maturity.astype(object))
+    more = {name: each for name, each in vars(terms).items() if name not in _WRITTEN_OTHERWISE}
+    reasons = {row: translate(fault.message, language) for row, fault in bonds.faults}
     more |= {
         "callable": np.where(terms.callable, "yes", ""),
         "price_per": np.where(terms.has_price_unit, 100.0, np.nan),
         "as_of": np.full(count, bonds.as_of),
-        "xlrates_error": [
-            translate(faults[at].message, language)[:250] if at in faults else ""
-            for at in range(count)
-        ],
+        "xlrates_error": [reasons.get(row, "") for row in range(count)],
     }
     for kind in ("call", "put", "coupon", "sinking"):
         if np.char.str_len(more[f"{kind}_schedule"]).max(initial=0) > _LONGEST_TEXT:
             more |= _numbered_columns(kind, more.pop(f"{kind}_schedule"))
-    lists = {name: _cells(column) for name, column in columns.items()}
-    lists |= {
-        name: cells
-        for name, column in more.items()
-        if (cells := _cells(column)).count(None) < count
-    }
-    named = [
-        *lists.items(),
-        *((UNUSED + name, _cells(cells)) for name, cells in bonds.unused * with_unused),
-    ]
+    columns |= {name: each for name, each in more.items() if _cells(each).count(None) < count}
+    unused = [(UNUSED + name, cells) for name, cells in bonds.unused] if with_unused else []
     return [
-        [name for name, _ in named],
-        *map(list, zip(*(cells for _, cells in named), strict=True)),
+        (name, each if isinstance(each, np.ndarray) and each.dtype.kind in "fM" else _cells(each))
+        for name, each in [*columns.items(), *unused]
     ]
 
 
 def _numbered_columns(kind: str, schedules: Texts) -> dict[str, Any]:
-    """A schedule that is too long for a cell."""
+    """Spreads a schedule that is too long for a cell over columns such as call_date_1."""
     rows, dates, values = steps_in(schedules)
-    numbers, found = np.arange(rows.size) - rows.searchsorted(rows) + 1, dict[str, Any]()
+    numbers, columns = np.arange(rows.size) - rows.searchsorted(rows) + 1, dict[str, Any]()
     for number in range(1, numbers.max() + 1):
         for name, column, blank in (("date_", dates, NO_DATE), ("", values, np.nan)):
-            cells = found[f"{kind}_{name}{number}"] = np.full(schedules.size, blank)
+            cells = columns[f"{kind}_{name}{number}"] = np.full(schedules.size, blank)
             cells[rows[numbers == number]] = column[numbers == number]
-    return found
+    return columns
 
 
 def _cells(column: Any) -> list[Cell]:

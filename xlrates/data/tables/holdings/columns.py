@@ -9,56 +9,55 @@ import numpy as np
 
 from xlrates.arrays import Bools, Dates, Floats
 from xlrates.data.cells.addressed_sheet import Sheet
-from xlrates.data.cells.date_columns import read_dates
+from xlrates.data.cells.date_columns import NO_DATE, read_dates
 from xlrates.data.cells.date_text import parse_date_text
 from xlrates.data.cells.number_columns import NumberColumn, scan_numbers
 from xlrates.data.cells.one_cell import Cell, date_error, is_blank, is_missing, number_error
 from xlrates.data.tables.holdings.header import Header
 from xlrates.data.tables.holdings.names import UNUSED, fields
-from xlrates.data.tables.holdings.table import NO_DATE
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.messages import Message
 from xlrates.names import quote
 
 T = TypeVar("T")
-# Given the cell's place and the cell, returns the fault or raises it.
-Blame = Callable[[str, Cell], object]
+# Takes a cell's address and its content, and returns or raises the error to be reported.
+CellError = Callable[[str, Cell], object]
 
 
 class Columns:
-    """A column that no step asks for is unused."""
+    """Reads the columns by our names for them, and records which of them have been used."""
 
     def __init__(self, header: Header, rows: list[int]) -> None:
         self.header, self.rows, self.count = header, rows, len(rows)
         self.faults: dict[int, InputError] = {}
         self.findings: list[Finding] = []
         self.used: dict[int, str] = {}
-        self._found = dict(header.columns)
+        self._columns = dict(header.columns)
         self.sheet = self._with_date_order(header.sheet)
         self._numbers = {
             field: scan_numbers(self.sheet, columns[0], rows)
-            for field, columns in self._found.items()
+            for field, columns in self._columns.items()
             if fields()[field]["holds"] == "number"
         }
 
     def __contains__(self, field: str) -> bool:
-        return field in self._found
+        return field in self._columns
 
     def drop(self, field: str) -> None:
-        self.used.pop(self._found.pop(field)[0], None)
+        self.used.pop(self._columns.pop(field)[0], None)
 
     def label(self, field: str) -> str:
-        return self.header.label(self._found[field][0]) if field in self else ""
+        return self.header.label(self._columns[field][0]) if field in self else ""
 
     def cells(self, field: str) -> Sequence[Cell]:
-        return (
-            self.sheet.cells(self._use(field), self.rows) if field in self else [None] * self.count
-        )
+        if field not in self:
+            return [None] * self.count
+        return self.sheet.cells(self._use(field), self.rows)
 
     def every(self, field: str, is_used: bool = True) -> list[int]:
-        """Where several columns may each add something."""
-        columns = self._found.get(field, [])
+        """Returns all the columns that stand for `field`, since each may add something."""
+        columns = self._columns.get(field, [])
         self.used |= dict.fromkeys(columns if is_used else (), field)
         return columns
 
@@ -67,19 +66,19 @@ class Columns:
         return self._numbers[field]
 
     def numbers(self, field: str, is_amount: bool = False) -> Floats:
-        """As written, and NaN where missing. What is no number is a fault."""
+        """Returns the numbers as written, with NaN for blanks. Any other text is a fault."""
         if field not in self:
             return np.full(self.count, np.nan)
         column = self.scanned(field)
         if is_amount:
             column.settle("amount", set().union(*(c.marks for c in self._numbers.values())))
-            column.doubtful.clear()
-        self.blame(field, column.bad, number_error)
+            column.ambiguous.clear()
+        self.refuse_cells(field, column.bad, number_error)
         return column.values.copy()
 
     def positive(self, field: str, is_amount: bool = False) -> Floats:
         values = self.numbers(field, is_amount)
-        self.blame(field, values <= 0, _not_positive_error)
+        self.refuse_cells(field, values <= 0, must_be(Message("more than zero")))
         return np.where(values > 0, values, np.nan)
 
     def dates(self, field: str, excused: Callable[[Cell], bool] = is_missing) -> Dates:
@@ -87,14 +86,16 @@ class Columns:
             return np.full(self.count, NO_DATE)
         dates = read_dates(self.sheet, self._use(field), self.rows, are_maturities=True)
         cells, undated = self.cells(field), np.flatnonzero(np.isnat(dates)).tolist()
-        bad = {cell for cell in {cells[at] for at in undated} if not excused(cell)}
-        self.blame(field, [at for at in undated if cells[at] in bad] if bad else [], date_error)
+        bad = {cell for cell in {cells[row] for row in undated} if not excused(cell)}
+        self.refuse_cells(
+            field, [row for row in undated if cells[row] in bad] if bad else [], date_error
+        )
         return dates
 
     def parsed(
         self, field: str, parse: Callable[[str, Cell], T], default: T, excused: Bools | None = None
     ) -> list[T]:
-        """An `excused` bond has no use for the column, and may hold anything there."""
+        """Parses each distinct cell once. An `excused` row may hold anything in this column."""
         if field not in self:
             return [default] * self.count
         return self.parsed_at(field, self._use(field), parse, default, excused)
@@ -116,42 +117,52 @@ class Columns:
                     known[cell] = default
         if len(known) == len(distinct):
             return list(map(known.__getitem__, cells))
-        bad = [at for at, cell in enumerate(cells) if cell not in known]
-        self.blame(field, [at for at in bad if excused is None or not excused[at]], parse, column)
+        bad = [row for row, cell in enumerate(cells) if cell not in known]
+        self.refuse_cells(
+            field, [row for row in bad if excused is None or not excused[row]], parse, column
+        )
         return [known.get(cell, default) for cell in cells]
 
-    def blame(
-        self, field: str, rows: Sequence[int] | Bools, make: Blame, column: int | None = None
+    def refuse_cells(
+        self,
+        field: str,
+        rows: Sequence[int] | Bools,
+        make_error: CellError,
+        column: int | None = None,
     ) -> None:
+        """Records a fault for the cell of `field` in each of `rows` that has no fault yet."""
         for position in np.arange(self.count)[rows].tolist() if len(rows) else ():
             if position in self.faults:
                 continue
-            row, at = self.rows[position], self._found[field][0] if column is None else column
+            row, index = self.rows[position], self._columns[field][0] if column is None else column
             place = Message(
-                "`{name}` in {argument}", name=field, argument=self.sheet.place(row, at)
+                "`{name}` in {argument}", name=field, argument=self.sheet.place(row, index)
             )
-            cell = self.sheet.rows[row][at]
+            cell = self.sheet.rows[row][index]
             try:
-                fault = (_blank_error if is_blank(cell) else make)(place, cell)
+                fault = (_blank_error if is_blank(cell) else make_error)(place, cell)
             except InputError as error:
                 fault = error
             if isinstance(fault, InputError):
                 self.faults[position] = fault
 
     def refuse(self, rows: Bools, reason: str) -> None:
-        """For a fault that lies in no one cell."""
+        """Records a fault of each of `rows` as a whole, where no one cell is wrong."""
         for position in np.flatnonzero(rows).tolist():
-            row, name = self.rows[position] + 1, self.sheet.argument
-            error = InputError(
-                "Row {row} of {argument}: {reason}", row=row, argument=name, reason=reason
-            )
-            self.faults.setdefault(position, error)
+            self.refuse_row(position, reason)
 
-    def remark(self, code: str, severity: str, text: Message) -> None:
+    def refuse_row(self, position: int, reason: str) -> None:
+        row, name = self.rows[position] + 1, self.sheet.argument
+        error = InputError(
+            "Row {row} of {argument}: {reason}", row=row, argument=name, reason=reason
+        )
+        self.faults.setdefault(position, error)
+
+    def report(self, code: str, severity: str, text: Message) -> None:
         self.findings.append(Finding(code, severity, text, "columns"))
 
     def unused(self) -> list[int]:
-        """Those with a header and something under it."""
+        """Returns the columns that hold something, and that no step has asked for."""
         return [
             column
             for column in range(self.sheet.width)
@@ -163,12 +174,14 @@ class Columns:
         return self.header.label(column).removeprefix(UNUSED) or f"#{column + 1}"
 
     def _use(self, field: str) -> int:
-        self.used[self._found[field][0]] = field
-        return self._found[field][0]
+        self.used[self._columns[field][0]] = field
+        return self._columns[field][0]
 
     def _with_date_order(self, sheet: Sheet) -> Sheet:
         """A 25/03/2030 in any column of dates shows the order in all of them."""
-        dated = [found[0] for f, found in self._found.items() if fields()[f]["holds"] == "date"]
+        dated = [
+            columns[0] for f, columns in self._columns.items() if fields()[f]["holds"] == "date"
+        ]
         if len(dated) < 2 or sheet.settings.get("date_order"):
             return sheet
         texts = {
@@ -189,7 +202,10 @@ def _blank_error(place: str, _: Cell) -> InputError:
     return InputError("{argument} is blank. Give it a value, or remove the bond.", argument=place)
 
 
-def _not_positive_error(place: str, cell: Cell) -> InputError:
-    return InputError(
-        "{argument} is {value}, but must be more than zero.", argument=place, value=quote(cell)
+def must_be(requirement: Message) -> CellError:
+    return lambda place, cell: InputError(
+        "{argument} is {value}, but must be {requirement}.",
+        argument=place,
+        value=quote(cell),
+        requirement=requirement,
     )

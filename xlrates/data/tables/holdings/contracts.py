@@ -28,7 +28,7 @@ from xlrates.data.tables.holdings.table import (
     first_known,
     is_given,
 )
-from xlrates.data.tables.holdings.types import Types
+from xlrates.data.tables.holdings.types import Types, wrong_type_message
 from xlrates.messages import Message
 
 _LONGEST_DEPOSIT_DAYS = 740
@@ -36,7 +36,7 @@ _LEAST_PERCENT = 0.3  # a bare rate from here on is a percentage
 _LEAST_VOLATILITY_BP, _HIGHEST_VOLATILITY = 40, 0.05
 _LEG_FIELDS = [f"{side}_{name}" for side in SIDES for name in LEG_TERMS]
 # The types that use each column.
-_USERS = {
+_USED_BY = {
     "strike": CONTRACTS,
     "counter_currency": ("fx forward",),
     **dict.fromkeys(("expiry", "volatility"), OPTIONS),
@@ -44,6 +44,10 @@ _USERS = {
     "psa": (POOL,),
     **dict.fromkeys(("lookback", "lockout", *_LEG_FIELDS), ("swap",)),
 }
+# A loan or a deposit that fills any of these columns does not simply pay once.
+_OF_LONG_LOANS = (
+    "frequency", "amortization", "spread", "reference_rate", "reset_date", "prepayment", "call_date"
+)  # fmt: skip
 _OF_BONDS = ("call_date", "put_date", "index_ratio", "first_coupon", "last_coupon", "redemption")
 
 
@@ -51,20 +55,10 @@ def with_simple_interest(table: Columns, types: Types) -> Types:
     """A deposit or a loan pays once if it runs for two years at most and states no frequency."""
     if table.header.lists_payments:
         return types._replace(type=np.where(types.are(""), "cash flow", types.type))
-    is_open = (
-        types.are("") & (types.have("deposit") | types.have("loan")) & ~types.have("amortizing")
-    )
+    is_open = types.are("") & types.have("deposit", "loan") & ~types.have("amortizing")
     if not is_open.any():
         return types
-    for field in (
-        "frequency",
-        "amortization",
-        "spread",
-        "reference_rate",
-        "reset_date",
-        "prepayment",
-        "call_date",
-    ):
+    for field in _OF_LONG_LOANS:
         is_open &= ~_is_filled(table, field)
     start = np.fmin(*(optional_dates(table, field) for field in ("issue_date", "start_date")))
     is_short = table.dates("maturity", lambda _: True) <= start + _LONGEST_DEPOSIT_DAYS
@@ -84,141 +78,112 @@ def read_contracts(
     coupon: Floats,
     units: str,
 ) -> tuple[Terms, Floats, Floats]:
-    """The terms, the faces and the prices, with what these kinds add or read in their own way."""
+    """Returns the terms, the faces and the prices, with the columns of the contracts read in."""
     kinds = (*CONTRACTS, *MONEY_MARKET, POOL, "swaption", "cash flow")
-    if not (types.are(*kinds) | types.have("two_legs")).any() and not any(
-        name in table for name in _USERS
-    ):
+    has_contracts = (types.are(*kinds) | types.have("two_legs")).any()
+    if not has_contracts and not any(name in table for name in _USED_BY):
         return terms, face, price
-    own = (
-        _of_swaps(table, units) | _of_futures(table, types, units) | _of_pools(table, types, units)
-    )
+    added = _of_swaps(table, units) | _of_futures(table, types, units)
+    added |= _of_pools(table, types, units)
     is_contract, is_future = types.are(*CONTRACTS), types.are(*FUTURES)
     stated = np.where(_is_filled(table, "coupon"), coupon, np.nan)
     # Trading systems list a forward's rate, and a future's quote, under the price.
-    strike = np.select(
-        [types.are("fx forward", *FUTURES), types.are("fra", *OPTIONS)],
-        [
-            first_known(table.numbers("strike"), price),
-            first_known(_rates(table, "strike", units), stated),
-        ],
-        table.numbers("strike"),
-    )
+    strike = table.numbers("strike")
+    quote, rate = first_known(strike, price), first_known(_rates(table, "strike", units), stated)
+    is_quote, is_rate = types.are("fx forward", *FUTURES), types.are("fra", *OPTIONS)
+    repo = np.where(face < 0, "repo", "reverse repo")
     terms = replace(
         terms,
-        **own,
-        type=np.where(
-            types.are("repo", "reverse repo"),
-            np.where(face < 0, "repo", "reverse repo"),
-            terms.type,
-        ),
-        strike=strike,
+        **added,
+        type=np.where(types.are("repo", "reverse repo"), repo, terms.type),
+        strike=np.select([is_quote, is_rate], [quote, rate], strike),
         counter_currency=_currencies(table, "counter_currency"),
         expiry=optional_dates(table, "expiry"),
         volatility=_volatilities(table, types, units),
         market_value=np.where(is_future, np.nan, terms.market_value),
         duration=np.where(is_contract & ~types.are("bond future"), np.nan, terms.duration),
-        **{
-            name: np.where(is_contract, np.nan, getattr(terms, name)) for name in ("ytm", "accrued")
-        },
+        ytm=np.where(is_contract, np.nan, terms.ytm),
+        accrued=np.where(is_contract, np.nan, terms.accrued),
     )
     _refuse_missing(table, types, terms, face)
-    _refuse_idle(table, types, terms, price)
+    _refuse_ignored(table, types, terms, price)
     directions = np.array(table.parsed("side", lambda _, cell: conventions.direction(cell), ""))
     # Whoever pays an FRA's fixed rate has bought it, and a swaption's side names its swap.
-    face = np.where(types.are("fra") & is_among(directions, SIDES), -face, face)
-    face = np.where(
-        types.are(*OPTIONS) & is_among(directions, SIDES), np.abs(face) * _signs(table), face
-    )
+    is_directed = is_among(directions, SIDES)
+    face = np.where(types.are("fra") & is_directed, -face, face)
+    face = np.where(types.are(*OPTIONS) & is_directed, np.abs(face) * _signs(table), face)
     by_duration = types.are("bond future") & np.isnat(terms.ctd_maturity)
-    face = np.where(
-        by_duration, np.copysign(first_known(_notional_values(table), face), face), face
-    )
+    exposure = np.copysign(first_known(_notional_values(table), face), face)
+    face = np.where(by_duration, exposure, face)
     return terms, face, np.where(is_contract, np.nan, price)
 
 
 def _of_swaps(table: Columns, units: str) -> dict[str, Any]:
-    found: dict[str, Any] = {name: table.numbers(name) for name in ("lookback", "lockout")}
-    for name, days in found.items():
-        table.refuse(
-            (days < 0) | (days > 15) | (days % 1 > 0),
-            Message("`{name}` must be a whole number of business days, up to 15.", name=name),
-        )
+    terms: dict[str, Any] = {name: table.numbers(name) for name in ("lookback", "lockout")}
+    for name, days in terms.items():
+        reason = Message("`{name}` must be a whole number of business days, up to 15.", name=name)
+        table.refuse((days < 0) | (days > 15) | (days % 1 > 0), reason)
     for side in SIDES:
         for name in ("rate", "spread", "reference_rate"):
-            found[f"{side}_{name}"] = _rates(table, f"{side}_{name}", units)
+            terms[f"{side}_{name}"] = _rates(table, f"{side}_{name}", units)
         for name in ("curve", "projection_curve"):
-            found[f"{side}_{name}"] = np.array(table.parsed(f"{side}_{name}", _text, ""))
-        frequency = np.array(
-            table.parsed(f"{side}_frequency", conventions.parse_frequency, np.nan), np.float64
-        )
-        table.refuse(
-            frequency > 12, Message("A leg's frequency is its payments in a year: 1, 2, 4 or 12.")
-        )
-        found[f"{side}_frequency"] = frequency
-        found[f"{side}_face"] = np.abs(scaled(table, f"{side}_face"))
-        found[f"{side}_basis"] = np.array(
-            table.parsed(f"{side}_basis", conventions.parse_basis, "")
-        )
-        found[f"{side}_currency"] = _currencies(table, f"{side}_currency")
-    return found
+            terms[f"{side}_{name}"] = np.array(table.parsed(f"{side}_{name}", _text, ""))
+        counts = table.parsed(f"{side}_frequency", conventions.parse_frequency, np.nan)
+        terms[f"{side}_frequency"] = frequency = np.array(counts, np.float64)
+        reason = Message("A leg's frequency is its payments in a year: 1, 2, 4 or 12.")
+        table.refuse(frequency > 12, reason)
+        terms[f"{side}_face"] = np.abs(scaled(table, f"{side}_face"))
+        bases = table.parsed(f"{side}_basis", conventions.parse_basis, "")
+        terms[f"{side}_basis"] = np.array(bases)
+        terms[f"{side}_currency"] = _currencies(table, f"{side}_currency")
+    return terms
 
 
 def _of_futures(table: Columns, types: Types, units: str) -> dict[str, Any]:
     is_future, factor = types.are("bond future"), table.numbers("conversion_factor")
-    table.refuse(
-        (factor < 0.1) | (factor > 3),
-        Message("`conversion_factor` must be a price per 1 of face, such as 0.8072."),
-    )
-    found = {
+    reason = Message("`conversion_factor` must be a price per 1 of face, such as 0.8072.")
+    table.refuse((factor < 0.1) | (factor > 3), reason)
+    terms = {
         "ctd_coupon": _rates(table, "ctd_coupon", units),
         "ctd_maturity": optional_dates(table, "ctd_maturity"),
+        "conversion_factor": factor,
     }
-    if not is_future.any():
-        return found | {"conversion_factor": factor}
-    # Beside a conversion factor, the column may hold a ticker.
-    is_needed = is_future & np.isnan(factor) & ~np.isnat(found["ctd_maturity"])
-    names = np.array(table.parsed("contract", parse_contract, "", ~is_needed))
-    return found | {"conversion_factor": factor, "contract": np.where(is_future, names, "")}
+    if is_future.any():
+        # Beside a conversion factor, the column may hold a ticker.
+        is_needed = is_future & np.isnan(factor) & ~np.isnat(terms["ctd_maturity"])
+        names = np.array(table.parsed("contract", parse_contract, "", ~is_needed))
+        terms["contract"] = np.where(is_future, names, "")
+    return terms
 
 
 def _of_pools(table: Columns, types: Types, units: str) -> dict[str, Any]:
     psa, is_pool = table.numbers("psa"), types.are(POOL)
     # A cell that is formatted as 150% holds 1.5.
-    found = {
-        "psa": np.where(
-            (psa < 10) & ("psa" in table and ~table.scanned("psa").is_percent), 100 * psa, psa
-        )
-    }
+    is_fraction = (psa < 10) & ("psa" in table and ~table.scanned("psa").is_percent)
+    terms = {"psa": np.where(is_fraction, 100 * psa, psa)}
     if is_pool.any():
-        found |= {name: np.where(is_pool, table.numbers(name), np.nan) for name in ("age", "delay")}
-        found["gross_coupon"] = np.where(is_pool, _rates(table, "gross_coupon", units), np.nan)
-        is_odd = (
-            (found["psa"] < 0)
-            | (found["psa"] > 1600)
-            | (found["age"] < 0)
-            | (found["delay"] < 0)
-            | (found["delay"] > 120)
+        terms |= {name: np.where(is_pool, table.numbers(name), np.nan) for name in ("age", "delay")}
+        terms["gross_coupon"] = np.where(is_pool, _rates(table, "gross_coupon", units), np.nan)
+        psa, age, delay = terms["psa"], terms["age"], terms["delay"]
+        reason = Message(
+            "`psa` must be from 0 to 1600, `age` zero or more months, and `delay` from 0 to "
+            "120 days."
         )
-        table.refuse(
-            is_odd,
-            Message(
-                "`psa` must be from 0 to 1600, `age` zero or more months, and `delay` from 0 to "
-                "120 days."
-            ),
-        )
-    return found
+        table.refuse((psa < 0) | (psa > 1600) | (age < 0) | (delay < 0) | (delay > 120), reason)
+    return terms
 
 
 def _refuse_missing(table: Columns, types: Types, terms: Terms, face: Floats) -> None:
     has_bond = is_given(terms.ctd_coupon) | is_given(terms.ctd_maturity)
     by_bond = types.are("bond future") & (has_bond | ~(terms.duration > 0))
-    is_foreign = is_given(terms.pay_currency) | is_given(terms.receive_currency)
-    currencies = [
+    paid, received = (
         np.where(each == "", terms.currency, each)
         for each in (terms.pay_currency, terms.receive_currency)
-    ]
-    is_foreign &= currencies[0] != currencies[1]
+    )
+    has_no_factor = np.isnan(terms.conversion_factor) & (terms.contract == "")
+    has_no_speed = np.isnan(first_known(terms.psa, terms.prepayment)) & ~(terms.duration > 0)
+    has_no_legs = types.have("two_legs") & ~terms.states_legs
+    has_no_faces = np.isnan(first_known(terms.pay_face, terms.receive_face))
     lacks = {
         "issue_date": types.are("fra", "rate future", *MONEY_MARKET) & np.isnat(terms.issue_date),
         "coupon": types.are("fra") & np.isnan(terms.strike),
@@ -229,25 +194,19 @@ def _refuse_missing(table: Columns, types: Types, terms: Terms, face: Floats) ->
         "price": by_bond & np.isnan(terms.strike),
         "ctd_coupon": by_bond & np.isnan(terms.ctd_coupon),
         "ctd_maturity": by_bond & np.isnat(terms.ctd_maturity),
-        "conversion_factor / contract": by_bond
-        & np.isnan(terms.conversion_factor)
-        & (terms.contract == ""),
-        "psa / cpr": types.are(POOL)
-        & np.isnan(first_known(terms.psa, terms.prepayment))
-        & ~(terms.duration > 0),
-        "pay_rate / pay_spread, receive_rate / receive_spread": types.have("two_legs")
-        & ~terms.states_legs,
-        "pay_face / receive_face": is_foreign
-        & np.isnan(first_known(terms.pay_face, terms.receive_face)),
+        "conversion_factor / contract": by_bond & has_no_factor,
+        "psa / cpr": types.are(POOL) & has_no_speed,
+        "pay_rate / pay_spread, receive_rate / receive_spread": has_no_legs,
+        "pay_face / receive_face": (paid != received) & has_no_faces,
     }
-    for at in np.flatnonzero(np.any(list(lacks.values()), axis=0)).tolist():
-        names = ", ".join(name for name, is_lacking in lacks.items() if is_lacking[at])
+    for row in np.flatnonzero(np.any(list(lacks.values()), axis=0)).tolist():
+        names = ", ".join(name for name, is_lacking in lacks.items() if is_lacking[row])
         text = Message(
             "A row of type {type} also needs: {names}. Add those columns, or fill them in.",
-            type=str(types.type[at]),
+            type=str(types.type[row]),
             names=names,
         )
-        table.refuse(np.arange(table.count) == at, text)
+        table.refuse_row(row, text)
     text = Message(
         "A repo may lend cash or borrow it. Set its `side` to long if it lends, and to short if "
         "it borrows."
@@ -259,42 +218,33 @@ def _refuse_missing(table: Columns, types: Types, terms: Terms, face: Floats) ->
     table.refuse(types.are("swaption"), text)
 
 
-def _refuse_idle(table: Columns, types: Types, terms: Terms, price: Floats) -> None:
-    """A figure that a row's kind would pass over."""
+def _refuse_ignored(table: Columns, types: Types, terms: Terms, price: Floats) -> None:
+    """Refuses a row that gives a figure which its type would silently ignore."""
     is_bare = types.are(*CONTRACTS, *MONEY_MARKET, POOL, "cash flow")
-    idle = {
+    ignored = {
         name: ~types.are(*users, "swaption") & is_given(getattr(terms, name))
-        for name, users in _USERS.items()
+        for name, users in _USED_BY.items()
     }
-    idle |= {name: is_bare & is_given(getattr(terms, name)) for name in _OF_BONDS}
-    idle["amortization"] = is_bare & ~types.are(*OPTIONS) & (terms.amortization != "")
-    idle["spread"] = is_bare & ~types.are(*OPTIONS) & (np.abs(terms.spread) > 0) & np.isnan(price)
-    idle["price"] = types.are("fra", *OPTIONS) & ~np.isnan(price)
-    idle["coupon"] = (terms.states_legs | types.are("cash flow")) & (
-        np.abs(table.numbers("coupon")) > 0
+    ignored |= {name: is_bare & is_given(getattr(terms, name)) for name in _OF_BONDS}
+    ignored["amortization"] = is_bare & ~types.are(*OPTIONS) & (terms.amortization != "")
+    ignored["spread"] = (
+        is_bare & ~types.are(*OPTIONS) & (np.abs(terms.spread) > 0) & np.isnan(price)
     )
-    idle["side"] = terms.states_legs & (terms.side != "")
-    idle["prepayment"] = types.are(POOL) & ~np.isnan(terms.psa + terms.prepayment)
-    for name, rows in idle.items():
+    ignored["price"] = types.are("fra", *OPTIONS) & ~np.isnan(price)
+    has_coupon = np.abs(table.numbers("coupon")) > 0
+    ignored["coupon"] = (terms.states_legs | types.are("cash flow")) & has_coupon
+    ignored["side"] = terms.states_legs & (terms.side != "")
+    ignored["prepayment"] = types.are(POOL) & ~np.isnan(terms.psa + terms.prepayment)
+    for name, rows in ignored.items():
         if rows.any():
-            table.refuse(
-                rows,
-                Message(
-                    "Its type can have no `{name}`. Clear that cell, or correct the type.",
-                    name=name,
-                ),
-            )
-    is_other = np.any(
-        [types.have(name) for name in ("floating", "linked", "callable", "putable")], axis=0
-    )
-    table.refuse(
-        is_bare & is_other,
-        Message("Its type names two kinds of instrument, which xlrates cannot value as one."),
-    )
+            table.refuse(rows, wrong_type_message(name))
+    is_other = types.have("floating", "linked", "callable", "putable")
+    reason = Message("Its type names two kinds of instrument, which xlrates cannot value as one.")
+    table.refuse(is_bare & is_other, reason)
 
 
 def _rates(table: Columns, field: str, units: str) -> Floats:
-    """As decimals. A small bare number is in the unit of the coupons, if those are percentages."""
+    """Returns the rates as decimals. A small bare number is in percent if the coupons are."""
     values = table.numbers(field)
     if field not in table:
         return values
@@ -303,9 +253,8 @@ def _rates(table: Columns, field: str, units: str) -> Floats:
         bare: Any = PER_UNIT[stated]
     else:
         sizes = np.abs(values)
-        is_percent = (sizes >= (0.05 if is_spread else _LEAST_PERCENT)) | (
-            _writes_percent(table, units) & ((sizes > 0.1) | is_spread)
-        )
+        is_percent = sizes >= (0.05 if is_spread else _LEAST_PERCENT)
+        is_percent |= _writes_percent(table, units) & ((sizes > 0.1) | is_spread)
         bare = np.select([(sizes >= 10) & is_spread | (label == "bp"), is_percent], [1e4, 100], 1)
     return np.asarray(values / np.where(table.scanned(field).is_percent, 100, bare))
 
@@ -318,24 +267,20 @@ def _writes_percent(table: Columns, units: str) -> bool:
 
 
 def _volatilities(table: Columns, types: Types, units: str) -> Floats:
-    """A lognormal volatility, such as 20% or 0.2, is told from a normal one by its size."""
+    """Returns normal volatilities as decimals. One as large as 20% is lognormal, and is refused."""
     values = table.numbers("volatility")
     if "volatility" not in table:
         return values
-    has_sign, is_bp = (
-        table.scanned("volatility").is_percent,
-        labelled_unit(table.label("volatility")) == "bp",
-    )
+    has_sign = table.scanned("volatility").is_percent
+    is_bp = (values >= _LEAST_VOLATILITY_BP) | (labelled_unit(table.label("volatility")) == "bp")
     is_percent = has_sign | (_writes_percent(table, units) & (values > _HIGHEST_VOLATILITY))
-    found = values / np.select(
-        [~has_sign & ((values >= _LEAST_VOLATILITY_BP) | is_bp), is_percent], [1e4, 100], 1
-    )
+    decimals = values / np.select([~has_sign & is_bp, is_percent], [1e4, 100], 1)
     text = Message(
         "`volatility` must be a normal (Bachelier) volatility: write 0.01 or 1% for 100 basis "
         "points a year. A lognormal one is not supported."
     )
-    table.refuse(((found < 0) | (found > _HIGHEST_VOLATILITY)) & types.are(*OPTIONS), text)
-    return np.where(types.are(*OPTIONS), found, np.nan)
+    table.refuse(((decimals < 0) | (decimals > _HIGHEST_VOLATILITY)) & types.are(*OPTIONS), text)
+    return np.where(types.are(*OPTIONS), decimals, np.nan)
 
 
 def _notional_values(table: Columns) -> Floats:
@@ -350,7 +295,7 @@ def _notional_values(table: Columns) -> Floats:
 
 
 def _signs(table: Columns) -> Floats:
-    """Of the amounts as they are written."""
+    """Returns the signs of the faces or the quantities, as they are written."""
     written = [table.numbers(field, is_amount=True) for field in ("face", "quantity")]
     return np.where((written[0] < 0) | (written[1] < 0), -1.0, 1.0)
 

@@ -1,12 +1,14 @@
 """The cells that name a convention: day counts, frequencies, sides, currencies and markets."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from xlrates.data.cells.addressed_sheet import words_of
 from xlrates.data.cells.one_cell import Cell, as_text, refuse_error_cell
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
+from xlrates.messages import Message
 from xlrates.names import choose, fold, quote
 
 T = TypeVar("T")
@@ -43,7 +45,8 @@ _DIRECTION_NAMES = {
     "receive": "receive r rec receiver receives receiving receivefixed recfixed receivesfixed "
     "fixedreceiver recibe recibir receptor recibefija recibefijo recibetasafija payfloating "
     "payfloat pagavariable pagaflotante",
-    # Read as a bond's. To buy a swap is to pay, and an asset is one that has gained.
+    # These give only a sign. "Buy" and "asset" are left out as unclear: to buy a swap is to pay,
+    # and a swap is an asset whenever it has gained.
     "": "1 -1 long l short largo larga corto corta",
 }
 _SWAP_MARKET_NAMES = {
@@ -76,6 +79,9 @@ _CURRENCY_NAMES = {
 }
 _YES_OR_NO = {True: "y yes true si s verdadero x 1", False: "n no false falso 0"}
 _LONGEST_PERIOD = 366
+# Whether a bare number under a frequency counts the coupons in a year: certainly, probably, or
+# just as well the months between them.
+SETTLED, PRESUMED, OPEN = 0, 1, 2
 
 
 def _by_name(names: Mapping[T, str]) -> dict[str, T]:
@@ -90,8 +96,29 @@ _SIDES |= {name: -1 if way == "pay" else 1 for name, way in _DIRECTIONS.items() 
 _AMORTIZATIONS, _CURRENCIES = _by_name(_AMORTIZATION_NAMES), _by_name(_CURRENCY_NAMES)
 
 
+@entry_point
 def parse_basis(argument: str, cell: object) -> str:
-    """Excel's "0" to "4", "bono-m" or "cetes", also from a name such as ACT/360."""
+    """Converts the name of a day count to the `basis` that the bond functions take.
+
+    Parameters
+    ----------
+    argument : str
+        What an error message calls the value.
+    cell : int or str
+        Excel's code from 0 to 4, or a name such as "ACT/360", "30E/360" or "Bono M".
+
+    Returns
+    -------
+    str
+        "0" for US 30/360, "1" for actual/actual, "2" for actual/360, "3" for actual/365, "4" for
+        European 30/360, "bono-m" or "cetes".
+
+    Examples
+    --------
+    >>> from xlrates import data
+    >>> data.parse_basis("basis", "Actual/360")
+    '2'
+    """
     key = re.sub("actual|real", "act", _key(argument, cell))
     if key.endswith("252"):
         raise InputError(
@@ -111,7 +138,7 @@ def parse_basis(argument: str, cell: object) -> str:
 
 
 def parse_frequency(argument: str, cell: object) -> int:
-    """Coupons in a year, or for "182 días" the days between them, which are more than 12."""
+    """Returns the coupons in a year. A result over 12 is a period in days, as from "182 días"."""
     key = _key(argument, cell)
     days = re.fullmatch(r"(?:cada|every)?(\d{2,3})(?:d|days?|dias?|dia\(s\))|(28|91|182)", key)
     if days and 12 < int(days[1] or days[2]) <= _LONGEST_PERIOD:
@@ -123,6 +150,15 @@ def parse_frequency(argument: str, cell: object) -> int:
             value=quote(cell),
         )
     return _FREQUENCIES[key]
+
+
+def open_frequency_error(header: str, advice: Callable[..., Message]) -> InputError:
+    return InputError(
+        "The numbers under {name} can be months between coupons or coupons in a year, and no "
+        "other figure shows which. Add {advice}.",
+        name=quote(header),
+        advice=advice("frequency_in", "months", "year"),
+    )
 
 
 def parse_side(argument: str, cell: object) -> int:
@@ -137,7 +173,7 @@ def direction(cell: Cell) -> str:
 
 
 def is_side(cell: Cell) -> bool:
-    """Whether a cell of an unknown column could hardly be anything else."""
+    """Whether a cell of an unknown column is clearly a side, such as "short" or "pasivo"."""
     key = re.sub("[-_ ]", "", fold(as_text(cell)))
     return key in _SIDES and key.isalpha() and len(key) > 2
 
@@ -163,7 +199,7 @@ def parse_amortization(argument: str, cell: object) -> str:
 
 
 def parse_currency(argument: str, cell: object) -> str:
-    """Its code where the name is known. The UDI is an index on pesos, not a currency."""
+    """Returns the ISO code, if the name is known. The UDI is an index on pesos, and so is MXN."""
     key = re.sub(r"^\[(\w+)\].*", r"\1", _key(argument, cell))  # "[MPS] Peso Mexicano"
     key = key.strip(".,;:*'\"")
     return _CURRENCIES.get(key.replace(".", ""), key.upper())

@@ -25,10 +25,10 @@ _GIVEN = -2  # the rank of a column that the setting `headers` names
 
 @dataclass(frozen=True, eq=False)
 class Header:
-    sheet: Sheet  # turned, if the bonds run across
+    sheet: Sheet  # transposed, if each bond is a column
     row: int
-    columns: dict[str, list[int]]  # of each field, the one to use first
-    ignored: frozenset[int]  # at the user's word
+    columns: dict[str, list[int]]  # the columns that stand for each field, the best first
+    ignored: frozenset[int]  # by the option `headers`
     lists_payments: bool = False
 
     def label(self, column: int) -> str:
@@ -45,7 +45,7 @@ class Header:
 def find_header(sheet: Sheet) -> Header:
     given = _given_headers(sheet)
     side, row, _ = _best_header(sheet, given)
-    keys = [(_folded(cell), f"#{at}") for at, cell in enumerate(side.rows[row], 1)]
+    keys = [(_folded(cell), f"#{column}") for column, cell in enumerate(side.rows[row], 1)]
     if absent := [name for name in given if not any(name in pair for pair in keys)]:
         raise InputError(
             "The option `headers` names {name}, but {argument} has no such column. Its header is "
@@ -54,7 +54,9 @@ def find_header(sheet: Sheet) -> Header:
             argument=sheet.argument,
             row=row + 1,
         )
-    ignored = frozenset(at for at, pair in enumerate(keys) if IGNORE in map(given.get, pair))
+    ignored = frozenset(
+        column for column, pair in enumerate(keys) if IGNORE in map(given.get, pair)
+    )
     columns = _columns(side, row, given)
     lists_payments = is_list_of_payments(columns)
     header = Header(side, row, _with_other_dates(side.rows[row], columns), ignored, lists_payments)
@@ -64,14 +66,16 @@ def find_header(sheet: Sheet) -> Header:
 
 
 def holds_bonds(sheet: Sheet) -> bool:
-    """A series of auctions also has a maturity, a rate and an amount, but not by these names."""
+    """Whether a sheet is a table of bonds.
+
+    A series of auctions also has a maturity, a rate and an amount, but not under these names.
+    """
     given = _given_headers(sheet)
     side, row, lacking = _best_header(sheet, given)
     sure = {m.field for m in _in_row(side.rows[row], given) if m.is_sure}
     # No series has a notional or a side, and a list of swaps may have little else that is sure.
-    is_position = "side" in sure or any(
-        re.search("no[tc]ional", _folded(c)) for c in side.rows[row]
-    )
+    has_notional = any(re.search("no[tc]ional", _folded(cell)) for cell in side.rows[row])
+    is_position = "side" in sure or has_notional
     return not lacking and (len(_lacking(sure)) < 2 or is_position)
 
 
@@ -108,9 +112,8 @@ def _given_headers(sheet: Sheet) -> dict[str, str]:
         )
     ours = [*(name for name in fields() if name != "xlrates_error"), IGNORE]
     argument = Message("A name in the option `headers`")
-    return {
-        _folded(theirs): choose(argument, name, ours) for theirs, name in re.findall(pair, text)
-    }
+    pairs = re.findall(pair, text)
+    return {_folded(theirs): choose(argument, name, ours) for theirs, name in pairs}
 
 
 def _folded(cell: Cell) -> str:
@@ -124,13 +127,13 @@ def _meanings(cell: Cell, given: dict[str, str], column: int) -> list[Meaning]:
 
 
 def _in_row(cells: Sequence[Cell], given: dict[str, str]) -> list[Meaning]:
-    return [m for at, cell in enumerate(cells[:1000]) for m in _meanings(cell, given, at)]
+    return [m for column, cell in enumerate(cells[:1000]) for m in _meanings(cell, given, column)]
 
 
 def is_list_of_payments(present: Collection[str]) -> bool:
-    """Dates and amounts, with nothing else of a bond."""
-    own = set(present) - {"id", "name", "side", "currency", "fx_rate", "curve", "type"}
-    return own == {"date", "amount"}
+    """Whether the table has dates and amounts, and none of a bond's other terms."""
+    others = set(present) - {"id", "name", "side", "currency", "fx_rate", "curve", "type"}
+    return others == {"date", "amount"}
 
 
 def _with_other_dates(
@@ -140,13 +143,13 @@ def _with_other_dates(
     if is_list_of_payments(columns):
         columns["maturity"] = columns.pop("date")
     dates = columns.get("maturity", [])
-    if expiries := [at for at in dates[1:] if words_of(labels[at]).startswith("expir")]:
+    if expiries := [column for column in dates[1:] if words_of(labels[column]).startswith("expir")]:
         columns.setdefault("expiry", expiries)
     return columns
 
 
 def _lacking(present: set[str]) -> list[str]:
-    """A type or a name may show the coupon, and a list of prices needs no face."""
+    """Names the columns that are missing. A name can give a coupon, and prices need no face."""
     needs = {"face": (*AMOUNTS, *QUOTES), "coupon": ("coupon", "type", "name", "id")}
     needs["maturity"] = ("maturity",)
     if is_list_of_payments(present):
@@ -168,7 +171,7 @@ def _best_header(sheet: Sheet, given: dict[str, str]) -> tuple[Sheet, int, list[
 
 
 def _columns(sheet: Sheet, row: int, given: dict[str, str]) -> dict[str, list[int]]:
-    """A column that is empty, or does not hold what its name says, gives way to one that does."""
+    """Ranks each field's columns. One that is empty, or whose cells do not fit, comes last."""
     ranked: dict[str, list[tuple[bool, int, int]]] = {}
     for column, label in enumerate(sheet.rows[row]):
         if not (possible := _meanings(label, given, column)):
@@ -177,14 +180,14 @@ def _columns(sheet: Sheet, row: int, given: dict[str, str]) -> dict[str, list[in
         fitting = [meaning for meaning in possible if _fits(meaning.field, sample)]
         if chosen := fitting or [meaning for meaning in possible if meaning.is_sure]:
             field, rank, _ = max(chosen, key=lambda meaning: meaning.is_sure)
-            # The contract's own name outranks the others, unless they are more exact.
-            is_own = words_of(label) == field.replace("_", " ") and field not in _VAGUE
-            rank = min(rank, -1) if is_own else rank
+            # Our own name for a field outranks the others, unless it is vaguer than they are.
+            is_ours = words_of(label) == field.replace("_", " ") and field not in _VAGUE
+            rank = min(rank, -1) if is_ours else rank
             ranked.setdefault(field, []).append((not fitting and rank > _GIVEN, rank, column))
-    for field, rivals in ranked.items():
-        rivals.sort()
-        _refuse_ties(sheet, row, field, rivals)
-    return {field: [column for *_, column in rivals] for field, rivals in ranked.items()}
+    for field, candidates in ranked.items():
+        candidates.sort()
+        _refuse_ties(sheet, row, field, candidates)
+    return {field: [column for *_, column in candidates] for field, candidates in ranked.items()}
 
 
 _VAGUE = ("price", "currency", "issue_date")
@@ -208,16 +211,17 @@ def _fits(field: str, sample: Sequence[Cell]) -> bool:
     return bool(sample) and 2 * sum(map(_HOLDS[fields()[field]["holds"]], sample)) >= len(sample)
 
 
-def _refuse_ties(sheet: Sheet, row: int, field: str, rivals: list[tuple[bool, int, int]]) -> None:
+def _refuse_ties(
+    sheet: Sheet, row: int, field: str, candidates: list[tuple[bool, int, int]]
+) -> None:
     entry = fields()[field]
     if field in ("id", "name") or entry.get("every") or entry.get("first"):
         return
-    *standing, best = rivals[0]
-    for *other, column in rivals[1:]:
+    *best_rank, best = candidates[0]
+    for *rank, column in candidates[1:]:
         pairs = zip(sheet.columns[best][row + 1 :], sheet.columns[column][row + 1 :], strict=True)
-        if other == standing and any(
-            a != b and not (is_blank(a) and is_blank(b)) for a, b in pairs
-        ):
+        differ = (a != b and not (is_blank(a) and is_blank(b)) for a, b in pairs)
+        if rank == best_rank and any(differ):
             keys = map(Header(sheet, row, {}, frozenset()).key, (best, column))
             raise InputError(
                 "{argument} has two columns for `{name}`: {first} and {second}. Rename one, or "

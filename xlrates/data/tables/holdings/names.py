@@ -51,7 +51,7 @@ _LABELS = re.compile(
 class Meaning(NamedTuple):
     field: str
     rank: int  # the lowest wins
-    is_sure: bool  # whatever its cells hold
+    is_sure: bool  # true if the header has this meaning whatever its cells hold
 
 
 @cache
@@ -64,7 +64,7 @@ def meanings(cell: Cell) -> list[Meaning]:
 
 
 def spaced_words(cell: Cell) -> str:
-    """As `words_of`, and "nominalAmount" is two words."""
+    """As `words_of`, but it also splits "nominalAmount" into two words."""
     return words_of(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell) if isinstance(cell, str) else cell)
 
 
@@ -73,13 +73,13 @@ def is_label(header: str) -> bool:
 
 
 def stated_scale(label: str) -> float:
-    """1000 for "Par value (000s)"."""
+    """Returns the scale that a header states, such as 1000 for "Par value (000s)", or else 1."""
     text = f"{label.lower()} {spaced_words(label)}"
     return next((scale for scale, words in _SCALES.items() if re.search(words, text)), 1.0)
 
 
 def stated_price_unit(label: str) -> float | None:
-    """1000 for "Price (per 1,000)"."""
+    """Returns the face that a price is for, such as 1000 for "Price (per 1,000)", or else None."""
     match = re.search(r"\b(?:per|por)(?: cada)? ?\W?(1(?:[,.]?000|0{0,2}))\b", label.lower())
     return float(re.sub(r"\D", "", match[1])) if match else None
 
@@ -94,14 +94,18 @@ def _meanings(label: str) -> list[Meaning]:
         readings.append(_BRACKETS.sub(" ", label))
     known = _catalogue()
     keys = (key for reading in readings for key in _keys(reading))
-    found = next((known[key] for key in keys if key in known), [])
-    if not found and (bare := MONTHS.sub(" ", words := spaced_words(label))) != words:
+    matches = next((known[key] for key in keys if key in known), [])
+    if not matches and (bare := MONTHS.sub(" ", words := spaced_words(label))) != words:
         return [meaning for meaning in _meanings(bare) if meaning.field == "frequency"]
-    return found
+    return matches
 
 
 def _keys(label: str) -> list[str]:
-    """Run together, as capitals hide the words of camelCase, and then in any order."""
+    """Returns the keys under which a header is looked up.
+
+    The first two run its words together, since a header in capitals hides the words of camelCase.
+    The last has its words sorted, so that their order does not matter.
+    """
     written = spaced_words(label).split()
     words = [_ABBREVIATIONS.get(word, word) for word in written if not _FILLERS.fullmatch(word)]
     in_any_order = " ".join(sorted(_SPANISH.get(word, word) for word in words))
@@ -116,7 +120,7 @@ def _catalogue() -> dict[str, list[Meaning]]:
         lines += [(name, False) for name in entry.get("perhaps", "").split("|") if name]
         for rank, (line, is_sure) in enumerate(lines):
             for key in {key for name in line.split("|") for key in _keys(name)}:
-                found = known.setdefault(key, [])
-                if all(meaning.field != field for meaning in found):
-                    found.append(Meaning(field, rank, is_sure))
+                listed = known.setdefault(key, [])
+                if all(meaning.field != field for meaning in listed):
+                    listed.append(Meaning(field, rank, is_sure))
     return known

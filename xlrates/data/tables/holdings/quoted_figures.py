@@ -12,16 +12,14 @@ from xlrates.data.cells.one_cell import Cell, as_text, number_error
 from xlrates.data.cells.rate_sizes import ORDINARY_RATE
 from xlrates.data.cells.rate_units import PER_UNIT, labelled_unit
 from xlrates.data.tables.holdings.amounts import Amounts, accrued_amounts, scaled
-from xlrates.data.tables.holdings.columns import Columns
+from xlrates.data.tables.holdings.columns import Columns, must_be
 from xlrates.data.tables.holdings.coupons import scale_coupons
 from xlrates.data.tables.holdings.header import no_column_error
 from xlrates.data.tables.holdings.inference import scales
 from xlrates.data.tables.holdings.names import spaced_words, stated_price_unit
 from xlrates.data.tables.holdings.table import NOT_BONDS, first_known
 from xlrates.data.tables.holdings.types import Types
-from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates.names import quote
 
 _IN_A_NAME = re.compile(
     r"(?<![\d./])(\d{1,2}(?:\.\d+)?)(?: ?([¼½¾⅛⅜⅝⅞])| (\d)/(\d))? ?%(?= ?[^\W\d]{2})"
@@ -30,7 +28,7 @@ _LONGEST_DURATION = 100  # years; more is days
 
 
 def read_coupons(table: Columns, types: Types, pays_none: Bools) -> tuple[Floats, str]:
-    """As decimals, with their unit. A floater's may be NaN, as its spread can give it."""
+    """Returns the coupons as decimals, and their unit. A floater's may be NaN."""
     is_cash = types.are("cash")
     may_lack = pays_none | is_cash | types.are("floating", "bondes", "bpa", "variable")
     if "coupon" not in table:
@@ -40,13 +38,14 @@ def read_coupons(table: Columns, types: Types, pays_none: Bools) -> tuple[Floats
         table.refuse(is_lacking, Message("It has no coupon. Add a column `coupon`."))
         return np.where(np.isnan(coupons) & (pays_none | is_cash), 0, coupons), "percent"
     column = table.scanned("coupon")
-    table.blame("coupon", [at for at in column.bad if not is_cash[at]], number_error)
+    table.refuse_cells("coupon", [row for row in column.bad if not is_cash[row]], number_error)
     is_blank = np.isnan(column.values)
-    table.blame("coupon", is_blank & ~may_lack, number_error)
+    table.refuse_cells("coupon", is_blank & ~may_lack, number_error)
     column.values[is_blank & (pays_none | is_cash)] = 0
     coupons, units = scale_coupons(column, table.label("coupon"))
     is_absurd = (coupons < 0) | (coupons >= np.where(units == "decimal", 1, 2))
-    table.blame("coupon", is_absurd, _coupon_error)
+    wanted = Message("a yearly rate of zero or more, such as 0.05 or 5%")
+    table.refuse_cells("coupon", is_absurd, must_be(wanted))
     return np.where(is_absurd, np.nan, coupons), units
 
 
@@ -69,7 +68,7 @@ class Quotes(NamedTuple):
     clean: Floats
     dirty: Floats
     unit: Floats  # the face that they are for
-    is_stated: Bools  # that unit
+    is_stated: Bools  # whether the user or a header gave that unit
 
 
 def read_quotes(table: Columns, types: Types, amounts: Amounts) -> Quotes:
@@ -85,7 +84,7 @@ def read_quotes(table: Columns, types: Types, amounts: Amounts) -> Quotes:
 def on_agreeing_scales(
     table: Columns, types: Types, amounts: Amounts, quotes: Quotes, coupon: Floats, fx_rate: Floats
 ) -> tuple[Amounts, Quotes]:
-    """With the scales under which each market value is its face times its price."""
+    """Rescales the amounts and the prices so that each market value is a face times a price."""
     is_open = ~quotes.is_stated & ~types.have("titles") & ~types.are(*NOT_BONDS)
     price, unknown = first_known(quotes.clean, quotes.dirty) * 100 / quotes.unit, coupon * np.nan
     is_bond = ~types.are("linked", *NOT_BONDS)
@@ -93,14 +92,12 @@ def on_agreeing_scales(
         amounts.face, amounts.market_value, price, coupon, fx_rate, is_bond, is_open,
         at_yield=unknown, accrued=unknown, our_accrued=unknown,
     )  # fmt: skip
-    found = scales.agreeing_scales(figures, amounts.reading)
-    for text in scales.remarks_on(found, amounts.reading, table.sheet.advice):
-        table.remark("amount_scale", "note", text)
-    scaled_amounts = amounts._replace(
-        face=amounts.face * found.faces, market_value=amounts.market_value * found.values
-    )
-    unit = quotes.unit / np.where(is_open, found.prices, 1.0)
-    return scaled_amounts, quotes._replace(unit=unit)
+    factors = scales.agreeing_scales(figures, amounts.reading)
+    for text in scales.notes_on(factors, amounts.reading, table.sheet.advice):
+        table.report("amount_scale", "note", text)
+    face, value = amounts.face * factors.faces, amounts.market_value * factors.values
+    unit = quotes.unit / np.where(is_open, factors.prices, 1.0)
+    return amounts._replace(face=face, market_value=value), quotes._replace(unit=unit)
 
 
 def read_prices(
@@ -113,22 +110,17 @@ def read_prices(
     is_per_title &= ~is_stated & (np.abs(np.log(amounts.title / unit)) > 0.6)
     for position in np.flatnonzero(is_per_title).tolist():
         reason = price_unit_message(table.sheet, quoted[position], amounts.title[position])
-        table.refuse(np.arange(table.count) == position, reason)
+        table.refuse_row(position, reason)
     # Multiplying last keeps a price per 100 exactly as it is written.
     per_100 = 100 / unit
-    return {
-        "price": clean * per_100,
-        "dirty_price": dirty * per_100,
-        "has_price_unit": is_stated,
-        **{
-            f: _exercise_price(table, f, per_100, coupon)
-            for f in ("call_price", "put_price", "redemption")
-        },
-    }
+    prices = {"price": clean * per_100, "dirty_price": dirty * per_100, "has_price_unit": is_stated}
+    for field in ("call_price", "put_price", "redemption"):
+        prices[field] = _exercise_price(table, field, per_100, coupon)
+    return prices
 
 
 def price_unit_message(adviser: Any, price: float, unit: float) -> Message:
-    """`adviser` is a sheet or a table of bonds."""
+    """Asks for the unit of a price. `adviser` is a `Sheet` or a `Bonds`."""
     return Message(
         "Its price, {price:.10g}, does not look like one per 100 of face. If its unit is per "
         "{unit:,.10g}, add {advice}; if it is right, add {keep}.",
@@ -142,7 +134,7 @@ def price_unit_message(adviser: Any, price: float, unit: float) -> Message:
 def read_accrued(
     table: Columns, amounts: Amounts, quotes: Quotes, coupon: Floats
 ) -> tuple[Floats, bool]:
-    """Per 100, and whether the column holds each position's amount instead."""
+    """Returns the accrued interest per 100, and whether the column held amounts of money."""
     if "accrued" not in table:
         return table.numbers("accrued"), False
     # Compared as written, so the coupon is put on the face that a price is for.
@@ -184,12 +176,10 @@ def _rate_units(table: Columns, field: str, sizes: Floats, coupon: Floats, coupo
         exceeds = typical >= 0.1 or (not is_stated and bool((sizes > coupon).all()))
         has_signs = "coupon" in table and table.scanned("coupon").is_percent.any()
         return "percent" if exceeds or (coupons == "percent" and not has_signs) else "decimal"
-    # Under 1 a yield may be either, and is what brings it nearer to the coupons.
+    # A yield under 1 may be in either unit, so it takes the one that is nearer to the coupons.
     usual = np.median(coupon[coupon > 0]) if (coupon > 0).any() else 0.04
-    is_decimal = typical < 1 and (
-        typical < 10 * usual or (coupons == "decimal" and typical < ORDINARY_RATE)
-    )
-    return "decimal" if is_decimal else "percent"
+    is_small = typical < 10 * usual or (coupons == "decimal" and typical < ORDINARY_RATE)
+    return "decimal" if typical < 1 and is_small else "percent"
 
 
 def _price(table: Columns, field: str, is_cash: Bools) -> Floats:
@@ -197,62 +187,41 @@ def _price(table: Columns, field: str, is_cash: Bools) -> Floats:
         return table.numbers(field)
     column = table.scanned(field)
     # Beside 98.50, a price of 1,050 has a mark of thousands.
-    is_grouped = any(numeral.mark not in column.marks for numeral in column.doubtful.values())
+    is_grouped = any(numeral.mark not in column.marks for numeral in column.ambiguous.values())
     values = table.numbers(field, is_amount=bool(column.marks) and is_grouped)
-    table.blame(field, (values <= 0) & ~is_cash, _price_error)
+    wanted = Message("a clean price per 100, more than zero")
+    table.refuse_cells(field, (values <= 0) & ~is_cash, must_be(wanted))
     return np.where(values > 0, values, np.nan)
 
 
 def _exercise_price(table: Columns, field: str, per_100: Floats, coupon: Floats) -> Floats:
-    """Per 100 as written, if it looks so, and otherwise in the unit of the prices."""
+    """Returns the prices per 100. One that does not look so is in the unit of the bond's price."""
     values = table.numbers(field)
     values[values == 0] = np.nan
-    found = np.where((values > 40) & (values < 250), values, values * per_100)
+    prices = np.where((values > 40) & (values < 250), values, values * per_100)
     # A zero is called or put at what it has accreted to, which may be a small part of its face.
     least = np.where((coupon == 0) & (field != "redemption"), 2, 40)
-    table.blame(field, (found <= least) | (found >= 250), _exercise_price_error)
-    return found
+    wanted = Message(
+        "a price per 100 of face, from 40 to 250, or from 2 for the call or the put of a zero"
+    )
+    table.refuse_cells(field, (prices <= least) | (prices >= 250), must_be(wanted))
+    return prices
 
 
 def _coupons_in_names(table: Columns) -> Floats:
-    """From the column of text that shows the most."""
-    columns = [table.sheet.cells(at, table.rows) for at in range(table.sheet.width)]
-    found = np.array([list(map(_coupon_in, cells)) for cells in columns])
-    best = int(np.isnan(found).sum(axis=1).argmin())
-    if not np.isnan(found[best]).all():
+    """Reads the coupons from the bonds' names, in the column of text that shows the most."""
+    columns = [table.sheet.cells(column, table.rows) for column in range(table.sheet.width)]
+    coupons = np.array([list(map(_coupon_in, cells)) for cells in columns])
+    best = int(np.isnan(coupons).sum(axis=1).argmin())
+    if not np.isnan(coupons[best]).all():
         table.used[best] = "coupon"
-    return np.asarray(found[best])
+    return np.asarray(coupons[best])
 
 
 def _coupon_in(name: Cell) -> float:
-    """From a name such as "4¼% Treasury Gilt 2032"."""
+    """Reads the coupon in a name such as "4¼% Treasury Gilt 2032". NaN if it has none."""
     if not (match := _IN_A_NAME.search(as_text(name))):
         return np.nan
     whole, sign, above, below = match.groups()
     part = unicodedata.numeric(sign) if sign else int(above or 0) / max(int(below or 1), 1)
     return (float(whole) + part) / 100
-
-
-def _coupon_error(place: str, cell: Cell) -> InputError:
-    return InputError(
-        "{argument} is {value}, but must be a yearly rate of zero or more, such as 0.05 or 5%.",
-        argument=place,
-        value=quote(cell),
-    )
-
-
-def _exercise_price_error(place: str, cell: Cell) -> InputError:
-    return InputError(
-        "{argument} is {value}, but must be a price per 100 of face, from 40 to 250, or from 2 for "
-        "the call or the put of a zero.",
-        argument=place,
-        value=quote(cell),
-    )
-
-
-def _price_error(place: str, cell: Cell) -> InputError:
-    return InputError(
-        "{argument} is {value}, but must be a clean price per 100, more than zero.",
-        argument=place,
-        value=quote(cell),
-    )

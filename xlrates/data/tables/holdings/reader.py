@@ -1,4 +1,4 @@
-"""Tables of bonds."""
+"""Reads a table of holdings into `Bonds`, by calling the reader of each group of columns."""
 
 import re
 from dataclasses import replace
@@ -10,8 +10,9 @@ from xlrates.arrays import Dates, Floats, Texts, is_among
 from xlrates.data.cells.addressed_sheet import Sheet
 from xlrates.data.cells.one_cell import Cell, as_text, is_missing, to_text
 from xlrates.data.cells.rating_text import parse_rating
+from xlrates.data.files.frames import already_read_error, holds_decimals
 from xlrates.data.files.sources import Source, open_sheet
-from xlrates.data.settings import Settings
+from xlrates.data.settings import Settings, checked
 from xlrates.data.tables.holdings import (
     contracts,
     conventions,
@@ -34,12 +35,20 @@ from xlrates.data.tables.holdings.step_schedules import read_schedules, with_sch
 from xlrates.data.tables.holdings.swaps import read_directions, read_floating_frequencies
 from xlrates.data.tables.holdings.table import Bonds, Terms, first_known
 from xlrates.data.tables.holdings.types import Types, read_types
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.messages import Message
 from xlrates.names import choose
 
+# The keywords that only a table of holdings uses, and that come too late once it has been read.
+_OF_HOLDINGS = (
+    "headers", "market", "price_per", "amounts_in", "faces_in", "values_in", "face_of",
+    "value_basis", "fx_quote", "frequency_in", "currency", "fx",
+)  # fmt: skip
 
+
+@entry_point
 def read_bonds(
     source: Source | Bonds,
     *,
@@ -47,13 +56,57 @@ def read_bonds(
     keep_bad_rows: bool = False,
     **settings: Unpack[Settings],
 ) -> Bonds:
-    """A table with face, coupon and maturity, and any of the other columns in docs/holdings.md.
+    """Reads a table of holdings, as a bank, a fund or a vendor writes it.
 
-    With `keep_bad_rows`, an unusable row is listed in `faults` instead of being refused, and what
-    could not be read in it is NaN or NaT.
+    The table needs a face, a coupon and a maturity for each row, under any of their usual names in
+    English, Spanish, Italian or Portuguese. docs/holdings.md lists the other columns. Units are
+    inferred where the table's figures show them. Otherwise the error names the keyword to give.
+
+    Parameters
+    ----------
+    source : path, DataFrame, dict of columns, list of rows or Bonds
+        The table, with its header. An index of text gives the ids, unless a column does.
+    argument : str
+        What an error message calls the table, unless it is a file.
+    keep_bad_rows : bool
+        Whether an unusable row is listed in `faults` instead of being refused. Whatever could not
+        be read in it is then NaN or NaT.
+    **settings
+        How to read the table. These are the main ones, and `read_curves` has those for files.
+
+        - `headers`: our names for its columns, such as {"Held": "face", "Tipo": "ignore"}.
+        - `coupon_units`, `spread_units`: "decimal", "percent" or "bp". The keyword `units` is for
+          curves, and does not change the coupons.
+        - `amounts_in`, `faces_in`, `values_in`: what 1 stands for, such as 1000 for thousands.
+        - `price_per`: the face that a price is for, if that is not 100.
+        - `market`: the conventions of the rows that name none, such as "us-treasury".
+        - `currency`: the one currency whose rows are kept.
+        - `fx`: what a unit of each currency is worth, such as {"USD": 60}.
+
+    Returns
+    -------
+    Bonds
+        The book, with rates as decimals and prices per 100 of face.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import data
+    >>> table = pd.DataFrame(
+    ...     {"Nominal": [1e6, 2e6], "Cupón": [4.5, 5.0], "Vencimiento": "2030-01-15"},
+    ...     index=["A", "B"],
+    ... )
+    >>> data.read_bonds(table).to_frame()["coupon"].to_dict()
+    {'A': 0.045, 'B': 0.05}
     """
     if isinstance(source, Bonds):
+        for name, value in checked(settings).items() if settings else ():
+            if name in _OF_HOLDINGS and value not in (None, source._read_with.get(name)):
+                raise already_read_error(name)
         return source if keep_bad_rows else _faultless(source)
+    if hasattr(source, "iloc") and source.ndim == 2 and holds_decimals(source):
+        settings["coupon_units"] = settings.get("coupon_units") or "decimal"
+        settings["spread_units"] = settings.get("spread_units") or "decimal"
     return bonds_on(open_sheet(source, argument, settings, holds_bonds), keep_bad_rows)
 
 
@@ -76,16 +129,12 @@ def _faultless(bonds: Bonds) -> Bonds:
 
 def _read(table: Columns) -> Bonds:
     table.parsed("xlrates_error", _imported_fault, None)
-    types, directions = read_directions(
-        table, contracts.with_simple_interest(table, read_types(table))
-    )
+    types = contracts.with_simple_interest(table, read_types(table))
+    types, directions = read_directions(table, types)
     basis_cells = table.parsed("basis", conventions.parse_basis, "", np.full(table.count, True))
     is_zero = types.are("zero", "bill") | types.have("zero") | (np.array(basis_cells) == "cetes")
-    coupon, units = quoted_figures.read_coupons(
-        table,
-        types,
-        is_zero | types.have("zero_if_blank") | contracts.needs_no_coupon(table, types),
-    )
+    may_lack = is_zero | types.have("zero_if_blank") | contracts.needs_no_coupon(table, types)
+    coupon, units = quoted_figures.read_coupons(table, types, may_lack)
     amounts = read_amounts(table, types, directions, coupon)
     currency, fx_rate = read_currencies(table)
     quotes = quoted_figures.read_quotes(table, types, amounts)
@@ -138,11 +187,11 @@ def _read(table: Columns) -> Bonds:
         table, types, terms, amounts.face, price, coupon, units
     )
     _refuse_incomplete(table, types, terms)
-    unused_columns.question_pools(table, terms)
+    unused_columns.refuse_pools(table, terms)
     ids = _ids(table)
     curves = tuple(table.parsed("curve", to_text, ""))
     as_of = unused_columns.read_date(table, ids)
-    unused_columns.question_unused(table, types)
+    unused_columns.check_unused(table, types)
     return Bonds(
         ids=tuple(ids),
         face=face,
@@ -154,11 +203,11 @@ def _read(table: Columns) -> Bonds:
         price=price,
         rows=np.array(table.rows, dtype=np.intp) + 1,
         coupon_units=units,
-        faults=tuple(sorted(table.faults.items(), key=lambda fault: fault[0])),
+        faults=tuple(sorted(table.faults.items())),
         terms=terms,
         is_price_list=amounts.is_price_list,
         as_of=as_of,
-        used={table.header.label(at): table.used[at] for at in sorted(table.used)},
+        used={table.header.label(index): table.used[index] for index in sorted(table.used)},
         unused=tuple((table.name_of(c), table.sheet.cells(c, table.rows)) for c in table.unused()),
         findings=tuple(table.findings),
         flags=table.sheet.settings.get("flags", {}),
@@ -168,6 +217,7 @@ def _read(table: Columns) -> Bonds:
             if fields()[field]["holds"] not in ("number", "date")
         ),
         reading=amounts.reading._replace(accrued_is_amount=accrued_is_amount),
+        _read_with=table.sheet.settings,
     )
 
 
@@ -177,47 +227,34 @@ def _completed(
     coupon: Floats,
     call_date: Dates,
     ratio: Floats,
-    found: dict[str, Floats],
+    figures: dict[str, Floats],
 ) -> Types:
-    """The types that only a row's other columns show."""
-    is_open, has_spread = types.are(""), np.abs(found["spread"]) > 0
+    """Fills in the types that only a row's other columns show, such as a spread or an index."""
+    is_open, has_spread = types.are(""), np.abs(figures["spread"]) > 0
     # No accrual explains a dirty price more than a year's coupon above the clean one.
-    is_uplifted = found["dirty_price"] > found["price"] * 1.02 + 100 * coupon
-    is_uplifted &= is_open & (found["dirty_price"] < 20 * found["price"])
+    is_uplifted = figures["dirty_price"] > figures["price"] * 1.02 + 100 * coupon
+    is_uplifted &= is_open & (figures["dirty_price"] < 20 * figures["price"])
     has_ratio = (np.abs(ratio - 1) > 0) & types.are("", "fixed", "zero")
-    is_floater = ~np.isnan(found["reference_rate"]) | (has_spread & np.isnan(coupon))
+    is_floater = ~np.isnan(figures["reference_rate"]) | (has_spread & np.isnan(coupon))
     has_reset = ~np.isnat(payment_dates.optional_dates(table, "reset_date"))
     is_fixed_for_now = ~np.isnat(call_date) | has_reset
-    named = np.select(
-        [
-            has_ratio | is_uplifted,
-            is_open & is_floater,
-            is_open & has_reset,
-            types.are("variable") & ~is_fixed_for_now & ~types.have("callable"),
-        ],
-        ["linked", "floating", "variable", "floating"],
-        types.type,
-    )
+    floats = types.are("variable") & ~is_fixed_for_now & ~types.have("callable")
+    shown = [has_ratio | is_uplifted, is_open & is_floater, is_open & has_reset, floats]
+    named = np.select(shown, ["linked", "floating", "variable", "floating"], types.type)
     # On every row of a priced list, a spread is the vendor's measure of credit.
-    is_measure = table.count > 1 and has_spread.all() and not np.isnan(found["price"]).any()
+    is_measure = table.count > 1 and has_spread.all() and not np.isnan(figures["price"]).any()
     advice = table.sheet.advice("headers", f"{table.label('spread')}:ignore")
-    table.refuse(
-        (named == "") & has_spread & (not is_measure),
-        Message(
-            "It has a spread but no type. Give it the type floating or fixed, or add {advice}.",
-            advice=advice,
-        ),
+    reason = Message(
+        "It has a spread but no type. Give it the type floating or fixed, or add {advice}.",
+        advice=advice,
     )
-    is_unpriced = np.isnan(first_known(found["price"], found["dirty_price"], found["ytm"]))
-    table.refuse(
-        is_among(named, ("fixed", "zero", "bill", "linked"))
-        & has_spread
-        & is_unpriced
-        & ("market_value" not in table),
-        Message(
-            "It has a spread, but does not float. Give its price, or add {advice}.", advice=advice
-        ),
+    table.refuse((named == "") & has_spread & (not is_measure), reason)
+    is_unpriced = np.isnan(first_known(figures["price"], figures["dirty_price"], figures["ytm"]))
+    is_fixed = is_among(named, ("fixed", "zero", "bill", "linked"))
+    reason = Message(
+        "It has a spread, but does not float. Give its price, or add {advice}.", advice=advice
     )
+    table.refuse(is_fixed & has_spread & is_unpriced & ("market_value" not in table), reason)
     return types._replace(type=named)
 
 
@@ -229,10 +266,9 @@ def _refuse_incomplete(table: Columns, types: Types, terms: Terms) -> None:
             "`sinking_schedule`."
         ),
     )
-    table.refuse(
-        (types.have("putable") | ~np.isnan(terms.put_price)) & np.isnat(terms.put_date),
-        Message("It has a put, but no date for it. Add a column `put_date`."),
-    )
+    has_put = types.have("putable") | ~np.isnan(terms.put_price)
+    reason = Message("It has a put, but no date for it. Add a column `put_date`.")
+    table.refuse(has_put & np.isnat(terms.put_date), reason)
 
 
 def _lags(table: Columns, types: Types) -> Floats:
@@ -245,7 +281,7 @@ def _lags(table: Columns, types: Types) -> Floats:
 
 
 def _ratings(table: Columns) -> Texts:
-    """A cell that is no rating stays as it is: it may still name a spread, as "HY" does."""
+    """Returns the ratings as S&P writes them. Other text, such as "HY", may name a spread."""
 
     def parse(_: str, cell: Cell) -> str:
         text = "" if is_missing(cell) else as_text(cell)[:40]
@@ -259,9 +295,9 @@ def _ratings(table: Columns) -> Texts:
 
 
 def _ids(table: Columns) -> list[str]:
-    """The best name that each row has, and else its position."""
+    """Returns the best name that each row has, or else its position from 1."""
     ids = [""] * table.count
-    columns = [(f, at) for f in ("id", "name", "series") for at in table.every(f, is_used=False)]
+    columns = [(f, c) for f in ("id", "name", "series") for c in table.every(f, is_used=False)]
     for field, column in columns:
         if all(ids):
             break
@@ -292,18 +328,18 @@ def _in_one_currency(bonds: Bonds, currency: str) -> Bonds:
     if not names:
         raise InputError("The table names no currencies. Remove the option `currency`.")
     code = choose("currency", conventions.parse_currency("currency", currency), names)
-    kept = bonds.take(is_among(bonds.terms.currency, (code, "")))
+    selected = bonds.take(is_among(bonds.terms.currency, (code, "")))
     text = Message(
         "Only the rows in {currency} are counted: {kept} of {count}.",
         currency=code,
-        kept=len(kept.ids),
+        kept=len(selected.ids),
         count=len(bonds.ids),
     )
-    is_blank = (kept.terms.currency == "") & (len(names) > 1)
+    is_blank = (selected.terms.currency == "") & (len(names) > 1)
     error = InputError("A row names no currency. Fill in the column `currency`.")
-    faults = dict.fromkeys(np.flatnonzero(is_blank).tolist(), error) | dict(kept.faults)
+    faults = dict.fromkeys(np.flatnonzero(is_blank).tolist(), error) | dict(selected.faults)
     return replace(
-        kept,
-        faults=tuple(sorted(faults.items(), key=lambda fault: fault[0])),
+        selected,
+        faults=tuple(sorted(faults.items())),
         findings=(*bonds.findings, Finding("one_currency_kept", "note", text)),
     )

@@ -25,7 +25,7 @@ class _Places(NamedTuple):
 
 
 def bond_rows(header: Header) -> list[int]:
-    sheet, columns = header.sheet, {field: found[0] for field, found in header.columns.items()}
+    sheet, columns = header.sheet, {field: ranked[0] for field, ranked in header.columns.items()}
     amounts = [columns[name] for name in (*AMOUNTS, *QUOTES) if name in columns]
     faces = sheet.columns[amounts[0]][header.row + 1 :]
     if (count := len(faces) - faces.count(None)) > 2 * limits.BONDS.most:
@@ -59,12 +59,11 @@ def section_titles(header: Header, rows: list[int]) -> list[str]:
 def _is_bond(
     cells: Sequence[Cell], header: Sequence[Cell], places: _Places, numeric: Callable[[Cell], bool]
 ) -> bool:
-    """True also of a row that is meant as a bond but is faulty, so that it is not lost."""
+    """Whether a row is meant as a bond. A faulty one counts, so that it is not silently lost."""
     face, coupon, maturity = fields = [cells[column] for column in places.key]
     # The coupon first, since coupons repeat and their parsing is remembered.
-    has_numbers = (
-        numeric(coupon) or is_number(face) or any(is_number(cells[at]) for at in places.amounts)
-    )
+    has_numbers = numeric(coupon) or is_number(face)
+    has_numbers = has_numbers or any(is_number(cells[column]) for column in places.amounts)
     is_dated = is_date(maturity) or is_perpetual(maturity) or is_date(cells[places.call])
     if is_dated and has_numbers and (numeric(coupon) or is_number(face) or not is_missing(coupon)):
         return True
@@ -86,16 +85,14 @@ def _is_bond(
 
 
 def _is_prose(filled: Sequence[Cell]) -> bool:
-    """Legal text, which its own commas may have spread over the columns."""
+    """Whether the row is legal text, which its own commas may have spread over the columns."""
     if any(type(cell) is float and not 1900 <= cell < 2100 for cell in filled):
         return False
     texts = [as_text(cell) for cell in filled]
     if len(" ".join(texts).split()) < _LEAST_WORDS_OF_PROSE:
         return False
-    has_amount = any(
-        is_error(t) or (is_number(t) and not re.fullmatch(r"(19|20)\d\d\.?", t)) for t in texts
-    )
-    return not has_amount
+    numbers = (text for text in texts if not re.fullmatch(r"(19|20)\d\d\.?", text))  # but for years
+    return not any(is_error(text) or is_number(text) for text in numbers)
 
 
 def _ends_in_total(header: Header, rows: list[int], amounts: Sequence[int]) -> bool:
@@ -119,7 +116,9 @@ def _ends_in_total(header: Header, rows: list[int], amounts: Sequence[int]) -> b
 def _refuse_overflowing_rows(header: Header, rows: list[int]) -> None:
     """Unquoted, 5,000,000 in a file separated by commas would shift the other fields."""
     sheet = header.sheet
-    end = max(at for at, cell in enumerate(sheet.rows[header.row]) if not is_blank(cell)) + 1
+    end = (
+        max(column for column, cell in enumerate(sheet.rows[header.row]) if not is_blank(cell)) + 1
+    )
     for row in rows if end < sheet.width else ():
         if not is_blank(sheet.rows[row][end]):
             raise overflow_error(sheet.place(row, end))

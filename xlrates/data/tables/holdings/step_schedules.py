@@ -16,7 +16,7 @@ from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.names import spaced_words
 from xlrates.data.tables.holdings.payment_dates import optional_dates
 from xlrates.data.tables.holdings.table import NO_DATE, OPTIONS, Terms
-from xlrates.data.tables.holdings.types import Types
+from xlrates.data.tables.holdings.types import Types, wrong_type_message
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import quote
@@ -37,7 +37,7 @@ _Step = tuple[np.datetime64, float, bool]  # its date, its number, and whether t
 
 def read_schedules(table: Columns, types: Types, units: str, face: Floats) -> dict[str, Any]:
     """The four schedules, and each row's first call."""
-    found: dict[str, Any] = {f"{kind}_schedule": _read(table, kind, units, face) for kind in _STEMS}
+    schedules = {f"{kind}_schedule": _read(table, kind, units, face) for kind in _STEMS}
     is_bond = types.are("", "fixed", "zero", "floating", "variable", "linked")
     for name, is_allowed in (
         ("call_schedule", is_bond),
@@ -45,16 +45,13 @@ def read_schedules(table: Columns, types: Types, units: str, face: Floats) -> di
         ("coupon_schedule", types.are("", "fixed", "linked", "swap")),
         ("sinking_schedule", is_bond | types.are("swap", *OPTIONS)),
     ):
-        text = Message(
-            "Its type can have no `{name}`. Clear that cell, or correct the type.", name=name
-        )
-        table.refuse((found[name] != "") & ~is_allowed, text)
+        table.refuse((schedules[name] != "") & ~is_allowed, wrong_type_message(name))
     text = Message(
         "Its coupon changes in steps. Add a column `coupon_schedule`, such as 2027-06-15:6%."
     )
-    table.refuse(types.have("stepped") & (found["coupon_schedule"] == ""), text)
-    found["call_date"] = _first(found["call_schedule"], optional_dates(table, "call_date"))
-    return found
+    table.refuse(types.have("stepped") & (schedules["coupon_schedule"] == ""), text)
+    schedules["call_date"] = _first(schedules["call_schedule"], optional_dates(table, "call_date"))
+    return schedules
 
 
 def with_schedules(table: Columns, terms: Terms, schedules: dict[str, Any]) -> Terms:
@@ -63,35 +60,32 @@ def with_schedules(table: Columns, terms: Terms, schedules: dict[str, Any]) -> T
     for kind in ("call", "put"):
         texts = changed[f"{kind}_schedule"].astype(object)
         dates, prices = optional_dates(table, f"{kind}_date"), getattr(terms, f"{kind}_price")
-        for at in np.flatnonzero((texts != "") & ~np.isnat(dates)).tolist():
-            steps = dict(zip(*steps_in(np.array([texts[at]]))[1:], strict=True))
-            price = steps[dates[at]] = steps.get(dates[at], prices[at])
-            if np.isnan(price) or abs(price - prices[at]) > 1e-9:
+        for row in np.flatnonzero((texts != "") & ~np.isnat(dates)).tolist():
+            steps = dict(zip(*steps_in(np.array([texts[row]]))[1:], strict=True))
+            price = steps[dates[row]] = steps.get(dates[row], prices[row])
+            if np.isnan(price) or abs(price - prices[row]) > 1e-9:
                 text = Message(
                     "Its `{kind}_date` or `{kind}_price` disagrees with its schedule. Clear or "
                     "correct them.",
                     kind=kind,
                 )
-                table.refuse(np.arange(table.count) == at, text)
-            texts[at] = schedule_text(sorted(steps.items()))
+                table.refuse_row(row, text)
+            texts[row] = schedule_text(sorted(steps.items()))
         changed[f"{kind}_schedule"] = texts.astype(str)
         changed[f"{kind}_date"] = _first(changed[f"{kind}_schedule"], dates)
         changed[f"{kind}_price"] = np.where(texts != "", np.nan, prices)
-    notice = table.numbers("call_notice")
+    notice, has_no_call = table.numbers("call_notice"), np.isnat(changed["call_date"])
     text = Message(
         "`call_notice` must be from 0 to 366 days, and needs a `call_date` or a `call_schedule`."
     )
-    table.refuse(
-        (notice < 0) | (notice > 366) | ((notice > 0) & np.isnat(changed["call_date"])), text
-    )
+    table.refuse((notice < 0) | (notice > 366) | ((notice > 0) & has_no_call), text)
     text = Message("It has both an `amortization` and a `sinking_schedule`. Keep one.")
     table.refuse((terms.amortization != "") & (changed["sinking_schedule"] != ""), text)
-    return replace(
-        terms, call_notice=np.where(np.isnat(changed["call_date"]), np.nan, notice), **changed
-    )
+    return replace(terms, call_notice=np.where(has_no_call, np.nan, notice), **changed)
 
 
 def _first(schedules: Texts, dates: Any) -> Any:
+    """Returns the earlier of each row's date and the first date of its schedule."""
     if not (schedules != "").any():
         return dates
     return np.fmin(dates, np.array([text[:10] or NO_DATE for text in schedules.tolist()], "M8[D]"))
@@ -111,39 +105,33 @@ def _read(table: Columns, kind: str, units: str, face: Floats) -> Texts:
                 argument=argument,
                 value=quote(cell),
             )
-        return [
-            _step(argument, _day(argument, day, date_order), number)
-            for day, number in _STEP.findall(text)
-        ]
+        steps = _STEP.findall(text)
+        return [_step(argument, _day(argument, day, date_order), number) for day, number in steps]
 
     listed = [list(steps) for steps in table.parsed(field, parse, list[_Step]())]
     for date_column, value_column in numbered:
         dates = read_dates(table.sheet, date_column, table.rows, are_maturities=True)
-        pairs = zip(
-            *(table.sheet.cells(at, table.rows) for at in (date_column, value_column)), strict=True
-        )
-        for at, (day, value) in enumerate(pairs):
+        columns = date_column, value_column
+        pairs = zip(*(table.sheet.cells(column, table.rows) for column in columns), strict=True)
+        for row, (day, value) in enumerate(pairs):
             if is_missing(day) and is_missing(value):
                 continue
-            if np.isnat(dates[at]) or not is_number(value):
-                names = {
-                    "date": quote(table.name_of(date_column)),
-                    "figure": quote(table.name_of(value_column)),
-                }
-                table.refuse(
-                    np.arange(table.count) == at,
-                    Message("It needs a date in {date} and a number in {figure}.", **names),
+            if np.isnat(dates[row]) or not is_number(value):
+                date, figure = (quote(table.name_of(column)) for column in columns)
+                reason = Message(
+                    "It needs a date in {date} and a number in {figure}.", date=date, figure=figure
                 )
+                table.refuse_row(row, reason)
             else:
-                listed[at].append(_step(field, dates[at], value))
+                listed[row].append(_step(field, dates[row], value))
     texts = [""] * table.count
-    for at in (at for at, steps in enumerate(listed) if steps):
-        days, numbers, signs = map(np.array, zip(*sorted(listed[at]), strict=True))
-        values = _scaled(kind, numbers, signs, units, abs(face[at]))
+    for row in (row for row, steps in enumerate(listed) if steps):
+        days, numbers, signs = map(np.array, zip(*sorted(listed[row]), strict=True))
+        values = _scaled(kind, numbers, signs, units, abs(face[row]))
         if np.isnan(values).any() or np.unique(days).size < days.size:
-            table.refuse(np.arange(table.count) == at, _REQUIREMENTS.get(kind, _OF_PRICES))
+            table.refuse_row(row, _REQUIREMENTS.get(kind, _OF_PRICES))
         else:
-            texts[at] = schedule_text(zip(days, values.tolist(), strict=True))
+            texts[row] = schedule_text(zip(days, values.tolist(), strict=True))
     return np.array(texts)
 
 
@@ -175,24 +163,17 @@ def _step(argument: str, day: np.datetime64, cell: Cell) -> _Step:
 
 
 def _scaled(kind: str, numbers: Floats, has_sign: Any, units: str, face: float) -> Floats:
-    """In the unit that `Terms` has them, and NaN where no unit makes sense of them."""
+    """Converts a schedule's numbers to the unit of `Terms`. NaN where no unit makes sense."""
     if kind == "coupon":
-        is_percent = (
-            has_sign
-            | (numbers[~has_sign] >= 0.5).any()
-            | (units == "percent" and numbers.max() > 0.2)
+        is_percent = (numbers[~has_sign] >= 0.5).any() or (
+            units == "percent" and numbers.max() > 0.2
         )
-        rates = numbers / np.where(is_percent, 100, 1)
+        rates = numbers / np.where(has_sign | is_percent, 100, 1)
         return np.where((rates >= 0) & (rates < 0.5), rates, np.nan)
     if kind == "sinking":
-        # Shares of 1, amounts of money, or else per 100.
-        scale = (
-            100
-            if numbers.sum() <= 1 + 1e-9 and not has_sign.any()
-            else 100 / face
-            if numbers.max() > 100
-            else 1
-        )
+        # The instalments are shares of 1, amounts of money, or else per 100.
+        are_shares = numbers.sum() <= 1 + 1e-9 and not has_sign.any()
+        scale = 100 if are_shares else 100 / face if numbers.max() > 100 else 1
         return np.where((numbers >= 0) & (scale * numbers.sum() < 100.001), scale * numbers, np.nan)
     prices = numbers * np.where((numbers < 2) & ~has_sign, 100, 1)
     return np.where((prices > 2) & (prices < 250), prices, np.nan)

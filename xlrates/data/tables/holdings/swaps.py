@@ -1,9 +1,9 @@
-"""What a swap's row may say: which leg is paid, and nothing that belongs to a bond."""
+"""Which leg each swap pays, and the refusal of a swap's row that holds a bond's terms."""
 
 import numpy as np
 
 from xlrates.arrays import Floats, Texts, is_among
-from xlrates.data.cells.one_cell import Cell, is_missing
+from xlrates.data.cells.one_cell import is_missing
 from xlrates.data.tables.holdings import conventions
 from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.table import OPTIONS
@@ -26,23 +26,20 @@ def read_directions(table: Columns, types: Types) -> tuple[Types, Texts]:
     types = types._replace(type=np.where(is_open & is_directed, "swap", types.type))
     # A swaption is the right to pay or to receive, and its holder is long either way.
     is_named = types.are("swaption") & is_directed
-    types = types._replace(
-        type=np.where(is_named, np.where(stated == "pay", *OPTIONS[2:]), types.type)
-    )
+    swaption = np.where(stated == "pay", "payer swaption", "receiver swaption")
+    types = types._replace(type=np.where(is_named, swaption, types.type))
     is_swap = types.are("swap")
-    table.refuse(
-        is_directed & ~(is_swap | is_named | types.are("fra")),
-        Message("Only a swap pays or receives. Set its `side` to long or short."),
-    )
+    reason = Message("Only a swap pays or receives. Set its `side` to long or short.")
+    table.refuse(is_directed & ~(is_swap | is_named | types.are("fra")), reason)
     if not is_swap.any():
         return types, np.full(table.count, "")
     pays, receives = ((stated == word) | types.have(word) for word in ("pay", "receive"))
+    reason = Message(
+        "Its `side` does not show which leg it pays. Write pay if it pays the fixed rate, or "
+        "else receive."
+    )
     table.refuse(
-        is_swap & ((pays & receives) | ((stated == "unclear") & ~pays & ~receives)),
-        Message(
-            "Its `side` does not show which leg it pays. Write pay if it pays the fixed rate, or "
-            "else receive."
-        ),
+        is_swap & ((pays & receives) | ((stated == "unclear") & ~pays & ~receives)), reason
     )
     _refuse_other_terms(table, types)
     return types, np.select([is_swap & pays, is_swap & receives], ["pay", "receive"], "")
@@ -51,30 +48,24 @@ def read_directions(table: Columns, types: Types) -> tuple[Types, Texts]:
 def read_floating_frequencies(table: Columns, types: Types) -> Floats:
     """Payments a year of a swap's floating leg. NaN where it pays with the fixed leg."""
 
-    def parse(argument: str, cell: Cell) -> float:
-        return float(conventions.parse_frequency(argument, cell))
-
-    found = np.array(table.parsed("floating_frequency", parse, np.nan))
-    table.refuse(
-        (found > 12) | (~np.isnan(found) & ~types.are("swap", *OPTIONS)),
-        Message(
-            "`floating_frequency` is only for a swap's floating leg, and must be 1, 2, 4 or 12 "
-            "payments a year. Correct it, or clear it."
-        ),
+    counts = table.parsed("floating_frequency", conventions.parse_frequency, np.nan)
+    frequency = np.array(counts, np.float64)
+    reason = Message(
+        "`floating_frequency` is only for a swap's floating leg, and must be 1, 2, 4 or 12 "
+        "payments a year. Correct it, or clear it."
     )
-    return found
+    table.refuse((frequency > 12) | (~np.isnan(frequency) & ~types.are("swap", *OPTIONS)), reason)
+    return frequency
 
 
 def _refuse_other_terms(table: Columns, types: Types) -> None:
     is_swap = types.are("swap")
-    is_other = np.any([types.have(trait) for trait in _OTHER_SWAPS], axis=0)
-    table.refuse(
-        is_swap & is_other,
-        Message(
-            "xlrates values only swaps whose legs are fixed or floating, with no inflation index "
-            "and no option."
-        ),
+
+    reason = Message(
+        "xlrates values only swaps whose legs are fixed or floating, with no inflation index "
+        "and no option."
     )
+    table.refuse(is_swap & types.have(*_OTHER_SWAPS), reason)
     for field in (field for field in _OF_BONDS if field in table):
         cells, is_given = table.cells(field), is_swap.copy()
         is_given[is_swap] = [not is_missing(cells[row]) for row in np.flatnonzero(is_swap).tolist()]

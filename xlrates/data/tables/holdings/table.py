@@ -1,21 +1,23 @@
 """A book of bonds as the reader returns it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from xlrates.arrays import Bools, Dates, Floats, Ints, Texts
+from xlrates.data.files.frames import ReadTable
 from xlrates.data.settings import advice
+from xlrates.data.tables.holdings.clean_table import clean_columns
+from xlrates.data.tables.holdings.conventions import SETTLED
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.messages import Message
+from xlrates.tables import Table
 
 T = TypeVar("T")
 NO_DATE = np.datetime64("NaT", "D")
-# How far a bare number of coupons in a year may be the months between them instead.
-SETTLED, PRESUMED, OPEN = 0, 1, 2
 
 
 class Reading(NamedTuple):
@@ -23,7 +25,7 @@ class Reading(NamedTuple):
 
     stated: frozenset[str] = frozenset()  # faces_in and values_in, if the user or a header gave it
     faces_in: float = 1.0  # what 1 in the column of faces or titles was taken for
-    counts_titles: bool = False  # of a face that the table does not give
+    counts_titles: bool = False  # whether the table counts titles, and gives no face for one
     accrued_is_amount: bool = False
 
 
@@ -42,7 +44,7 @@ NOT_BONDS = ("cash", "cash flow", "proxy", "swap", "swaption", *CONTRACTS, *MONE
 
 
 def is_given(column: np.ndarray) -> Bools:
-    """Whether each element of a column of `Terms` says something."""
+    """Whether each element of a column of `Terms` is filled in."""
     if column.dtype.kind == "U":
         return np.asarray(column != "")
     return np.asarray(~(np.isnat(column) if column.dtype.kind == "M" else np.isnan(column)))
@@ -154,7 +156,10 @@ class Terms:
         return np.asarray(np.any([is_given(column) for column in columns], axis=0))
 
     def for_rows(self, count: int, chosen: Ints | None = None) -> "Terms":
-        """A column that is one value for all takes no memory, and fits any number of rows."""
+        """Returns the terms of `count` rows, or of the `chosen` ones.
+
+        A column that has one value for all rows is broadcast, and takes no memory.
+        """
         columns = vars(self).values()
         if chosen is None and {getattr(values, "shape", ()) for values in columns} == {(count,)}:
             return self
@@ -172,33 +177,95 @@ class Terms:
 
 
 @dataclass(frozen=True, eq=False)
-class Bonds:
-    """A book of bonds, an element per bond."""
+class Bonds(ReadTable):
+    """A book of holdings, as `read_bonds` returns it. Each array has an element for each row.
 
-    ids: tuple[str, ...]  # the position, from 1, where the source has no id
-    face: Floats  # of the whole position, negative if short; 100 in a price list
+    `to_frame()` gives the book by id under our own column names, and `read_bonds` reads that table
+    back as the same book. A column that was not used is there as, say, "unused: desk".
+
+    Attributes
+    ----------
+    ids : tuple of str
+        Each row's name, or its position from 1 where the source has none.
+    face : array
+        The face of the whole position, negative if it is short. It is 100 in a price list.
+    coupon : array
+        The annual coupon rate, as a decimal.
+    maturity : array of datetime64[D]
+        The day on which the row is repaid. It is NaT for cash and for a perpetual.
+    frequency : array of int
+        The coupons in a year.
+    basis : array of str
+        The day count: "0" to "4", "bono-m" or "cetes". See `parse_basis`.
+    curves : tuple of str
+        The curve or the issuer that each row names, or "".
+    price : array
+        The clean price per 100 of face, or NaN where the source has none.
+    rows : array of int
+        Each holding's row in the source, from 1, for messages.
+    coupon_units : str
+        The unit in which the source wrote its coupons: "decimal", "percent" or "bp".
+    faults : tuple of (int, InputError)
+        The position of each unusable row, with the reason. Only `keep_bad_rows` leaves any.
+    terms : Terms
+        The other columns, such as `terms.currency` and `terms.call_date`.
+    is_price_list : bool
+        Whether the source has prices but no amounts held.
+    as_of : datetime64[D]
+        The date that the source gives for itself, or NaT.
+    used : dict
+        Our name for each of the source's columns that was used, under its header.
+    unused, labels : tuple of (str, cells)
+        The columns that were not used, and the columns of text that were. Risk can be grouped by
+        any of them.
+    findings : tuple of Finding
+        What the reader inferred or assumed.
+    flags : dict
+        The command-line flag that stands for each keyword, for messages.
+    reading : Reading
+        The scale on which the amounts were read, which a valuation date may still correct.
+    """
+
+    ids: tuple[str, ...]
+    face: Floats
     coupon: Floats
-    maturity: Dates  # NaT for cash and for a perpetual
+    maturity: Dates
     frequency: Ints
-    basis: Texts  # "0" to "4", "bono-m" or "cetes"
-    curves: tuple[str, ...]  # "" where the source names none
-    price: Floats  # clean, per 100; NaN where the source has none
-    rows: Ints  # each bond's row in the source, from 1, for messages
+    basis: Texts
+    curves: tuple[str, ...]
+    price: Floats
+    rows: Ints
     coupon_units: str = "decimal"
-    # Why a row is unusable, by position. Empty unless the reader was told to keep bad rows.
     faults: tuple[tuple[int, InputError], ...] = ()
     terms: Terms = field(default_factory=Terms)
     is_price_list: bool = False
-    as_of: np.datetime64 = NO_DATE  # the date that the source gives for itself
-    used: dict[str, str] = field(default_factory=dict)  # the header taken for each of our columns
-    unused: tuple[tuple[str, Sequence[Any]], ...] = ()  # the other headers, with their cells
+    as_of: np.datetime64 = NO_DATE
+    used: dict[str, str] = field(default_factory=dict)
+    unused: tuple[tuple[str, Sequence[Any]], ...] = ()
     findings: tuple[Finding, ...] = ()
-    flags: dict[str, str] = field(default_factory=dict)  # as in the reader's settings
-    labels: tuple[tuple[str, Sequence[Any]], ...] = ()  # the columns of text that were used
+    flags: dict[str, str] = field(default_factory=dict)
+    labels: tuple[tuple[str, Sequence[Any]], ...] = ()
     reading: Reading = Reading()  # noqa: RUF009
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "terms", self.terms.for_rows(len(self.ids)))
+        try:
+            object.__setattr__(self, "terms", self.terms.for_rows(len(self.ids)))
+        except (AttributeError, TypeError):
+            raise InputError("These are not the fields of a book. Use `read_bonds`.") from None
+
+    def as_table(self, with_unused: bool = True) -> Table:
+        """Returns the book under our own column names, with or without its unused columns."""
+        return Table(clean_columns(self, "en", with_unused))
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        yield "rows", len(self.ids)
+        if self.faults:
+            yield "unusable", len(self.faults)
+
+    @property
+    def units(self) -> str:
+        """The unit of the source's coupons, under the name that every read table has for it."""
+        return self.coupon_units
 
     @property
     def is_quoted(self) -> Bools:
@@ -208,37 +275,52 @@ class Bonds:
         return np.asarray(~np.isnan(quotes).all(axis=0))
 
     def take(self, chosen: Ints | Bools) -> "Bonds":
-        kept = np.arange(len(self.ids))[chosen]
-        places, faults = kept.tolist(), dict(self.faults)
+        """Returns the book of the rows that a mask or a list of positions selects."""
+        positions = positions_among(self.ids, chosen)
+        places, faults = positions.tolist(), dict(self.faults)
         arrays = ("face", "coupon", "maturity", "frequency", "basis", "price", "rows")
         return replace(
             self,
             ids=_picked(self.ids, places),
             curves=_picked(self.curves, places),
-            faults=tuple((new, faults[at]) for new, at in enumerate(places) if at in faults),
-            terms=self.terms.for_rows(kept.size, kept),
+            faults=tuple((new, faults[old]) for new, old in enumerate(places) if old in faults),
+            terms=self.terms.for_rows(positions.size, positions),
             unused=tuple((header, _picked(cells, places)) for header, cells in self.unused),
             labels=tuple((header, _picked(cells, places)) for header, cells in self.labels),
-            **{name: getattr(self, name)[kept] for name in arrays},
+            **{name: getattr(self, name)[positions] for name in arrays},
         )
 
     def with_terms(self, **columns: np.ndarray) -> "Bonds":
+        """Returns the book with those arrays in place of its own `terms`."""
         return replace(self, terms=replace(self.terms, **columns))
 
     def header_of(self, name: str) -> str:
-        """As the source wrote it."""
+        """Returns the source's header for our column `name`."""
         return next((header for header, used in self.used.items() if used == name), name)
 
     def advice(self, key: str, *values: str) -> Message:
+        """Returns the words that tell a user to set the option `key` to one of `values`."""
         return advice({"flags": self.flags}, key, *values)
+
+
+def positions_among(ids: Sequence[Any], chosen: Any) -> Ints:
+    """Returns the positions that `chosen` selects. A Series must be labelled as the bonds are."""
+    is_mask = hasattr(chosen, "iloc") and chosen.ndim == 1 and chosen.dtype.kind == "b"
+    if not is_mask or list(chosen.index) in (list(ids), list(range(len(ids)))):
+        try:
+            if (positions := np.arange(len(ids))[chosen]).ndim == 1:
+                return np.asarray(positions)
+        except (IndexError, ValueError):
+            pass
+    raise InputError("`chosen` must be a list of positions, or a mask in the order of the bonds.")
 
 
 def first_known(*columns: Floats | float) -> Floats:
     """In each row, the first value that is not NaN."""
-    found = np.asarray(columns[-1], dtype=np.float64)
+    known = np.asarray(columns[-1], dtype=np.float64)
     for column in columns[-2::-1]:
-        found = np.where(np.isnan(column), found, column)
-    return found
+        known = np.where(np.isnan(column), known, column)
+    return known
 
 
 def _picked(values: Sequence[T], places: list[int]) -> tuple[T, ...]:

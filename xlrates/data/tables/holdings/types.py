@@ -37,7 +37,7 @@ _BRAZILIAN = r"ltn|lft|ntn ?[bcf]|tesouro (prefixado|selic|ipca)"
 _SHORT_RATES = (
     r"(interest )?rate|tasas?|stir|sofr|f? ?tiie( 28)?|euribor|eurodollar|sonia|fed funds"
 )
-# Each phrase with what it says. One that is matched is not there for the later ones.
+# Each phrase, with the traits that it gives. A match is removed before the later phrases are tried.
 _PHRASES = {
     _BRAZILIAN: "brazil zero_if_blank",
     r"(fx|currency|foreign exchange) (forwards?|fwds?|outrights?)": "fx_forward",
@@ -130,7 +130,7 @@ _CODES = {
     "is": "bpa mexico titles 182",
     **dict.fromkeys(("90", "91", "92", "93", "94", "95", "cd"), "mexico titles private"),
 }
-# Only what a name cannot mean otherwise.
+# In a bond's name, only the phrases that can mean nothing else count.
 _IN_NAMES = {
     r"tba": "mortgage_pool",
     r"frns?|floating|floater|flotante": "floating",
@@ -165,8 +165,9 @@ class Types(NamedTuple):
     traits: list[Traits]  # each distinct set of them
     places: Ints  # of each row's set
 
-    def have(self, trait: str) -> Bools:
-        return np.array([trait in each for each in self.traits])[self.places]
+    def have(self, *traits: str) -> Bools:
+        """Whether each row has any of those traits."""
+        return np.array([not each.isdisjoint(traits) for each in self.traits])[self.places]
 
     def are(self, *types: str) -> Bools:
         return is_among(self.type, types)
@@ -188,7 +189,7 @@ class Types(NamedTuple):
 
 
 def read_types(table: Columns) -> Types:
-    stated = [_stated_types(table, at) for at in table.every("type")]
+    stated = [_stated_types(table, index) for index in table.every("type")]
     for column in table.every("flag"):
         parse = partial(_parse_flag, table.header.label(column))
         stated.append(table.parsed_at("flag", column, parse, _NONE))
@@ -201,39 +202,35 @@ def read_types(table: Columns) -> Types:
     places = np.array([numbers.setdefault(row, len(numbers)) for row in rows])
     traits = [_merged(row[1 : 1 + len(stated)], row[1 + len(stated) :]) for row in numbers]
     names = [_type_of(each, row[0]) for each, row in zip(traits, numbers, strict=True)]
-    found = Types(np.array(names)[places], traits, places)
-    table.refuse(
-        found.have("linked") & found.are("floating", "bondes", "bpa"),
-        Message("It is both floating and index-linked, which xlrates cannot value."),
+    types = Types(np.array(names)[places], traits, places)
+    reason = Message("It is both floating and index-linked, which xlrates cannot value.")
+    table.refuse(types.have("linked") & types.are("floating", "bondes", "bpa"), reason)
+    reason = Message(
+        "It is Brazilian paper, which accrues over 252 business days. xlrates does not support "
+        "Brazil's conventions."
     )
-    table.refuse(
-        found.have("brazil"),
-        Message(
-            "It is Brazilian paper, which accrues over 252 business days. xlrates does not support "
-            "Brazil's conventions."
-        ),
-    )
-    return _with_private_issues(table, found)
+    table.refuse(types.have("brazil"), reason)
+    return _with_private_issues(table, types)
 
 
 def _with_private_issues(table: Columns, types: Types) -> Types:
-    """Such paper floats if it has a spread, and is fixed if it has none and pays half-yearly."""
+    """Mexican private paper floats if it has a spread. If not, a long period shows it is fixed."""
     if not (is_open := types.have("private") & types.are("")).any():
         return types
     floats = is_open & (np.abs(table.numbers("spread")) > 0)
     stated = table.parsed("frequency", conventions.parse_frequency, 0, np.full(table.count, True))
     is_long = np.isin(stated, (1, 2)) | (np.fmax(stated, table.numbers("period_days")) >= 180)
     is_fixed = is_open & ~floats & is_long & ("spread" in table)
-    table.refuse(
-        is_open & ~floats & ~is_fixed,
-        Message("Its code does not show whether its coupon floats. Add a column `coupon type`."),
+    reason = Message(
+        "Its code does not show whether its coupon floats. Add a column `coupon type`."
     )
+    table.refuse(is_open & ~floats & ~is_fixed, reason)
     text = Message(
         "Mexican private paper is taken to float where it has a spread, and otherwise to be "
         "fixed. If that is wrong, add a column `coupon type`."
     )
     if (floats | is_fixed).any():
-        table.remark("assumed_floating", "note", text)
+        table.report("assumed_floating", "note", text)
     return types._replace(type=np.select([floats, is_fixed], ["floating", "fixed"], types.type))
 
 
@@ -282,6 +279,12 @@ def parse_type(argument: str, cell: Cell) -> Traits:
     )
 
 
+def wrong_type_message(name: str) -> Message:
+    return Message(
+        "Its type can have no `{name}`. Clear that cell, or correct the type.", name=name
+    )
+
+
 def named_types(cell: Cell) -> Traits:
     """What a cell of an unknown column would say, if it were a type."""
     try:
@@ -300,33 +303,39 @@ def _parse_flag(label: str, argument: str, cell: Cell) -> Traits:
 
 
 def _merged(stated: Sequence[Traits], hinted: Sequence[Traits]) -> Traits:
-    """A hint never overrules a type. A linker's coupon is fixed too, so that one may add to it."""
+    """Adds the hints to the stated traits. A hint never overrules a type.
+
+    The exception is "linked", since an index-linked bond's coupon is fixed too.
+    """
     said, hints = _NONE.union(*stated), _NONE.union(*hinted)
     if said.isdisjoint(_TYPES):
         return said | hints
-    is_open = said.intersection(_TYPES) <= {"fixed", "zero"} and (
-        "titles" not in said or "private" in said
-    )
-    return said | hints.difference(set(_TYPES) - ({"linked"} if is_open else set()))
+    may_be_linked = said.intersection(_TYPES) <= {"fixed", "zero"}
+    may_be_linked &= "titles" not in said or "private" in said
+    return said | hints.difference(set(_TYPES) - ({"linked"} if may_be_linked else set()))
 
 
 def _hints(table: Columns) -> list[list[Traits]]:
-    """A column of traits for each source that shows any."""
-    names = [at for field in ("id", "name", "curve") for at in table.every(field, is_used=False)]
-    found = [_searched(_IN_NAMES, section_titles(table.header, table.rows))]
-    sources = [(_IN_NAMES, at) for at in names] + [(_IN_INDEXES, at) for at in table.every("index")]
-    sources += [(_IN_CURRENCIES, at) for at in table.every("currency", is_used=False)[:1]]
+    """Returns the traits that names, section titles, indexes and currencies hint at, by source."""
+    names = [
+        index for field in ("id", "name", "curve") for index in table.every(field, is_used=False)
+    ]
+    hints = [_searched(_IN_NAMES, section_titles(table.header, table.rows))]
+    sources = [(_IN_NAMES, index) for index in names] + [
+        (_IN_INDEXES, index) for index in table.every("index")
+    ]
+    sources += [(_IN_CURRENCIES, index) for index in table.every("currency", is_used=False)[:1]]
     for phrases, column in sources:
-        found.append(_searched(phrases, table.sheet.cells(column, table.rows)))
-        if found[-1]:
+        hints.append(_searched(phrases, table.sheet.cells(column, table.rows)))
+        if hints[-1]:
             table.used.setdefault(column, "type")
     if "quantity" in table:
-        found += [list(map(_mexican_name, table.sheet.cells(at, table.rows))) for at in names]
-    return list(filter(None, found))
+        hints += [list(map(_mexican_name, table.sheet.cells(index, table.rows))) for index in names]
+    return list(filter(None, hints))
 
 
 def _searched(phrases: dict[str, str], cells: Sequence[Cell]) -> list[Traits]:
-    """Empty if no cell holds any of the phrases. All the texts are searched as one, for speed."""
+    """Returns each cell's traits, or [] if none has any. The texts are searched as one."""
     texts = [cell for cell in set(cells) if isinstance(cell, str)]
     # As `words_of` gives them, with a line for each text.
     lines = fold("|" + "\n".join(text.replace("\n", " ") for text in texts) + "|")

@@ -23,7 +23,7 @@ _PAYMENT_HEADER = re.compile(
     r"\b(call|put|sink\w*|amorti\w+|reset|step\w*|convert\w+|prepa[gy]\w*|fre[qc]\w*|periodici\w+|"
     r"schedules?|calendario|(coupon|rate|cupon|tasa) (cap|floor|techo|piso)|grace|gracia|balloon)\b"
 )
-_WEIGHTY_HEADER = re.compile(
+_SUSPECT_HEADER = re.compile(
     r"\b(floa?t\w*|inflation|inflacion|cap|floor|fx|cambio|ratio|multiplier|multiplicador|"
     r"actualizado)\b"
 )
@@ -41,28 +41,26 @@ _NAMED_POOL = re.compile(r"\b([cru]?mbs|(fnma|fhlmc|gnma|mae|mac)( i+| gold| non
 _NO_POOL = re.compile(r"\b(financ\w+|reits?|banks?|covered|cedulas?|insur\w+|thrifts?)\b")
 _CURRENCIES = frozenset("USD EUR GBP JPY MXN DOP CAD CHF AUD BRL CLP COP PEN CNY".split())  # noqa: SIM905
 _NOTHING = re.compile(r"|[0 ]+|no?|false|falso|none|bullet|at maturity|al vencimiento|(non|not) .*")
+_FREQUENCY_HEADER = r"^(?!.*(reset|compound|capitaliz)).*\b(fre[qc]|periodici)"
 _HINTS: dict[str, tuple[str, Callable[[str, Cell], object]]] = {
-    "frequency": (
-        r"^(?!.*(reset|compound|capitaliz)).*\b(fre[qc]|periodici)",
-        conventions.parse_frequency,
-    ),
+    "frequency": (_FREQUENCY_HEADER, conventions.parse_frequency),
     "call_date": (r"\bcall\b", lambda _, cell: is_date(cell)),
     "put_date": (r"\bput\b", lambda _, cell: is_date(cell)),
     "reset_date": (r"\breset\b", lambda _, cell: is_date(cell)),
     "amortization": (r"\b(amorti|repay)", conventions.parse_amortization),
 }
-_TELLING = {"floating", "variable", "linked", "swap"}
+_NOT_FIXED = {"floating", "variable", "linked", "swap"}
 _AS_OF = re.compile(r"(?i)\b(as of|as at|al|fecha de (?:corte|valuaci[oó]n)|data date)\b[ :]*(.*)")
 
 
-def question_unused(table: Columns, types: Types) -> None:
+def check_unused(table: Columns, types: Types) -> None:
     """Refuses, all at once, the columns that look as if they change the payments."""
-    reasons, names, doubted = [], [], []
+    reasons, names, suspects = [], [], []
     for column in _unexplained(table):
         label, cells = table.header.label(column), list(table.sheet.cells(column, table.rows))
         words, name = spaced_words(label), quote(table.name_of(column))
-        is_rival = any(meaning.field in table for meaning in meanings(label))
-        is_harmless = is_rival or bool(_HARMLESS_HEADER.search(words))
+        is_duplicate = any(meaning.field in table for meaning in meanings(label))
+        is_harmless = is_duplicate or bool(_HARMLESS_HEADER.search(words))
         if field := _what_it_holds(table, types, cells) or (
             not is_harmless and _what_it_names(table, words, cells)
         ):
@@ -71,8 +69,8 @@ def question_unused(table: Columns, types: Types) -> None:
         elif not is_harmless and _PAYMENT_HEADER.search(words) and _says_something(table, cells):
             reasons.append(Message("{name} may change the payments.", name=name))
             names.append(f"{table.header.key(column)}:ignore")
-        elif not is_harmless and _WEIGHTY_HEADER.search(words):
-            doubted.append(name)
+        elif not is_harmless and _SUSPECT_HEADER.search(words):
+            suspects.append(name)
     if reasons:
         raise InputError(
             "{argument} has columns that would not be used. {reasons} Add {advice}. After each "
@@ -81,16 +79,16 @@ def question_unused(table: Columns, types: Types) -> None:
             reasons=joined(reasons),
             advice=table.sheet.advice("headers", ", ".join(names)),
         )
-    if doubted:
+    if suspects:
         text = Message(
             "Not used, but may change the payments: {names}. If so, add {advice}.",
-            names=", ".join(doubted),
+            names=", ".join(suspects),
             advice=table.sheet.advice("headers", "HEADER:NAME"),
         )
-        table.remark("unused_column_may_matter", "warning", text)
+        table.report("unused_column_may_matter", "warning", text)
 
 
-def question_pools(table: Columns, terms: Terms) -> None:
+def refuse_pools(table: Columns, terms: Terms) -> None:
     """Refuses a bond whose sector or name shows a pool of loans, unless it has a duration."""
     is_bullet = is_among(terms.type, ("", "fixed", "zero", "variable"))
     is_bullet &= (terms.amortization == "") & (terms.sinking_schedule == "")
@@ -138,13 +136,13 @@ def _what_it_names(table: Columns, words: str, cells: list[Cell]) -> str | None:
 
 
 def _says_something(table: Columns, cells: list[Cell]) -> bool:
-    """In a row that would be valued. "No", 0 and "bullet" leave a bond as it is."""
-    distinct = {cell for at, cell in enumerate(cells) if at not in table.faults}
+    """Whether a usable row has a term in the column. "No", 0 and "bullet" are no terms."""
+    distinct = {cell for row, cell in enumerate(cells) if row not in table.faults}
     return any(not is_missing(c) and not _NOTHING.fullmatch(words_of(c)) for c in distinct)
 
 
 def read_date(table: Columns, ids: list[str]) -> np.datetime64:
-    """From a column, or from a line above the header such as "Holdings as of Jun 16, 2025"."""
+    """Returns the table's own date, from a column or a title such as "As of Jun 16, 2025"."""
     for field in (field for field in ("as_of", "date") if field in table):
         with contextlib.suppress(InputError):
             dates = table.dates(field, lambda _: True)
@@ -166,14 +164,15 @@ def read_date(table: Columns, ids: list[str]) -> np.datetime64:
 def _date_in_titles(table: Columns) -> np.datetime64:
     for cells in table.sheet.rows[: table.header.row]:
         filled = [cell for cell in cells if not is_missing(cell)]
-        for at, cell in enumerate(filled):
+        for column, cell in enumerate(filled):
             if match := _AS_OF.search(as_text(cell)):
                 with contextlib.suppress(InputError, IndexError):
-                    return np.datetime64(to_date("", match[2] or filled[at + 1]))
+                    return np.datetime64(to_date("", match[2] or filled[column + 1]))
     return NO_DATE
 
 
 def _what_it_holds(table: Columns, types: Types, cells: list[Cell]) -> str | None:
+    """Returns "side", "currency" or "type" if the cells show that the column is one of those."""
     distinct = {cell for cell in set(cells) if not is_missing(cell)}
     if len(distinct) > 20 or not all(isinstance(cell, str) for cell in distinct):
         return None
@@ -186,6 +185,6 @@ def _what_it_holds(table: Columns, types: Types, cells: list[Cell]) -> str | Non
     codes = {as_text(cell).upper() for cell in distinct}
     if "currency" not in table and len(codes & _CURRENCIES) > max(1, len(codes) / 2):
         return "currency"
-    telling = {cell for cell in distinct if named_types(cell) & _TELLING}
-    is_told = np.array([cell in telling for cell in cells])
-    return "type" if (is_told & types.are("", "fixed")).any() else None
+    not_fixed = {cell for cell in distinct if named_types(cell) & _NOT_FIXED}
+    is_not_fixed = np.array([cell in not_fixed for cell in cells])
+    return "type" if (is_not_fixed & types.are("", "fixed")).any() else None

@@ -1,4 +1,4 @@
-"""What the readings of a table are tested against, and how a choice is told."""
+"""The figures against which a table's possible readings are tested, and the note on a choice."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -16,10 +16,10 @@ class Evidence(NamedTuple):
     at_yield: Floats  # the dirty price at the publisher's yield, or NaN
     accrued_at: Callable[[Ints, Ints], Floats]  # of some rows, if they had those frequencies
     yields: Callable[[Floats], Floats]  # at those dirty prices
-    remark: Callable[[Bools, str, str, Message], None]  # takes rows, code, severity and text
+    report: Callable[[Bools, str, str, Message], None]  # takes rows, a code, a severity and a text
 
 
-def most(agrees: Bools, tested: Bools) -> bool:
+def most_agree(agrees: Bools, tested: Bools) -> bool:
     """Whether over half of the tested rows agree. One mistyped row decides nothing."""
     return bool(2 * (agrees & tested).sum() > tested.sum())
 
@@ -28,7 +28,7 @@ def few_days_interest(coupon: Floats) -> Floats:
     return 100 * coupon * SETTLEMENT_DAYS / 360
 
 
-def chosen(reading: Message, advice: Message) -> Message:
+def choice_note(reading: Message, advice: Message) -> Message:
     return Message(
         "{reading}, since only then do the table's own figures agree. If that is wrong, add "
         "{advice}.",

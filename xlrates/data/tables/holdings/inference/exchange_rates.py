@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Bools, Floats, is_among
-from xlrates.data.tables.holdings.inference.evidence import chosen
+from xlrates.data.tables.holdings.inference.evidence import choice_note
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError
 from xlrates.messages import Message
@@ -17,7 +17,7 @@ ORDERS_OF_SIZE = {
     "BRL": 5.0, "CNY": 7.0, "SEK": 10.0, "NOK": 10.0, "MXN": 18.0, "DOP": 55.0, "INR": 80.0,
     "JPY": 130.0, "CLP": 850.0, "KRW": 1300.0, "COP": 3800.0,
 }  # fmt: skip
-# As logs: how far from 1 a rate must be to show through a rough figure, a fair one, an exact one.
+# The least |log(rate)| that can be detected in a rough figure, a fair one and an exact one.
 _ROUGH, _CLEAR, _FAINT = 0.7, 0.04, 0.003
 
 
@@ -32,7 +32,7 @@ def conversion(
     rate: Floats,
     accrued: Floats,
     at_yield: Floats,
-    remark: Callable[[Bools, str, str, Message], None],
+    report: Callable[[Bools, str, str, Message], None],
 ) -> Conversion:
     """A rate multiplies, unless the publisher's figures or the currencies show that it divides."""
     terms, logs = bonds.terms, np.log(rate)
@@ -51,12 +51,8 @@ def conversion(
         direction = in_price or in_value or in_cash or _direction_by_size(bonds, logs)
     if direction < 0 and not stated:
         reading = Message("Amounts are divided by their exchange rate")
-        remark(
-            np.abs(logs) > 0,
-            "fx_quote",
-            "note",
-            chosen(reading, bonds.advice("fx_quote", "direct")),
-        )
+        text = choice_note(reading, bonds.advice("fx_quote", "direct"))
+        report(np.abs(logs) > 0, "fx_quote", "note", text)
     return Conversion(direction, bool(in_price), is_converted | (is_cash & bool(in_cash)))
 
 
@@ -74,6 +70,7 @@ def _power(ratios: list[Floats], logs: Floats, rows: Bools) -> int | None:
 
 
 def _direction_by_size(bonds: Bonds, logs: Floats) -> int:
+    """Returns -1 if the currencies' usual sizes show that the rates are inverted, and else 1."""
     rates = dict(zip(bonds.terms.currency.tolist(), logs.tolist(), strict=True))
     rates = {name: log for name, log in rates.items() if not np.isnan(log)}
     known = sorted((size, name) for name, size in ORDERS_OF_SIZE.items() if name in rates)

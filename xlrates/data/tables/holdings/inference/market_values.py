@@ -3,13 +3,13 @@
 import numpy as np
 
 from xlrates.arrays import Bools, Floats, is_among
-from xlrates.data.tables.holdings.inference.evidence import Evidence, chosen, few_days_interest
+from xlrates.data.tables.holdings.inference.evidence import Evidence, choice_note, few_days_interest
 from xlrates.data.tables.holdings.table import CONTRACTS, NOT_BONDS, Bonds, first_known
 from xlrates.errors import InputError
 from xlrates.messages import Message
 
 _TICKS = (1 / 256, 0.001, 0.0001)  # in which prices per 100 are quoted
-_BY_CHANCE = 1e-3  # the most that a coincidence may explain
+_BY_CHANCE = 1e-3  # a pattern less likely than this is not taken for a coincidence
 _LEAST_BONDS, _DEVIATIONS, _WILD = 15, 5, 0.05
 _NOTICEABLE = 0.02  # accrued interest per 100
 _ROUNDED = 1000  # values that are all multiples of this may have been rounded to it
@@ -18,9 +18,8 @@ _ROUNDED = 1000  # values that are all multiples of this may have been rounded t
 def clean_or_dirty(bonds: Bonds, ours: Evidence) -> Bonds:
     """Fills in `value_basis`. It matters only where the market value stands in for a price."""
     terms = bonds.terms
-    is_open = (terms.value_basis == "") & ~is_among(
-        terms.type, ("cash", "proxy", "swap", *CONTRACTS)
-    )
+    is_bond = ~is_among(terms.type, ("cash", "proxy", "swap", *CONTRACTS))
+    is_open = (terms.value_basis == "") & is_bond
     is_open &= ~np.isnan(terms.market_value) & np.isnan(first_known(bonds.price, terms.dirty_price))
     if not is_open.any():
         return bonds
@@ -42,7 +41,7 @@ def clean_or_dirty(bonds: Bonds, ours: Evidence) -> Bonds:
     for (name, other), reading in readings.items():
         rows, advice = matters & (basis == name), bonds.advice("value_basis", other)
         if shown:
-            ours.remark(rows, "value_basis", "note", chosen(reading, advice))
+            ours.report(rows, "value_basis", "note", choice_note(reading, advice))
         elif rows.any():
             sizes = np.abs(ours.accrued * terms.market_value / 100)
             text = Message(
@@ -52,14 +51,17 @@ def clean_or_dirty(bonds: Bonds, ours: Evidence) -> Bonds:
                 amount=float(sizes[rows].sum()),
                 advice=advice,
             )
-            ours.remark(
-                rows, "value_basis_unconfirmed", "warning" if name == "dirty" else "note", text
-            )
+            severity = "warning" if name == "dirty" else "note"
+            ours.report(rows, "value_basis_unconfirmed", severity, text)
     return bonds.with_terms(value_basis=np.where(is_open, basis, terms.value_basis))
 
 
 def _shown(bonds: Bonds, ours: Evidence) -> set[str]:
-    """The readings that prices, yields, or the ticks or the yields that are implied, bear out."""
+    """Returns which of "clean" and "dirty" the table's figures support.
+
+    The evidence is its stated prices and yields, or else the ticks or the yields that the market
+    values imply.
+    """
     terms = bonds.terms
     worth = 100 * terms.market_value / bonds.face
     is_bond = ~is_among(terms.type, ("linked", *NOT_BONDS)) & ~(np.abs(terms.fx_rate - 1) > 0)
@@ -67,9 +69,7 @@ def _shown(bonds: Bonds, ours: Evidence) -> set[str]:
     if not rows.any():
         return set()
     cleans = {"clean": worth, "dirty": worth - first_known(terms.accrued, ours.accrued)}
-    stated = first_known(
-        bonds.price, terms.dirty_price - ours.accrued, ours.at_yield - ours.accrued
-    )
+    stated = first_known(bonds.price, first_known(terms.dirty_price, ours.at_yield) - ours.accrued)
     is_telling = rows & (ours.accrued > 2 * few_days_interest(bonds.coupon)) & ~np.isnan(stated)
     is_whole = (terms.market_value[rows] % _ROUNDED == 0).all()
     has_cents = (terms.market_value[rows] % 1 != 0).any()
@@ -80,18 +80,19 @@ def _shown(bonds: Bonds, ours: Evidence) -> set[str]:
         if _is_at_stated_prices(clean, stated, ours.accrued, is_telling)
         or _is_on_ticks(clean[rows], rounding[rows])
     }
-    return shown or _smoother(bonds, ours, worth, is_bond & (worth > 0) & (bonds.coupon > 0))
+    return shown or _by_smoothness(bonds, ours, worth, is_bond & (worth > 0) & (bonds.coupon > 0))
 
 
-def _smoother(bonds: Bonds, ours: Evidence, worth: Floats, rows: Bools) -> set[str]:
-    """Clean values that are taken for dirty give yields that rise and fall with the accrual.
+def _by_smoothness(bonds: Bonds, ours: Evidence, worth: Floats, rows: Bools) -> set[str]:
+    """Returns the reading under which the yields lie on a smooth curve, if one clearly does.
 
-    So the yields are regressed on that saw-tooth, beside a curve and the coupon. Its slope is 1 if
-    the values are clean, and 0 if they are dirty.
+    Clean values that are taken for dirty give yields that rise and fall with the accrual. So the
+    yields are regressed on that saw-tooth, beside a curve and the coupon. Its slope is 1 if the
+    values are clean, and 0 if they are dirty.
     """
     if rows.sum() < _LEAST_BONDS:
         return set()
-    # Less its mean, since a high coupon goes with a high yield under either reading.
+    # The mean is taken off, since a high coupon goes with a high yield under either reading.
     beyond_usual = ours.accrued - 50 * bonds.coupon / bonds.frequency
     yields = ours.yields(worth)
     tooth = yields - ours.yields(worth + beyond_usual)

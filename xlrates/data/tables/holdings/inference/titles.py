@@ -6,7 +6,7 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.data.tables.holdings.columns import Columns
-from xlrates.data.tables.holdings.inference.evidence import chosen
+from xlrates.data.tables.holdings.inference.evidence import choice_note
 from xlrates.data.tables.holdings.inference.scales import is_price_per_100
 from xlrates.data.tables.holdings.table import first_known
 from xlrates.errors import InputError
@@ -19,7 +19,7 @@ _USUAL_ACCRUAL, _LONGEST_ACCRUAL = 0.25, 1.05  # years
 
 
 class Sizes(NamedTuple):
-    """What a row's other amounts say of its face. NaN where it has none."""
+    """The face that a row's other amounts imply. It is NaN where the row has no such amount."""
 
     by_value: Floats
     by_accrued: Floats  # the face of which the accrued interest is a whole year's coupon
@@ -50,9 +50,8 @@ def is_of_position(
         is_total = bool(np.median(np.abs(seen[is_shown])) < np.median(multiplied[is_shown]))
         if is_total:
             reading = Message("{face} is not multiplied by {quantity}", **names)
-            table.remark(
-                "face_of_position", "note", chosen(reading, sheet.advice("face_of", "title"))
-            )
+            text = choice_note(reading, sheet.advice("face_of", "title"))
+            table.report("face_of_position", "note", text)
         return is_total
     if not many.any() or not np.isin(each[many], _USUAL_TITLES).all():
         is_empty = not (np.abs(count) > 0).any() and (np.abs(face) > 0).any()
@@ -79,7 +78,7 @@ def is_of_position(
 
 
 def face_of_a_title(table: Columns, count: Floats, sizes: Sizes, is_needed: bool) -> float:
-    """With no column face, the power of ten that the other amounts show, or NaN."""
+    """Infers the face of one title, as a power of ten, where no column gives it. Else NaN."""
     sheet, name = table.sheet, quote(table.label("quantity"))
     by_value, by_accrued = (np.log10(size / np.abs(count)) for size in sizes)
     if (powers := by_value[np.isfinite(by_value)]).size:
@@ -101,5 +100,5 @@ def face_of_a_title(table: Columns, count: Floats, sizes: Sizes, is_needed: bool
     reading = Message(
         "Each unit under {name} is taken as a face of {title:,.10g}", name=name, title=title
     )
-    table.remark("face_of_title", "note", chosen(reading, sheet.advice("faces_in", "FACE")))
+    table.report("face_of_title", "note", choice_note(reading, sheet.advice("faces_in", "FACE")))
     return float(title)
