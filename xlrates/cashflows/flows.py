@@ -171,7 +171,5 @@ def mixed(parts: Sequence[tuple[Ints, Flows]]) -> Flows:
 
 def replaced(flows: Flows, chosen: Ints, others: Flows) -> Flows:
     """`flows` with `others` in place of the `chosen` bonds."""
-    unchanged = np.delete(np.arange(flows.accrued.size), chosen)
-    return (
-        mixed([(unchanged, flows.take(unchanged)), (chosen, others)]) if unchanged.size else others
-    )
+    rest = np.delete(np.arange(flows.accrued.size), chosen)
+    return mixed([(rest, flows.take(rest)), (chosen, others)]) if rest.size else others

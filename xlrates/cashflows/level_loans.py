@@ -100,12 +100,9 @@ class LevelLoans:
         is_month_end = (self.maturity + 1).astype("datetime64[M]") > month
         day = np.where(is_month_end, 30, days_between(month.astype("M8[D]"), self.maturity))
         firsts = np.arange(first, month.max() + 2).astype("M8[D]").astype(np.int64)
-        months = (month - first).astype(np.int64)[bond] - periods_back * (12 // self.frequency)[
-            bond
-        ]
-        return np.asarray(
-            np.minimum(firsts[months] + day[bond], firsts[1:][months] - 1).view("M8[D]")
-        )
+        months_back = periods_back * (12 // self.frequency)[bond]
+        due = (month - first).astype(np.int64)[bond] - months_back
+        return np.asarray(np.minimum(firsts[due] + day[bond], firsts[1:][due] - 1).view("M8[D]"))
 
     @cached_property
     def _parts(self) -> list[Ints]:

@@ -51,9 +51,8 @@ class Optionlets(NamedTuple):
     def gammas(self, discount: Discount, count: int) -> Floats:
         """Returns each row's gamma by the forward rates, which `equivalent_legs` leaves out."""
         slopes, annuities = self._slopes(discount)
-        return np.asarray(
-            np.bincount(self.legs.row[self.is_first], slopes.bend * annuities**2, count), np.float64
-        )
+        rows = self.legs.row[self.is_first]
+        return np.asarray(np.bincount(rows, slopes.bend * annuities**2, count), np.float64)
 
     def _slopes(self, discount: Discount) -> tuple[Slopes, Floats]:
         legs, first = self.legs, np.flatnonzero(self.is_first)

@@ -14,7 +14,7 @@ from xlrates.cashflows.payments import Payments
 from xlrates.conventions import schedule
 from xlrates.conventions.dates import DAYS_PER_YEAR, to_dates
 from xlrates.conventions.schedule import runs
-from xlrates.data.tables.holdings.table import positions_among
+from xlrates.data.tables.holdings.table import positions_among, selection_error
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.messages import Message
@@ -71,10 +71,13 @@ class CashFlows(Result):
 
     def take(self, chosen: Ints | Bools | slice) -> "CashFlows":
         """Returns the bonds that a mask, a list of positions or a slice selects."""
-        if self._labels is not None:
-            chosen = positions_among(self._labels, chosen)
-        labels = None if self._labels is None else self._labels[chosen]
-        return CashFlows(*(getattr(self, name)[chosen] for name in _ARRAYS), _labels=labels)
+        labels = self._labels
+        if labels is not None:
+            labels = labels[chosen := positions_among(labels, chosen)]
+        try:
+            return CashFlows(*(getattr(self, name)[chosen] for name in _ARRAYS), _labels=labels)
+        except (IndexError, ValueError):
+            raise selection_error() from None
 
     def payments(self) -> Payments:
         """Returns every dated payment per 100 of face. A bond with no coupon has only one."""
@@ -83,9 +86,8 @@ class CashFlows(Result):
         counts = np.where(self.coupon > 0, self.count, 1)
         bond, place, starts = runs(counts)
         back = counts[bond] - 1 - place
-        dates = schedule.coupon_date(
-            self.maturity[bond], back, self.frequency[bond], self.basis[bond]
-        )
+        frequency, basis = self.frequency[bond], self.basis[bond]
+        dates = schedule.coupon_date(self.maturity[bond], back, frequency, basis)
         years = schedule.days_between(self.settlement[bond], dates) / DAYS_PER_YEAR
         amounts = self.coupon[bond] + np.where(back == 0, self.redemption[bond], 0.0)
         paid = Payments(bond, dates, years, amounts, starts)

@@ -33,7 +33,7 @@ def to_dates(argument: str, values: ArrayLike) -> Dates:
         raise error
     try:
         if given.dtype == object and not {dt.date, str}.issuperset(map(type, given.flat)):
-            given = np.array([_local_date(each) for each in given.flat]).reshape(given.shape)
+            given = np.array(list(map(_local_date, given.flat)), object).reshape(given.shape)
         dates = given.astype("datetime64[D]")
     except (TypeError, ValueError):
         raise error from None
@@ -43,9 +43,9 @@ def to_dates(argument: str, values: ArrayLike) -> Dates:
     return dates
 
 
-def _local_date(value: Any) -> np.datetime64:
+def _local_date(value: Any) -> object:
     """NumPy would take a time with a zone to UTC, which may fall on another day."""
     value = getattr(value, "start_time", value)  # of a pandas Period
     if not isinstance(value, str | dt.date | np.datetime64):
         raise TypeError
-    return np.datetime64(value.date() if isinstance(value, dt.datetime) else value, "D")
+    return value.date() if isinstance(value, dt.datetime) else value

@@ -79,10 +79,9 @@ def swap_periods(
     first = np.where(np.isnat(start), start, adjusted(known, markets))[swap]
     paid = end.copy()
     for name, market in MARKETS.items():
-        if (is_in := market_of == name).any():
-            paid[is_in] = calendars.rolled(
-                end[is_in], market.calendar, "following", market.payment_lag
-            )
+        if (rows := market_of == name).any():
+            calendar, lag = market.calendar, market.payment_lag
+            paid[rows] = calendars.rolled(end[rows], calendar, "following", lag)
     periods = SwapPeriods(swap, np.fmax(opens, first), end, paid, days_between(opens, end))
     return periods.take((end > np.where(np.isnat(first), since, first)) & (paid > since))
 

@@ -226,12 +226,11 @@ def resolve(
     uses_price = ((bonds.is_quoted & uses_prices) | needs_prices) & ~traits.is_margined(bonds)
     numbered = replace(bonds, rows=np.arange(count), faults=(), unused=(), labels=())
     faults: dict[int, XLRatesError] = dict(bonds.faults)
+    lists_loans = not takes_behaviour
     while len(faults := with_other_legs(bonds, faults)) < count:
         usable = numbered.take(np.delete(numbered.rows, list(faults))) if faults else numbered
+        context = Context(date, uses_price, valuer.projection, valuer.base_currency, lists_loans)
         try:
-            context = Context(
-                date, uses_price, valuer.projection, valuer.base_currency, not takes_behaviour
-            )
             _refuse_unsupported(usable, context, takes_swaps, takes_behaviour)
             with np.errstate(all="ignore"):
                 holdings = valuer.finish(_holdings(usable, context, checks_units))

@@ -37,11 +37,8 @@ def implausible(holdings: Holdings, curve_yields: Floats | None = None) -> list[
     if not holdings.is_priced.any():
         return []
     weights = weights_of(holdings)
-    return [
-        *_of_yields(holdings, weights, curve_yields),
-        *_of_durations(holdings, weights),
-        *_of_accrued(holdings, weights),
-    ]
+    of_yields = _of_yields(holdings, weights, curve_yields)
+    return [*of_yields, *_of_durations(holdings, weights), *_of_accrued(holdings, weights)]
 
 
 def _of_yields(holdings: Holdings, weights: Weights, curve: Floats | None) -> Iterator[Message]:

@@ -37,7 +37,7 @@ def test_payments_are_listed_by_bond_and_date():
         pd.Timestamp("2025-07-15"): 2.0,
         pd.Timestamp("2026-01-15"): 102.0,
     }
-    assert list(labelled().take(BOOK.coupon > 0.05).payments().to_frame().index[0])[0] == "B"
+    assert labelled().take(BOOK.coupon > 0.05).payments().to_frame().index[0][0] == "B"
     assert bonds.cash_flows(TODAY, "2026-01-15", 0.04).payments().amounts.tolist() == [2, 102]
 
 

@@ -36,7 +36,5 @@ def currency_in(name: str) -> str:
     codes = [word for word in words.upper().split() if word in CODES]
     if codes:
         return codes[0]
-    known = (
-        code for code, name in _WELL_KNOWN_CURVES.items() if re.search(rf"\b({name})\b", words)
-    )
-    return next(known, "")
+    curves = _WELL_KNOWN_CURVES.items()
+    return next((code for code, names in curves if re.search(rf"\b({names})\b", words)), "")

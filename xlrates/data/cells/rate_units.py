@@ -91,13 +91,9 @@ def labelled_unit(label: str) -> str | None:
 def to_decimals(quotes: Quotes) -> tuple[Floats, str]:
     """Returns the rates as decimals, and the unit in which the bare numbers were written."""
     bare = np.where(quotes.is_percent, np.nan, quotes.values)
-    if not (np.abs(bare) > 0).any() and quotes.is_percent.any():
-        units = "percent"
-    else:
-        units = quotes.settings.get("units") or ""
-        units = (
-            units or unit_beside_percents(quotes.values, quotes.is_percent) or _infer(quotes, bare)
-        )
+    is_all_percent = not (np.abs(bare) > 0).any() and quotes.is_percent.any()
+    stated = "percent" if is_all_percent else quotes.settings.get("units")
+    units = stated or unit_beside_percents(quotes.values, quotes.is_percent) or _infer(quotes, bare)
     rates = quotes.values / np.where(quotes.is_percent, 100, PER_UNIT[units])
     largest = np.where(quotes.is_percent | (units != "decimal"), _LARGEST_STATED, LARGEST_RATE)
     if (is_absurd := (rates >= largest) | (rates <= _LOWEST_RATE)).any():

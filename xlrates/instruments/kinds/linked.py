@@ -48,11 +48,8 @@ def indexed(bonds: Bonds, context: Context, quotes: Quotes) -> tuple[Floats, Quo
     # Accrued interest gives the more exact ratio, but only on the very day of the prices.
     is_exact = (by_accrued > 0.5) & ~(np.abs(by_accrued / by_yield - 1) > 0.01)
     in_price = first_known(np.where(is_exact, by_accrued, np.nan), by_yield)
-    beside = first_known(
-        np.where(np.abs(uplift - 1) > 5e-4, uplift, np.nan),
-        by_value,
-        dirty / at_yield * np.where(np.isnan(clean), 1, np.nan),
-    )
+    by_dirty = np.where(np.abs(uplift - 1) > 5e-4, uplift, np.nan)
+    beside = first_known(by_dirty, by_value, np.where(np.isnan(clean), dirty / at_yield, np.nan))
     ratio = first_known(given, np.where(has_index, in_price, beside))
 
     is_guessed = is_linked & np.isnan(ratio) & np.isnan(quoted) & (worth > 0)
@@ -68,9 +65,6 @@ def indexed(bonds: Bonds, context: Context, quotes: Quotes) -> tuple[Floats, Quo
     )
     context.refuse(bonds, ~((ratio > 0) & np.isfinite(ratio)), error)
     is_real_dirty = ~has_index & (np.abs(np.log(uplift)) < np.abs(np.log(uplift / ratio)))
-    real = quotes._replace(
-        clean=np.where(has_index, clean / ratio, clean),
-        dirty=np.where(is_real_dirty, dirty, dirty / ratio),
-        worth=worth / ratio,
-    )
-    return ratio, real
+    clean = np.where(has_index, clean / ratio, clean)
+    dirty = np.where(is_real_dirty, dirty, dirty / ratio)
+    return ratio, quotes._replace(clean=clean, dirty=dirty, worth=worth / ratio)

@@ -62,9 +62,8 @@ def _swaptions(bonds: Bonds, context: Context) -> Optionlets:
     context.refuse(bonds, terms.expiry < context.settlement, error)
     for name, market in MARKETS.items():
         if (rows := terms.market == name).any():
-            start[rows] = calendars.rolled(
-                start[rows], market.calendar, "following", market.start_lag
-            )
+            calendar, lag = market.calendar, market.start_lag
+            start[rows] = calendars.rolled(start[rows], calendar, "following", lag)
     # An earlier issue_date is the day of the trade.
     start = np.where(terms.issue_date >= terms.expiry, terms.issue_date, start)
     bonds = bonds.with_terms(issue_date=start)

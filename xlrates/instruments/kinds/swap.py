@@ -28,11 +28,10 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     # Where the legs pay together, the spread is netted from the fixed rate, as the market does.
     spread = np.nan_to_num(bonds.terms.spread)
     _report_assumptions(bonds, context)
-    owed = notionals(bonds, context, fixed, fixed), notionals(bonds, context, fixed, floating)
-    return fixed_for_life(
-        fixed_leg(bonds, context, fixed, spread * ~pays_apart, owed[0]),
-        floating_leg(other, context, floating, spread * pays_apart, owed[1]),
-    )
+    owed, owed_floating = (notionals(bonds, context, fixed, each) for each in (fixed, floating))
+    flows = fixed_leg(bonds, context, fixed, spread * ~pays_apart, owed)
+    legs = floating_leg(other, context, floating, spread * pays_apart, owed_floating)
+    return fixed_for_life(flows, legs)
 
 
 def _report_assumptions(bonds: Bonds, context: Context) -> None:

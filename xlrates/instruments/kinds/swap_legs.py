@@ -218,10 +218,8 @@ def _is_term(bonds: Bonds, context: Context, periods: SwapPeriods) -> Bools:
     is_due = terms.reset_date > context.settlement + ROLL_DAYS
     for dates in (np.where(is_due, terms.reset_date, np.datetime64("NaT")), terms.coupon_date):
         stated = dates[periods.swap]
-        is_near = [
-            np.abs(days_between(stated, each)) <= ROLL_DAYS for each in (periods.begin, periods.end)
-        ]
-        fits = np.bincount(periods.swap, is_near[0] | is_near[1]) > 0
+        gaps = [np.abs(days_between(stated, each)) for each in (periods.begin, periods.end)]
+        fits = np.bincount(periods.swap, (gaps[0] <= ROLL_DAYS) | (gaps[1] <= ROLL_DAYS)) > 0
         error = InputError(
             "Its next reset or coupon is not a date of its legs. Check its `frequency`, give its "
             "`floating_frequency` unless its legs pay together, or clear that date."

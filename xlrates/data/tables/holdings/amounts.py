@@ -117,11 +117,8 @@ def _stated_scales(table: Columns, face_field: str) -> frozenset[str]:
     """Names the scales that an option or a header has given, so that they are not inferred."""
     labels = {"faces_in": table.label(face_field), "values_in": table.label("market_value")}
     is_given = _given_scale(table, "amounts_in") and face_field != "quantity"
-    return frozenset(
-        key
-        for key, label in labels.items()
-        if is_given or _given_scale(table, key) or stated_scale(label) != 1
-    )
+    in_headers = {key for key, label in labels.items() if stated_scale(label) != 1}
+    return frozenset(k for k in labels if is_given or _given_scale(table, k) or k in in_headers)
 
 
 def scaled(table: Columns, field: str, option: str = "amounts_in") -> Floats:

@@ -20,9 +20,8 @@ DEPOSIT_TYPES = ("wholesale", "transactional", "retail")  # if a row names sever
 def read_behaviour(table: Columns, types: Types, face: Floats) -> dict[str, Any]:
     is_cash = types.are("cash")
     kind = np.select([is_cash & types.have(name) for name in DEPOSIT_TYPES], DEPOSIT_TYPES, "")
-    core, prepayment, withdrawal = (
-        _shares(table, field) for field in ("core_share", "prepayment", "early_withdrawal")
-    )
+    core, prepayment = _shares(table, "core_share"), _shares(table, "prepayment")
+    withdrawal = _shares(table, "early_withdrawal")
     years = table.numbers("core_maturity")
     reason = Message(
         "`core_share` is for a deposit with no maturity. Give the row the type transactional "

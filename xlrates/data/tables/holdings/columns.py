@@ -87,9 +87,8 @@ class Columns:
         dates = read_dates(self.sheet, self._use(field), self.rows, are_maturities=True)
         cells, undated = self.cells(field), np.flatnonzero(np.isnat(dates)).tolist()
         bad = {cell for cell in {cells[row] for row in undated} if not excused(cell)}
-        self.refuse_cells(
-            field, [row for row in undated if cells[row] in bad] if bad else [], date_error
-        )
+        if bad:
+            self.refuse_cells(field, [row for row in undated if cells[row] in bad], date_error)
         return dates
 
     def parsed(
@@ -118,9 +117,8 @@ class Columns:
         if len(known) == len(distinct):
             return list(map(known.__getitem__, cells))
         bad = [row for row, cell in enumerate(cells) if cell not in known]
-        self.refuse_cells(
-            field, [row for row in bad if excused is None or not excused[row]], parse, column
-        )
+        refused = [row for row in bad if excused is None or not excused[row]]
+        self.refuse_cells(field, refused, parse, column)
         return [known.get(cell, default) for cell in cells]
 
     def refuse_cells(
@@ -163,12 +161,8 @@ class Columns:
 
     def unused(self) -> list[int]:
         """Returns the columns that hold something, and that no step has asked for."""
-        return [
-            column
-            for column in range(self.sheet.width)
-            if column not in self.used
-            and not all(map(is_missing, self.sheet.cells(column, self.rows)))
-        ]
+        others = (column for column in range(self.sheet.width) if column not in self.used)
+        return [c for c in others if not all(map(is_missing, self.sheet.cells(c, self.rows)))]
 
     def name_of(self, column: int) -> str:
         return self.header.label(column).removeprefix(UNUSED) or f"#{column + 1}"
@@ -179,20 +173,14 @@ class Columns:
 
     def _with_date_order(self, sheet: Sheet) -> Sheet:
         """A 25/03/2030 in any column of dates shows the order in all of them."""
-        dated = [
-            columns[0] for f, columns in self._columns.items() if fields()[f]["holds"] == "date"
-        ]
+        dated = [each[0] for f, each in self._columns.items() if fields()[f]["holds"] == "date"]
         if len(dated) < 2 or sheet.settings.get("date_order"):
             return sheet
-        texts = {
-            c for column in dated for c in sheet.cells(column, self.rows) if isinstance(c, str)
-        }
+        cells = set().union(*(sheet.cells(column, self.rows) for column in dated))
+        texts = {cell for cell in cells if isinstance(cell, str)}
         numeric = (parse_date_text(text) for text in texts if re.match(r"\s*\d\d?\D", text))
-        orders = {
-            "dmy" if date.first > 12 else "mdy"
-            for date in numeric
-            if date and date.is_open and max(date.first, date.second) > 12
-        }
+        parts = ((date.first, date.second) for date in numeric if date and date.is_open)
+        orders = {"dmy" if a > 12 else "mdy" for a, b in parts if max(a, b) > 12}
         if len(orders) != 1:
             return sheet
         return replace(sheet, settings={**sheet.settings, "date_order": orders.pop()})

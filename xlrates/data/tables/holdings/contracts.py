@@ -176,10 +176,8 @@ def _of_pools(table: Columns, types: Types, units: str) -> dict[str, Any]:
 def _refuse_missing(table: Columns, types: Types, terms: Terms, face: Floats) -> None:
     has_bond = is_given(terms.ctd_coupon) | is_given(terms.ctd_maturity)
     by_bond = types.are("bond future") & (has_bond | ~(terms.duration > 0))
-    paid, received = (
-        np.where(each == "", terms.currency, each)
-        for each in (terms.pay_currency, terms.receive_currency)
-    )
+    paid = np.where(terms.pay_currency == "", terms.currency, terms.pay_currency)
+    received = np.where(terms.receive_currency == "", terms.currency, terms.receive_currency)
     has_no_factor = np.isnan(terms.conversion_factor) & (terms.contract == "")
     has_no_speed = np.isnan(first_known(terms.psa, terms.prepayment)) & ~(terms.duration > 0)
     has_no_legs = types.have("two_legs") & ~terms.states_legs
@@ -226,10 +224,9 @@ def _refuse_ignored(table: Columns, types: Types, terms: Terms, price: Floats) -
         for name, users in _USED_BY.items()
     }
     ignored |= {name: is_bare & is_given(getattr(terms, name)) for name in _OF_BONDS}
-    ignored["amortization"] = is_bare & ~types.are(*OPTIONS) & (terms.amortization != "")
-    ignored["spread"] = (
-        is_bare & ~types.are(*OPTIONS) & (np.abs(terms.spread) > 0) & np.isnan(price)
-    )
+    is_linear = is_bare & ~types.are(*OPTIONS)
+    ignored["amortization"] = is_linear & (terms.amortization != "")
+    ignored["spread"] = is_linear & (np.abs(terms.spread) > 0) & np.isnan(price)
     ignored["price"] = types.are("fra", *OPTIONS) & ~np.isnan(price)
     has_coupon = np.abs(table.numbers("coupon")) > 0
     ignored["coupon"] = (terms.states_legs | types.are("cash flow")) & has_coupon

@@ -54,9 +54,7 @@ def find_header(sheet: Sheet) -> Header:
             argument=sheet.argument,
             row=row + 1,
         )
-    ignored = frozenset(
-        column for column, pair in enumerate(keys) if IGNORE in map(given.get, pair)
-    )
+    ignored = frozenset(c for c, pair in enumerate(keys) if IGNORE in map(given.get, pair))
     columns = _columns(side, row, given)
     lists_payments = is_list_of_payments(columns)
     header = Header(side, row, _with_other_dates(side.rows[row], columns), ignored, lists_payments)

@@ -338,8 +338,5 @@ def _in_one_currency(bonds: Bonds, currency: str) -> Bonds:
     is_blank = (selected.terms.currency == "") & (len(names) > 1)
     error = InputError("A row names no currency. Fill in the column `currency`.")
     faults = dict.fromkeys(np.flatnonzero(is_blank).tolist(), error) | dict(selected.faults)
-    return replace(
-        selected,
-        faults=tuple(sorted(faults.items())),
-        findings=(*bonds.findings, Finding("one_currency_kept", "note", text)),
-    )
+    findings = (*bonds.findings, Finding("one_currency_kept", "note", text))
+    return replace(selected, faults=tuple(sorted(faults.items())), findings=findings)

@@ -116,9 +116,8 @@ def _ends_in_total(header: Header, rows: list[int], amounts: Sequence[int]) -> b
 def _refuse_overflowing_rows(header: Header, rows: list[int]) -> None:
     """Unquoted, 5,000,000 in a file separated by commas would shift the other fields."""
     sheet = header.sheet
-    end = (
-        max(column for column, cell in enumerate(sheet.rows[header.row]) if not is_blank(cell)) + 1
-    )
+    labels = sheet.rows[header.row]
+    end = max(column for column, cell in enumerate(labels) if not is_blank(cell)) + 1
     for row in rows if end < sheet.width else ():
         if not is_blank(sheet.rows[row][end]):
             raise overflow_error(sheet.place(row, end))

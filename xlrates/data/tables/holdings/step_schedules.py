@@ -165,9 +165,8 @@ def _step(argument: str, day: np.datetime64, cell: Cell) -> _Step:
 def _scaled(kind: str, numbers: Floats, has_sign: Any, units: str, face: float) -> Floats:
     """Converts a schedule's numbers to the unit of `Terms`. NaN where no unit makes sense."""
     if kind == "coupon":
-        is_percent = (numbers[~has_sign] >= 0.5).any() or (
-            units == "percent" and numbers.max() > 0.2
-        )
+        is_percent = (numbers[~has_sign] >= 0.5).any()
+        is_percent |= units == "percent" and numbers.max() > 0.2
         rates = numbers / np.where(has_sign | is_percent, 100, 1)
         return np.where((rates >= 0) & (rates < 0.5), rates, np.nan)
     if kind == "sinking":

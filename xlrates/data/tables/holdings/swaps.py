@@ -38,9 +38,8 @@ def read_directions(table: Columns, types: Types) -> tuple[Types, Texts]:
         "Its `side` does not show which leg it pays. Write pay if it pays the fixed rate, or "
         "else receive."
     )
-    table.refuse(
-        is_swap & ((pays & receives) | ((stated == "unclear") & ~pays & ~receives)), reason
-    )
+    is_unclear = (pays & receives) | ((stated == "unclear") & ~pays & ~receives)
+    table.refuse(is_swap & is_unclear, reason)
     _refuse_other_terms(table, types)
     return types, np.select([is_swap & pays, is_swap & receives], ["pay", "receive"], "")
 

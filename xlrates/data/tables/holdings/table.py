@@ -306,13 +306,16 @@ class Bonds(ReadTable):
 def positions_among(ids: Sequence[Any], chosen: Any) -> Ints:
     """Returns the positions that `chosen` selects. A Series must be labelled as the bonds are."""
     is_mask = hasattr(chosen, "iloc") and chosen.ndim == 1 and chosen.dtype.kind == "b"
-    if not is_mask or list(chosen.index) in (list(ids), list(range(len(ids)))):
-        try:
-            if (positions := np.arange(len(ids))[chosen]).ndim == 1:
-                return np.asarray(positions)
-        except (IndexError, ValueError):
-            pass
-    raise InputError("`chosen` must be a list of positions, or a mask in the order of the bonds.")
+    if is_mask and list(chosen.index) not in (list(ids), list(range(len(ids)))):
+        raise selection_error()
+    try:
+        return np.asarray(np.arange(len(ids))[chosen]).ravel()
+    except (IndexError, ValueError):
+        raise selection_error() from None
+
+
+def selection_error() -> InputError:
+    return InputError("`chosen` must be a list of positions, or a mask in the order of the bonds.")
 
 
 def first_known(*columns: Floats | float) -> Floats:

@@ -317,13 +317,9 @@ def _merged(stated: Sequence[Traits], hinted: Sequence[Traits]) -> Traits:
 
 def _hints(table: Columns) -> list[list[Traits]]:
     """Returns the traits that names, section titles, indexes and currencies hint at, by source."""
-    names = [
-        index for field in ("id", "name", "curve") for index in table.every(field, is_used=False)
-    ]
+    names = [c for field in ("id", "name", "curve") for c in table.every(field, is_used=False)]
     hints = [_searched(_IN_NAMES, section_titles(table.header, table.rows))]
-    sources = [(_IN_NAMES, index) for index in names] + [
-        (_IN_INDEXES, index) for index in table.every("index")
-    ]
+    sources = [(_IN_NAMES, c) for c in names] + [(_IN_INDEXES, c) for c in table.every("index")]
     sources += [(_IN_CURRENCIES, index) for index in table.every("currency", is_used=False)[:1]]
     for phrases, column in sources:
         hints.append(_searched(phrases, table.sheet.cells(column, table.rows)))

@@ -117,11 +117,8 @@ def refuse_pools(table: Columns, terms: Terms) -> None:
 
 def _unexplained(table: Columns) -> list[int]:
     """The unused columns, but for those that the user has ignored or an import has carried."""
-    return [
-        column
-        for column in table.unused()
-        if column not in table.header.ignored and not table.header.label(column).startswith(UNUSED)
-    ]
+    columns = (column for column in table.unused() if column not in table.header.ignored)
+    return [column for column in columns if not table.header.label(column).startswith(UNUSED)]
 
 
 def _what_it_names(table: Columns, words: str, cells: list[Cell]) -> str | None:

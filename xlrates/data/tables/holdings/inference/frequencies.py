@@ -31,9 +31,8 @@ def by_header(table: Columns, stated: Ints) -> tuple[Ints, Ints]:
     cells, words = table.cells("frequency"), spaced_words(table.label("frequency"))
     numbers = {cell for cell in set(cells) if is_number(cell)}
     is_bare = np.array([cell in numbers for cell in cells]) & (stated > 0) & (stated <= 12)
-    unit = table.sheet.settings.get("frequency_in") or (
-        "months" if MONTHS.search(words) else "year" if _A_YEAR.search(words) else ""
-    )
+    in_header = "months" if MONTHS.search(words) else "year" if _A_YEAR.search(words) else ""
+    unit = table.sheet.settings.get("frequency_in") or in_header
     if unit == "months":
         stated = np.where(is_bare, 12 // stated.clip(1), stated)
     if unit or not is_bare.any():
@@ -95,11 +94,8 @@ def _of_numbers(bonds: Bonds, ours: Evidence, theirs: Floats) -> Ints:
 
 def _of_blanks(bonds: Bonds, ours: Evidence, theirs: Floats, known: Ints) -> Ints:
     """Gives a row with no frequency the one that explains the publisher's accrued interest."""
-    terms, tolerance, frequency = (
-        bonds.terms,
-        evidence.few_days_interest(bonds.coupon),
-        known.copy(),
-    )
+    terms, frequency = bonds.terms, known.copy()
+    tolerance = evidence.few_days_interest(bonds.coupon)
     is_open = ~terms.has_frequency & (terms.type != "linked") & (terms.market == "") & (theirs > 0)
     is_off = is_open & (np.abs(theirs - ours.accrued) > tolerance)
     for count in (1, 2, 4, 12):
