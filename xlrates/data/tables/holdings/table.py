@@ -306,7 +306,8 @@ class Bonds(ReadTable):
 def positions_among(ids: Sequence[Any], chosen: Any) -> Ints:
     """Returns the positions that `chosen` selects. A Series must be labelled as the bonds are."""
     is_mask = hasattr(chosen, "iloc") and chosen.ndim == 1 and chosen.dtype.kind == "b"
-    if is_mask and list(chosen.index) not in (list(ids), list(range(len(ids)))):
+    # Row numbers serve as labels too, unless the bonds' own labels are numbers in another order.
+    if is_mask and list(chosen.index) not in (list(ids), [] if 0 in ids else list(range(len(ids)))):
         raise selection_error()
     try:
         return np.asarray(np.arange(len(ids))[chosen]).ravel()
