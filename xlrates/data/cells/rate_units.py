@@ -171,8 +171,8 @@ def mixed_units_error(
     quotes: Quotes, odd: tuple[int, int], usual: tuple[int, int], key: str = "units"
 ) -> InputError:
     return InputError(
-        "{argument} is {value:g}, but {other} is {other_value:g}: decimals and percent seem to be "
-        "mixed. Use one unit. If all are in percent, add {advice}.",
+        "{argument} is {value:g}, but {other} is {other_value:g}, so decimals and percent seem to "
+        "be mixed. Use one unit. If all are in percent, add {advice}.",
         argument=quotes.place(*odd),
         value=quotes.values[odd],
         other=quotes.place(*usual),
