@@ -7,6 +7,7 @@ from . import feeds as feeds
 from . import market as market
 from . import montecarlo as montecarlo
 from . import portfolio as portfolio
+from . import report as report
 from . import risk as risk
 from . import shortrate as shortrate
 from . import timeseries as timeseries

@@ -12,13 +12,26 @@ class Factor(NamedTuple):
 
     A rate moves by a difference, as a decimal. An exchange rate moves by the log of a ratio. A
     spread moves by a difference, or under `spread_moves="relative"` by the log of a ratio.
+
+    Attributes
+    ----------
+    kind
+        "rate", "spread" or "fx".
+    name
+        The name of the curve ("" if it has none), of the spread, or of the pair, as in USDMXN.
+    tenor
+        In years. None for an exchange rate and for a flat spread.
+    currency
+        An ISO code, or "" where it is not known. For an exchange rate, the foreign currency.
+    label
+        Its header in the table of curves, such as "USD 10Y".
     """
 
-    kind: str  # "rate", "spread" or "fx"
-    name: str  # of the curve ("" if it has none), of the spread, or of the pair, as in USDMXN
-    tenor: float | None  # years; None for an exchange rate and for a flat spread
-    currency: str  # "" where it is not known. An exchange rate's is the foreign one
-    label: str  # as a header of the table of curves
+    kind: str
+    name: str
+    tenor: float | None
+    currency: str
+    label: str
 
     @property
     def family(self) -> str:

@@ -2,7 +2,10 @@
 
 import datetime as dt
 import re
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from xlrates.errors import InputError
 from xlrates.market.curve_names import parse_currency
 from xlrates.market.factors import RISK_TYPES
 from xlrates.messages import Message
-from xlrates.names import choose, fold
+from xlrates.names import choose, fold, quote
 
 MARKET_CHOICES = {
     "rates": ("yield", "zero", "par", "simple", "auto"),
@@ -22,10 +25,16 @@ _OTHER_NAMES = {
     "rate": "rates", "tasas": "rates", "spreads": "spread", "sobretasas": "spread",
     "sobretasa": "spread", "currency": "fx", "divisas": "fx",
 }  # fmt: skip
+# By a field's annotation: the types that it takes, and how a refusal describes them.
+_KINDS: dict[Any, tuple[Any, Message]] = {
+    bool: (int | np.bool_, Message("True or False")),
+    str | None: (str, Message("text")),
+    **dict.fromkeys((float, float | None), (Real, Message("one number"))),
+}
 
 
 class _Unstated(str):
-    """Reads as its text, and shows that the user did not choose it."""
+    """A default. It equals its text, and its type shows that the user did not choose it."""
 
 
 # Yields, unless the book holds what one yield cannot price. "auto" asks for the same.
@@ -34,46 +43,57 @@ DEFAULT_RATES = _Unstated("yield")
 
 @dataclass(frozen=True, kw_only=True)
 class MarketSettings:
-    date: dt.date | np.datetime64 | str | None = None  # None: the last date of the curves
+    """`xlrates.risk.Settings` inherits these fields, and explains them."""
+
+    _choices: ClassVar[Mapping[str, Collection[str]]] = MARKET_CHOICES
+
+    date: dt.date | np.datetime64 | str | None = None
     rates: str = DEFAULT_RATES
-    interpolation: str | None = None  # of zero rates. None: log-linear for swaps, and else linear
-    curve_currency: str | None = None  # such as "Gov:USD"
-    curve_market: str | None = None  # such as "IRS:tiie28" or "EUR:zero"
-    base_currency: str | None = None  # of the results. None: the one that the book shows
-    factors: str | None = None  # the kinds that move, such as "rates spread". None: all
+    interpolation: str | None = None
+    curve_currency: str | None = None
+    curve_market: str | None = None
+    base_currency: str | None = None
+    factors: str | None = None
     spread_moves: str = "absolute"
 
     def __post_init__(self) -> None:
         is_unstated = isinstance(self.rates, _Unstated)
-        for name, choices in MARKET_CHOICES.items():
-            if getattr(self, name) is not None:
-                object.__setattr__(self, name, choose(name, getattr(self, name), choices))
+        for field in fields(self):
+            name, value = field.name, getattr(self, field.name)
+            if value is None and field.default is None:
+                continue
+            if name in self._choices:
+                object.__setattr__(self, name, choose(name, value, self._choices[name]))
+            elif field.type in _KINDS and not isinstance(value, _KINDS[field.type][0]):
+                raise InputError(
+                    "{argument} is {value}, but must be {requirement}.",
+                    argument=name,
+                    value=quote(value),
+                    requirement=_KINDS[field.type][1],
+                )
         if is_unstated or self.rates == "auto":
             object.__setattr__(self, "rates", DEFAULT_RATES)
         if self.base_currency is not None:
-            object.__setattr__(
-                self, "base_currency", parse_currency("base_currency", self.base_currency)
-            )
+            code = parse_currency("base_currency", self.base_currency)
+            object.__setattr__(self, "base_currency", code)
         if not self.risk_types:
-            raise InputError("factors is empty. Use any of: rates, spread, fx.")
+            raise InputError("The option `factors` is empty. Use any of: rates, spread, fx.")
         if self.interpolation and self.rates == "yield" and not self.chooses_rates:
             raise InputError(
-                "The option interpolation is for zero rates, and rates=yield uses none. Remove one "
-                "of the two options."
+                "The option `interpolation` is for zero rates, and rates=yield uses none. Remove "
+                "one of the two options."
             )
 
     @property
     def chooses_rates(self) -> bool:
-        """Whether the book decides between yields and bootstrapped curves."""
+        """Whether the holdings decide between pricing at yields and on bootstrapped curves."""
         return isinstance(self.rates, _Unstated)
 
     @property
     def risk_types(self) -> tuple[str, ...]:
-        """Those of "rates", "spread" and "fx" that move."""
-        known = RISK_TYPES.values()
+        """The kinds of risk that the scenarios move: any of "rates", "spread" and "fx"."""
         if self.factors is None:
-            return tuple(known)
-        words = [
-            _OTHER_NAMES.get(word, word) for word in re.findall(r"[^\s,|+]+", fold(self.factors))
-        ]
-        return tuple(choose(Message("A word in factors"), word, known) for word in words)
+            return tuple(RISK_TYPES.values())
+        words = re.findall(r"[^\s,|+]+", fold(self.factors))
+        argument = Message("A word in the option `factors`")
+        return tuple(choose(argument, _OTHER_NAMES.get(w, w), RISK_TYPES.values()) for w in words)

@@ -22,19 +22,16 @@ class Grouping(NamedTuple):
 
 
 def headers_in(by: str | Sequence[str] | None, table: Bonds) -> list[str]:
-    """From text such as "Desk, Portfolio". A header may hold a comma itself."""
+    """Splits text such as "Desk, Portfolio", unless the whole of it is one header."""
     if not isinstance(by, str):
         return list(by or ())
-    is_one = any(fold(by) == fold(header) for header, _ in (*table.unused, *table.labels))
-    return (
-        [by]
-        if is_one
-        else [part.strip() for part in by.replace("|", ",").split(",") if part.strip()]
-    )
+    if any(fold(by) == fold(header) for header, _ in (*table.unused, *table.labels)):
+        return [by]
+    return [part.strip() for part in by.replace("|", ",").split(",") if part.strip()]
 
 
 def row_headers(by: str | Sequence[str] | None, table: Bonds) -> tuple[list[str], bool]:
-    """Those that group the rows, and whether risk_type is among them too."""
+    """Returns the headers that group the rows, and whether `by` names risk_type as well."""
     headers = headers_in(by, table)
     of_rows = [header for header in headers if words_of(header) != words_of(RISK_TYPE)]
     return of_rows, len(of_rows) < len(headers)
@@ -43,40 +40,40 @@ def row_headers(by: str | Sequence[str] | None, table: Bonds) -> tuple[list[str]
 def group_rows(
     table: Bonds, rows: Ints, headers: Sequence[str], derived: Mapping[str, Sequence[str]]
 ) -> Grouping:
-    """Groups those rows of the table. `derived` has their cells under names that it lacks."""
+    """Groups those rows of the table by their cells under `headers`.
+
+    `derived` has the columns that were worked out for those rows, such as type and curve.
+    """
     if not headers:
         return Grouping((TOTAL,), Groups(np.zeros(rows.size, np.intp), 1))
     columns = [_cells(table, rows, header, derived) for header in headers]
     # Spellings that differ only in case, accents or spaces are one group.
-    spellings: list[dict[str, str]] = [{} for _ in columns]
     labels = []
-    for cells, spelt in zip(columns, spellings, strict=True):
+    for cells in columns:
+        spellings: dict[str, str] = {}
         texts = {cell: " ".join(as_text(cell).split()) or BLANK for cell in dict.fromkeys(cells)}
-        named = {cell: spelt.setdefault(fold(text), text) for cell, text in texts.items()}
-        labels.append([named[cell] for cell in cells])
+        names = {cell: spellings.setdefault(fold(text), text) for cell, text in texts.items()}
+        labels.append([names[cell] for cell in cells])
     numbers: dict[tuple[str, ...], int] = {}
-    places = np.array(
-        [numbers.setdefault(label, len(numbers)) for label in zip(*labels, strict=True)]
-    )
-    return Grouping(tuple(map(" / ".join, numbers)), Groups(places, len(numbers)))
+    group_of = [numbers.setdefault(label, len(numbers)) for label in zip(*labels, strict=True)]
+    return Grouping(tuple(map(" / ".join, numbers)), Groups(np.array(group_of), len(numbers)))
 
 
 def _cells(
     table: Bonds, rows: Ints, header: str, derived: Mapping[str, Sequence[str]]
 ) -> Sequence[Any]:
-    own = dict((*table.labels, *table.unused))
-    understood = next(
-        (x for name, x in derived.items() if words_of(name) == words_of(header)), None
-    )
-    for name, cells in own.items():
-        if words_of(name) == words_of(header):
+    columns, words = dict((*table.labels, *table.unused)), words_of(header)
+    understood = next((cells for name, cells in derived.items() if words_of(name) == words), None)
+    for name, cells in columns.items():
+        if words_of(name) == words:
             # A blank type, currency or curve is the one that the row was taken to have.
             pairs = zip(rows.tolist(), understood or [""] * rows.size, strict=True)
             return [text if is_blank(cells[row]) else cells[row] for row, text in pairs]
     if understood is not None:
         return understood
     raise InputError(
-        "by names {header}, but bonds has no such column of labels. Use one or more of: {headers}.",
+        "`by` names {header}, but the table `bonds` has no such column of labels. Use one or more "
+        "of: {headers}.",
         header=quote(header),
-        headers=", ".join(dict.fromkeys([*own, *derived])),
+        headers=", ".join(dict.fromkeys([*columns, *derived])),
     )

@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,20 +14,29 @@ from xlrates.data.cells.one_cell import Grid
 class Input(NamedTuple):
     role: str  # the argument or the flag
     name: str
-    sha256: str | None  # None for what is no file, such as a pipe
+    sha256: str | None  # None where the content cannot be read again, as with a pipe
 
 
 class Record(NamedTuple):
-    inputs: tuple[Input, ...]
+    inputs: Sequence[Input]
     settings: dict[str, Any]  # None where the setting's own default applies
 
     def as_json(self) -> dict[str, Any]:
         inputs = [each._asdict() for each in self.inputs]
         return {"version": __version__, "settings": self.settings, "inputs": inputs}
 
+    def source_of(self, role: str) -> str:
+        """The names of that argument's inputs, as a sentence."""
+        names = ", ".join(each.name for each in self.inputs if each.role == role)
+        return f"{names}." if names else ""
 
-def of_file(role: str, path: Path) -> Input:
-    if not path.is_file():
+
+def of_source(role: str, source: Any) -> Input:
+    """A file's hash is of its bytes, and a DataFrame's of its `to_csv()`. Others have none."""
+    if not isinstance(source, str | os.PathLike):
+        digest = hashlib.sha256(source.to_csv().encode()) if hasattr(source, "to_csv") else None
+        return Input(role, "Python", digest.hexdigest() if digest else None)
+    if not (path := Path(source)).is_file():
         return Input(role, path.name, None)
     with path.open("rb") as file:
         return Input(role, path.name, hashlib.file_digest(file, "sha256").hexdigest())
@@ -38,10 +48,8 @@ def of_cells(role: str, rows: Grid, name: str) -> Input:
     return Input(role, name.rstrip("."), hashlib.sha256(content).hexdigest())
 
 
-def settings_of(portfolio: "risk.Portfolio", others: Mapping[str, Any]) -> dict[str, Any]:
-    """With the date and the kind of rates that the book took, where they were left open."""
-    found = {**others, **vars(portfolio.settings), "date": portfolio.date, "rates": portfolio.rates}
-    return {
-        name: value if value is None or isinstance(value, int | float) else str(value)
-        for name, value in found.items()
-    }
+def record_of(inputs: Sequence[Input], book: "risk.Portfolio", others: Mapping[str, Any]) -> Record:
+    """Records the date and the kind of rates that the book took, even where they were left open."""
+    given = {**others, **vars(book.settings), "date": book.date, "rates": book.rates}
+    plain = {k: v if v is None or isinstance(v, int | float) else str(v) for k, v in given.items()}
+    return Record(inputs, plain)

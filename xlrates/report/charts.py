@@ -8,7 +8,6 @@ from reportlab.graphics import shapes
 from reportlab.graphics.charts.barcharts import VerticalBarChart
 from reportlab.graphics.charts.legends import Legend
 from reportlab.graphics.charts.lineplots import LinePlot
-from reportlab.graphics.widgets.markers import makeMarker
 
 from xlrates import risk
 from xlrates.messages import Message
@@ -35,7 +34,7 @@ def backtest_chart(test: "risk.Backtest", layout: Layout) -> Any:
         line = plot.lines[position]
         line.strokeColor, line.strokeWidth = None if dot else colour, 1.2
         if dot:
-            line.symbol = makeMarker("FilledCircle", size=dot, fillColor=colour, strokeColor=None)
+            line.symbol = _dot(dot, colour)
     across = plot.xValueAxis
     across.valueMin, across.valueMax, across.joinAxisMode = -1, dates.size, "bottom"
     across.valueSteps = np.unique(np.linspace(0, dates.size - 1, 6).astype(int)).tolist()
@@ -57,7 +56,7 @@ def bar_chart(labels: Sequence[str], amounts: Sequence[float]) -> Any:
     chart.data = [list(amounts)]
     chart.bars.strokeColor, chart.bars[0].fillColor = None, NAVY
     across = chart.categoryAxis
-    across.categoryNames = ["" if at % step else label for at, label in enumerate(labels)]
+    across.categoryNames = ["" if index % step else label for index, label in enumerate(labels)]
     across.labelAxisMode, across.visibleTicks, chart.valueAxis.forceZero = "low", False, True
     drawing = _drawing(chart, HALF, 140, across, chart.valueAxis, np.array(amounts))
     across.labels.fontSize = 6
@@ -70,13 +69,18 @@ def signed_bars(amounts: Sequence[float], row_height: float) -> Any:
     low, high = min(0.0, *amounts), max(0.0, *amounts)
     scale = (HALF - 10) / ((high - low) or 1)
     zero = 5 - low * scale
-    for at, amount in enumerate(reversed(amounts)):
-        place = zero + min(amount, 0) * scale, (at + 0.2) * row_height
+    for row, amount in enumerate(reversed(amounts)):
+        place = zero + min(amount, 0) * scale, (row + 0.2) * row_height
         size, colour = (abs(amount) * scale, 0.6 * row_height), RED if amount < 0 else NAVY
         drawing.add(shapes.Rect(*place, *size, fillColor=colour, strokeColor=None))
     top = row_height * len(amounts)
     drawing.add(shapes.Line(zero, 0, zero, top, strokeColor=GREY, strokeWidth=0.5))
     return drawing
+
+
+def _dot(size: float, colour: Any) -> Callable[[float, float, Any], Any]:
+    """Quicker than reportlab's markers, of which it makes a deep copy for every point."""
+    return lambda x, y, _: shapes.Circle(x, y, size / 2, fillColor=colour, strokeColor=None)
 
 
 def _drawing(chart: Any, width: int, height: int, across: Any, up: Any, amounts: Any) -> Any:
@@ -86,12 +90,12 @@ def _drawing(chart: Any, width: int, height: int, across: Any, up: Any, amounts:
         axis.strokeColor, axis.strokeWidth = GREY, 0.5
     up.visibleAxis, up.visibleTicks, up.visibleGrid = False, False, True
     up.gridStrokeColor, up.rangeRound = RULE, "both"
-    up.labelTextFormat = _shortened(float(np.abs(amounts).max()))
+    up.labelTextFormat = _axis_format(float(np.abs(amounts).max()))
     drawing = shapes.Drawing(width, height)
     drawing.add(chart)
     return drawing
 
 
-def _shortened(largest: float) -> Callable[[float], str]:
+def _axis_format(largest: float) -> Callable[[float], str]:
     scale, unit = (1e6, " M") if largest >= 1e7 else (1, "")
     return lambda amount: f"{round(amount / scale, 9) + 0.0:,.10g}{unit}"

@@ -1,18 +1,19 @@
-"""What the report says. A part that has no answer keeps its reason, and the rest stands."""
+"""The report's figures. A part that cannot be calculated leaves its reason, and the rest stands."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from xlrates import risk
+from xlrates import checks, risk
+from xlrates.arrays import Floats
 from xlrates.errors import XLRatesError
 from xlrates.findings import Finding, gravest_first
 from xlrates.messages import Message
 from xlrates.report.audit_record import Record
-from xlrates.report.daily_run import Morning
-from xlrates.report.labels import METHOD_NAMES, SHIFTS
+from xlrates.report.daily_run import DailyRun
+from xlrates.report.labels import METHOD_NAMES
 from xlrates.risk.backtests.coverage import YEAR
-from xlrates.risk.key_rates import of_interest_rates
+from xlrates.risk.exposures import of_interest_rates
 from xlrates.risk.shocks import usual_currency
 
 MOST_REPRICINGS = 300_000_000  # a few seconds of a backtest
@@ -20,35 +21,12 @@ MOST_REPRICINGS = 300_000_000  # a few seconds of a backtest
 Part = TypeVar("Part")
 
 
-@dataclass(frozen=True)
-class Request:
-    portfolio: "risk.Portfolio"
-    bonds_source: str
-    curves_source: str
-    capital: float | None = None
-    shifts: Sequence[float] = SHIFTS
-    basel_currency: str | None = None  # None: that of the bonds
-    backtest_method: str | None = None  # None: the report's first, unless that is montecarlo
-    backtest_window: int | None = None
-    morning: Morning | None = None  # the first page of a daily run
-    record: Record | None = None
+class Run(NamedTuple):
+    """What the command or the button already has when it asks for a report."""
 
-
-@dataclass(frozen=True)
-class Content:
-    request: Request
-    measures: "risk.RiskReport"
-    currency: str
-    contributions: "risk.Contributions | None"
-    by_risk_type: "risk.Contributions | None"
-    key_rates: "risk.KeyRates | None"
-    parallel: "risk.ShockLosses | None"
-    basel_currency: str
-    basel: "risk.ShockLosses | None"
-    backtest_method: str
-    backtest_window: int
-    backtest: "risk.Backtest | None"
-    findings: list[Finding]  # each subject is the part that it concerns, or ""
+    record: Record
+    measures: "risk.RiskReport | None" = None
+    daily: DailyRun | None = None  # adds a first page
 
 
 def backtest_window(dates: int) -> int:
@@ -56,80 +34,108 @@ def backtest_window(dates: int) -> int:
     return min(500, max(50, dates // 2))
 
 
-def gather(request: Request, measures: "risk.RiskReport") -> Content:
-    """The contributions are those of the first method of `measures`."""
-    book = request.portfolio
-    level, first = measures.confidence, next(iter(measures.methods))
-    findings = list(_of_measures(measures))
+@dataclass
+class Content:
+    """`gather` adds the parts. One that is left out is None, and `findings` then says why."""
 
-    def part(title: Message, work: Callable[[], Part]) -> Part | None:
+    portfolio: "risk.Portfolio"
+    measures: "risk.RiskReport"
+    run: Run
+    capital: float | None
+    shifts: Floats
+
+    def gather(self, currency_code: str | None, method: str | None, window: int | None) -> None:
+        """`currency_code` is for Basel's shocks, and `method` and `window` for the backtest."""
+        book, daily = self.portfolio, self.run.daily
+        # A finding's subject is the part of the report that it concerns, or "".
+        self.findings = list(_of_measures(self.measures))
+        self.basel_currency = (currency_code or usual_currency(book)).upper()
+        self.basel = self._basel_shocks()
+        first = self.measures.headline[0]
+        self.backtest_method = method or ("historical" if first == "montecarlo" else first)
+        dates, usual = book.history.dates.size, book.settings.window
+        if not window:
+            window = usual if usual and usual < dates - 1 else backtest_window(dates)
+        self.backtest_window = checks.whole("window", window, 1)
+        self.backtest = self._backtest()
+        self.contributions = self._split(Message("VaR by bond"), "bond")
+        self.by_risk_type = None
+        if len(self.measures.coverage.kinds) > 1:
+            self.by_risk_type = self._split(Message("VaR by kind of risk"), "risk_type")
+        self.key_rates = self._part(Message("Key rates"), lambda: of_interest_rates(book))
+        self.parallel = self._part(
+            Message("Shocks"), lambda: risk.parallel_shocks(book, None, self.shifts)
+        )
+        self.findings += daily.findings if daily else []
+        self.findings += [each._replace(subject="") for each in risk.check_portfolio(book)]
+        self.findings = gravest_first(_each_once(self.findings))
+
+    @property
+    def alert(self) -> Message | None:
+        """The line that sends the reader to the warnings, if there are any."""
+        count = sum(each.severity != "note" for each in self.findings)
+        text = Message("Warnings: {count}. Read them at the end of this report.", count=count)
+        return text if count else None
+
+    def _part(self, title: Message, work: Callable[[], Part]) -> Part | None:
         try:
             return work()
         except XLRatesError as error:
-            findings.append(Finding("part_left_out", "warning", _left_out(error.message), title))
+            self.findings.append(_left_out("warning", error.message, title))
             return None
 
-    def split(title: Message, by: str) -> "risk.Contributions | None":
-        return part(
-            title, lambda: risk.var_contributions(book, None, level, first, measures.horizon, by=by)
+    def _split(self, title: Message, by: str) -> "risk.Contributions | None":
+        terms = self.measures.confidence, self.measures.headline[0], self.measures.horizon
+        return self._part(
+            title, lambda: risk.var_contributions(self.portfolio, None, *terms, by=by)
         )
 
-    basel_currency, basel = (request.basel_currency or usual_currency(book)).upper(), None
-    title = Message("Basel's six scenarios")
-    if basel_currency:
-        basel = part(title, lambda: risk.irrbb_shocks(book, None, basel_currency))
-        findings += [
-            Finding("shocks", "warning", text, title) for text in (basel.warnings if basel else ())
-        ]
-    else:
-        unknown = Message("Their sizes depend on the currency, and the bonds name no single one.")
-        findings.append(Finding("part_left_out", "note", _left_out(unknown), title))
-    method = request.backtest_method or ("historical" if first == "montecarlo" else first)
-    dates = book.history.dates.size
-    window = request.backtest_window or book.settings.window or dates
-    if not request.backtest_window and window >= dates - 1:
-        window = backtest_window(dates)
-    rolling, title = replace(book.settings, window=window, scenarios_to=None), Message("Backtest")
-    test = None
-    if request.morning and len(book.ids) * window * YEAR > MOST_REPRICINGS:
-        long = Message(
-            "A year of it takes long on so large a book, so a daily run skips it. A report with "
-            "none of the daily flags has it, and VaRTest tests the log."
-        )
-        findings.append(Finding("part_left_out", "note", _left_out(long), title))
-    else:
-        test = part(
-            title,
-            lambda: risk.backtest(
-                _affordable(book.with_settings(rolling), window), None, level, method
-            ),
-        )
-    said = {each.text for each in measures.findings}
-    findings += [
-        Finding("backtest", "warning", text, title)
-        for text in (test.warnings if test else ())
-        if text not in said
-    ]
-    findings += _verdicts(title, test) if test else ()
-    contributions = split(Message("VaR by bond"), "bond")
-    has_several = len(measures.coverage.kinds) > 1
-    by_risk_type = split(Message("VaR by kind of risk"), "risk_type") if has_several else None
-    key_rates = part(Message("Key rates"), lambda: of_interest_rates(book))
-    shocks = part(Message("Shocks"), lambda: risk.parallel_shocks(book, None, request.shifts))
-    findings += request.morning.findings if request.morning else []
-    findings += [each._replace(subject="") for each in risk.check_portfolio(book)]
-    return Content(
-        request, measures, book.currency, contributions, by_risk_type, key_rates, shocks,
-        basel_currency, basel, method, window, test, gravest_first(_each_once(findings)),
-    )  # fmt: skip
+    def _basel_shocks(self) -> "risk.ShockLosses | None":
+        title = Message("Basel's six scenarios")
+        if not (code := self.basel_currency):
+            reason = Message(
+                "Their sizes depend on the currency, and the bonds name no single one."
+            )
+            self.findings.append(_left_out("note", reason, title))
+            return None
+        if losses := self._part(title, lambda: risk.irrbb_shocks(self.portfolio, None, code)):
+            self.findings += [Finding("shocks", "warning", text, title) for text in losses.warnings]
+        return losses
+
+    def _backtest(self) -> "risk.Backtest | None":
+        book, window, title = self.portfolio, self.backtest_window, Message("Backtest")
+        affordable_dates = MOST_REPRICINGS // (len(book.ids) * window)
+        if self.run.daily and affordable_dates < YEAR:
+            reason = Message(
+                "A year of it takes long on so large a book, so a daily run skips it. A report "
+                "with none of the daily flags has it, and VaRTest tests the log."
+            )
+            self.findings.append(_left_out("note", reason, title))
+            return None
+        first_row = max(0, book.history.dates.size - window - max(YEAR, affordable_dates) - 1)
+        rolling = replace(book.settings, window=window, scenarios_to=None)
+        terms = self.measures.confidence, self.backtest_method
+        if test := self._part(
+            title, lambda: risk.backtest(book.with_settings(rolling).since(first_row), None, *terms)
+        ):
+            said = {each.text for each in self.measures.findings}
+            texts = [text for text in test.warnings if text not in said]
+            self.findings += [Finding("backtest", "warning", text, title) for text in texts]
+            if min(test.kupiec_p, test.christoffersen_p) < 0.05:
+                rejected = Message(
+                    "The method is rejected at 5%: its past losses beyond the VaR were too many, "
+                    "too few or too close together."
+                )
+                self.findings.append(Finding("backtest_rejected", "warning", rejected, title))
+        return test
 
 
-def _left_out(reason: str) -> Message:
-    return Message("Left out. {reason}", reason=reason)
+def _left_out(severity: str, reason: str, title: Message) -> Finding:
+    return Finding("part_left_out", severity, Message("Left out. {reason}", reason=reason), title)
 
 
 def _each_once(findings: list[Finding]) -> list[Finding]:
-    """With all the parts that it concerns."""
+    """Merges the findings that have one text, and lists all the parts that each concerns."""
     by_text: dict[str, Finding] = {}
     for each in findings:
         first = by_text.setdefault(each.text, each)
@@ -142,26 +148,8 @@ def _each_once(findings: list[Finding]) -> list[Finding]:
 def _of_measures(measures: "risk.RiskReport") -> Iterator[Finding]:
     yield from (each._replace(subject="") for each in measures.findings)
     for method, result in measures.methods.items():
+        name = METHOD_NAMES[method]
         if isinstance(result, XLRatesError):
-            yield Finding(
-                "part_left_out", "warning", _left_out(result.message), METHOD_NAMES[method]
-            )
+            yield _left_out("warning", result.message, name)
         else:
-            yield from (
-                Finding("scenarios", "warning", w, METHOD_NAMES[method]) for w in result.warnings
-            )
-
-
-def _affordable(portfolio: "risk.Portfolio", window: int) -> "risk.Portfolio":
-    """With its history from a later date, if testing all of it would take long."""
-    tested = max(YEAR, MOST_REPRICINGS // (len(portfolio.ids) * window))
-    return portfolio.since(max(0, portfolio.history.dates.size - window - tested - 1))
-
-
-def _verdicts(title: Message, test: "risk.Backtest") -> Iterator[Finding]:
-    if min(test.kupiec_p, test.christoffersen_p) < 0.05:
-        rejected = Message(
-            "The method is rejected at 5%: its past losses beyond the VaR were too many, too few "
-            "or too close together."
-        )
-        yield Finding("backtest_rejected", "warning", rejected, title)
+            yield from (Finding("scenarios", "warning", text, name) for text in result.warnings)

@@ -7,10 +7,10 @@ import numpy as np
 from reportlab import platypus
 
 from xlrates import risk
-from xlrates.messages import Message
+from xlrates.messages import Message, joined
 from xlrates.report import charts
 from xlrates.report.content import Content
-from xlrates.report.daily_run import Morning
+from xlrates.report.daily_run import DailyRun
 from xlrates.report.labels import (
     BASEL_NAMES,
     CAUSE_NAMES,
@@ -19,7 +19,7 @@ from xlrates.report.labels import (
     STATUS_NAMES,
     STEP_NAMES,
 )
-from xlrates.report.layout import HALF, MIST, RED, ROSE, SAND, WIDTH, Layout
+from xlrates.report.layout import HALF, MIST, RED, ROSE, SAND, WIDTH, Layout, shortened
 
 _MOST_GROUPS, _MOST_STRESSES, _LONGEST_NAME = 8, 4, 30
 _ROW_HEIGHT = 14.625  # points, of a table's row with one line
@@ -36,102 +36,92 @@ _MEASURES = {
 
 
 class FirstPage(Layout):
-    def __init__(self, content: Content, morning: Morning, about: Message, language: str) -> None:
+    def __init__(self, content: Content, daily: DailyRun, about: Message, language: str) -> None:
         super().__init__(language)
-        self._content, self._morning, self._about = content, morning, about
-        var = abs(float(morning.groups.var[-1]))
+        self._content, self._daily, self._about = content, daily, about
+        var = abs(float(daily.groups.var[-1]))
         self._unit = 1e6 if var >= 1e7 else 1e3 if var >= 1e4 else 1.0
 
     def parts(self) -> list[Any]:
         """The page, and then in full the tables that it has no room for."""
         sections = self._heading(), self._limits(), self._var(), self._pnl(), self._stresses()
         page = [part for section in sections for part in section]
-        found = [platypus.KeepInFrame(WIDTH, _HEIGHT, page), platypus.PageBreak()]
+        first = [platypus.KeepInFrame(WIDTH, _HEIGHT, page), platypus.PageBreak()]
         annexes = list(self._annexes())
-        return [*found, *annexes, platypus.PageBreak()] if annexes else found
+        return [*first, *annexes, platypus.PageBreak()] if annexes else first
 
     def _amount(self, amount: float, sign: str = "") -> str:
         return f"{amount / self._unit:{sign}z,.{1 if self._unit == 1e3 else 2}f}"
 
     def _heading(self) -> Iterator[Any]:
-        title, morning = Message("Daily risk report"), self._morning
-        if morning.firm:
-            title = Message("{argument}: {reason}", argument=morning.firm, reason=title)
+        title, daily = Message("Daily risk report"), self._daily
+        if daily.firm:
+            title = Message("{argument}: {reason}", argument=daily.firm, reason=title)
         yield self.text(title, "title", fontSize=18)
-        currency = self._content.currency or Message("the book's currency")
+        currency = self._content.portfolio.currency or Message("the book's currency")
         units = {
             1e6: Message("Amounts are in millions of {currency}.", currency=currency),
             1e3: Message("Amounts are in thousands of {currency}.", currency=currency),
             1.0: Message("Amounts are in {currency}.", currency=currency),
         }
-        yield self.text(
-            Message("{one} {other}", one=self._about, other=units[self._unit]),
-            "subtitle",
-            fontSize=8.5,
-            spaceAfter=2,
-        )
+        subtitle = joined([self._about, units[self._unit]])
+        yield self.text(subtitle, "subtitle", fontSize=8.5, spaceAfter=2)
         coverage = self._content.measures.coverage
         yield self.text(coverage.summary, "note")
         yield from (self.text(g.text, "note") for g in coverage.gaps if g.severity != "note")
-        if count := sum(each.severity != "note" for each in self._content.findings):
-            alert = Message("Warnings: {count}. Read them at the end of this report.", count=count)
+        if alert := self._content.alert:
             yield self.text(alert, "alert", spaceBefore=5)
 
-    def _answer(self, question: int, answer: Message, **look: Any) -> Iterator[Any]:
+    def _answer(self, question: int, answer: str, **look: Any) -> Iterator[Any]:
         yield self.text(QUESTIONS[question], "heading", spaceBefore=9)
         yield self.text(answer, fontSize=9.5, spaceAfter=4, **look)
 
     def _limits(self) -> Iterator[Any]:
-        groups = self._morning.groups
+        groups = self._daily.groups
         look = {"textColor": RED, "fontName": "Helvetica-Bold"} if groups.breaches else {}
-        yield from self._answer(0, self._morning.verdict, **look)
+        yield from self._answer(0, self._daily.verdict, **look)
         yield self._group_table(_MOST_GROUPS)
 
     def _group_lines(self) -> list[tuple[int, Any]]:
         """A line for each limit, and for each group with none: the most used first."""
-        groups = self._morning.groups
+        groups = self._daily.groups
         lines: list[tuple[int, Any]] = [
             (groups.groups.index(each.group), each)
             for each in sorted(groups.limits, key=lambda each: -each.use)
         ]
-        limited = {at for at, _ in lines}
+        limited = {index for index, _ in lines}
         order = np.argsort(-groups.var, kind="stable").tolist()
-        lines += [(at, None) for at in order if at not in limited]
+        lines += [(index, None) for index in order if index not in limited]
         return sorted(lines, key=lambda line: line[0] == len(groups.groups) - 1)
 
     def _group_table(self, most: int | None) -> Any:
-        groups, lines = self._morning.groups, self._group_lines()
+        groups, lines = self._daily.groups, self._group_lines()
         last = len(groups.groups) - 1
         of_groups = [line for line in lines if line[0] != last]
         lines = [*of_groups[:most], *lines[len(of_groups) :]]
         rows, shades = [], {}
-        for number, (at, limit) in enumerate(lines):
-            name = Message("Total") if at == last else _short(groups.groups[at])
-            amounts = (each[at] for each in (groups.values, groups.var, groups.contributions))
+        for number, (index, limit) in enumerate(lines):
+            name = Message("Total") if index == last else _short(groups.groups[index])
+            amounts = (each[index] for each in (groups.values, groups.var, groups.contributions))
             cells = ["", "", "", ""]
             if limit:
                 # A DV01 is too small for the page's unit.
                 is_small = limit.measure.endswith("dv01") and self._unit > 1
                 size = f"{limit.limit / self._unit:,.4g}" if is_small else self._amount(limit.limit)
-                cells = [
-                    _MEASURES[limit.measure],
-                    size,
-                    f"{limit.use:.1%}",
-                    STATUS_NAMES[limit.status],
-                ]
+                status = STATUS_NAMES[limit.status]
+                cells = [_MEASURES[limit.measure], size, f"{limit.use:.1%}", status]
             rows.append([RISK_TYPE_NAMES.get(name, name), *map(self._amount, amounts), *cells])
-            if shade := _SHADES.get(limit.status if limit else "", MIST if at == last else None):
+            if shade := _SHADES.get(limit.status if limit else "", MIST if index == last else None):
                 shades[number] = shade
         header = [Message("Group"), Message("Market value"), "VaR", Message("Contribution")]
         header += [Message("Limit on"), Message("Limit"), Message("Used"), Message("Status")]
         if not groups.limits:
-            return self.table(
-                header[:4], [row[:4] for row in rows], (205, 100, 100, 100), 1, shades
-            )
-        return self.table(header, rows, (107, 75, 50, 60, 60, 50, 50, 53), 1, shades)
+            rows = [row[:4] for row in rows]
+            return self.table(header[:4], rows, (205, 100, 100, 100), shades=shades)
+        return self.table(header, rows, (107, 75, 50, 60, 60, 50, 50, 53), shades=shades)
 
     def _var(self) -> Iterator[Any]:
-        groups, change = self._morning.groups, self._morning.change
+        groups, change = self._daily.groups, self._daily.change
         answer = Message(
             "The VaR is {var}, and the expected shortfall {es}.",
             var=self._amount(groups.var[-1]),
@@ -146,19 +136,15 @@ class FirstPage(Layout):
             change=self._amount(change.after - change.before, "+"),
             cause=STEP_NAMES[main],
         )
-        yield from self._answer(1, Message("{one} {other}", one=answer, other=moved))
-        yield self.tiles(
-            [
-                (
-                    label,
-                    self._amount(getattr(change, name), "" if name in ("before", "after") else "+"),
-                )
-                for name, label in STEP_NAMES.items()
-            ]
-        )
+        yield from self._answer(1, joined([answer, moved]))
+        tiles = []
+        for name, label in STEP_NAMES.items():
+            sign = "" if name in ("before", "after") else "+"
+            tiles.append((label, self._amount(getattr(change, name), sign)))
+        yield self.tiles(tiles)
 
     def _pnl(self) -> Iterator[Any]:
-        if not (pnl := self._morning.pnl):
+        if not (pnl := self._daily.pnl):
             yield from self._answer(2, Message("No earlier book was given."))
             return
         total, amounts = float(pnl.total[-1]), [float(pnl.causes[name][-1]) for name in CAUSE_NAMES]
@@ -175,11 +161,11 @@ class FirstPage(Layout):
         names, amounts = [*CAUSE_NAMES.values(), Message("Total")], [*amounts, total]
         rows = [[name, self._amount(amount)] for name, amount in zip(names, amounts, strict=True)]
         header = Message("Cause"), Message("Gain")
-        table = self.table(header, rows, (HALF - 90, 90), 1, {len(rows) - 1: MIST})
+        table = self.table(header, rows, (HALF - 90, 90), shades={len(rows) - 1: MIST})
         yield self.side_by_side(table, charts.signed_bars(amounts, _ROW_HEIGHT))
 
     def _stresses(self) -> Iterator[Any]:
-        stress, banking = self._morning.stress, self._morning.banking
+        stress, banking = self._daily.stress, self._daily.banking
         if stress and stress.scenarios:
             worst = int(stress.losses[:, -1].argmax())
             answer = Message(
@@ -202,37 +188,38 @@ class FirstPage(Layout):
                 loss=self._amount(max(0.0, eve.max())),
                 name=list(BASEL_NAMES.values())[int(eve.argmax())],
             )
-            text = Message("{one} {other}", one=text, other=self._morning.outlier_test or "")
-            yield self.text(text, fontSize=9.5, spaceBefore=4)
+            yield self.text(
+                joined([text, self._daily.outlier_test or ""]), fontSize=9.5, spaceBefore=4
+            )
 
     def _stress_table(self, stress: "risk.StressLosses", most: int | None) -> Any:
         columns = stress.losses, *stress.parts.values()
         rows = [
-            [_short(stress.scenarios[at]), *(self._amount(each[at, -1]) for each in columns)]
-            for at in np.argsort(-stress.losses[:, -1], kind="stable")[:most].tolist()
+            [_short(stress.scenarios[index]), *(self._amount(each[index, -1]) for each in columns)]
+            for index in np.argsort(-stress.losses[:, -1], kind="stable")[:most].tolist()
         ]
         header = Message("Scenario"), Message("Loss"), *RISK_TYPE_NAMES.values(), Message("Cross")
         return self.table(header, rows, (135, 60, 80, 90, 80, 60))
 
     def _annexes(self) -> Iterator[Any]:
-        morning, last = self._morning, len(self._morning.groups.groups) - 1
-        if sum(at != last for at, _ in self._group_lines()) > _MOST_GROUPS:
+        daily, last = self._daily, len(self._daily.groups.groups) - 1
+        if sum(index != last for index, _ in self._group_lines()) > _MOST_GROUPS:
             yield self.text(Message("All groups and limits"), "heading")
             yield self._group_table(None)
-        if (pnl := morning.pnl) and len(pnl.groups) > 2:
+        if (pnl := daily.pnl) and len(pnl.groups) > 2:
             columns = *pnl.causes.values(), pnl.total
             rows = [
-                [_short(name), *(self._amount(each[at]) for each in columns)]
-                for at, name in enumerate([*pnl.groups[:-1], Message("Total")])
+                [_short(name), *(self._amount(each[index]) for each in columns)]
+                for index, name in enumerate([*pnl.groups[:-1], Message("Total")])
             ]
             header = Message("Group"), *CAUSE_NAMES.values(), Message("Total")
             yield self.text(Message("P&L by group"), "heading")
             widths = 60, 43, 48, 45, 55, 50, 45, 57, 57, 45
-            yield self.table(header, rows, widths, 1, {len(rows) - 1: MIST})
-        if morning.stress and len(morning.stress.scenarios) > _MOST_STRESSES:
+            yield self.table(header, rows, widths, shades={len(rows) - 1: MIST})
+        if daily.stress and len(daily.stress.scenarios) > _MOST_STRESSES:
             yield self.text(Message("All stress scenarios"), "heading")
-            yield self._stress_table(morning.stress, None)
+            yield self._stress_table(daily.stress, None)
 
 
 def _short(name: str) -> str:
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 3] + "..."
+    return shortened(name, _LONGEST_NAME)

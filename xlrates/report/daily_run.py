@@ -8,8 +8,8 @@ from xlrates.messages import Message
 
 
 @dataclass(frozen=True)
-class Morning:
-    """A part is None if the run was not given its input."""
+class DailyRun:
+    """The parts of a desk's daily run. A part is None if the run was not given its input."""
 
     groups: "risk.GroupRisk"
     change: "risk.VaRChange | None" = None
@@ -25,15 +25,14 @@ class Morning:
     @property
     def findings(self) -> list[Finding]:
         parts = self.groups, self.change, self.pnl, self.stress
-        found = [each._replace(subject="") for part in parts if part for each in part.findings]
-        for each in (
-            each for part in (self.banking, self.income) if part for each in part.findings
-        ):
+        listed = [each._replace(subject="") for part in parts if part for each in part.findings]
+        of_bank = [each for part in (self.banking, self.income) if part for each in part.findings]
+        for each in of_bank:
             text = Message(
                 "{argument}: {reason}", argument=Message("Banking book"), reason=each.text
             )
-            found.append(Finding(each.code, each.severity, text, ""))
-        return list(dict.fromkeys([*found, *self.remarks]))
+            listed.append(each._replace(text=text, subject=""))
+        return list(dict.fromkeys([*listed, *self.remarks]))
 
     @property
     def verdict(self) -> Message:

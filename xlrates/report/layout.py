@@ -55,20 +55,21 @@ class Layout:
         self,
         header: Sequence[str],
         rows: Sequence[Sequence[str]],
-        widths: Sequence[float],
-        worded: int = 1,
+        widths: Sequence[float] = (),
+        text_columns: int = 1,
         shades: Mapping[int, Any] | None = None,
     ) -> Any:
-        """The first `worded` columns hold text. `shades` has the colours of some of `rows`."""
+        """With no `widths`, equal columns fill the page. `shades` colours rows, by their number."""
 
         def line(cells: Sequence[str], style: str) -> list[Any]:
-            sides = [TA_LEFT] * worded + [TA_RIGHT] * (len(cells) - worded)
+            sides = [TA_LEFT] * text_columns + [TA_RIGHT] * (len(cells) - text_columns)
             return [self.text(c, style, alignment=s) for c, s in zip(cells, sides, strict=True)]
 
         look = [("LINEBELOW", (0, 0), (-1, -1), 0.4, RULE), *_padded(2, 3)]
         look += [("BACKGROUND", (0, 0), (-1, 0), MIST)] if header else []
         for row, colour in (shades or {}).items():
             look.append(("BACKGROUND", (0, row + bool(header)), (-1, row + bool(header)), colour))
+        widths = widths or [WIDTH / len(header)] * len(header)
         lines = [line(header, "header")] if header else []
         lines += [line(row, "body") for row in rows]
         return platypus.Table(lines, widths, style=look, repeatRows=bool(header), splitInRow=1)
@@ -105,6 +106,10 @@ class Layout:
         return file.getvalue()
 
 
+def shortened(name: str, longest: int = 60) -> str:
+    return name if len(name) <= longest else name[: longest - 3] + "..."
+
+
 def _padded(down: float, across: float) -> list[tuple[Any, ...]]:
     sides = {"TOP": down, "BOTTOM": down, "LEFT": across, "RIGHT": across}
     padding = [(f"{side}PADDING", (0, 0), (-1, -1), size) for side, size in sides.items()]
@@ -113,7 +118,7 @@ def _padded(down: float, across: float) -> list[tuple[Any, ...]]:
 
 @functools.cache
 def _marked_up(letter: str) -> str:
-    """A letter that no font here has is shown by its number, and not as a black box."""
+    """The letter in reportlab's markup. One that no font has is shown by its code point."""
     if letter.isspace():
         return " "
     if letter.isprintable() and letter.encode("cp1252", "ignore"):

@@ -1,6 +1,6 @@
 """Losses under parallel shifts, and under Basel's six shocks for the banking book."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
@@ -9,16 +9,21 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks, data, limits
 from xlrates.arrays import Floats, Texts
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.instruments import traits
 from xlrates.market.rate_curve import RateCurve
 from xlrates.market.scenarios import TermShifts
 from xlrates.messages import Message
 from xlrates.names import choose, fold, quote
+from xlrates.portfolio.keywords import read_inputs, split_keywords
 from xlrates.portfolio.portfolio import Portfolio, portfolio_of
 from xlrates.portfolio.settings import DEFAULTS, Settings
+from xlrates.results import Result
+from xlrates.risk.measures import share_cells
 from xlrates.risk.quality.review import require_sound_market
 from xlrates.risk.scenarios.methods import SCENARIO_RATES
+from xlrates.tables import Table
 
 LARGEST_SHIFT = 0.5
 SIZES = ("parallel", "short", "long")
@@ -52,36 +57,105 @@ Sizes: TypeAlias = Mapping[str, Sequence[float | None]]
 
 
 @dataclass(frozen=True, eq=False)
-class ShockLosses:
-    """An element per shock. A loss is positive."""
+class ShockLosses(Result):
+    """The loss under each shock, in the book's currency. A gain is negative.
+
+    Attributes
+    ----------
+    total
+        Of the whole book.
+    issuers
+        Of the rows on each curve, by the curve's name.
+    value
+        The book's market value before the shocks.
+    warnings
+        About the choice of shocks.
+    shifts
+        The parallel shifts, as decimals. None where the shocks are those of `BASEL_SCENARIOS`.
+    """
 
     total: Floats
     issuers: dict[str, Floats]
-    value: float  # of the book
+    value: float
     warnings: tuple[Message, ...] = ()
+    shifts: Floats | None = None
+
+    def as_table(
+        self, capital: float | None = None, delta_gamma: "ShockLosses | None" = None
+    ) -> Table:
+        """A row for each shock: the loss, its shares of the value and of `capital`, and by issuer.
+
+        `delta_gamma` is the result for the same shifts under `valuation="delta-gamma"`. The table
+        then sets its losses beside these, under the headers delta_gamma and full.
+        """
+        columns: dict[str, Any] = (
+            {"scenario": list(BASEL_SCENARIOS)} if self.shifts is None else {"shift": self.shifts}
+        )
+        results = {"delta_gamma": delta_gamma, "full": self} if delta_gamma else {"loss": self}
+        columns |= {name: result.total for name, result in results.items()}
+        if not delta_gamma:
+            columns["share_of_value"] = share_cells(self.total, self.value)
+        if capital:
+            whole = float(checks.positive("capital", capital))
+            for name, result in results.items():
+                header = f"{name}_share_of_capital" if delta_gamma else "share_of_capital"
+                columns[header] = share_cells(result.total, whole)
+        if len(self.issuers) > 1:
+            for name, result in results.items():
+                columns |= {f"{name} {issuer}": each for issuer, each in result.issuers.items()}
+        return Table(columns)
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        yield from {"shocks": self.total.size, "worst": self.total.max()}.items()
 
 
+@entry_point
 def parallel_shocks(
-    bonds: Any, curves: Any, shifts: ArrayLike, settings: Settings = DEFAULTS
+    bonds: Any, curves: Any, shifts: ArrayLike, settings: Settings = DEFAULTS, **keywords: Any
 ) -> ShockLosses:
-    """Every rate moves by each of `shifts`, which are decimals.
+    """The book's loss if every rate moves at once by the same amount.
 
-    `curves` may be one `xlrates.curves.Curve`, which says what it quotes and needs a date.
+    The loss is V(r) - V(r + shift), or with `valuation="delta-gamma"` its second-order expansion.
+
+    Parameters
+    ----------
+    bonds, curves
+        The holdings and the market, as `Portfolio` takes them; or a `Portfolio` alone. One date's
+        curves are enough.
+    shifts
+        One shift or several, as decimals: 0.01 is 100 basis points.
+    settings, **keywords
+        A `Settings`, and any of its fields or of the readers' options, such as `rates="par"` or
+        `units="percent"`.
+
+    Returns
+    -------
+    ShockLosses
+
+    Examples
+    --------
+    >>> from xlrates import risk
+    >>> bonds = [["face", "coupon", "maturity"], [1e6, 0.04, "2029-12-31"]]
+    >>> curves = [["date", "2Y", "10Y"], ["2024-12-31", 0.04, 0.045]]
+    >>> risk.parallel_shocks(bonds, curves, [-0.01, 0.01]).to_frame()["loss"].round().to_dict()
+    ???
     """
     sizes = checks.finite("shifts", shifts).ravel()
     requirement = Message("a decimal from -0.5 to 0.5: type 1% or 0.01 for 100 basis points")
     checks.require("shifts", sizes, np.abs(sizes) <= LARGEST_SHIFT, requirement)
     if not sizes.size:
-        raise InputError("shifts is empty. Give at least one shift, such as 0.01.")
+        raise InputError("`shifts` is empty. Give at least one shift, such as 0.01.")
     limits.SCENARIOS.check("shifts", sizes.size)
-    portfolio = portfolio_of(bonds, curves, settings)
+    portfolio = portfolio_of(bonds, curves, settings, **keywords)
     require_sound_market(portfolio)
     valuation = portfolio.valuation
     SCENARIO_RATES.check("shifts", sizes.size * valuation.parallel.size)
     moves = np.outer(sizes, valuation.parallel)
-    return _result(portfolio, valuation.pnl(moves, portfolio.issuers.groups))
+    gains = valuation.pnl(moves, portfolio.issuers.groups)
+    return replace(_result(portfolio, gains), shifts=sizes)
 
 
+@entry_point
 def irrbb_shocks(
     bonds: Any,
     curves: Any,
@@ -94,66 +168,101 @@ def irrbb_shocks(
     long: float | None = None,
     shock_at: str = "payment",
     shocks: Sizes | None = None,
+    **keywords: Any,
 ) -> ShockLosses:
-    """In the order of `BASEL_SCENARIOS`, fully revalued. Sizes, in basis points, replace Basel's.
+    """The book's loss of economic value under Basel's six interest-rate shocks (BCBS d368, d578).
 
-    A book in one currency takes the shocks of `currency_code`. In one of several, each currency
-    takes its own, and the losses are netted. `shocks` gives the three sizes of any currency.
+    Each payment's continuous rate moves by the shock at its own term t, with no floor. The shock is
+    a P + b S exp(-t / 4) + c L (1 - exp(-t / 4)), where P, S and L are the parallel, short and long
+    sizes, and `BASEL_SCENARIOS` has each scenario's a, b and c. The book is fully revalued.
 
-    Each payment's continuous rate moves by the shock at its own term, with no floor. Under
-    `rates="yield"`, `shock_at="maturity"` moves each bond's yield by the shock at its maturity.
+    Parameters
+    ----------
+    bonds, curves
+        The holdings and the market, as `Portfolio` takes them; or a `Portfolio` alone. One date's
+        curves are enough.
+    currency_code
+        The ISO code whose shocks a book in one currency takes. In a book of several currencies,
+        each takes its own shocks, and the losses are netted.
+    calibration
+        Basel's sizes of "2026" or of "2016".
+    parallel, short, long
+        Sizes for `currency_code` in basis points, in place of Basel's.
+    shock_at
+        "payment", or "maturity" to move each bond's yield by the shock at its maturity. That needs
+        `rates="yield"`.
+    shocks
+        The three sizes of any currency, in basis points, as `{"DOP": (400, 500, 300)}`.
+    settings, **keywords
+        A `Settings`, and any of its fields or of the readers' options, such as `rates="par"` or
+        `units="percent"`.
+
+    Returns
+    -------
+    ShockLosses
+        In the order of `BASEL_SCENARIOS`.
+
+    Examples
+    --------
+    >>> from xlrates import risk
+    >>> bonds = [["face", "coupon", "maturity"], [1e6, 0.04, "2029-12-31"]]
+    >>> curves = [["date", "2Y", "10Y"], ["2024-12-31", 0.04, 0.045]]
+    >>> round(risk.irrbb_shocks(bonds, curves, "USD").to_frame().loc["parallel_up", "loss"])
+    ???
     """
-    is_whole = choose("shock_at", shock_at, SHOCK_TERMS) == "maturity"
-    if is_whole and settings.rates != "yield":
+    moves_yields = choose("shock_at", shock_at, SHOCK_TERMS) == "maturity"
+    given = with_own_sizes(shocks or {}, currency_code, [parallel, short, long])
+    if not isinstance(bonds, Portfolio):
+        (settings, reading), keywords = split_keywords(settings, keywords), {}
+        bonds, curves = read_inputs(bonds, curves, reading)
+        bonds = data.read_bonds(bonds, keep_bad_rows=True)
+        settings = in_currency(bonds, currency_code, settings)
+    portfolio = portfolio_of(bonds, curves, settings, **keywords)
+    portfolio = _at_yields(portfolio) if moves_yields else portfolio
+    require_sound_market(portfolio)
+    codes, code = shocked_currencies(portfolio, currency_code), currency_code.strip().upper()
+    advice, warnings = None, []
+    # Amounts that were converted are of a book in two currencies, even if the codes agree.
+    if (codes == codes[0]).all() and (portfolio.holdings.marks.fx.rate == 1).all():
+        usual, codes = usual_currency(portfolio), np.full(codes.size, code)
+        advice = Message(
+            'Give the sizes in basis points, in options: "parallel=400; short=500; long=300".'
+        )
+        if usual != code and fold(usual) in BASEL_SIZES["2026"] and not given:
+            text = Message(
+                "The book is in {own}, and these are the shocks of {code}. For its own, give "
+                "`currency_code` as {own}.",
+                own=usual,
+                code=code,
+            )
+            warnings.append(text)
+    sizes = sizes_by_currency(np.unique(codes).tolist(), str(calibration), given, advice)
+    shifts = basel_term_shifts(portfolio, codes, sizes)._replace(moves_yields=moves_yields)
+    gains = portfolio.valuation.shifted_pnl(shifts, portfolio.issuers.groups)
+    return replace(_result(portfolio, gains), warnings=tuple(warnings))
+
+
+def _at_yields(portfolio: Portfolio) -> Portfolio:
+    """The book with each bond priced at one yield. Refuses settings that ask for more."""
+    if portfolio.settings.rates != "yield":
         raise InputError(
             "shock_at=maturity moves each bond's yield, so it needs rates=yield. Remove one of the "
             "two options."
         )
-    if is_whole and settings.model:
-        raise InputError("A model moves the whole curve, and not one yield. Remove shock_at.")
-    given = with_own_sizes(shocks or {}, currency_code, [parallel, short, long])
-    if not isinstance(bonds, Portfolio):
-        bonds = data.read_bonds(bonds, keep_bad_rows=True)
-        settings = in_currency(bonds, currency_code, settings)
-    portfolio = portfolio_of(bonds, curves, settings)
-    if is_whole and not portfolio.is_at_yields:
-        portfolio = portfolio.with_settings(replace(portfolio.settings, rates="yield"))
-    require_sound_market(portfolio)
-    codes = shocked_currencies(portfolio, currency_code)
-    code, is_one, warnings = (
-        currency_code.strip().upper(),
-        _is_in_one_currency(portfolio, codes),
-        [],
-    )
-    if is_one:
-        own = usual_currency(portfolio)
-        if own != code and fold(own) in BASEL_SIZES["2026"] and not given:
-            text = Message(
-                "The book is in {own}, and these are the shocks of {code}. For its own, give "
-                "currency_code as {own}.",
-                own=own,
-                code=code,
-            )
-            warnings.append(text)
-        codes = np.full(codes.size, code)
-    advice = Message(
-        'Give the sizes in basis points, in options: "parallel=400; short=500; long=300".'
-    )
-    sizes = sizes_by_currency(
-        np.unique(codes).tolist(), str(calibration), given, advice if is_one else None
-    )
-    shifts = basel_term_shifts(portfolio, codes, sizes)._replace(moves_yields=is_whole)
-    found = _result(portfolio, portfolio.valuation.shifted_pnl(shifts, portfolio.issuers.groups))
-    return replace(found, warnings=tuple(warnings))
-
-
-def _is_in_one_currency(portfolio: Portfolio, codes: Texts) -> bool:
-    """Amounts that were converted are of a book in two, and the code is then that of the total."""
-    return bool((codes == codes[0]).all() and (portfolio.holdings.marks.fx.rate == 1).all())
+    if portfolio.settings.model:
+        raise InputError(
+            "A model moves the whole curve, and not one yield. Remove the option `shock_at`."
+        )
+    if portfolio.is_at_yields:
+        return portfolio
+    return portfolio.with_settings(replace(portfolio.settings, rates="yield"))
 
 
 def usual_currency(portfolio: Portfolio) -> str:
-    """That of all the rows, or else of the total, or else of their one curve. "" if none shows."""
+    """The currency that the book is in, or "" if nothing shows it.
+
+    It is that of all the rows, or else of the total, of their one curve, or of their market.
+    """
     rows = set(portfolio.routes.currency.tolist())
     markets = set(traits.currencies(portfolio.holdings.bonds).tolist()) - {""}
     curves = {portfolio.data.currencies[name] for name in portfolio.market.curves}
@@ -162,7 +271,7 @@ def usual_currency(portfolio: Portfolio) -> str:
 
 
 def in_currency(table: "data.Bonds", currency_code: str, settings: Settings) -> Settings:
-    """Amounts in several currencies, with no rates of their own, are converted to that one."""
+    """Makes that code the base currency of a book in several currencies that has no other."""
     terms = table.terms
     has_several = len(set(terms.currency.tolist()) - {""}) > 1
     if settings.base_currency or not has_several or not np.isnan(terms.fx_rate).all():
@@ -171,7 +280,7 @@ def in_currency(table: "data.Bonds", currency_code: str, settings: Settings) -> 
 
 
 def shocked_currencies(portfolio: Portfolio, currency_code: str) -> Texts:
-    """Whose shocks each row takes: its own currency's, or else its curve's, or else that one's."""
+    """The currency whose shocks each row takes: its own, its curve's, or `currency_code`."""
     routes = portfolio.routes
     of_curves = np.array([portfolio.data.currencies[name] for name in routes.curves])[routes.curve]
     if len(set(of_curves.tolist())) == 1:
@@ -186,14 +295,19 @@ def basel_term_shifts(
     sizes: Mapping[str, Floats],
     floor: Callable[[Floats], Floats] | None = None,
 ) -> TermShifts:
-    """`codes` has the currency whose `sizes` each row takes. No rate is taken under `floor`."""
-    routes, taken = portfolio.routes, dict[tuple[str, str], str]()
+    """Basel's six shocks. Each row takes the `sizes` of its currency in `codes`.
+
+    `floor` gives the lowest shocked rate at each term.
+    """
+    routes, code_of = portfolio.routes, dict[tuple[str, str], str]()
     for curves in (routes.projection, routes.curve):
         rows = set(zip(routes.currency.tolist(), curves.tolist(), codes.tolist(), strict=True))
-        taken |= {(currency, routes.curves[at]): code for currency, at, code in sorted(rows)}
+        code_of |= {
+            (currency, routes.curves[curve]): code for currency, curve, code in sorted(rows)
+        }
 
     def shifts(currency: str, curve: RateCurve, years: Floats) -> Floats:
-        moves = basel_shifts(years, sizes[taken[currency, curve.name]])
+        moves = basel_shifts(years, sizes[code_of[currency, curve.name]])
         if floor is None:
             return moves
         rates = -np.log(curve.discount(years)) / np.maximum(years, 1e-9)
@@ -204,7 +318,7 @@ def basel_term_shifts(
 
 
 def basel_shifts(years: Floats, sizes: Floats) -> Floats:
-    """A row per scenario, in the unit of the three sizes."""
+    """The shift at each term, with a row for each scenario, in the unit of `sizes`."""
     fading = np.exp(-years / _FADING_YEARS)
     shapes = np.array([np.ones_like(years), fading, 1 - fading])
     return np.asarray((np.array(list(BASEL_SCENARIOS.values())) * sizes) @ shapes)
@@ -213,12 +327,12 @@ def basel_shifts(years: Floats, sizes: Floats) -> Floats:
 def basel_sizes(
     currency_code: str, calibration: str, given: Sequence[float | None], advice: Message
 ) -> Floats:
-    """Parallel, short and long, as decimals. `advice` is for a currency that has none."""
+    """The parallel, short and long sizes as decimals: those `given`, or else Basel's."""
     known = BASEL_SIZES[choose("calibration", calibration, BASEL_SIZES)]
     standard = known.get(fold(currency_code), (None, None, None))
     sizes = []
-    for name, own, basel in zip(SIZES, given, standard, strict=True):
-        if (size := basel if own is None else own) is None:
+    for name, stated, basel in zip(SIZES, given, standard, strict=True):
+        if (size := basel if stated is None else stated) is None:
             raise InputError(
                 "The currency {code} has no built-in shocks in the calibration of {year}. {advice}",
                 code=quote(currency_code),
@@ -232,13 +346,11 @@ def basel_sizes(
     return np.array(sizes)
 
 
-def with_own_sizes(shocks: Sizes, currency_code: str, own: Sequence[float | None]) -> Sizes:
-    """`shocks`, and the sizes of `currency_code` if any of those is given."""
+def with_own_sizes(shocks: Sizes, currency_code: str, stated: Sequence[float | None]) -> Sizes:
+    """Adds the `stated` sizes of `currency_code` to `shocks`, if any of the three is given."""
     given = {fold(name): sizes for name, sizes in shocks.items()}
-    if (
-        any(size is not None for size in own)
-        and given.setdefault(fold(currency_code), own) is not own
-    ):
+    has_sizes = any(size is not None for size in stated)
+    if has_sizes and given.setdefault(fold(currency_code), stated) is not stated:
         raise InputError(
             "The options give the shocks of {code} twice. Remove one.", code=currency_code
         )
@@ -249,10 +361,12 @@ def sizes_by_currency(
     codes: list[str], calibration: str, shocks: Sizes, advice: Message | None = None
 ) -> dict[str, Floats]:
     given = {fold(name): sizes for name, sizes in shocks.items()}
+    if any(np.shape(sizes) != (3,) for sizes in given.values()):
+        raise InputError("`shocks` must give each currency three sizes: parallel, short and long.")
     if unused := sorted(given.keys() - set(map(fold, codes))):
         raise InputError(
-            "The options give shocks for {code}, and no row of bonds is in that currency. Correct "
-            "or remove them.",
+            "The options give shocks for {code}, and no row of the table `bonds` is in that "
+            "currency. Correct or remove them.",
             code=unused[0].upper(),
         )
     advice = advice or Message(

@@ -1,9 +1,9 @@
 """Finds the worst scenarios from estimates, so that only those are revalued in full.
 
 Delta and gamma estimate every loss. The worst by that estimate are revalued, along with the most
-extreme moves, which measures the estimate's error per unit of a move's size. So is every scenario
-that `_SAFETY` times that error could put in the tail, until none is left. A VaR or an ES is then
-made of full revaluations alone, and a poor estimate only costs time.
+extreme moves. That measures the estimate's error per unit of a move's size. Next, every scenario
+that `_SAFETY` times that error could put in the tail is revalued, until none is left. A VaR or an
+ES is then made of full revaluations alone, and a poor estimate only costs time.
 """
 
 from collections.abc import Callable
@@ -32,7 +32,7 @@ def tail_length(count: int, level: float, rule: str) -> int:
 
 
 def usual_revaluations(count: int, level: float, rule: str) -> int:
-    """Of `count` scenarios, for a limit to be checked before the work."""
+    """How many of `count` scenarios are usually revalued, so that a limit can be checked first."""
     return min(2 * tail_length(count, level, rule) + _LARGEST_MOVES, count)
 
 
@@ -93,14 +93,14 @@ def screened(
         losses[is_wanted] = revalue(is_wanted)
         is_exact |= is_wanted
         errors = np.abs(losses - estimates) / np.where(sizes > 0, sizes, np.inf)
-        # A row learns from those before it, so that no date of a backtest depends on a later one.
-        doubts = _SAFETY * np.maximum.accumulate(errors.max(axis=1))[:, None] * sizes
-        least = np.partition(np.where(is_exact, losses, -np.inf), -needed)[:, -needed, None]
-        is_wanted = ~is_exact & (estimates + doubts > least)
+        # A row uses only its own and earlier rows' errors, so a backtest never looks ahead.
+        margins = _SAFETY * np.maximum.accumulate(errors.max(axis=1))[:, None] * sizes
+        threshold = np.partition(np.where(is_exact, losses, -np.inf), -needed)[:, -needed, None]
+        is_wanted = ~is_exact & (estimates + margins > threshold)
     return losses
 
 
 def _highest(values: Floats, count: int) -> Bools:
-    count, found = min(count, values.shape[1]), np.full(values.shape, False)
-    np.put_along_axis(found, np.argpartition(values, -count)[:, -count:], True, axis=1)
-    return found
+    count, is_highest = min(count, values.shape[1]), np.full(values.shape, False)
+    np.put_along_axis(is_highest, np.argpartition(values, -count)[:, -count:], True, axis=1)
+    return is_highest

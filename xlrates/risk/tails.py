@@ -10,8 +10,8 @@ from xlrates.arrays import Floats, Ints
 from xlrates.errors import InputError
 from xlrates.messages import Message
 
-# Scenarios beyond the VaR. Under half of one, even the worst loss seen says nothing of it; a
-# year of days at 99%, the least that supervisors accept, has two and a half.
+# The number of scenarios beyond the VaR. With less than half of one, even the worst loss seen says
+# nothing about the VaR. A year of days at 99%, the least that supervisors accept, gives 2.5.
 LEAST_TAIL = 0.5
 THIN_TAIL = 2.5
 LEAST_FOR_A_MODEL = 30
@@ -26,70 +26,80 @@ class Tail(NamedTuple):
         return self.weights @ losses[self.scenarios]
 
 
-def find_tail(losses: Floats, level: float, method: str) -> Tail:
-    """The VaR is Excel's PERCENTILE.INC, but for `filtered` and for `rank`, an order statistic."""
-    if method == "filtered":
+def find_tail(losses: Floats, level: float, rule: str) -> Tail:
+    """The worst losses, with the weights that make the VaR and the ES of them.
+
+    The VaR is Excel's PERCENTILE.INC. Under the rule "rank" it is an order statistic, and under
+    "filtered" an age-weighted quantile.
+    """
+    if rule == "filtered":
         return _age_weighted_tail(losses, level)
-    size, rank = tail_size(losses.size, level), _rank(losses.size, level, method)
+    size, rank = tail_size(losses.size, level), _rank(losses.size, level, rule)
     order = np.arange(min(math.ceil(size) + 1, losses.size))
     weights = np.array([np.maximum(1 - np.abs(order - rank), 0), (size - order).clip(0, 1) / size])
     return Tail(np.argsort(-losses, kind="stable")[: order.size], weights)
 
 
-def _rank(count: int, level: float, method: str) -> float:
+def _rank(count: int, level: float, rule: str) -> float:
     """The VaR's place among the losses, from 0 for the worst."""
-    if method == "rank":
+    if rule == "rank":
         return min(math.floor(tail_size(count, level)), count - 1)
     return tail_size(count - 1, level)
 
 
 def _age_weighted_tail(losses: Floats, level: float) -> Tail:
-    """Of losses in date order, the newer weighing more (Boudoukh, Richardson and Whitelaw, 1998).
+    """The tail of losses in date order, newer ones weighing more (Boudoukh et al., 1998).
 
-    A run of exceptions then raises the VaR before it reaches the red zone. The loss still to come
-    has a weight too: with equal weights, the k-th worst of n would stand at k / (n + 1).
+    A run of exceptions then raises the VaR before it reaches the red zone. The VaR is interpolated
+    between the losses at their `_tail_probabilities`.
     """
     order, tail = np.argsort(-losses, kind="stable"), 1 - level
-    odds = _odds(order, losses.size)
-    beyond = min(int(odds.searchsorted(tail)), losses.size - 1)
-    kept = np.arange(beyond + 1)
-    var = np.maximum(1 - np.abs(kept - np.interp(tail, odds[kept], kept)), 0)
+    probabilities = _tail_probabilities(order, losses.size)
+    beyond = min(int(probabilities.searchsorted(tail)), losses.size - 1)
+    ranks = np.arange(beyond + 1)
+    var = np.maximum(1 - np.abs(ranks - np.interp(tail, probabilities[ranks], ranks)), 0)
     # The ES averages the same broken line, which is flat before the worst loss.
-    halves = np.diff([0, *odds[:beyond], tail]) / (2 * tail)
+    halves = np.diff([0, *probabilities[:beyond], tail]) / (2 * tail)
     es = np.append(halves[:-1] + halves[1:], 0) + halves[-1] * var
     es[0] += halves[0]
-    return Tail(order[kept], np.array([var, es]))
+    return Tail(order[ranks], np.array([var, es]))
 
 
 def age_weights(count: int) -> Floats:
-    """Of the scenarios of `filtered`, oldest first. The loss still to come weighs 1."""
+    """The weight of each scenario of the method filtered, oldest first: 4^(i / n - 1)."""
     return np.asarray(_NEWEST_TO_OLDEST ** (np.arange(count) / count - 1))
 
 
-def _odds(order: Ints, count: int) -> Floats:
-    """Of a loss as bad as each scenario of `order`, which starts from the worst of `count`."""
+def _tail_probabilities(order: Ints, count: int) -> Floats:
+    """The probability of a loss at least as bad as each scenario of `order`, the worst first.
+
+    It is (the worse scenarios' weights + half its own + 1/2) / (all the weights + 1). The 1 is the
+    weight of the next, unseen loss: with equal weights, the k-th worst of n gets k / (n + 1).
+    """
     masses = age_weights(count)
     return np.asarray((masses[order].cumsum(-1) + (1 - masses[order]) / 2) / (masses.sum() + 1))
 
 
-def worst_needed(count: int, level: float, method: str) -> int:
+def worst_needed(count: int, level: float, rule: str) -> int:
     """How many of the worst of `count` losses the VaR can depend on."""
-    if method == "filtered":
-        return min(int(_odds(np.arange(count), count).searchsorted(1 - level)) + 1, count)
-    return min(math.ceil(_rank(count, level, method)) + 1, count)
+    if rule == "filtered":
+        return min(
+            int(_tail_probabilities(np.arange(count), count).searchsorted(1 - level)) + 1, count
+        )
+    return min(math.ceil(_rank(count, level, rule)) + 1, count)
 
 
-def values_at_risk(losses: Floats, level: float, method: str) -> Floats:
-    """That of `find_tail` for each row. It reads only the `worst_needed` losses."""
+def values_at_risk(losses: Floats, level: float, rule: str) -> Floats:
+    """The VaR of `find_tail` for each row of losses. Only the `worst_needed` need be exact."""
     count = losses.shape[1]
-    order = np.argsort(-losses, kind="stable")[:, : worst_needed(count, level, method)]
+    order = np.argsort(-losses, kind="stable")[:, : worst_needed(count, level, rule)]
     worst = np.take_along_axis(losses, order, axis=1)
     places: Floats = np.broadcast_to(np.arange(order.shape[1], dtype=float), order.shape)
     place = 1 - level
-    if method == "filtered":
-        places = _odds(order, count)
+    if rule == "filtered":
+        places = _tail_probabilities(order, count)
     else:
-        place = _rank(count, level, method)
+        place = _rank(count, level, rule)
     passed = ((place - places[:, :-1]) / np.diff(places)).clip(0, 1)
     return np.asarray(worst[:, 0] + (passed * np.diff(worst)).sum(axis=1))
 
@@ -110,15 +120,15 @@ def least_scenarios(level: float) -> int:
 
 
 def require_changes(count: int, level: float, method: str) -> None:
-    """Methods that fit a law reach further into the tail than the history does."""
+    """Refuses too short a history. A fitted normal law needs fewer changes than a quantile."""
     least = least_scenarios(level)
     if method == "parametric":
         least = min(least, LEAST_FOR_A_MODEL)
     if count < least:
         raise InputError(
-            "Too few scenarios: curves gives {count} changes, and a confidence of {level:.10g}% "
-            "needs at least {least}. Use more dates, a longer window, a shorter horizon or a "
-            "lower confidence.",
+            "Too few scenarios: the table `curves` gives {count} changes, and a confidence of "
+            "{level:.10g}% needs at least {least}. Use more dates, a longer window, a shorter "
+            "horizon or a lower confidence.",
             count=count,
             level=100 * level,
             least=least,
@@ -128,8 +138,8 @@ def require_changes(count: int, level: float, method: str) -> None:
 def require_paths(paths: int, level: float) -> None:
     if paths < least_scenarios(level):
         raise InputError(
-            "Too few scenarios: paths is {paths}, and a confidence of {level:.10g}% needs at least "
-            "{least}. Use more paths or a lower confidence.",
+            "Too few scenarios: `paths` is {paths}, and a confidence of {level:.10g}% needs at "
+            "least {least}. Use more paths or a lower confidence.",
             paths=paths,
             level=100 * level,
             least=least_scenarios(level),
@@ -138,20 +148,18 @@ def require_paths(paths: int, level: float) -> None:
 
 def thin_warnings(count: int, level: float, overlap: int = 1) -> list[Message]:
     size = tail_size(count, level)
+    if size / overlap >= THIN_TAIL:
+        return []
     if size < THIN_TAIL:
-        return [
-            Message(
-                "The sample is thin: of {count} scenarios, only {size:.2g} lie beyond the VaR.",
-                count=count,
-                size=size,
-            )
-        ]
-    if size / overlap < THIN_TAIL:
-        return [
-            Message(
-                "The sample is thin: its {count} changes overlap, and count as about {separate}.",
-                count=count,
-                separate=max(count // overlap, 1),
-            )
-        ]
-    return []
+        text = Message(
+            "The sample is thin: of {count} scenarios, only {size:.2g} lie beyond the VaR.",
+            count=count,
+            size=size,
+        )
+    else:
+        text = Message(
+            "The sample is thin: its {count} changes overlap, and count as about {separate}.",
+            count=count,
+            separate=max(count // overlap, 1),
+        )
+    return [text]

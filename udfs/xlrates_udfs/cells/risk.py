@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeAlias
 
 from xlrates import checks, data, risk
 from xlrates.data.cells.one_cell import Cell, to_text
-from xlrates.errors import InputError, NoSolutionError
+from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.names import fold, quote
 from xlrates.portfolio.settings import (
@@ -17,7 +17,7 @@ from xlrates.portfolio.settings import (
     WORST_WINDOW,
     is_worst_window,
 )
-from xlrates.tables import Rows, block
+from xlrates.tables import Rows
 from xlrates_udfs import cache
 from xlrates_udfs.cells import issuers, tables
 from xlrates_udfs.cells.arguments import Integer, Number, Range, Text, read_date, read_number
@@ -33,7 +33,6 @@ from xlrates_udfs.cells.options import (
     switch_option,
     text_option,
 )
-from xlrates_udfs.cells.results import table
 
 _CELLS_A_BOND = 80
 
@@ -48,21 +47,23 @@ Curves: TypeAlias = Annotated[
 CurvesOrBlock: TypeAlias = Annotated[
     Range,
     "Dates down the first column and tenors across the header, or a curve block with the option "
-    "date.",
+    "`date`.",
 ]
 Confidence: TypeAlias = Annotated[Number, "The confidence level: 0.99 or 99. Default 0.99."]
 Method: TypeAlias = Annotated[Text, "historical (default), parametric, montecarlo or filtered."]
-Horizon: TypeAlias = Annotated[Integer, "The holding period, in rows of curves. Default 1."]
+Horizon: TypeAlias = Annotated[
+    Integer, "The holding period, in rows of the table `curves`. Default 1."
+]
 
 
 def _choice(key: str, help: str) -> Option[str]:
     return choice_option(key, help, CHOICES[key])
 
 
-DATE = date_option("date", "The valuation date. Default: the last date of curves.")
+DATE = date_option("date", "The valuation date. Default: the last date of the table `curves`.")
 RATES = _choice(
     "rates",
-    "What curves quotes. Default: yields, bootstrapped as par if one yield cannot price the book.",
+    "What the table `curves` quotes. Default: yield, or par if one yield cannot price the book.",
 )
 WEIGHTS = _choice(
     "weights", "The value that shares, duration and convexity refer to. Default: dirty."
@@ -78,9 +79,12 @@ COMPONENTS = integer_option(
     "components", "Keeps only this many principal components of each issuer's curve.", 1
 )
 ON = _choice("on", "Whether the components are those of the levels (default) or of the changes.")
-DECAY = number_option("decay", "For filtered: the volatility's decay per row. Default 0.94.")
+DECAY = number_option(
+    "decay", "For the method filtered: the weight of the previous row's variance. Default 0.94."
+)
 CONDITIONAL = switch_option(
-    "conditional", "For montecarlo: start from today's state (default), or use the long-run law."
+    "conditional",
+    "For montecarlo: start from today's volatility (default), or from the long-run one.",
 )
 MODELS = text_option(
     "models",
@@ -103,7 +107,7 @@ BASE_CURVE = text_option(
     "base_curve", "The curve for priced bonds whose issuer has none. Default: the only nominal one."
 )
 STRICT = switch_option(
-    "strict", "With false, goes on past what PortfolioCheck calls an error in the curves."
+    "strict", "With false, calculates even if PortfolioCheck finds an error in the curves."
 )
 CALIBRATION = choice_option(
     "calibration", "Basel's set of shock sizes. Default: 2026.", ("2026", "2016")
@@ -122,8 +126,8 @@ def _read_shocks(key: str, cell: Cell) -> dict[str, list[float]]:
     shocks = {fold(m[1]): list(map(float, m.groups()[1:])) for m in matches if m}
     if len(shocks) < len(matches):
         raise InputError(
-            "shocks is {value}, but must name each currency once, with its parallel, short and "
-            "long sizes in basis points: DOP:400/500/300, COP:400/500/300.",
+            "The option `shocks` is {value}, but must name each currency once, with its parallel, "
+            "short and long sizes in basis points: DOP:400/500/300, COP:400/500/300.",
             value=quote(text),
         )
     return shocks
@@ -136,14 +140,14 @@ BASE_CURRENCY = text_option(
     "base_currency", "The currency of the results, such as MXN. Default: the book's own."
 )
 FACTORS = text_option(
-    "factors", "The kinds of risk to count: any of rates, spread and fx. Default: all in curves."
+    "factors", "The kinds of risk to count: rates, spread or fx. Default: all that have a history."
 )
 SPREAD_MOVES = _choice(
     "spread_moves", "A spread moves by its change (default), or in proportion to the bond's own."
 )
 SCENARIOS_TO: Option[Any] = Option(
     "scenarios_to",
-    "Ends the window on this date, or with worst where the VaR is highest. Default: today.",
+    "The window's last date, or worst for the window with the highest VaR. Default: today.",
     lambda name, cell: WORST_WINDOW if is_worst_window(cell) else read_date(name, cell),
 )
 QUANTILE = _choice(
@@ -169,13 +173,11 @@ BACKTEST_OUTPUT = choice_option(
     "The tests (default), or a row per date: date, var, loss, exception.",
     ("summary", "series"),
 )
-HORIZON = integer_option("horizon", "The holding period, in rows of curves. Default 1.", 1)
-_BACKTEST_ROWS = (
-    "observations", "exceptions", "kupiec_p", "christoffersen_p", "worst_250", "zone", "expected",
-    "exception_rate", "conditional_coverage_p", "last_250", "last_zone", "units",
-)  # fmt: skip
+HORIZON = integer_option(
+    "horizon", "The holding period, in rows of the table `curves`. Default 1.", 1
+)
 CONFIDENCE = number_option("confidence", "The confidence level: 0.99 or 99. Default 0.99.")
-BY_GROUP = text_option("by", "Headers of bonds to group by, such as Desk, or id for each position.")
+BY_GROUP = text_option("by", "Headers of the table `bonds` to group by, such as Desk; or id.")
 
 MODEL_OPTIONS: tuple[Option[Any], ...] = (
     choice_option(
@@ -236,25 +238,25 @@ def portfolio(
     bonds: Cells, curves: Cells, options: Options, by_issuer: bool = False, **arguments: Any
 ) -> "risk.Portfolio":
     """Formulas that value the same cells in the same way open the book once."""
-    own = replace(settings(options), **arguments)
+    chosen = replace(settings(options), **arguments)
     issuer = options[issuers.ISSUER] if by_issuer else None
     opened: risk.Portfolio = cache.remembered(
-        ("portfolio", _content(bonds, curves, options), repr(own.of_opening), issuer),
-        lambda: risk.Portfolio(*book(bonds, curves, options, by_issuer), own),
+        ("portfolio", _content(bonds, curves, options), repr(chosen.of_opening), issuer),
+        lambda: risk.Portfolio(*book(bonds, curves, options, by_issuer), chosen),
         _size(bonds, curves),
     )
-    return opened.with_settings(own)
+    return opened.with_settings(chosen)
 
 
 def _content(bonds: Cells, curves: Cells, options: Options) -> tuple[object, ...]:
-    """All that the reading of the two depends on."""
+    """A cache's key: everything on which the reading of the two tables depends."""
     of_block = options.keywords(RATES, BASE_CURVE, *CURVE_MEANING) if is_block(curves) else None
     given = repr((tables.settings(options), of_block))
     return given, bonds.digest, curves.digest
 
 
 def _size(bonds: Cells, curves: Cells) -> int:
-    """In cells of a result, that take about as much memory."""
+    """What an opened book counts for in the cache, in result cells of about the same memory."""
     return _CELLS_A_BOND * len(bonds.rows) + sum(map(len, curves.rows))
 
 
@@ -288,18 +290,5 @@ def finding_rows(findings: Iterable[Finding]) -> Rows:
 
 def backtest_rows(test: "risk.Backtest", options: Options, note: str = "") -> Rows:
     if options[BACKTEST_OUTPUT] == "series":
-        hits = test.is_exception.astype(float)
-        return table({"date": test.dates, "var": test.var, "loss": test.losses, "exception": hits})
-    rows = block({name: getattr(test, name) for name in _BACKTEST_ROWS}, test.warnings)
-    return [*rows, ["note", note]] if note else rows
-
-
-def share_cell(amount: float, whole: float) -> float | NoSolutionError:
-    from xlrates.risk.measures import share
-
-    found = share(amount, whole)
-    return no_share_error() if found is None else found
-
-
-def no_share_error() -> NoSolutionError:
-    return NoSolutionError("The total is zero, so a share of it is not defined. Use the amounts.")
+        return test.as_table().rows()
+    return [*test.as_block(), ["note", note]] if note else test.as_block()

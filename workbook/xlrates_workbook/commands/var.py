@@ -8,7 +8,7 @@ import argparse
 import json
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from xlrates import checks, data, risk
 from xlrates.data.cells.one_cell import to_date
@@ -21,49 +21,33 @@ from xlrates_workbook import bad_rows, progress
 from xlrates_workbook.daily import log as daily_log
 from xlrates_workbook.daily import output as daily_output
 from xlrates_workbook.daily import run as daily_run
-from xlrates_workbook.read_flags import (
-    CURVES_HELP,
-    MARKET_FLAGS,
-    add_read_flags,
-    read_curve_files,
-    read_settings,
-)
-
-if TYPE_CHECKING:
-    from xlrates.report.audit_record import Record
-    from xlrates.report.daily_run import Morning
+from xlrates_workbook.read_flags import CURVES_HELP, MARKET_FLAGS, add_read_flags, read_curve_files
 
 _SETTINGS: dict[str, tuple[type, str]] = {
     "date": (str, "valuation date, as 2024-12-31 (default: the last of the curves)"),
     "window": (int, "how many of the latest changes to use (default: all)"),
-    "rates": (
-        str,
-        "what the curves quote (default: yield, or par if one yield cannot price the book)",
-    ),
+    "rates": (str, "what the curves quote (default: yield, or par if the book needs it)"),
     "valuation": (str, "how a scenario is priced (default: full)"),
     "mapping": (str, "where on the curve a bond's yield moves (default: maturity)"),
     "weights": (str, "the value that shares and sensitivities refer to (default: dirty)"),
     "components": (int, "keep only this many principal components of each curve"),
-    "on": (str, "what the components are taken from (default: levels)"),
-    "decay": (float, "for filtered: the volatility's decay per row (default: 0.94)"),
+    "on": (str, "what the principal components are taken from (default: levels)"),
+    "decay": (float, "for filtered: the weight of the previous row's variance (default: 0.94)"),
     "mark": (str, "value a bond that has a price at it (default), or on the curve"),
     "base_curve": (str, "the curve for priced bonds whose issuer has none"),
-    "paths": (int, "for montecarlo (default: 10000)"),
-    "seed": (int, "for montecarlo (default: 1)"),
+    "paths": (int, "for montecarlo: the number of scenarios (default: 10000)"),
+    "seed": (int, "for montecarlo: the seed of the scenarios (default: 1)"),
     "model": (str, "hull-white, ho-lee or g2, for calls and puts (default: their worst date)"),
     **dict.fromkeys(MODEL_PARAMETERS, (float, "a parameter of --model")),
     **{name: (str, help) for name, help in MARKET_FLAGS.items()},
     "interpolation": (str, "of zero rates (default: log-linear for swaps, and else linear)"),
-    "factors": (str, 'the kinds of risk to count, such as "rates spread" (default: all in curves)'),
-    "spread_moves": (str, "by their change (default), or in proportion to each bond's own spread"),
+    "factors": (str, 'the kinds of risk to count, such as "rates spread" (default: all)'),
+    "spread_moves": (str, "whether a spread moves by its change (default), or by its ratio"),
     "scenarios_to": (str, "the last date of the window, or worst (default: the valuation date)"),
     "quantile": (str, "with rank, the VaR is one of the losses (default: interpolated)"),
     "floaters": (str, "with reset, a floater's margin has no rate risk (default: annuity)"),
     "worst_date": (str, "with fixed, a callable keeps today's worst date (default: moving)"),
-    "strict": (
-        str,
-        "with false, go on past signs that the data are of another time or upside down",
-    ),
+    "strict": (str, "with false, accept data that seem to be of another date or upside down"),
 }
 
 
@@ -72,26 +56,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--bonds", required=True, metavar="F", help="a table with face, coupon and maturity")
     add("--curves", required=True, action="append", metavar="F", help=CURVES_HELP)
     add("--confidence", type=float, default=0.99, help="0.99 or 99 (default: 0.99)")
-    add("--horizon", type=int, default=1, help="in rows of the curves (default: 1)")
+    add("--horizon", type=int, default=1, help="the holding period, in rows (default: 1)")
     add("--method", action="extend", nargs="+", choices=METHODS, help="default: all")
     add("--capital", type=float, help="also give the losses as a share of this amount")
     add("--json", action="store_true", help="print JSON, with unrounded numbers")
     add("--report", type=Path, metavar="F", help="also write a PDF report, on the first method")
-    add(
-        "--basel",
-        metavar="CODE",
-        help="for --report and --banking-book: the currency of Basel's shocks, as USD",
-    )
+    help = "for --report and --banking-book: the currency of Basel's shocks, as USD"
+    add("--basel", metavar="CODE", help=help)
     for name, (kind, help) in _SETTINGS.items():
         add(f"--{name.replace('_', '-')}", type=kind, choices=CHOICES.get(name), help=help)
-    add("--unconditional", action="store_true", help="for montecarlo: use the long-run law")
+    add("--unconditional", action="store_true", help="for montecarlo: use the long-run volatility")
     add_read_flags(parser, "bonds", "curves")
     daily_run.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.report:
-        from xlrates.report.pages import checked_path
+        from xlrates.report.pdf import checked_path
 
         checked_path(arguments.report)
     elif arguments.basel and not arguments.banking_book:
@@ -106,28 +87,39 @@ def run(arguments: argparse.Namespace) -> int:
             portfolio, None, arguments.confidence, arguments.horizon, methods=methods
         )
     except XLRatesError as error:
-        found = risk.check_portfolio(bonds, curves, settings)
-        others = [
-            each for each in found if each.severity == "error" and each.text not in error.message
-        ]
-        bad_rows.report(others, arguments.lang)
+        errors = [f for f in risk.check_portfolio(bonds, curves, settings) if f.severity == "error"]
+        bad_rows.report([each for each in errors if each.text not in error.message], arguments.lang)
         raise
-    morning = daily_run.morning(arguments, portfolio, report)
-    record = daily_run.record(arguments, portfolio, report, morning)
-    log = daily_log.with_row(arguments.log, portfolio, report, morning) if arguments.log else None
+    daily = daily_run.calculate(arguments, portfolio, report)
+    record = daily_run.record(arguments, portfolio, report, daily)
+    log = daily_log.with_row(arguments.log, portfolio, report, daily) if arguments.log else None
     if arguments.report:
-        _write_report(arguments, portfolio, report, morning, record)
+        from xlrates.report.content import Run
+        from xlrates.report.pdf import write_pdf
+
+        progress.report(Message("writing the report"))
+        write_pdf(
+            arguments.report,
+            portfolio,
+            capital=arguments.capital,
+            currency_code=arguments.basel,
+            language=arguments.lang,
+            run=Run(record, report, daily),
+        )
+        # Standard output may be JSON.
+        wrote = Message("Wrote {path}.", path=arguments.report)
+        print(translate(wrote, arguments.lang), file=sys.stderr)
     if log:
         daily_log.write(arguments.log, log)
     content, language = _content(report, arguments.capital, arguments.lang), arguments.lang
     if arguments.json:
-        content |= daily_output.as_json(morning, language) if morning else {}
+        content |= daily_output.as_json(daily, language) if daily else {}
         print(json.dumps(content | record.as_json(), indent=2))
     else:
         print(_text(content, language))
-        if morning:
-            print(daily_output.as_text(morning, report, language))
-    is_breached = morning and morning.groups.breaches
+        if daily:
+            print(daily_output.as_text(daily, report, language))
+    is_breached = daily and daily.groups.breaches
     return daily_run.BREACH_STATUS if is_breached and arguments.fail_on_breach else 0
 
 
@@ -147,43 +139,12 @@ def _inputs(arguments: argparse.Namespace) -> "tuple[data.Bonds, data.CurveHisto
     )
     if arguments.capital is not None:
         checks.positive("--capital", arguments.capital)
-    bonds = data.read_bonds(
-        arguments.bonds, keep_bad_rows=True, **read_settings(arguments, "bonds")
-    )
-    curves = read_curve_files(arguments.curves, arguments, "curves")
-    return bonds, curves, settings
-
-
-def _write_report(
-    arguments: argparse.Namespace,
-    portfolio: "risk.Portfolio",
-    measures: "risk.RiskReport",
-    morning: "Morning | None",
-    record: "Record",
-) -> None:
-    from xlrates.report import content, pages
-
-    progress.report(Message("writing the report"))
-    bonds, curves = (
-        ", ".join(Path(file).name for file in files) + "."
-        for files in ([arguments.bonds], arguments.curves)
-    )
-    request = content.Request(
-        portfolio,
-        bonds,
-        curves,
-        arguments.capital,
-        basel_currency=arguments.basel,
-        morning=morning,
-        record=record,
-    )
-    pages.write(content.gather(request, measures), arguments.report, arguments.lang)
-    # Standard output may be JSON.
-    wrote = Message("Wrote {path}.", path=arguments.report)
-    print(translate(wrote, arguments.lang), file=sys.stderr)
+    bonds = daily_run.read_holdings(arguments.bonds, arguments)
+    return bonds, read_curve_files(arguments.curves, arguments, "curves"), settings
 
 
 def _content(report: "risk.RiskReport", capital: float | None, language: str) -> dict[str, Any]:
+    """The report as --json prints it. The plain text is made from this too."""
     methods: dict[str, Any] = {}
     for method, result in report.methods.items():
         if isinstance(result, XLRatesError):
@@ -231,13 +192,8 @@ def _text(content: dict[str, Any], language: str) -> str:
             rows += _rows(method, result)
     remarks = [f"{', '.join(methods)}: {note}" for note, methods in notes.items()]
     findings = [bad_rows.line(f["severity"], f["finding"], language) for f in content["findings"]]
-    parts = [
-        "\n".join(findings),
-        translate(heading, language),
-        daily_output.aligned(rows),
-        "\n".join(remarks),
-    ]
-    return "\n\n".join(filter(None, parts))
+    parts = translate(heading, language), daily_output.aligned(rows), "\n".join(remarks)
+    return "\n\n".join(filter(None, ["\n".join(findings), *parts]))
 
 
 def _rows(method: str, result: dict[str, Any]) -> list[dict[str, Any]]:

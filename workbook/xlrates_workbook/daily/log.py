@@ -1,7 +1,7 @@
 """The log of a daily run: a CSV with a row for each date.
 
-A row's `var` is that of the close before it, so that it stands beside the P&L that it was meant to
-cover. The date's own is `closing_var`.
+A row's `var` is the VaR of the previous close, so that it stands beside the P&L that it was meant
+to cover. The VaR at that date's own close is `closing_var`.
 """
 
 import csv
@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from xlrates import risk
 from xlrates.atomic import replacing
-from xlrates.errors import InputError, XLRatesError
+from xlrates.errors import InputError
 
 if TYPE_CHECKING:
-    from xlrates.report.daily_run import Morning
+    from xlrates.report.daily_run import DailyRun
 
 COLUMNS = (
     "date", "var", "pnl", "closing_var", "closing_es", "value", "cash_received", "cash_paid",
@@ -29,12 +29,11 @@ class Log(NamedTuple):
 
 
 def with_row(
-    path: Path, portfolio: "risk.Portfolio", report: "risk.RiskReport", morning: "Morning | None"
+    path: Path, portfolio: "risk.Portfolio", report: "risk.RiskReport", daily: "DailyRun | None"
 ) -> Log:
     """The log as it is to be written. Other dates' cells, and the user's own, stay as they are."""
     log, today = _read(path), report.date.isoformat()
-    method, result = next(iter(report.methods.items()))
-    assert not isinstance(result, XLRatesError)
+    method, result = report.headline
     row: dict[str, Any] = dict.fromkeys(COLUMNS, "") | {
         "date": today,
         "closing_var": result.var,
@@ -44,10 +43,10 @@ def with_row(
         "method": method,
         "currency": report.currency if report.currency.isalpha() else "",
     }
-    if morning and morning.pnl and morning.change:
-        pnl, start = morning.pnl, morning.pnl.start.isoformat()
+    if daily and daily.pnl and daily.change:
+        pnl, start = daily.pnl, daily.pnl.start.isoformat()
         row |= {
-            "var": log.rows.get(start, {}).get("closing_var") or morning.change.before,
+            "var": log.rows.get(start, {}).get("closing_var") or daily.change.before,
             "pnl": float(pnl.total[-1]),
             "cash_received": pnl.cash_received,
             "cash_paid": pnl.cash_paid,

@@ -14,7 +14,7 @@ from xlrates_workbook.read_flags import read_settings
 
 if TYPE_CHECKING:
     from xlrates.report.audit_record import Record
-    from xlrates.report.daily_run import Morning
+    from xlrates.report.daily_run import DailyRun
 
 BREACH_STATUS = 3
 _FILES = ("bonds", "curves", "before", "limits", "stress", "banking_book")
@@ -51,70 +51,74 @@ def check_arguments(arguments: argparse.Namespace) -> None:
                 needed=needed,
             )
     if arguments.log and arguments.horizon != 1:
-        raise InputError("--log sets a day's P&L beside its VaR. Remove --horizon, or --log.")
+        raise InputError(
+            "--log compares a day's P&L with a one-day VaR. Remove --horizon, or --log."
+        )
+
+
+def read_holdings(file: str, arguments: argparse.Namespace) -> "data.Bonds":
+    return data.read_bonds(file, keep_bad_rows=True, **read_settings(arguments, "bonds"))
 
 
 def with_columns_in_use(bonds: "data.Bonds", arguments: argparse.Namespace) -> "data.Bonds":
-    """So that the findings do not call the groups and the trade prices unused."""
+    """Marks the columns of groups and of trade prices as used, so that no finding lists them."""
     if not (arguments.by or arguments.before):
         return bonds
     from xlrates.data.cells.addressed_sheet import words_of
     from xlrates.portfolio.grouping import headers_in
     from xlrates.risk.daily.pnl_attribution import TRADE_PRICE
 
-    names = {
-        *map(words_of, headers_in(arguments.by, bonds)),
-        *(TRADE_PRICE if arguments.before else ()),
-    }
+    names = set(map(words_of, headers_in(arguments.by, bonds)))
+    names.update(TRADE_PRICE if arguments.before else ())
     used = tuple(column for column in bonds.unused if words_of(column[0]) in names)
     others = tuple(column for column in bonds.unused if words_of(column[0]) not in names)
     return replace(bonds, labels=(*bonds.labels, *used), unused=others)
 
 
-def morning(
+def calculate(
     arguments: argparse.Namespace, portfolio: "risk.Portfolio", report: "risk.RiskReport"
-) -> "Morning | None":
-    """None unless a flag asks for a part of it."""
+) -> "DailyRun | None":
+    """The parts of the daily run that the flags ask for, or None if they ask for none."""
     if not any(getattr(arguments, flag) for flag in (*_FILES[2:], "by", "firm")):
         return None
     from xlrates.portfolio.grouping import row_headers
-    from xlrates.report.daily_run import Morning
+    from xlrates.report.daily_run import DailyRun
 
-    level, method, horizon = report.confidence, next(iter(report.methods)), report.horizon
+    level, method, horizon = report.confidence, report.headline[0], report.horizon
     groups = risk.risk_by_group(
         portfolio, None, arguments.by, level, method, horizon, arguments.limits
     )
-    found = Morning(groups, capital=arguments.capital, firm=arguments.firm or "")
+    daily = DailyRun(groups, capital=arguments.capital, firm=arguments.firm or "")
     if arguments.before:
         before = _earlier_book(arguments, portfolio)
         by, _ = row_headers(arguments.by, portfolio.book.resolution.table)
         change = risk.var_change(
             before, portfolio, None, None, None, level, method, horizon=horizon
         )
-        found = replace(found, change=change, pnl=risk.pnl_explain(before, portfolio, by=by))
+        daily = replace(daily, change=change, pnl=risk.pnl_explain(before, portfolio, by=by))
         if arguments.log and before.date < portfolio.history.dates[-2]:
             text = Message("The logged P&L spans several rows of the curves, and its VaR only one.")
-            found = replace(found, remarks=(Finding("pnl_spans_rows", "warning", text, ""),))
+            daily = replace(daily, remarks=(Finding("pnl_spans_rows", "warning", text, ""),))
     if arguments.stress or arguments.report:
         stress = risk.portfolio_stress(portfolio, None, arguments.stress or "episodes")
-        found = replace(found, stress=stress)
+        daily = replace(daily, stress=stress)
     if arguments.banking_book:
-        found = _with_banking_book(found, arguments, portfolio)
-    return found
+        daily = _with_banking_book(daily, arguments, portfolio)
+    return daily
 
 
 def record(
     arguments: argparse.Namespace,
     portfolio: "risk.Portfolio",
     report: "risk.RiskReport",
-    found: "Morning | None",
+    daily: "DailyRun | None",
 ) -> "Record":
-    from xlrates.report.audit_record import Record, of_file, settings_of
+    from xlrates.report.audit_record import of_source, record_of
 
     given, inputs = vars(arguments), []
     for role in (role for role in _FILES if given[role]):
         paths = given[role] if role == "curves" else [given[role]]
-        inputs += [of_file(role, Path(path)) for path in paths]
+        inputs += [of_source(role, path) for path in paths]
     # A flag for one file alone, such as --bonds-sheet, is listed only where it is given.
     flags = {
         name: value
@@ -122,16 +126,14 @@ def record(
         if name not in _NOT_SETTINGS and (value or not name.startswith(("bonds_", "curves_")))
     }
     flags |= {"confidence": report.confidence, "method": " ".join(report.methods)}
-    flags["start"] = found.pnl.start if found and found.pnl else None
-    return Record(tuple(inputs), settings_of(portfolio, flags))
+    flags["start"] = daily.pnl.start if daily and daily.pnl else None
+    return record_of(inputs, portfolio, flags)
 
 
 def _earlier_book(arguments: argparse.Namespace, portfolio: "risk.Portfolio") -> "risk.Portfolio":
     from xlrates.risk.daily.two_dates import opened_on
 
-    table = data.read_bonds(
-        arguments.before, keep_bad_rows=True, **read_settings(arguments, "bonds")
-    )
+    table = read_holdings(arguments.before, arguments)
 
     def opened(start: object) -> "risk.Portfolio":
         curves, settings = portfolio.data.table, portfolio.settings
@@ -150,15 +152,14 @@ def _earlier_book(arguments: argparse.Namespace, portfolio: "risk.Portfolio") ->
 
 
 def _with_banking_book(
-    found: "Morning", arguments: argparse.Namespace, portfolio: "risk.Portfolio"
-) -> "Morning":
+    daily: "DailyRun", arguments: argparse.Namespace, portfolio: "risk.Portfolio"
+) -> "DailyRun":
     from xlrates.risk.banking.opening import banking_book
     from xlrates.risk.shocks import usual_currency
 
     if not (currency := arguments.basel or portfolio.currency or usual_currency(portfolio)):
         raise InputError("--banking-book needs the currency of its total. Add --basel, as USD.")
-    settings = read_settings(arguments, "bonds")
-    table = data.read_bonds(arguments.banking_book, keep_bad_rows=True, **settings)
+    table = read_holdings(arguments.banking_book, arguments)
     # Basel values the banking book in one way, whatever the trading book's model.
     shared = ("rates", "base_curve", "curve_currency", "curve_market", "interpolation", "strict")
     chosen = {name: getattr(portfolio.settings, name) for name in (*shared, "bad_rows")}
@@ -171,11 +172,11 @@ def _with_banking_book(
     try:
         dated = risk.Settings(date=portfolio.date, **chosen)
         bank = banking_book(table, portfolio.data.table, currency, dated)
-        found = replace(found, banking=risk.irrbb_report(bank, None, currency))
+        daily = replace(daily, banking=risk.irrbb_report(bank, None, currency))
         if arguments.report:
             income = risk.income_projection(bank, None, _INCOME_MONTHS, _INCOME_SCENARIOS)
-            found = replace(found, income=income, gap=risk.repricing_gap(bank, bank.date))
-        return found
+            daily = replace(daily, income=income, gap=risk.repricing_gap(bank, bank.date))
+        return daily
     except XLRatesError as error:
         reason = Message("{argument}: {reason}", argument="--banking-book", reason=error.message)
         raise type(error)(reason) from None

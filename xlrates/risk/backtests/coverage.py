@@ -7,7 +7,7 @@ import numpy as np
 from xlrates.arrays import Bools
 
 YEAR = 250
-# Basel's zones begin where a right model has at most that many exceptions with these odds.
+# Basel's zone begins where the binomial probability of at most so many exceptions reaches this.
 YELLOW_FROM, RED_FROM = 0.95, 0.9999
 
 
@@ -19,7 +19,7 @@ def kupiec_statistic(hits: Bools, level: float) -> float:
 
 
 def independence_statistic(hits: Bools) -> float:
-    """Christoffersen (1998): does an exception depend on the day before? Also one degree."""
+    """Christoffersen's (1998) likelihood ratio of independence: chi-square with one degree too."""
     before, after = hits[:-1], hits[1:]
     apart = _best_log_likelihood(after[before]) + _best_log_likelihood(after[~before])
     return max(2 * (apart - _best_log_likelihood(after)), 0.0)
@@ -37,13 +37,13 @@ def worst_year(hits: Bools) -> int:
 
 def traffic_light(exceptions: int, days: int, level: float) -> str:
     """Over 250 days at 99%: green to 4, yellow to 9, red from 10."""
-    odds = sum(
+    probability = sum(
         math.comb(days, count) * (1 - level) ** count * level ** (days - count)
         for count in range(exceptions + 1)
     )
-    if not exceptions or odds < YELLOW_FROM:
+    if not exceptions or probability < YELLOW_FROM:
         return "green"
-    return "yellow" if odds < RED_FROM else "red"
+    return "yellow" if probability < RED_FROM else "red"
 
 
 def _best_log_likelihood(hits: Bools) -> float:

@@ -12,7 +12,7 @@ from xlrates.risk import tail_screen, tails
 
 DATES_A_RUN = 50
 _MOVES_A_RUN = 2_000_000  # dates times scenarios times factors
-_FARTHEST_RATE = 0.01  # from the first date's, past which its delta and gamma estimate poorly
+_FARTHEST_RATE = 0.01  # beyond this, the first date's delta and gamma estimate losses poorly
 
 
 def nearby_runs(history: History, rows: Ints, scenarios: int) -> Iterator[slice]:
@@ -38,13 +38,13 @@ def run_measures(
     """
     count = 0
 
-    def losses(dates: Ints, own: Floats) -> Floats:
+    def losses(dates: Ints, shocks: Floats) -> Floats:
         nonlocal count
         used, place = np.unique(dates, return_inverse=True)
-        found = valuation.losses(np.vstack([offsets[used], offsets[dates] + own]))
-        count += found.size
+        from_first = valuation.losses(np.vstack([offsets[used], offsets[dates] + shocks]))
+        count += from_first.size
         # Rounding must not turn a quiet day into a loss.
-        return np.where(own.any(axis=1), found[used.size :] - found[place], 0.0)
+        return np.where(shocks.any(axis=1), from_first[used.size :] - from_first[place], 0.0)
 
     def revalue(is_wanted: Bools) -> Floats:
         return losses(is_wanted.nonzero()[0], moves[is_wanted])
@@ -52,6 +52,6 @@ def run_measures(
     deltas = valuation.delta + offsets @ valuation.gamma
     estimates = tail_screen.estimated_losses(moves, deltas[:, None], valuation.gamma)
     needed = tails.worst_needed(moves.shape[1], level, rule)
-    possible = tail_screen.screened(estimates, moves, needed, revalue)
+    scenario_losses = tail_screen.screened(estimates, moves, needed, revalue)
     realised = losses(np.arange(len(offsets)), actual)
-    return tails.values_at_risk(possible, level, rule), realised, count
+    return tails.values_at_risk(scenario_losses, level, rule), realised, count

@@ -16,8 +16,8 @@ from xlrates.risk.backtests.value_surface import Surface, fit_surface, has_surfa
 from xlrates.risk.scenarios.filtering import rescaled_windows
 
 # A surface serves until a rate has moved this far, or so many times its window's largest change.
-_LEAST_ROAM, _ROAM_IN_CHANGES = 0.02, 4.0
-_BOX_IN_ROAMS = 1.6  # leaves room for the scenarios
+_LEAST_DRIFT, _DRIFT_IN_CHANGES = 0.02, 4.0
+_BOX_IN_DRIFTS = 1.6  # leaves room for the scenarios
 _FIRST_DAYS = 2  # a set of tenors that is quoted no more often is not worth a surface
 _SCENARIOS_A_TASK = 128_000
 _CHANGES_AT_ONCE = 60_000
@@ -26,28 +26,28 @@ _CHANGES_AT_ONCE = 60_000
 def screened_days(
     portfolio: Portfolio, steps: Changes, size: int, level: float, method: str
 ) -> Floats:
-    """Each date's VaR and loss. NaN marks those that must be valued bond by bond.
+    """Each date's VaR and loss, from polynomial surfaces. NaN marks a date that they do not serve.
 
     Nothing that is chosen for a date depends on later curves, so neither does its rounding.
     """
     rows = steps.ends[size:] - 1
-    found, settings = np.full((2, rows.size), np.nan), portfolio.settings
+    figures, settings = np.full((2, rows.size), np.nan), portfolio.settings
     history, valuation = portfolio.history, portfolio.valuation
     is_plain = not settings.components and settings.valuation == "full" and has_surface(valuation)
     if method not in ("historical", "filtered") or not is_plain:
-        return found
+        return figures
     tasks, at_once = [], max(1, _SCENARIOS_A_TASK // size)
     for days in _same_tenors(history.levels[rows]):
         quoted = history.quoted(rows[days[0]])
         while days.size:
             curves = history.levels[rows[days]][:, quoted]
             largest = np.abs(steps.values[days[0] : days[0] + size, quoted]).max(axis=0)
-            roam = np.maximum(_LEAST_ROAM, _ROAM_IN_CHANGES * largest)
-            leaps = np.abs(steps.values[days + size - 1][:, quoted]) * _ROAM_IN_CHANGES
-            has_left = (np.maximum(np.abs(curves - curves[0]), leaps) > roam).any(axis=1)
+            drift = np.maximum(_LEAST_DRIFT, _DRIFT_IN_CHANGES * largest)
+            leaps = np.abs(steps.values[days + size - 1][:, quoted]) * _DRIFT_IN_CHANGES
+            has_left = (np.maximum(np.abs(curves - curves[0]), leaps) > drift).any(axis=1)
             count = np.append(has_left, True).argmax()
             surface = fit_surface(
-                valuation.on(history.market(rows[days[0]])), curves[0], _BOX_IN_ROAMS * roam
+                valuation.on(history.market(rows[days[0]])), curves[0], _BOX_IN_DRIFTS * drift
             )
             if surface:
                 points = (curves[:count, surface.columns] - surface.middle) / surface.half_width
@@ -55,13 +55,13 @@ def screened_days(
                 screen = _Screen(surface, moves, size, level, method, settings)
                 for first in range(0, count, at_once):
                     part = days[:count][first : first + at_once]
-                    own = points[first : first + at_once].T
-                    tasks.append((part, partial(screen.measures, part - days[0], own)))
+                    task_points = points[first : first + at_once].T
+                    tasks.append((part, partial(screen.measures, part - days[0], task_points)))
             days = days[count:]
     results = threads.in_order(lambda task: task[1](), tasks, use_threads=True)
     for (part, _), measures in zip(tasks, results, strict=True):
-        found[:, part] = measures
-    return found
+        figures[:, part] = measures
+    return figures
 
 
 def _same_tenors(rates: Floats) -> Iterator[Ints]:
@@ -72,7 +72,7 @@ def _same_tenors(rates: Floats) -> Iterator[Ints]:
 
 
 class _Screen:
-    """Rates and their moves are in the surface's scale."""
+    """Measures the dates that one surface serves. Rates and moves are in the surface's scale."""
 
     def __init__(
         self,
@@ -85,7 +85,7 @@ class _Screen:
     ) -> None:
         self._surface, self._size, self._level, self._method = surface, size, level, method
         self._moves = np.ascontiguousarray((moves / surface.half_width).T)
-        self._decay, self._bends = settings.decay, surface.bends()
+        self._decay, self._curvatures = settings.decay, surface.curvatures()
         self._rule = settings.tail_rule(method)
         self._needed = tails.worst_needed(size, level, self._rule)
 
@@ -114,10 +114,10 @@ class _Screen:
         if self._method == "filtered":
             moves = rescaled_windows(moves, self._decay)
         squares = moves**2
-        estimates, doubts = (slopes[part, None] @ moves)[:, 0], self._bends @ squares
-        least = np.partition(estimates - doubts, -self._needed)[:, -self._needed, None]
+        estimates, error_bounds = (slopes[part, None] @ moves)[:, 0], self._curvatures @ squares
+        threshold = np.partition(estimates - error_bounds, -self._needed)[:, -self._needed, None]
         is_inside = (np.abs(points[part]) + np.sqrt(squares.max(axis=2)) <= 1).all(axis=1)
-        day, scenario = np.nonzero((estimates + doubts >= least) & is_inside[:, None])
+        day, scenario = np.nonzero((estimates + error_bounds >= threshold) & is_inside[:, None])
         return day + part.start, scenario, moves[day, :, scenario]
 
     def _losses(self, points: Floats, day: Ints, moves: Floats) -> Floats:

@@ -37,10 +37,14 @@ class Surface(NamedTuple):
     patches: list[Patch]
 
     def falls(self, points: Floats) -> Floats:
-        """In runs of one length, so that a point's rounding does not depend on the others."""
+        """The fall in the book's value from the middle of the box to each point.
+
+        Points are taken in runs of one length, so that a point's rounding does not depend on the
+        others.
+        """
         count = points.shape[1]
         padded = np.pad(points, ((0, 0), (0, -count % _POINTS_AT_ONCE)))
-        runs = (padded[:, at : at + _POINTS_AT_ONCE] for at in range(0, count, _POINTS_AT_ONCE))
+        runs = (padded[:, i : i + _POINTS_AT_ONCE] for i in range(0, count, _POINTS_AT_ONCE))
         return np.hstack([[], *(self._summed(self._powers(x), self.patches) for x in runs)])[:count]
 
     def slopes(self, points: Floats) -> Floats:
@@ -52,15 +56,15 @@ class Surface(NamedTuple):
                 slopes[tenor] += self._summed(powers, [derived])
         return slopes
 
-    def bends(self) -> Floats:
-        """Anywhere in the box, a move's fall is within bends . move² of its slopes' figure."""
-        bends = np.zeros(self.columns.size)
+    def curvatures(self) -> Floats:
+        """Bounds on the error of the slopes: it is at most curvatures . move² within the box."""
+        curvatures = np.zeros(self.columns.size)
         for patch in self.patches:
             for axis, tenor in enumerate(patch[:2]):
                 once = chebyshev.chebder(patch.terms, axis=axis)
                 twice = (chebyshev.chebder(once, axis=other) for other in (0, 1))
-                bends[tenor] += sum(np.abs(terms).sum() for terms in twice) / 2
-        return bends
+                curvatures[tenor] += sum(np.abs(terms).sum() for terms in twice) / 2
+        return curvatures
 
     def _powers(self, points: Floats) -> Floats:
         """By degree, tenor and point."""
@@ -89,18 +93,18 @@ def has_surface(valuation: Valuation) -> bool:
 
 
 def fit_surface(valuation: Valuation, middle: Floats, half_width: Floats) -> Surface | None:
-    """Around the valuation's own levels, `middle`. None where no polynomial is close enough."""
+    """Fits the box around the valuation's own levels. None if no polynomial is close enough."""
     if not has_surface(valuation):
         return None
     patches: list[Patch] = []
     for pricer, *_ in valuation.sleeves:
         assert isinstance(pricer, TermPricer)
-        own, found = pricer.columns.tolist(), _patches(pricer, half_width[pricer.columns])
-        if found is None:
+        used, fitted = pricer.columns.tolist(), _patches(pricer, half_width[pricer.columns])
+        if fitted is None:
             return None
-        patches += [Patch(own[a], own[b], terms) for a, b, terms in found]
+        patches += [Patch(used[a], used[b], terms) for a, b, terms in fitted]
     columns = np.unique([patch[:2] for patch in patches])
-    place = {column: at for at, column in enumerate(columns.tolist())}
+    place = {column: i for i, column in enumerate(columns.tolist())}
     patches = [Patch(place[a], place[b], terms) for a, b, terms in patches]
     return Surface(columns, middle[columns], half_width[columns], patches)
 

@@ -15,9 +15,10 @@ from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.valuation import Valuation
 from xlrates.risk.scenarios.filtering import variances
 
-# Factors of the figure. The measure is linear and rough, so refusal starts well under a quarter.
+# The factors by which a fault must change a VaR to be a warning, and to be an error. The estimate
+# is linear and rough, so refusal starts well below the 25% that it is meant to prevent.
 NOTICEABLE, MATERIAL = 1.07, 1.15
-_HELD = 0.02  # of the book's gross sensitivity
+_HELD = 0.02  # the share of the book's gross sensitivity from which a column matters
 _FX_SCALE, _RELATIVE_SCALE = 10.0, 15.0
 ROUNDING = 1e-11  # of the gross value: all the risk that a long and the same short leave
 _GARCH_DECAY = 0.85  # a fitted GARCH model can forget this fast
@@ -29,14 +30,14 @@ class Anomaly(NamedTuple):
     code: str
     text: Message  # the cause, then the fix
     sound: Floats  # each step's squared loss without the fault; NaN where the step would not count
-    seen: Floats | None = None  # and with it, if not the evidence's own
+    seen: Floats | None = None  # and with the fault, if that is not `Evidence.squares`
     least: float = 1.0  # the distortion that it has whatever the losses show
     material: float = MATERIAL
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """Its columns are all the history's, also those that the valuation date lacks."""
+    """What the checks read. Its columns are all the history's, even those not quoted today."""
 
     portfolio: Portfolio
     window: Window
@@ -68,7 +69,7 @@ class Evidence:
 
     @cached_property
     def delta(self) -> Floats:
-        """The value's derivative by each moving column, were the lost ones quoted today."""
+        """The value's derivative by each moving column, as if the lost ones were quoted today."""
         history, valuation, today = self.history, self.valuation, self.history.levels[-1]
         if self.lost.size:
             today = today.copy()
@@ -81,26 +82,24 @@ class Evidence:
     @cached_property
     def scales(self) -> Floats:
         """Roughly, each column's usual move as a multiple of a rate's."""
-        kinds, of_spreads = (
-            self.history.kinds,
-            _RELATIVE_SCALE if self.history.has_relative_spreads else 1,
-        )
+        kinds = self.history.kinds
+        of_spreads = _RELATIVE_SCALE if self.history.has_relative_spreads else 1
         return np.select([kinds == FX, kinds == SPREAD], [_FX_SCALE, of_spreads], 1.0)
 
     @cached_property
     def held(self) -> Ints:
         """The columns that the book depends on."""
         sizes = np.abs(self.delta) * self.scales
-        return np.flatnonzero(
-            sizes > max(_HELD * sizes.sum(), ROUNDING * self.valuation.gross_value)
-        )
+        least = max(_HELD * sizes.sum(), ROUNDING * self.valuation.gross_value)
+        return np.flatnonzero(sizes > least)
 
     @cached_property
     def squares(self) -> Floats:
+        """The square of the book's linear loss in each step of the window."""
         return np.asarray((self.window.steps @ self.valuation.delta) ** 2)
 
     def names(self, columns: Ints) -> str:
-        """The one that matters most comes first."""
+        """Those columns' headers for a message, the one that matters most to the book first."""
         order = columns[np.argsort(-np.abs(self.delta * self.scales)[columns], kind="stable")]
         return some_of([self.history.labels[column] for column in order])
 

@@ -27,6 +27,8 @@ CHECKS = (
 
 
 class Review:
+    """Runs the checks on one window of a book's history."""
+
     def __init__(
         self,
         portfolio: Portfolio,
@@ -36,9 +38,7 @@ class Review:
         self.portfolio, self.window, self._checks = portfolio, window, checks
         self._evidence = Evidence(portfolio, window)
         is_exposed = len(window.steps) > 0 and self._evidence.held.size > 0
-        self._anomalies = [
-            anomaly for check in checks if is_exposed for anomaly in check(self._evidence)
-        ]
+        self._anomalies = [a for check in checks if is_exposed for a in check(self._evidence)]
 
     def findings(self, *methods: str) -> list[Finding]:
         """An error is an anomaly that could make one of the methods materially wrong."""
@@ -54,7 +54,7 @@ class Review:
         return list(gravest.values())
 
     def require_sound(self, method: str) -> None:
-        """For a result that has no place for a warning."""
+        """Refuses the first error, unless `strict` is off. For results that cannot warn."""
         if not self.portfolio.settings.strict:
             return
         gaps = self.portfolio.coverage.findings if self._checks is CHECKS else []
@@ -66,7 +66,7 @@ class Review:
 
 
 def require_sound_market(portfolio: Portfolio) -> None:
-    """For a result that depends on today's curves alone."""
+    """Refuses a valuation date that lacks a tenor on which the book's value depends."""
     if np.isnan(portfolio.history.levels[-1]).any():
         window = portfolio.history.last_window(1, _RECENT_ROWS)
         Review(portfolio, window, [tenors.misvalued]).require_sound("historical")

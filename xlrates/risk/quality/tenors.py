@@ -22,7 +22,10 @@ _FILLED_RUN = 25  # steps on which a tenor moves exactly as its neighbours imply
 
 
 def misvalued(evidence: Evidence) -> Iterator[Anomaly]:
-    """The rates that stand in for the lost ones, against the gap between them when last quoted."""
+    """The error in today's value from interpolating the tenors that today's row lacks.
+
+    It is taken to be the error that interpolation made when those tenors were last quoted.
+    """
     history, lost = evidence.history, np.intersect1d(evidence.lost, evidence.held)
     if not lost.size:
         return
@@ -32,12 +35,8 @@ def misvalued(evidence: Evidence) -> Iterator[Anomaly]:
     gaps = history.levels[last, lost] - history.filled(without)[np.arange(lost.size), lost]
     gross = evidence.valuation.gross_value
     error = np.abs(np.nan_to_num(gaps) * evidence.delta[lost]).sum() / gross
-    yield Anomaly(
-        "tenor_missing_today",
-        _lost_text(evidence, lost),
-        evidence.squares,
-        least=1 + _VALUE_WEIGHT * error,
-    )
+    text, least = _lost_text(evidence, lost), 1 + _VALUE_WEIGHT * error
+    yield Anomaly("tenor_missing_today", text, evidence.squares, least=least)
 
 
 def _lost_text(evidence: Evidence, lost: Ints) -> Message:
@@ -45,13 +44,14 @@ def _lost_text(evidence: Evidence, lost: Ints) -> Message:
     last = np.flatnonzero(~np.isnan(history.levels[:, lost]).any(axis=1))
     return Message(
         "The valuation date has no rate for {tenors}, which the book depends on. Fill them in, or "
-        "set the option date to {date}.",
+        "set the option `date` to {date}.",
         tenors=evidence.names(lost),
         date=str(history.dates[last[-1]]) if last.size else evidence.date(0),
     )
 
 
 def lost_today(evidence: Evidence) -> Iterator[Anomaly]:
+    """The risk that is missed because the valuation date lacks tenors that the window has."""
     history, lost = evidence.history, np.intersect1d(evidence.lost, evidence.held)
     if not lost.size:
         return
@@ -63,16 +63,16 @@ def lost_today(evidence: Evidence) -> Iterator[Anomaly]:
 
 
 def filled_in(evidence: Evidence) -> Iterator[Anomaly]:
-    """Gaps, which we fill from the other tenors, and columns that the user has filled so."""
+    """Past changes that were filled in from other tenors: by us in a gap, or by the user."""
     held = np.setdiff1d(evidence.held, evidence.lost)
     is_gap = np.isnan(evidence.changes)
     is_copy = _is_implied(evidence, held)
     is_known = ~(is_gap | is_copy)
-    doubtful = ~is_known[:, held].all(axis=1)
-    if not doubtful.any():
+    is_filled = ~is_known[:, held].all(axis=1)
+    if not is_filled.any():
         return
     covariance, sound = _covariance(evidence, held, is_copy), evidence.squares.copy()
-    rows = np.flatnonzero(doubtful)
+    rows = np.flatnonzero(is_filled)
     keys = np.ascontiguousarray(np.packbits(is_known[rows], axis=1))
     kinds = np.unique(keys.view(f"V{keys.shape[1]}").ravel(), return_inverse=True)[1]
     for kind in range(kinds.max() + 1):
@@ -86,33 +86,33 @@ def filled_in(evidence: Evidence) -> Iterator[Anomaly]:
         "to {date}. Fill in real quotes, or choose a date and a window that have them.",
         tenors=evidence.names(held[~is_known[:, held].all(axis=0)]),
         count=rows.size,
-        total=doubtful.size,
+        total=is_filled.size,
         date=evidence.date(int(rows[-1])),
     )
     weights = np.abs(evidence.delta[held])
-    is_guess = (
-        covariance is None and np.average(is_gap[:, held].mean(axis=0), weights=weights) > 0.5
-    )
+    gaps = is_gap[:, held].mean(axis=0)
+    is_guess = covariance is None and np.average(gaps, weights=weights) > 0.5
     yield Anomaly("tenor_filled_in", text, sound, least=MATERIAL if is_guess else 1.0)
 
 
 def never_quoted(evidence: Evidence) -> Iterator[Anomaly]:
+    """Risk before the first tenor, beyond the last, or in a wide gap between two."""
     history, window = evidence.history, evidence.window
     for name, years, deltas in evidence.valuation.exposures().values():
-        own = evidence.valuation.market.curves[name].columns
+        columns = evidence.valuation.market.curves[name].columns
         is_lost = history.family[evidence.lost] == history.families.index(name)
-        if not history.is_moving[history.quoted()[own[0]]] or (
+        if not history.is_moving[history.quoted()[columns[0]]] or (
             is_lost.any() and evidence.delta[evidence.lost].any()
         ):
             continue
-        tenors = window.tenors[own]
+        tenors = window.tenors[columns]
         # A swap of the last tenor ends a few days after it.
         years = np.where(years < _OVERSHOOT * tenors[-1], years.clip(max=tenors[-1]), years)
         parts = unseen_variances(tenors, years, deltas)
         parts[1:-1] *= np.diff(np.log1p(tenors)) > _WIDE_GAP
         if not (parts > (_ROUNDING * np.abs(deltas).sum()) ** 2).any():
             continue
-        labels = [history.labels[column] for column in history.quoted()[own]]
+        labels = [history.labels[column] for column in history.quoted()[columns]]
         worst = int(parts.argmax())
         if 0 < worst < tenors.size:
             place = Message("between {one} and {other}", one=labels[worst - 1], other=labels[worst])
@@ -123,15 +123,12 @@ def never_quoted(evidence: Evidence) -> Iterator[Anomaly]:
         else:
             place = Message("before {tenor}", tenor=labels[0])
         text = Message(
-            "The book has risk {place}, where curves quotes no tenor, so the figures leave part of "
-            "it out. Add those tenors to curves.",
+            "The book has risk {place}, where the table `curves` has no tenor, so the figures "
+            "leave part of it out. Add those tenors.",
             place=place,
         )
-        yield Anomaly(
-            "tenor_never_quoted",
-            text,
-            evidence.squares + window.steps[:, own] ** 2 @ _by_tenor(parts),
-        )
+        sound = evidence.squares + window.steps[:, columns] ** 2 @ _by_tenor(parts)
+        yield Anomaly("tenor_never_quoted", text, sound)
 
 
 def unseen_variances(tenors: Floats, years: Floats, deltas: Floats) -> Floats:
@@ -169,9 +166,9 @@ def _by_tenor(parts: Floats) -> Floats:
 def _unseen(evidence: Evidence, is_known: Bools, bridges: bool = True) -> Floats:
     """By column: the missed variance for each unit of that column's own."""
     tenors, weights = evidence.history.tenors, np.zeros(is_known.size)
-    for own in _families(evidence):
-        known = own[is_known[own]]
-        parts = unseen_variances(tenors[known], tenors[own], evidence.delta[own])
+    for columns in _families(evidence):
+        known = columns[is_known[columns]]
+        parts = unseen_variances(tenors[known], tenors[columns], evidence.delta[columns])
         parts[1:-1] *= bridges
         weights[known] = _by_tenor(parts)
     return weights
@@ -186,11 +183,10 @@ def _as_if_quoted(
         return np.asarray(squares + steps**2 @ _unseen(evidence, is_known))
     tenors, delta = evidence.history.tenors, evidence.delta
     net, gross = moved = np.zeros((2, delta.size))
-    for own in _families(evidence):
-        known = own[is_known[own]]
-        moved[:, known] = [delta[own], np.abs(delta[own])] @ tenor_shares(
-            tenors[known], tenors[own]
-        )
+    for columns in _families(evidence):
+        known = columns[is_known[columns]]
+        shares = tenor_shares(tenors[known], tenors[columns])
+        moved[:, known] = [delta[columns], np.abs(delta[columns])] @ shares
     whole, seen, unhedged = (each @ covariance @ each for each in (delta, net, gross))
     if whole <= seen:
         return np.asarray(squares * whole / (seen or 1))
@@ -199,7 +195,7 @@ def _as_if_quoted(
 
 
 def _covariance(evidence: Evidence, held: Ints, is_copy: Bools) -> Floats | None:
-    """From the latest steps that quote all the held tenors, also before the window."""
+    """The covariance of the latest steps that quote every held tenor, or None if too few do."""
     history = evidence.history
     is_quoted = np.asarray(~np.isnan(history.levels.T[held]).any(axis=0))
     is_whole = is_quoted[1:] & is_quoted[:-1] & (np.diff(history.spell) == 0)
@@ -215,16 +211,16 @@ def _covariance(evidence: Evidence, held: Ints, is_copy: Bools) -> Floats | None
 def _is_implied(evidence: Evidence, held: Ints) -> Bools:
     """Where a tenor moves with the one before it, or on the line between its two neighbours."""
     history, changes = evidence.history, evidence.changes
-    found = np.zeros_like(changes, dtype=bool)
-    for own in _families(evidence):
-        own = own[~np.isnan(history.levels[-1, own])]
-        moves, tenors = changes[:, own], history.tenors[own]
+    is_copy = np.zeros_like(changes, dtype=bool)
+    for columns in _families(evidence):
+        columns = columns[~np.isnan(history.levels[-1, columns])]
+        moves, tenors = changes[:, columns], history.tenors[columns]
         rises = np.diff(moves, axis=1)
         is_same = is_still(rises)
         is_same[:, :-1] |= is_still(np.diff(rises / np.diff(tenors), axis=1))
-        for at in np.flatnonzero(np.isin(own[1:], held) & (is_same.sum(axis=0) >= _FILLED_RUN)):
-            moving = np.flatnonzero(~is_still(moves[:, at + 1]))
-            for start, stop in runs_of(is_same[moving, at], _FILLED_RUN):
-                found[moving[start] : moving[stop - 1] + 1, own[at + 1]] = True
+        for i in np.flatnonzero(np.isin(columns[1:], held) & (is_same.sum(axis=0) >= _FILLED_RUN)):
+            moving = np.flatnonzero(~is_still(moves[:, i + 1]))
+            for start, stop in runs_of(is_same[moving, i], _FILLED_RUN):
+                is_copy[moving[start] : moving[stop - 1] + 1, columns[i + 1]] = True
     # A step keeps at least one quote.
-    return found & ~(found | np.isnan(changes)).all(axis=1, keepdims=True) if found.any() else found
+    return np.asarray(is_copy & ~(is_copy | np.isnan(changes)).all(axis=1, keepdims=True))

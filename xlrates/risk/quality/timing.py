@@ -17,7 +17,10 @@ _FOLLOWS, _APART = 0.7, 0.4
 
 
 def late_series(evidence: Evidence) -> Iterator[Anomaly]:
-    """Bond yields of one currency move together on the same day, and never one day apart."""
+    """A series that is dated a day late.
+
+    Bond yields of one currency move together on the same day, and never one day apart.
+    """
     history, steps = evidence.history, evidence.steps
     columns = np.flatnonzero((history.kinds == RATE) & (history.tenors >= 1) & history.is_moving)
     if columns.size < 2 or len(steps) <= _FEWEST_STEPS:
@@ -36,8 +39,8 @@ def late_series(evidence: Evidence) -> Iterator[Anomaly]:
     if not np.isin(evidence.held, [*late, *early]).any():
         return
     sound = steps.copy()
-    for stretch, at in zip(*np.nonzero(follows.any(axis=2)), strict=True):
-        sound[rows[stretch] - 1, columns[at]] = moves[rows[stretch], at]
+    for stretch, series in zip(*np.nonzero(follows.any(axis=2)), strict=True):
+        sound[rows[stretch] - 1, columns[series]] = moves[rows[stretch], series]
     stretches = np.flatnonzero(follows.any(axis=(1, 2)))
     text = Message(
         "{late} moves one row after {early}, between {first} and {last}, so one of them is dated a "
@@ -54,24 +57,21 @@ def sparse_series(evidence: Evidence) -> Iterator[Anomaly]:
     """A date on which an exchange rate or a spread has no quote is dropped for the rates too."""
     history, rows = evidence.history, evidence.window.step_rows
     spans = history.rate_rows[rows] - history.rate_rows[rows - 1]
-    dropped = int(
-        history.rate_rows[rows[-1]] - history.rate_rows[rows[0] - 1] - (rows[-1] - rows[0] + 1)
-    )
+    before, last = rows[0] - 1, rows[-1]
+    dropped = int(history.rate_rows[last] - history.rate_rows[before] - (last - before))
     if not dropped:
         return
     text = Message(
         "{names} has no quote on {count} of the dates that have rates, from {first} to {last}, so "
         "those dates are left out. Fill in its quotes, or leave that risk out with the option "
-        "factors.",
+        "`factors`.",
         names=history.sparse_series[0],
         count=dropped,
         first=evidence.date(0, before=True),
         last=evidence.date(rows.size - 1),
     )
-    is_many = dropped > _HOLIDAYS * rows.size
-    yield Anomaly(
-        "series_sparse", text, evidence.squares / spans, least=NOTICEABLE if is_many else 1.0
-    )
+    least = NOTICEABLE if dropped > _HOLIDAYS * rows.size else 1.0
+    yield Anomaly("series_sparse", text, evidence.squares / spans, least=least)
 
 
 def _unit(moves: Floats) -> Floats:

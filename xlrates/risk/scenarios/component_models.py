@@ -1,7 +1,7 @@
 """The setting `models`: which model each component follows, as in "MH 1: ma2 garch, MH 2: ar1".
 
-An entry is for an issuer's component, for all of an issuer's, for one of every issuer's, or, with
-no colon, for all. The most specific one holds.
+An entry is for one component of one issuer ("MH 1:"), for one issuer ("MH:"), for one component of
+every issuer ("1:"), or, with no colon, for all. The most specific entry applies.
 """
 
 import re
@@ -28,8 +28,8 @@ def read_choices(text: str, issuers: Sequence[str]) -> Choices:
         target, _, terms = entry.rpartition(":")
         if (key := _target(target.strip(), issuers)) in choices:
             raise InputError(
-                "models has a second entry for the same components: {entry}. Keep one, and part "
-                "its terms by spaces.",
+                "The option `models` has a second entry for the same components: {entry}. Keep "
+                "one, and separate its terms by spaces.",
                 entry=quote(entry.strip()),
             )
         choices[key] = _forms(fold(terms).split(), entry.strip())
@@ -44,10 +44,10 @@ def choice_for(choices: Choices, issuer: int, number: int, first: int) -> tuple[
 
 
 def describe(form: Form) -> str:
-    """As an entry names it."""
+    """The model in the words of an entry, such as "ma2 garch t"."""
     lags = [name for name in form.names[1:-4] if name not in form.skipped]
-    words = ["mean"] * form.constant + lags + ["garch"] * form.garch
-    return " ".join([*words, "t" if form.student else "normal"])
+    words = ["mean" if form.constant else "", *lags, "garch" if form.garch else ""]
+    return " ".join([*filter(None, words), "t" if form.student else "normal"])
 
 
 def _target(text: str, issuers: Sequence[str]) -> tuple[int | None, int | None]:
@@ -57,11 +57,11 @@ def _target(text: str, issuers: Sequence[str]) -> tuple[int | None, int | None]:
         return None, number
     if not any(issuers):
         raise InputError(
-            "models names {name}, but curves has no issuers. Start each entry with a component's "
-            "number, such as 1: ma2.",
+            "The option `models` names {name}, but the table `curves` has no issuers. Start each "
+            "entry with a component's number, such as 1: ma2.",
             name=quote(name),
         )
-    return issuers.index(choose(Message("An issuer in models"), name, issuers)), number
+    return issuers.index(choose(Message("An issuer in the option `models`"), name, issuers)), number
 
 
 def _forms(words: list[str], entry: str) -> tuple[Form, ...]:
@@ -72,8 +72,8 @@ def _forms(words: list[str], entry: str) -> tuple[Form, ...]:
     is_known = others <= _WORDS and all(1 <= lag <= HIGHEST_LAG for _, lag in lags)
     if not words or not is_known or {"t", "normal"} <= others:
         raise InputError(
-            "models has the entry {entry}. After the colon write auto, or any of: lags such as "
-            "ar1 or ma4 (up to {highest}), garch, mean, and t or normal.",
+            "The option `models` has the entry {entry}. After the colon write auto, or any of: "
+            "lags such as ar1 or ma4 (up to {highest}), garch, mean, and t or normal.",
             entry=quote(entry),
             highest=HIGHEST_LAG,
         )

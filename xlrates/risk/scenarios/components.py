@@ -17,22 +17,22 @@ class Loadings(NamedTuple):
 
 
 def family_loadings(window: Window, settings: Settings) -> dict[int, Loadings]:
-    """By the position of each family of factors that moves."""
-    found = {}
-    for family, own in enumerate(window.family_columns()):
-        steps = window.steps[:, own]
+    """The loadings of each curve, spread or exchange rate that moves, by its position."""
+    by_family = {}
+    for family, columns in enumerate(window.family_columns()):
+        steps = window.steps[:, columns]
         if not (np.abs(steps) > STILL).any():
             continue
         # Levels are rebuilt from the changes, so that a tenor's gap is no jump in them.
-        levels = np.vstack([np.zeros(own.size), steps.cumsum(axis=0)])
+        levels = np.vstack([np.zeros(columns.size), steps.cumsum(axis=0)])
         has_spread = np.ptp(steps, axis=0).max() > STILL
         sample = steps if settings.on == "changes" and has_spread else levels
-        kept = min(settings.components or own.size, own.size)
-        loadings = np.zeros((window.tenors.size, kept))
-        components = principal_components(sample, kept, tenors=window.tenors[own])
-        loadings[own] = components.loadings
-        found[family] = Loadings(loadings, components.shares)
-    return found
+        count = min(settings.components or columns.size, columns.size)
+        loadings = np.zeros((window.tenors.size, count))
+        components = principal_components(sample, count, tenors=window.tenors[columns])
+        loadings[columns] = components.loadings
+        by_family[family] = Loadings(loadings, components.shares)
+    return by_family
 
 
 def on_components(window: Window, settings: Settings) -> Window:

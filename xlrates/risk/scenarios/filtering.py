@@ -8,6 +8,7 @@ from xlrates.market.history import Window
 # The share of the window's variance in each day's. An average of recent days alone falls to
 # nothing while a rate stands still: the VaR would vanish, and the next move would look huge.
 LONG_RUN_SHARE = 0.05
+_ROWS_AT_ONCE = 512  # few enough that the least decay, 0.5, to this power does not underflow
 
 
 def rescaled_changes(window: Window, decay: float) -> Floats:
@@ -25,9 +26,15 @@ def rescaled_windows(steps: Floats, decay: float) -> Floats:
 
 
 def variances(squares: Floats, decay: float) -> Floats:
-    """The forecast before each step and after the last, starting from the window's variance."""
-    from scipy.signal import lfilter
+    """The variance forecast before each step and after the last, with time along the first axis.
 
+    It blends the window's mean square with an exponential average that starts from it.
+    """
     long_run = squares.sum(axis=0, keepdims=True) / max(len(squares), 1)
-    recent = lfilter([1], [1, -decay], np.vstack([long_run, (1 - decay) * squares]), axis=0)
+    recent = np.vstack([long_run, (1 - decay) * squares])
+    # This is scipy.signal.lfilter([1], [1, -decay], recent), whose import takes about a second.
+    for first in range(0, len(squares), _ROWS_AT_ONCE):
+        rows = recent[first : first + _ROWS_AT_ONCE + 1].T
+        powers = decay ** np.arange(rows.shape[-1], dtype=float)
+        np.multiply((rows / powers).cumsum(axis=-1), powers, out=rows)
     return np.asarray((1 - LONG_RUN_SHARE) * recent + LONG_RUN_SHARE * long_run)

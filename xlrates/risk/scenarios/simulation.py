@@ -33,7 +33,7 @@ _NOISE = Form(0, 0, garch=False, student=False, constant=False)
 
 @dataclass(frozen=True)
 class ComponentModel:
-    """Of the changes of one principal component."""
+    """The fitted model of one principal component's changes."""
 
     issuer: str
     number: int  # from 1
@@ -48,7 +48,7 @@ class ComponentModel:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Those that were estimated."""
+        """The parameters that were estimated, by name."""
         model = self.model
         values = [model.mu, *model.ar, *model.ma, model.omega, model.alpha, model.beta, model.nu]
         named = zip(self.form.names, values, self.form.is_free, strict=True)
@@ -97,8 +97,9 @@ class CurveModel:
 def fit_curve_model(window: Window, settings: Settings) -> CurveModel:
     if len(window.steps) < LEAST_FOR_A_MODEL:
         raise InputError(
-            "Too few scenarios: curves gives {count} changes, and montecarlo needs at least "
-            "{least} to fit its models. Use more dates or a longer window.",
+            "Too few scenarios: the table `curves` gives {count} changes, and the method "
+            "montecarlo needs at least {least} to fit its models. Use more dates or a longer "
+            "window.",
             count=len(window.steps),
             least=LEAST_FOR_A_MODEL,
         )
@@ -106,12 +107,15 @@ def fit_curve_model(window: Window, settings: Settings) -> CurveModel:
     first = settings.components or MODELLED
     moving = [
         (issuer, number, vector, share)
-        for issuer, found in family_loadings(window, settings).items()
-        for number, (vector, share) in enumerate(zip(found.vectors.T, found.shares, strict=True), 1)
+        for issuer, family in family_loadings(window, settings).items()
+        for number, (vector, share) in enumerate(
+            zip(family.vectors.T, family.shares, strict=True), 1
+        )
         if np.abs(window.steps @ vector).max() > STILL
     ]
     _refuse_unused(choices, [(issuer, number) for issuer, number, _, _ in moving])
     chosen = [choice_for(choices, issuer, number, first) for issuer, number, _, _ in moving]
+    # No forms means a choice by AIC, and None means normal noise.
     wanted = [() if c is None and m[1] <= first else c for c, m in zip(chosen, moving, strict=True)]
     MODELS.check("curves", sum(forms is not None for forms in wanted))
     components, normals, warnings = [], [], []
@@ -121,7 +125,7 @@ def fit_curve_model(window: Window, settings: Settings) -> CurveModel:
             if forms:
                 raise NoSolutionError(
                     "The rates stand still on most dates, which no Student-t model fits. Add "
-                    "normal to each entry of models, or use the method filtered."
+                    "normal to each entry of the option `models`, or use the method filtered."
                 )
             forms, warnings = None, [_still_warning()]
         noise = _NOISE, ArmaGarch(omega=float(np.mean(scores**2)))
@@ -141,8 +145,8 @@ def _refuse_unused(choices: Choices, moving: list[tuple[int, int]]) -> None:
     for issuer, number in choices:
         if number is not None and not any(issuer in (None, i) and number == n for i, n in moving):
             raise InputError(
-                "models names component {number}, which the curves do not have. ScenarioModels "
-                "lists those that they have.",
+                "The option `models` names component {number}, which the curves do not have. "
+                "ScenarioModels lists those that they have.",
                 number=number,
             )
 

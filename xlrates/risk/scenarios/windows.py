@@ -17,7 +17,10 @@ _LOSSES_AT_ONCE = 1_000_000
 
 
 def window_of(portfolio: Portfolio, horizon: int, level: float, method: str) -> Window:
-    """The worst window is the one with the highest historical VaR, or normal VaR if parametric."""
+    """The window of changes that the settings ask for.
+
+    The worst window is the one with the highest historical VaR, or normal VaR if parametric.
+    """
     portfolio.data.require_history()
     history, settings = portfolio.history, portfolio.settings
     if settings.scenarios_to != WORST_WINDOW:
@@ -28,12 +31,12 @@ def window_of(portfolio: Portfolio, horizon: int, level: float, method: str) -> 
     windows = sliding_window_view(portfolio.valuation.losses(whole.changes), size)
     blocks = np.array_split(windows, min(windows.size // _LOSSES_AT_ONCE + 1, len(windows)))
     if method == "parametric":
-        sizes = [block.std(axis=1) for block in blocks]
+        of_blocks = [block.std(axis=1) for block in blocks]
     else:
         rule = settings.tail_rule("historical")
-        sizes = [tails.values_at_risk(block, level, rule) for block in blocks]
+        of_blocks = [tails.values_at_risk(block, level, rule) for block in blocks]
     # Neighbouring windows often share their VaR. Of those, the one that loses most in its tail.
-    highest = np.flatnonzero((found := np.concatenate(sizes)) == found.max())
+    highest = np.flatnonzero((var := np.concatenate(of_blocks)) == var.max())
     shortfalls = [tails.find_tail(w, level, "historical").measures(w)[1] for w in windows[highest]]
     last = whole.dates[highest[np.argmax(shortfalls)] + size - 1]
     return history.last_window(horizon, size, int(history.dates.searchsorted(last)))
@@ -46,14 +49,12 @@ def dated_window(history: History, horizon: int, settings: Settings) -> Window:
         raise InputError("scenarios_to=worst needs a book, and there is none. Give a date.")
     day, dates = to_day("scenarios_to", settings.scenarios_to), history.dates
     end = int(dates.searchsorted(day, "right")) - 1
-    usual = max(
-        OLDEST_CURVE_DAYS, int(np.median(np.diff(dates).astype(np.int64))) if end > 0 else 0
-    )
-    if end < 1 or day > dates[end] + usual:
+    usual_step = int(np.median(np.diff(dates).astype(np.int64))) if end > 0 else 0
+    if end < 1 or day > dates[end] + max(OLDEST_CURVE_DAYS, usual_step):
         raise InputError(
-            "scenarios_to is {date}, but the factors of the book have no change near that date. "
-            "Their history runs from {first} to the valuation date, {last}: choose one of its "
-            "dates.",
+            "The option `scenarios_to` is {date}, but the factors of the book have no change near "
+            "that date. Their history runs from {first} to the valuation date, {last}: choose one "
+            "of its dates.",
             date=str(day),
             first=str(dates[0]),
             last=str(dates[-1]),
@@ -67,17 +68,18 @@ def window_remarks(history: History, window: Window, settings: Settings) -> list
     if settings.scenarios_to == WORST_WINDOW:
         size = size or STRESS_WINDOW
     is_whole = size is None or count < size
-    found = history.warnings(history.dates[0] if is_whole else window.dates[0])
+    remarks = history.warnings(history.dates[0] if is_whole else window.dates[0])
     if size is not None and is_whole:
         text = Message(
-            "window is {size}, but curves gives only {count} changes.", size=size, count=count
+            "The option `window` is {size}, but the table `curves` gives only {count} changes.",
+            size=size,
+            count=count,
         )
-        found.append(text)
+        remarks.append(text)
     if settings.scenarios_to and count:
+        first, last = map(str, window.dates[[0, -1]])
         text = Message(
-            "The scenarios are the changes from {first} to {last}.",
-            first=str(window.dates[0]),
-            last=str(window.dates[-1]),
+            "The scenarios are the changes from {first} to {last}.", first=first, last=last
         )
-        found.insert(0, text)
-    return found
+        remarks.insert(0, text)
+    return remarks

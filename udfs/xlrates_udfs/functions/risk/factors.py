@@ -4,11 +4,10 @@ import math
 from typing import Annotated, TypeAlias
 
 from xlrates import data, limits, risk
-from xlrates.tables import Lines, Rows
+from xlrates.tables import Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Range, Text
-from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import NO_OPTIONS, Options
 from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, CurvesOrBlock
@@ -59,8 +58,8 @@ def Sensitivities(
     curves: CurvesOrBlock,
     by: Annotated[
         Text | None,
-        "Headers of bonds to group by, such as Desk, Portfolio; or id, type, currency, curve or "
-        "risk_type. Default: the whole book.",
+        "Headers of the table `bonds` to group by, such as Desk, Portfolio; or id, type, currency, "
+        "curve or risk_type. Default: the whole book.",
     ] = None,
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -68,33 +67,8 @@ def Sensitivities(
 
     Currencies and ratings that have no history are listed too. Warnings follow the table.
     """
-    from xlrates.market.factors import RISK_TYPES
-    from xlrates.portfolio.grouping import TOTAL, row_headers
-
-    portfolio = _opened(bonds, curves, options)
-    of_rows, by_kind = row_headers(by, portfolio.book.resolution.table)
-    found = portfolio.sensitivities(of_rows)
-    rows: Rows = [["group", "kind", "name", "tenor", "currency", "delta"]]
-    for group, deltas in zip(found.groups, found.deltas.tolist(), strict=True):
-        for factor, delta in zip(found.factors, deltas, strict=True):
-            # Each group would otherwise list the factors of all the others.
-            if delta or not of_rows:
-                parts = [group] if of_rows else []
-                parts += [RISK_TYPES[factor.kind]] if by_kind else []
-                tenor = "" if factor.tenor is None else factor.tenor
-                rows.append(
-                    [
-                        " / ".join(parts) or TOTAL,
-                        factor.kind,
-                        factor.name,
-                        tenor,
-                        factor.currency,
-                        delta,
-                    ]
-                )
-    return rows + shared.finding_rows(
-        each for each in portfolio.findings if each.severity != "note"
-    )
+    deltas = risk.sensitivities(shared.portfolio(bonds, curves, options), None, by)
+    return deltas.as_table(long=True).rows() + shared.finding_rows(deltas.findings)
 
 
 @worksheet_function(
@@ -108,27 +82,6 @@ def PortfolioPositions(bonds: Bonds, curves: CurvesOrBlock, options: Options = N
 
     Amounts are in the book's currency. Warnings about the whole book follow the table.
     """
-    portfolio = _opened(bonds, curves, options)
-    found = portfolio.positions()
-    columns = {
-        "id": found.ids,
-        "type": found.types,
-        "currency": found.currencies,
-        "value": found.values,
-        "dv01": found.dv01,
-        "spread_dv01": found.spread_dv01,
-        "curve": found.curves,
-        "spread_curve": found.spread_curves,
-        "note": [Lines(note, 0, 1) for note in found.notes],
-    }
-    return table(columns) + shared.finding_rows(
-        each for each in found.findings if each.severity != "note"
-    )
-
-
-def _opened(bonds: Cells, curves: Cells, options: Options) -> "risk.Portfolio":
-    from xlrates.risk.quality.review import require_sound_market
-
-    portfolio = shared.portfolio(bonds, curves, options)
-    require_sound_market(portfolio)
-    return portfolio
+    positions = risk.portfolio_positions(shared.portfolio(bonds, curves, options))
+    warnings = [each for each in positions.findings if each.severity != "note"]
+    return positions.as_table().rows() + shared.finding_rows(warnings)

@@ -1,16 +1,13 @@
 """Sensitivities and stress losses of a book of bonds."""
 
-from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated
 
 from xlrates import risk
-from xlrates.arrays import Floats
-from xlrates.tables import Rows
+from xlrates.tables import Rows, block
 from xlrates_udfs.cells import issuers, tables
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells.arguments import NumberList, Text
 from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, CurvesOrBlock
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function
@@ -21,8 +18,7 @@ BASEL_OPTIONS = (
     *shared.SHOCK_SIZES,
     choice_option(
         "shock_at",
-        "Each payment takes the shock at its own term (default), or each yield that at its "
-        "maturity.",
+        "Shocks each payment at its own term (default), or each bond's yield at its maturity.",
         ("payment", "maturity"),
     ),
     shared.SHOCKS,
@@ -39,17 +35,8 @@ def KeyRateDurations(bonds: Bonds, curves: CurvesOrBlock, options: Options = NO_
 
     The columns add up to the book's duration, DV01 and value.
     """
-    found = risk.key_rate_durations(shared.portfolio(bonds, curves, options))
-    undefined = [shared.no_share_error()] * found.tenors.size
-    return table(
-        {
-            "tenor": found.tenors,
-            "issuer": found.issuers,
-            "key_rate_duration": undefined if found.durations is None else found.durations,
-            "dv01": found.dv01,
-            "exposure": found.exposure,
-        }
-    )
+    book = shared.portfolio(bonds, curves, options)
+    return risk.key_rate_durations(book).as_table(labelled=False).rows()
 
 
 @worksheet_function(
@@ -64,20 +51,10 @@ def PortfolioShock(
     options: Options = NO_OPTIONS,
 ) -> Rows:
     """The book's loss under each parallel shift, by duration and convexity and by repricing."""
-    portfolio = shared.portfolio(bonds, curves, options, by_issuer=True)
-    losses = {
-        name: risk.parallel_shocks(
-            portfolio, None, shifts, shared.settings(options, valuation=valuation)
-        )
-        for name, valuation in (("delta_gamma", "delta-gamma"), ("full", "full"))
-    }
-    columns: dict[str, Iterable[Any]] = {"shift": shifts}
-    columns |= {name: found.total for name, found in losses.items()}
-    if capital := options[shared.CAPITAL]:
-        columns |= {f"{n}_share_of_capital": _shares(x.total, capital) for n, x in losses.items()}
-    for name, found in losses.items():
-        columns |= _by_issuer(name, found)
-    return table(columns)
+    book = shared.portfolio(bonds, curves, options, by_issuer=True)
+    approximate = risk.parallel_shocks(book, None, shifts, valuation="delta-gamma")
+    full = risk.parallel_shocks(book, None, shifts)
+    return full.as_table(options[shared.CAPITAL], approximate).rows()
 
 
 @worksheet_function(
@@ -89,7 +66,7 @@ def IRRBBShocks(
     bonds: Bonds,
     curves: CurvesOrBlock,
     currency_code: Annotated[
-        Text, "One of Basel's 21, such as MXN. Any other takes its sizes from options."
+        Text, "One of Basel's 21 currencies, such as MXN. Any other needs its sizes in `options`."
     ],
     options: Options = NO_OPTIONS,
 ) -> Rows:
@@ -101,26 +78,6 @@ def IRRBBShocks(
 
     held, _ = shared.book(bonds, curves, options)
     base = in_currency(held, currency_code, shared.settings(options)).base_currency
-    portfolio = shared.portfolio(bonds, curves, options, base_currency=base)
-    sizes = options.keywords(*BASEL_OPTIONS)
-    found = risk.irrbb_shocks(portfolio, None, currency_code, portfolio.settings, **sizes)
-    columns: dict[str, Iterable[Any]] = {
-        "scenario": risk.BASEL_SCENARIOS,
-        "loss": found.total,
-        "share_of_value": _shares(found.total, found.value),
-    }
-    if capital := options[shared.CAPITAL]:
-        columns["share_of_capital"] = _shares(found.total, capital)
-    return table(columns | _by_issuer("loss", found)) + [
-        ["warning", text] for text in found.warnings
-    ]
-
-
-def _shares(losses: Floats, whole: float) -> list[Any]:
-    return [shared.share_cell(loss, whole) for loss in losses.tolist()]
-
-
-def _by_issuer(name: str, found: "risk.ShockLosses") -> dict[str, Floats]:
-    if len(found.issuers) == 1:
-        return {}
-    return {f"{name} {issuer}": losses for issuer, losses in found.issuers.items()}
+    book = shared.portfolio(bonds, curves, options, base_currency=base)
+    losses = risk.irrbb_shocks(book, None, currency_code, **options.keywords(*BASEL_OPTIONS))
+    return losses.as_table(options[shared.CAPITAL]).rows() + block({}, losses.warnings)

@@ -1,16 +1,10 @@
 """Value at risk and expected shortfall of a book of bonds."""
 
-import re
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
-
-from xlrates import checks, limits, risk
-from xlrates.errors import InputError, XLRatesError
-from xlrates.messages import joined
-from xlrates.portfolio.settings import METHODS
-from xlrates.tables import Lines, Rows
+from xlrates import limits, risk
+from xlrates.tables import Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Integer, Range
@@ -23,13 +17,14 @@ from xlrates_udfs.cells.options import (
     switch_option,
     text_option,
 )
-from xlrates_udfs.cells.results import table
-from xlrates_udfs.cells.risk import Bonds, Confidence, Curves, Horizon, Method, share_cell
+from xlrates_udfs.cells.risk import Bonds, Confidence, Curves, Horizon, Method
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function
 from xlrates_udfs.samples.risk import BOOK, CURVES
 
-SOME_METHODS = text_option("methods", "The methods to report, parted by spaces. Default: all four.")
+SOME_METHODS = text_option(
+    "methods", "The methods to report, separated by spaces. Default: all four."
+)
 FINDINGS = switch_option(
     "findings", "With false, the warnings leave out what PortfolioCheck says of the bonds."
 )
@@ -65,7 +60,7 @@ def PortfolioVaR(
     Of the four methods, filtered does best in backtests. PortfolioRisk shows the warnings.
     """
     book = shared.portfolio(bonds, curves, options)
-    return risk.value_at_risk(book, None, confidence, method, horizon, shared.settings(options)).var
+    return risk.value_at_risk(book, None, confidence, method, horizon).var
 
 
 @worksheet_function(
@@ -84,7 +79,7 @@ def PortfolioES(
 ) -> float:
     """Expected shortfall of a book of bonds: the mean loss in the scenarios beyond the VaR."""
     book = shared.portfolio(bonds, curves, options)
-    return risk.value_at_risk(book, None, confidence, method, horizon, shared.settings(options)).es
+    return risk.value_at_risk(book, None, confidence, method, horizon).es
 
 
 @worksheet_function(
@@ -106,30 +101,9 @@ def PortfolioRisk(
     options: Options = NO_OPTIONS,
 ) -> Rows:
     """A table of every method's VaR and ES: by issuer, summed and diversified, with warnings."""
-    methods = re.findall(r"[^\s,|]+", options.get(SOME_METHODS, " ".join(METHODS)))
-    book = shared.portfolio(bonds, curves, options)
-    report = risk.risk_report(book, None, confidence, horizon, shared.settings(options), methods)
-    about = {"date": report.date, "units": report.units, "coupon_units": report.coupon_units}
-    rows: list[dict[str, Any]] = []
-    first: list[dict[str, Any]] = []
-    findings = [each.text for each in report.findings] if options.get(FINDINGS, True) else []
-    first_said = [gap.text for gap in report.coverage.gaps if gap.is_stated and findings]
-    findings = [text for text in findings if text not in first_said]
-    warning: str
-    for method, result in report.methods.items():
-        if isinstance(result, XLRatesError):
-            # The table keeps its shape, so that formulas which read it find the error.
-            lines = [_failed(line, result) for line in first]
-            warning = result.message
-        else:
-            lines = _lines(result, options[shared.CAPITAL])
-            warning = joined([*first_said, *result.warnings, *findings])
-            first = first or lines
-        rows += [
-            {"method": method, **line, **about, "warning": Lines(warning, at, len(lines))}
-            for at, line in enumerate(lines)
-        ]
-    return [list(rows[0]), *(list(row.values()) for row in rows)]
+    book, methods = shared.portfolio(bonds, curves, options), options.keywords(SOME_METHODS)
+    report = risk.risk_report(book, None, confidence, horizon, **methods)
+    return report.as_table(options[shared.CAPITAL], options.get(FINDINGS, True)).rows()
 
 
 @worksheet_function(
@@ -143,18 +117,15 @@ def PortfolioCheck(
     curves: Annotated[Range | None, "The curves, whose last date values the bonds."] = None,
     options: Options = NO_OPTIONS,
 ) -> Rows:
-    """Lists every bad row and doubt in a book, and compares it with its publisher's own figures.
+    """Lists a book's bad rows and warnings, and compares it with its publisher's own figures.
 
     An error is what the risk functions refuse. The other findings are warnings and notes.
     """
     history = partial(shared.market, curves, options) if curves else None
-    found = risk.check_portfolio(
-        partial(tables.bonds, bonds, options, bool(curves and is_block(curves))),
-        history,
-        shared.settings(options),
-    )
-    limits.check_output("bonds", len(found), 3)
-    return [["severity", "subject", "finding"], *map(list, found)]
+    holdings = partial(tables.bonds, bonds, options, bool(curves and is_block(curves)))
+    findings = risk.check_portfolio(holdings, history, shared.settings(options))
+    limits.check_output("bonds", len(findings), 3)
+    return findings.as_table(codes=False).rows()
 
 
 @worksheet_function(
@@ -173,18 +144,7 @@ def VaRContributions(
 ) -> Rows:
     """Splits the VaR and the ES by bond or by factor. The parts add up; a hedge's is negative."""
     book, by = shared.portfolio(bonds, curves, options), options.get(BY, "bond")
-    settings = shared.settings(options)
-    parts = risk.var_contributions(book, None, confidence, method, horizon, settings, by=by)
-    total = float(parts.var.sum())
-    return table(
-        {
-            "id" if by == "bond" else by: parts.names,
-            "issuer": parts.issuers,
-            "var": parts.var,
-            "es": parts.es,
-            "share": [share_cell(part * np.sign(total), total) for part in parts.var.tolist()],
-        }
-    )
+    return risk.var_contributions(book, None, confidence, method, horizon, by=by).as_table().rows()
 
 
 @worksheet_function(
@@ -205,32 +165,9 @@ def PortfolioLosses(
     With by=id there is a column for each position. With output=weights, the VaR is the sum of loss
     times var_weight.
     """
-    bins, by, has_weights = options[BINS], options[shared.BY_GROUP], options[WEIGHTS] == "weights"
-    limits.check_output("bins", bins or 0, 2)
-    if bins and (by or has_weights):
-        raise InputError("A histogram has no groups and no weights. Remove bins, or by and output.")
-    if options[shared.CONFIDENCE] is not None and not has_weights:
-        raise InputError("confidence only sets the weights. Add output=weights, or remove it.")
-    book, settings = shared.portfolio(bonds, curves, options), shared.settings(options)
-    losses = risk.scenario_losses(book, None, method, horizon, settings, by=by)
-    if bins is None:
-        columns: dict[str, Any] = {
-            "scenario": _names(losses.dates, losses.total.size),
-            "loss": losses.total,
-        }
-        if has_weights:
-            level = options.get(shared.CONFIDENCE, 0.99)
-            columns |= _weights(losses.total, level, settings.method(method), settings)
-        rows = table(columns)
-        for name, own in losses.groups.items():
-            for row, cell in zip(rows, [name, *(own + 0.0).tolist()], strict=True):
-                row.append(cell)
-        return rows
-    low, high = losses.total.min(), losses.total.max()
-    width = (high - low) / bins
-    position = np.minimum((losses.total - low) / (width or 1), bins - 1).astype(np.intp)
-    centres = low + width * (np.arange(bins) + 0.5)
-    return table({"loss": centres, "count": np.bincount(position, minlength=bins)})
+    book = shared.portfolio(bonds, curves, options)
+    losses = risk.scenario_losses(book, None, method, horizon, by=options[shared.BY_GROUP])
+    return losses.as_table(**options.keywords(WEIGHTS, shared.CONFIDENCE, BINS)).rows()
 
 
 @worksheet_function(
@@ -250,10 +187,9 @@ def CurveScenarios(
     history = tables.curves(curves, options)
     settings = shared.settings(options, paths=paths, seed=seed)
     limits.check_output("paths", paths or 0, history.tenors.size + 1)
-    found = risk.curve_scenarios(history, method, options.get(shared.HORIZON, 1), settings)
-    limits.check_output("curves", len(found.rates), len(found.labels) + 1)
-    lines = zip(_names(found.dates, len(found.rates)), found.rates.tolist(), strict=True)
-    return [["scenario", *found.labels], *([name, *rates] for name, rates in lines)]
+    scenarios = risk.curve_scenarios(history, method, options.get(shared.HORIZON, 1), settings)
+    limits.check_output("curves", len(scenarios.rates), len(scenarios.labels) + 1)
+    return scenarios.as_table().rows()
 
 
 @worksheet_function(
@@ -276,45 +212,7 @@ def VaRBacktest(
     """
     from xlrates.risk.backtests.rolling import HYPOTHETICAL
 
-    book = shared.portfolio(bonds, curves, options)
-    settings, horizon = shared.settings(options), options.get(shared.HORIZON, 1)
-    test = risk.backtest(book, None, confidence, method, settings, horizon=horizon)
-    # The released workbooks warn if the block that they hold gains a row, and they give no horizon.
+    book, horizon = shared.portfolio(bonds, curves, options), options.get(shared.HORIZON, 1)
+    test = risk.backtest(book, None, confidence, method, horizon=horizon)
+    # The released workbooks, which give no horizon, have no room for the note's row.
     return shared.backtest_rows(test, options, HYPOTHETICAL if options[shared.HORIZON] else "")
-
-
-def _weights(
-    losses: np.ndarray, confidence: float, method: str, settings: "risk.Settings"
-) -> dict[str, Any]:
-    from xlrates.risk import tails
-
-    if method == "parametric":
-        raise InputError(
-            "The VaR of parametric comes from no scenarios, so it has no weights. Use another "
-            "method, or remove output."
-        )
-    level, rule = checks.confidence_level("confidence", confidence), settings.tail_rule(method)
-    tails.require_changes(losses.size, level, method)
-    masses = tails.age_weights(losses.size) if rule == "filtered" else np.ones(losses.size)
-    tail, weights = tails.find_tail(losses, level, rule), np.zeros((2, losses.size))
-    weights[:, tail.scenarios] = tail.weights
-    return {"weight": masses / masses.sum(), "var_weight": weights[0], "es_weight": weights[1]}
-
-
-def _lines(result: "risk.BookRisk", capital: float | None) -> list[dict[str, Any]]:
-    named = [(name, part) for name, part in result.issuers.items() if name]
-    return [
-        {"issuer": name}
-        | {k: shared.no_share_error() if v is None else v for k, v in part.figures(capital).items()}
-        | {"scenarios": result.scenarios}
-        for name, part in [*named, ("sum", result.summed), ("diversified", result)]
-    ]
-
-
-def _failed(line: dict[str, Any], error: XLRatesError) -> dict[str, Any]:
-    return dict.fromkeys(line, error) | {"issuer": line["issuer"], "value": line["value"]}
-
-
-def _names(dates: np.ndarray | None, count: int) -> list[Any]:
-    """A historical scenario goes by the date on which its change ended."""
-    return list(range(1, count + 1) if dates is None else dates.tolist())

@@ -1,0 +1,1 @@
+from .pdf import write_pdf as write_pdf
