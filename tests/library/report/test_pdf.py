@@ -1,0 +1,52 @@
+"""The PDF report, written from Python."""
+
+import hashlib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support.entry_points import crashes
+from support.pdf import pdf_pages
+from xlrates import InputError, report, risk
+
+DAYS = pd.bdate_range(end="2024-12-31", periods=121)
+STEPS = np.random.default_rng(1).normal(0, 0.04, (DAYS.size, 2)).cumsum(axis=1)
+CURVES = pd.DataFrame(4 + STEPS.cumsum(axis=0), DAYS, ["2Y", "10Y"])
+BONDS = pd.DataFrame({"id": ["Bono 33"], "face": [1e6], "coupon": [5.0], "maturity": ["2033-12-31"]})
+
+
+def write(path, **keywords):
+    return report.write_pdf(path, BONDS, CURVES, methods="filtered", **keywords)
+
+
+def test_two_frames_give_a_report_with_the_librarys_figures(tmp_path):
+    figures = write(tmp_path / "r.pdf", currency_code="USD", units="percent", window=100)
+    var = risk.value_at_risk(BONDS, CURVES, method="filtered", window=100).var
+    assert figures.methods["filtered"].var == var
+    text = " ".join(pdf_pages(tmp_path / "r.pdf"))
+    digest = hashlib.sha256(BONDS.to_csv().encode()).hexdigest()
+    for words in (f"{var:,.0f}", "Bono 33", "Basel, USD", "Kupiec", "window=100", digest):
+        assert words in text
+
+
+def test_a_replaced_file_is_kept(tmp_path):
+    (path := tmp_path / "r.pdf").write_text("mine")
+    write(str(path), language="es")
+    assert "Advertencias" in " ".join(pdf_pages(path))
+    assert (tmp_path / "r.pdf.bak").read_text() == "mine"
+
+
+def test_a_refusal_leaves_the_folder_as_it_was(tmp_path):
+    (path := tmp_path / "r.pdf").write_text("mine")
+    with pytest.raises(InputError, match="confidence"):
+        write(path, confidence=0.1)
+    path.chmod(0o444)
+    with pytest.raises(InputError, match="read-only"):
+        write(path)
+    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("r.pdf", "mine")]
+
+
+@pytest.mark.slow
+def test_a_wrong_argument_is_refused(tmp_path):
+    assert crashes(report.write_pdf, tmp_path / "r.pdf", BONDS, CURVES, methods="historical") == []
