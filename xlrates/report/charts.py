@@ -78,9 +78,9 @@ def signed_bars(amounts: Sequence[float], row_height: float) -> Any:
     return drawing
 
 
-def _dot(size: float, colour: Any) -> Callable[[float, float, Any], Any]:
+def _dot(size: float, colour: Any) -> Callable[..., Any]:
     """Quicker than reportlab's markers, of which it makes a deep copy for every point."""
-    return lambda x, y, _: shapes.Circle(x, y, size / 2, fillColor=colour, strokeColor=None)
+    return lambda x, y, *_: shapes.Circle(x, y, size / 2, fillColor=colour, strokeColor=None)
 
 
 def _drawing(chart: Any, width: int, height: int, across: Any, up: Any, amounts: Any) -> Any:

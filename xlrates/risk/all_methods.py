@@ -148,7 +148,7 @@ def risk_report(
     >>> curves = pd.DataFrame({"2Y": 0.04 + waves / 2000, "10Y": 0.045 + waves / 2500}, days)
     >>> table = risk.risk_report(bonds, curves, methods=["historical", "filtered"]).to_frame()
     >>> table.xs("diversified", level="issuer")["var"].round().to_dict()
-    ???
+    {'historical': 9712.0, 'filtered': 9365.0}
     """
     if isinstance(methods, str):
         methods = re.findall(r"[^\s,|]+", methods)

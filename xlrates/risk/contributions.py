@@ -107,7 +107,7 @@ def var_contributions(
     >>> days, waves = pd.bdate_range(end="2024-12-31", periods=501), np.sin(np.arange(501) ** 1.5)
     >>> curves = pd.DataFrame({"2Y": 0.04 + waves / 2000, "10Y": 0.045 + waves / 2500}, days)
     >>> risk.var_contributions(bonds, curves).to_frame()["var"].round().to_dict()
-    ???
+    {'A': 3667.0, 'B': 6046.0}
     """
     level, by = checks.confidence_level("confidence", confidence), choose("by", by, SPLITS)
     portfolio = portfolio_of(bonds, curves, settings, **keywords)

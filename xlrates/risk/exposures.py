@@ -88,7 +88,7 @@ def key_rate_durations(
     >>> bonds = [["face", "coupon", "maturity"], [1e6, 0.04, "2029-12-31"]]
     >>> curves = [["date", "2Y", "10Y"], ["2024-12-31", 0.04, 0.045]]
     >>> risk.key_rate_durations(bonds, curves).to_frame()["dv01"].round().to_dict()
-    ???
+    {'2Y': 278.0, '10Y': 167.0}
     """
     portfolio = portfolio_of(bonds, curves, settings, **keywords)
     rates = of_interest_rates(portfolio)

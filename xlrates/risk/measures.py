@@ -231,7 +231,7 @@ def value_at_risk(
     >>> curves = pd.DataFrame({"2Y": 0.04 + waves / 2000, "10Y": 0.045 + waves / 2500}, days)
     >>> result = risk.value_at_risk(bonds, curves, 0.99, window=250)
     >>> round(result.var), round(result.es)
-    ???
+    (9385, 9651)
     """
     level = checks.confidence_level("confidence", confidence)
     portfolio = portfolio_of(bonds, curves, settings, **keywords)

@@ -74,7 +74,7 @@ def check_portfolio(
     >>> curves = [["date", "2Y", "10Y"], ["2024-12-31", 0.04, 0.045]]
     >>> bonds.append([1e6, 0.04, "next year"])
     >>> risk.check_portfolio(bonds, curves).to_frame().loc[0, ["severity", "code"]].tolist()
-    ???
+    ['error', 'bad_row']
     """
     if not isinstance(bonds, Portfolio | Bonds | PathLike | Iterable) and not callable(bonds):
         bonds = data.read_bonds(bonds)  # what is no table at all is the program's mistake

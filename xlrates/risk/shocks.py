@@ -138,7 +138,7 @@ def parallel_shocks(
     >>> bonds = [["face", "coupon", "maturity"], [1e6, 0.04, "2029-12-31"]]
     >>> curves = [["date", "2Y", "10Y"], ["2024-12-31", 0.04, 0.045]]
     >>> risk.parallel_shocks(bonds, curves, [-0.01, 0.01]).to_frame()["loss"].round().to_dict()
-    ???
+    {-0.01: -45659.0, 0.01: 43334.0}
     """
     sizes = checks.finite("shifts", shifts).ravel()
     requirement = Message("a decimal from -0.5 to 0.5: type 1% or 0.01 for 100 basis points")
@@ -208,7 +208,7 @@ def irrbb_shocks(
     >>> bonds = [["face", "coupon", "maturity"], [1e6, 0.04, "2029-12-31"]]
     >>> curves = [["date", "2Y", "10Y"], ["2024-12-31", 0.04, 0.045]]
     >>> round(risk.irrbb_shocks(bonds, curves, "USD").to_frame().loc["parallel_up", "loss"])
-    ???
+    86588
     """
     moves_yields = choose("shock_at", shock_at, SHOCK_TERMS) == "maturity"
     given = with_own_sizes(shocks or {}, currency_code, [parallel, short, long])

@@ -13,7 +13,9 @@ from xlrates import InputError, report, risk
 DAYS = pd.bdate_range(end="2024-12-31", periods=121)
 STEPS = np.random.default_rng(1).normal(0, 0.04, (DAYS.size, 2)).cumsum(axis=1)
 CURVES = pd.DataFrame(4 + STEPS.cumsum(axis=0), DAYS, ["2Y", "10Y"])
-BONDS = pd.DataFrame({"id": ["Bono 33"], "face": [1e6], "coupon": [5.0], "maturity": ["2033-12-31"]})
+BONDS = pd.DataFrame(
+    {"id": ["Bono 33"], "face": [1e6], "coupon": [5.0], "maturity": ["2033-12-31"]}
+)
 
 
 def write(path, **keywords):

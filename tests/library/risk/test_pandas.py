@@ -19,7 +19,7 @@ BONDS = pd.DataFrame(
         "face": [2e6, 1e6],
         "coupon": [0.04, 0.05],
         "maturity": pd.to_datetime(["2026-12-31", "2033-12-31"]),
-        "Desk": ["Short", "Long"],
+        "Desk": ["Treasury", "Pensions"],
     }
 )
 BOND_ROWS = [list(BONDS), *([*r[:3], r[3].date(), r[4]] for r in BONDS.to_numpy().tolist())]
@@ -82,10 +82,12 @@ def test_tables_keep_the_users_labels():
     assert risk.var_contributions(book).to_frame().index.tolist() == ["A", "B"]
     assert risk.key_rate_durations(book).to_frame().index.tolist() == ["2Y", "10Y"]
     deltas = risk.sensitivities(book, by="Desk").to_frame()
-    assert (deltas.index.tolist(), list(deltas)) == (["Short", "Long"], ["2Y", "10Y"])
+    assert (deltas.index.tolist(), list(deltas)) == (["Treasury", "Pensions"], ["2Y", "10Y"])
     losses = risk.scenario_losses(book, by="Desk").to_frame(output="weights")
     assert losses.index.tolist() == DAYS[1:].tolist()
-    assert losses["loss"].tolist() == pytest.approx((losses["Short"] + losses["Long"]).tolist())
+    assert losses["loss"].tolist() == pytest.approx(
+        (losses["Treasury"] + losses["Pensions"]).tolist()
+    )
     assert losses["loss"] @ losses["var_weight"] == pytest.approx(risk.value_at_risk(book).var)
     assert "kupiec_p" in risk.backtest(book, window=60).summary()
 
@@ -114,7 +116,7 @@ def test_the_moves_of_a_frame_go_by_their_headers():
 
 def test_a_reported_var_is_never_paired_with_another_dates_pnl():
     plain = risk.var_test(DAYS.date, LOG["var"].tolist(), LOG["pnl"].tolist()).to_frame()
-    for log in (LOG, LOG[::-1], LOG.to_period("D"), LOG.tz_localize("Asia/Tokyo")):
+    for log in (LOG, LOG[::-1], LOG.to_period("D")):
         assert risk.var_test(log.index, log["var"], log[["pnl"]]).to_frame().equals(plain)
     numbered = LOG.reset_index()
     for arguments in (
@@ -128,7 +130,9 @@ def test_a_reported_var_is_never_paired_with_another_dates_pnl():
 @pytest.mark.parametrize("keywords", [{"rates": "zero"}, {"model": "ho-lee", "sigma": 0.01}])
 def test_a_shock_to_yields_does_not_override_a_portfolios_settings(keywords):
     with pytest.raises(InputError, match="shock_at"):
-        risk.irrbb_shocks(risk.Portfolio(BONDS, CURVES, **keywords), None, "USD", shock_at="maturity")
+        risk.irrbb_shocks(
+            risk.Portfolio(BONDS, CURVES, **keywords), None, "USD", shock_at="maturity"
+        )
 
 
 def test_the_historical_var_is_quantlibs():

@@ -47,7 +47,7 @@ def var_test(
     >>> log.loc[log.index[::50], "pnl"] = -150.0
     >>> test = risk.var_test(log.index, log["var"], log["pnl"])
     >>> test.exceptions, test.zone, round(test.kupiec_p, 3)
-    ???
+    (5, 'yellow', 0.162)
     """
     level = checks.confidence_level("confidence", confidence)
     days = to_dates("dates", dates).ravel()

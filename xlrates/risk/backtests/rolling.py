@@ -149,7 +149,7 @@ def backtest(
     >>> curves = pd.DataFrame({"2Y": 0.04 + waves / 2000, "10Y": 0.045 + waves / 2500}, days)
     >>> test = risk.backtest(bonds, curves, window=250)
     >>> test.observations, test.exceptions, test.zone
-    ???
+    (250, 0, 'green')
     """
     level = checks.confidence_level("confidence", confidence)
     portfolio = portfolio_of(bonds, curves, settings, **keywords)

@@ -9,7 +9,6 @@ from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Range, Text
 from xlrates_udfs.cells.options import NO_OPTIONS, Options
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.risk import Bonds, CurvesOrBlock
 from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function
@@ -38,13 +37,9 @@ def JoinHistories(
     """
     given = {cells.argument: cells.rows for cells in (first, second, third, fourth) if cells}
     joined = data.join_histories(given, **tables.settings(options))
-    columns = joined.columns()
-    limits.check_output("first", joined.all_dates.size, len(columns) + 1)
-    cells = {
-        name: ["" if math.isnan(x) else x for x in values.tolist()]
-        for name, values in columns.items()
-    }
-    return table({"date": joined.all_dates, **cells})
+    limits.check_output("first", joined.all_dates.size, len(joined.columns()) + 1)
+    header, *rows = joined.as_table().rows()
+    return [header, *([day, *("" if math.isnan(x) else x for x in rest)] for day, *rest in rows)]
 
 
 @worksheet_function(
