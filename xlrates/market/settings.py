@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Real
 from typing import Any, ClassVar
@@ -28,6 +28,8 @@ _OTHER_NAMES = {
 # By a field's annotation: the types that it takes, and how a refusal describes them.
 _KINDS: dict[Any, tuple[Any, Message]] = {
     bool: (int | np.bool_, Message("True or False")),
+    # This refuses lists and arrays. `to_day` judges the rest, such as a pandas Period.
+    dt.date | np.datetime64 | str | None: (Hashable, Message("one date")),
     str | None: (str, Message("text")),
     **dict.fromkeys((float, float | None), (Real, Message("one number"))),
 }

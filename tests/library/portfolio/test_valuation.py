@@ -265,7 +265,7 @@ def test_one_curve_does_not_value_two_currencies():
 
 def test_options_that_a_historical_var_ignores_are_noted():
     text = said(opened(NOTE, decay=0.97, paths=500, seed=3))
-    assert all(f"The option {name} is for" in text for name in ("decay", "paths", "seed"))
+    assert all(f"The option `{name}` is for" in text for name in ("decay", "paths", "seed"))
     assert "The option" not in said(opened(NOTE))
 
 

@@ -1,6 +1,8 @@
 """The PDF report, written from Python."""
 
 import hashlib
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -34,9 +36,19 @@ def test_two_frames_give_a_report_with_the_librarys_figures(tmp_path):
 
 def test_a_replaced_file_is_kept(tmp_path):
     (path := tmp_path / "r.pdf").write_text("mine")
-    write(str(path), language="es")
-    assert "Advertencias" in " ".join(pdf_pages(path))
+    write(str(path))
+    assert "Backtest" in " ".join(pdf_pages(path))
     assert (tmp_path / "r.pdf.bak").read_text() == "mine"
+
+
+def test_the_library_alone_has_the_reports_spanish(tmp_path):
+    """In a process of its own, since the worksheet functions add translations when imported."""
+    BONDS.to_csv(tmp_path / "b.csv", index=False)
+    CURVES.to_csv(tmp_path / "c.csv", index_label="date")
+    call = "xlrates.report.write_pdf(*sys.argv[1:], methods='historical', language='es')"
+    files = [tmp_path / name for name in ("r.pdf", "b.csv", "c.csv")]
+    subprocess.run([sys.executable, "-c", f"import sys, xlrates; {call}", *files], check=True)
+    assert "Advertencias y notas" in " ".join(pdf_pages(files[0]))
 
 
 def test_a_refusal_leaves_the_folder_as_it_was(tmp_path):

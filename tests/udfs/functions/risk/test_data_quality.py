@@ -222,7 +222,7 @@ def alarms(history, legs, window):
         found = risk.check_portfolio(
             book_on(day, legs), history, risk.Settings(date=day, window=window)
         )
-        quiet = ("Breaks in", "window is", "The rows before")
+        quiet = ("Breaks in", "The option `window` is", "The rows before")
         yield from (
             (day.year, f.text)
             for f in found

@@ -194,7 +194,7 @@ def test_scenarios_are_todays_curve_plus_each_change():
         ((BOOK, CURVES, 0.9999), "needs at least 5000"),
         ((BOOK, CURVES, 0.01), "confidence"),
         ((BOOK, CURVES, 100), "confidence"),
-        ((BOOK, CURVES, 0.99, "montecarlo", 1, "paths=20"), "paths is 20"),
+        ((BOOK, CURVES, 0.99, "montecarlo", 1, "paths=20"), "`paths` is 20"),
         ((BOOK, CURVES, 0.99, None, 400), "Too few scenarios"),
         (([*HEDGED, ["Z", 1, 0.05, dt.date(2030, 1, 1)]], TWO_CURVES), '"Z", has no curve'),
         ((BOOK, TWO_CURVES), "names no issuer"),
