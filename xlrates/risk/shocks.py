@@ -361,7 +361,7 @@ def sizes_by_currency(
     codes: list[str], calibration: str, shocks: Sizes, advice: Message | None = None
 ) -> dict[str, Floats]:
     given = {fold(name): sizes for name, sizes in shocks.items()}
-    if any(np.shape(sizes) != (3,) for sizes in given.values()):
+    if any(np.array(sizes, object).shape != (3,) for sizes in given.values()):
         raise InputError("`shocks` must give each currency three sizes: parallel, short and long.")
     if unused := sorted(given.keys() - set(map(fold, codes))):
         raise InputError(
