@@ -10,6 +10,7 @@ from .forecast_errors import short_rate_errors as short_rate_errors
 from .hjm import HJMFit as HJMFit
 from .hjm import fit_hjm as fit_hjm
 from .intervals import Interval as Interval
+from .intervals import Intervals as Intervals
 from .intervals import short_rate_intervals as short_rate_intervals
 from .results import ShortRateFit as ShortRateFit
 from .settings import FitSettings as FitSettings

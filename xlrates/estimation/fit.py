@@ -1,14 +1,13 @@
 """A short-rate model estimated from a history."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from xlrates import data
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, XLRatesError
 from xlrates.estimation import one_factor
 from xlrates.estimation.estimators.fit_warnings import short_sample_warnings
@@ -17,7 +16,7 @@ from xlrates.estimation.estimators.increments import FEWEST_MOVES, require_enoug
 from xlrates.estimation.estimators.inference import no_convergence
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.results import Sample, ShortRateFit
-from xlrates.estimation.settings import FitSettings
+from xlrates.estimation.settings import FitSettings, split_keywords
 from xlrates.estimation.unsupported_models import refuse_other_models
 from xlrates.names import choose, fold
 
@@ -25,19 +24,51 @@ MODELS = (*DIFFUSIONS, "chen", "chen-affine")
 _FITTED = (*MODELS, "longstaff-schwartz")
 
 
+@entry_point
 def fit_short_rate(
     history: Any,
     model_name: str,
     method: str | None = None,
     *,
-    factors: Mapping[str, ArrayLike] | None = None,
+    factors: Any = None,
     **settings: Any,
 ) -> ShortRateFit:
-    """Fits `model_name` to anything that `xlrates.data.read_history` reads.
+    """Estimates a short-rate model from a history of the rate.
 
-    `method` is mle (default), ols or gmm; for Chen's models, 3sls (default), fiml or gmm. Those
-    also take `factors`: theta and sigma in decimals, one for each rate, oldest first. The other
-    keywords are the fields of `FitSettings`.
+    The one-factor models are cases of dr = kappa (theta − r) dt + sigma r^elasticity dW (Chan,
+    Karolyi, Longstaff and Sanders, 1992), except that longstaff reverts in √r. Chen's models follow
+    Pérez Sicairos (2007), and longstaff-schwartz follows Longstaff and Schwartz (1993).
+
+    Parameters
+    ----------
+    history : Series, DataFrame, array, list or path
+        Dated short rates in any order, or rates alone, oldest first, with `periods_per_year`. Their
+        unit is inferred unless `units` is given, and missing rates are left out.
+    model_name : str
+        "vasicek", "cir", "ckls", "longstaff", "merton", "dothan", "chen", "chen-affine" or
+        "longstaff-schwartz".
+    method : str, optional
+        "mle" (default), "ols" or "gmm". For Chen's models, "3sls" (default), "fiml" or "gmm".
+    factors : DataFrame or mapping, optional
+        For Chen's models: your own "theta" and "sigma" in decimals, one for each rate. pandas
+        objects are matched to the history by label, and arrays are oldest first. By default both
+        are derived from the rate.
+    **settings
+        The fields of `FitSettings`, and the keywords of `xlrates.data.read_history`, such as
+        `units` or `column`.
+
+    Returns
+    -------
+    ShortRateFit
+
+    Examples
+    --------
+    >>> from statsmodels.datasets import macrodata
+    >>> from xlrates import estimation
+    >>> bills = macrodata.load_pandas().data["tbilrate"]
+    >>> fit = estimation.fit_short_rate(bills, "vasicek", periods_per_year=4, units="percent")
+    >>> fit.to_frame()["estimate"].round(3).to_dict()
+    {'r0': 0.001, 'kappa': 0.173, 'theta': 0.05, 'sigma': 0.018}
     """
     if fold(str(model_name)) in ("hull-white", "ho-lee"):
         raise InputError(
@@ -53,15 +84,15 @@ def fit_short_rate(
     elif name == "longstaff-schwartz":
         from xlrates.estimation import longstaff_schwartz
 
-        fitter, methods = longstaff_schwartz.fit_two_roots, longstaff_schwartz.METHODS
+        fitter, methods = longstaff_schwartz.fit_longstaff_schwartz, longstaff_schwartz.METHODS
     else:
         from xlrates.estimation.chen import fit as chen  # it loads pandas
 
         fitter, methods = chen.fit_chen, chen.METHODS
     method = methods[0] if method is None else choose("method", method, methods)
-    chosen = FitSettings(**settings)
+    chosen, reading = split_keywords(FitSettings, settings)
 
-    history = data.read_history(history)
+    source, history = history, data.read_history(history, **reading)
     require_enough(len(history.rates), FEWEST_MOVES + 1)
     require_variation(history.rates)
     sampling = find_sampling(len(history.rates), history.dates, chosen.periods_per_year)
@@ -70,7 +101,7 @@ def fit_short_rate(
     if factors is not None:
         from xlrates.estimation.chen.factors import checked_factors
 
-        sample = sample._replace(factors=checked_factors(factors, history, name))
+        sample = sample._replace(factors=checked_factors(factors, source, history, name))
     # Searches try points where a density overflows. What they end on is checked instead.
     with np.errstate(all="ignore"):
         try:

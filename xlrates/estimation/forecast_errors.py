@@ -6,25 +6,61 @@ from typing import Any
 import numpy as np
 
 from xlrates import data, montecarlo, shortrate
-from xlrates.arrays import Floats
-from xlrates.errors import InputError
+from xlrates.arrays import Dates, Floats
+from xlrates.data.cells import one_cell
+from xlrates.entry_points import entry_point
+from xlrates.errors import InputError, NoSolutionError
 from xlrates.estimation.estimators.frequency import find_sampling
+from xlrates.estimation.settings import split_keywords
 from xlrates.names import choose
+from xlrates.results import Result
+from xlrates.tables import Table
 
 _SAME_PERIOD = 1.5  # 252, 360 and 365 a year are all days
 
 
 @dataclass(frozen=True, eq=False)
-class ForecastErrors:
-    start: float  # the model's rate today
+class ForecastErrors(Result):
+    """A model's forecasts beside the rates that followed, all in decimals.
+
+    Attributes
+    ----------
+    start
+        The model's rate today, which is also the forecast of no change.
+    observed, forecast, dates
+        Each rate, its forecast and its date. `dates` is None for undated rates.
+    """
+
+    start: float
     observed: Floats
     forecast: Floats
+    dates: Dates | None = None
 
     @property
     def errors(self) -> Floats:
+        """Each forecast less the observed rate."""
         return self.forecast - self.observed
 
+    def as_table(self) -> Table:
+        """A row per rate. `error_share` is the error over the forecast."""
+        no_share = NoSolutionError(
+            "The forecast is zero, so a share of it is not defined. Use error_bp."
+        )
+        pairs = zip(self.errors.tolist(), self.forecast.tolist(), strict=True)
+        steps = range(1, len(self.observed) + 1)
+        columns: dict[str, Any] = {"step": steps} if self.dates is None else {"date": self.dates}
+        columns |= {
+            "observed": self.observed,
+            "forecast": self.forecast,
+            "error_bp": 1e4 * self.errors,
+        }
+        columns["error_share"] = [
+            error / rate if abs(rate) > 1e-9 else no_share for error, rate in pairs
+        ]
+        return Table(columns | {"no_change_bp": 1e4 * (self.start - self.observed)})
 
+
+@entry_point
 def short_rate_errors(
     model: "shortrate.ShortRateModel",
     observed: Any,
@@ -32,18 +68,47 @@ def short_rate_errors(
     periods_per_year: float | None = None,
     **settings: Any,
 ) -> ForecastErrors:
-    """`observed` starts one period after today. The other keywords are `montecarlo.Settings`."""
+    """Compares a model's forecasts with the rates that followed, as in Pérez Sicairos (2007, 5.3).
+
+    Parameters
+    ----------
+    model : ShortRateModel
+        The forecasts start from its `r0`.
+    observed : Series, DataFrame, array, list or path
+        The rates from one period after today, with or without dates.
+    forecast : str
+        "mean" is the expected rate on each date, and "average" its expected average until then.
+    periods_per_year : float, optional
+        The observations in a year. By default the dates give it, or else the model.
+    **settings
+        The fields of `xlrates.montecarlo.Settings`, such as `paths` and `seed`, and the keywords of
+        `xlrates.data.read_history`, such as `units`.
+
+    Returns
+    -------
+    ForecastErrors
+    """
     forecast = choose("forecast", forecast, ("mean", "average"))
-    history = data.read_history(observed, argument="observed")
+    simulation, reading = split_keywords(montecarlo.Settings, settings)
+    history = data.read_history(observed, argument="observed", **reading)
+    if history.dates is None and not isinstance(observed, data.RateHistory):
+        refuse_gaps(data.read_grid(observed, **reading))
     years = _years(history, periods_per_year, model.periods_per_year)
-    found = montecarlo.simulate_prices(
-        model, np.append(0.0, years), montecarlo.Settings(**settings)
-    )
-    path = found.mean_rate if forecast == "mean" else found.average_rate
-    return ForecastErrors(float(found.mean_rate[0]), history.rates, path[1:])
+    simulated = montecarlo.simulate_prices(model, np.append(0.0, years), simulation)
+    path = simulated.mean_rate if forecast == "mean" else simulated.average_rate
+    return ForecastErrors(float(simulated.mean_rate[0]), history.rates, path[1:], history.dates)
+
+
+def refuse_gaps(undated: one_cell.Grid) -> None:
+    if any(one_cell.is_missing(cell) for row in undated for cell in row):
+        raise InputError(
+            "observed has a missing rate and no dates, so the later rates would meet the wrong "
+            "forecasts. Select the dates too, or stop before the gap."
+        )
 
 
 def _years(history: "data.RateHistory", given: float | None, of_model: float | None) -> Floats:
+    """Returns the years from today to each rate, by the frequency given, the dates or the model."""
     count = len(history.rates)
     dates = history.dates if count > 1 else None
     if dates is None and given is None and of_model is None:
@@ -54,8 +119,8 @@ def _years(history: "data.RateHistory", given: float | None, of_model: float | N
     sampling = find_sampling(count, dates, of_model if dates is None and given is None else given)
     per_year = sampling.periods_per_year
     if dates is not None and given is not None:
-        shown = find_sampling(count, dates, None).periods_per_year
-        if not 1 / _SAME_PERIOD < given / shown < _SAME_PERIOD:
+        of_dates = find_sampling(count, dates, None).periods_per_year
+        if not 1 / _SAME_PERIOD < given / of_dates < _SAME_PERIOD:
             raise InputError(sampling.warnings[0])
     if given is None and of_model and 1 / _SAME_PERIOD < of_model / per_year < _SAME_PERIOD:
         per_year = of_model

@@ -1,6 +1,7 @@
 """Confidence intervals for a short-rate model that hold on histories of a few half-lives."""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from xlrates import checks, data
 from xlrates.arrays import Floats
+from xlrates.entry_points import entry_point
 from xlrates.errors import NoSolutionError
 from xlrates.estimation.estimators.frequency import find_sampling
 from xlrates.estimation.estimators.increments import Moves, positive_rates
@@ -16,60 +18,137 @@ from xlrates.estimation.estimators.mean_reversion import Point, Profile, critica
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.fit import MODELS, fit_short_rate
 from xlrates.estimation.results import RATE_SPEEDS, ShortRateFit
+from xlrates.estimation.settings import FitSettings, split_keywords
 from xlrates.messages import Message
 from xlrates.names import choose
+from xlrates.results import Result
+from xlrates.tables import Rows, Table
 
 _GRID = 100  # values of κ, closer together near zero, where θ runs furthest
-_THETA_SPAN = 0.25  # θ's ratio nears the normal law later than κ's, as if on so short a history
+# θ's likelihood ratio converges later than κ's, so it is tested as on this share of the span.
+_THETA_SPAN = 0.25
 _POSITIVE = ("sigma", "gamma", "zeta", "eta")
 _SPEED_OF = {"theta_bar": "nu", "sigma_bar": "mu"}
+_COLUMNS = ("estimate", "lower", "upper", "note")
+_NO_LEVEL = Message("Without mean reversion there is no long-run level. Use a longer history.")
 
 
 @dataclass(frozen=True)
 class Interval:
-    """An end that the data do not bound is infinite."""
+    """The confidence interval of one parameter, in that parameter's unit.
 
-    estimate: float | None  # None where the history gives none
+    Attributes
+    ----------
+    estimate
+        The point estimate, or None where the history gives none.
+    lower, upper
+        The ends. One that the data do not bound is infinite.
+    note
+        Why an end is infinite, or what else to know about the interval.
+    """
+
+    estimate: float | None
     lower: float
     upper: float
     note: str = ""
 
 
+class Intervals(Result, dict[str, Interval]):
+    """A dict of each parameter's `Interval`, with a table.
+
+    Parameters
+    ----------
+    intervals
+        The intervals, by the name of the parameter.
+    """
+
+    def __init__(self, intervals: Mapping[str, Interval]) -> None:
+        super().__init__(intervals)
+
+    def as_table(self) -> Table:
+        columns = {name: [getattr(each, name) for each in self.values()] for name in _COLUMNS}
+        return Table({"parameter": list(self), **columns})
+
+    def as_block(self) -> Rows:
+        """The table for a sheet, whose cells hold words in place of None and infinity."""
+        words = {None: "undefined", math.inf: "unbounded", -math.inf: "unbounded"}
+        return [[words.get(cell, cell) for cell in row] for row in self.as_table().rows()]
+
+    def _figures(self) -> Iterator[tuple[str, Any]]:
+        return ((name, f"[{each.lower:.4g}, {each.upper:.4g}]") for name, each in self.items())
+
+
+@entry_point
 def short_rate_intervals(
     history: Any, model_name: str, confidence: float = 0.95, **settings: Any
-) -> dict[str, Interval]:
-    """By parameter, per year, around the estimates of `fit_short_rate`, whose keywords it takes."""
+) -> Intervals:
+    """Calculates confidence intervals for a short-rate model that hold on short histories.
+
+    Each kappa is tested against the simulated distribution of the likelihood ratio at that kappa
+    (Hansen, 1999). Theta's interval holds the theta of every pair that is not rejected (Fieller,
+    1954). Sigma's is on a log scale, and the others use Student's t on their standard errors.
+
+    Parameters
+    ----------
+    history : Series, DataFrame, array, list or path
+        Dated short rates in any order, or rates alone, oldest first, with `periods_per_year`. Their
+        unit is inferred unless `units` is given, and missing rates are left out.
+    model_name : str
+        As in `fit_short_rate`, except "longstaff-schwartz".
+    confidence : float
+        The confidence level, as 0.95 or 95.
+    **settings
+        The keywords of `fit_short_rate`.
+
+    Returns
+    -------
+    Intervals
+        A dict of each parameter's `Interval`, in decimals per year.
+
+    Examples
+    --------
+    >>> from statsmodels.datasets import macrodata
+    >>> from xlrates import estimation
+    >>> bills = macrodata.load_pandas().data["tbilrate"] / 100
+    >>> kappa = estimation.short_rate_intervals(bills, "vasicek", periods_per_year=4)["kappa"]
+    >>> round(kappa.lower, 2), round(kappa.estimate, 2), round(kappa.upper, 2)
+    (0.0, 0.17, 0.53)
+    """
     level = checks.confidence_level("confidence", confidence)
-    name, history = choose("model_name", model_name, MODELS), data.read_history(history)
+    name, factors = choose("model_name", model_name, MODELS), settings.pop("factors", None)
+    method = settings.pop("method", None)
+    chosen, reading = split_keywords(FitSettings, settings)
     has_kappa = name in DIFFUSIONS and "kappa" in DIFFUSIONS[name].free
     try:
-        fit: ShortRateFit | None = fit_short_rate(history, name, **settings)
+        fit = fit_short_rate(history, name, method, factors=factors, **settings)
     except NoSolutionError:
         # A history with no mean reversion has no estimate, but still bounds kappa and sigma.
-        if not has_kappa or (name == "ckls" and settings.get("elasticity") is None):
+        if not has_kappa or (name == "ckls" and chosen.elasticity is None):
             raise
-        fit = None
-    found = {} if fit is None else _from_errors(fit, level)
+        history, estimates, wald = data.read_history(history, **reading), {}, {}
+    else:
+        history, estimates, wald = fit.history, dict(fit.parameters), _wald_intervals(fit, level)
     if not has_kappa:
-        assert fit is not None
-        is_derived = settings.get("factors") is None
-        return found if name in DIFFUSIONS else _of_factors(fit, found, level, is_derived)
-    diffusion, estimates = DIFFUSIONS[name], dict(fit.parameters) if fit else {}
-    elasticity = estimates.get("elasticity", diffusion.fixed.get("elasticity"))
-    elasticity = settings["elasticity"] if elasticity is None else elasticity
+        return Intervals(
+            wald if name in DIFFUSIONS else _chen_intervals(fit, wald, level, factors is None)
+        )
+    diffusion = DIFFUSIONS[name]
+    elasticity = estimates.get("elasticity", diffusion.fixed.get("elasticity", chosen.elasticity))
     is_positive = elasticity or diffusion.drift_power != 1
     rates = positive_rates(history, name)[0] if is_positive else history.rates
-    sampling = find_sampling(len(rates), history.dates, settings.get("periods_per_year"))
+    sampling = find_sampling(len(rates), history.dates, chosen.periods_per_year)
     moves = Moves.of(rates, sampling.steps / sampling.periods_per_year)
     with np.errstate(all="ignore"):
         profile = Profile(diffusion, moves, elasticity)
-        own = _of_reversion(profile, estimates, level)
-        if "elasticity" not in found:
-            own["sigma"] = _of_sigma(profile, own["kappa"], estimates.get("sigma"), level)
-    return own | {name: each for name, each in found.items() if name not in own}
+        profiled = _drift_intervals(profile, estimates, level)
+        if "elasticity" not in wald:
+            profiled["sigma"] = _sigma_interval(
+                profile, profiled["kappa"], estimates.get("sigma"), level
+            )
+    return Intervals(profiled | {name: each for name, each in wald.items() if name not in profiled})
 
 
-def _of_reversion(
+def _drift_intervals(
     profile: Profile, estimates: dict[str, float], level: float
 ) -> dict[str, Interval]:
     """θ's interval holds the θ of every likely enough pair, which is Fieller's (1954) in effect."""
@@ -80,22 +159,21 @@ def _of_reversion(
     ratios = np.array(list(map(profile.ratio, points)))
     slack = critical_ratios(kappas * profile.span, level) - ratios
     inside = np.flatnonzero((slack >= 0) | (kappas == best))
-    lower, upper = (_crossing(kappas, slack, *at) for at in ((inside[0], -1), (inside[-1], 1)))
+    lower, upper = _crossing(kappas, slack, inside[0], -1), _crossing(kappas, slack, inside[-1], 1)
     kappa, theta = estimates.get("kappa", best), estimates.get("theta")
     upper = math.inf if upper >= profile.fastest else upper
     if lower > 0:
         slack = critical_ratios(kappas * profile.span * _THETA_SPAN, level) - ratios
         likely = np.flatnonzero(((slack >= 0) & (kappas > 0)) | (kappas == best))
-        ends = _theta_ends(profile, kappas[likely], [points[at] for at in likely], slack[likely])
+        ends = _theta_ends(profile, kappas[likely], [points[i] for i in likely], slack[likely])
         ends = np.append(ends, ends[0] if theta is None else theta)
         return {
             "kappa": Interval(kappa, min(lower, kappa), max(upper, kappa)),
             "theta": Interval(theta, float(ends.min()), float(ends.max())),
         }
-    no_level = Message("Without mean reversion there is no long-run level. Use a longer history.")
     return {
         "kappa": Interval(kappa, 0.0, max(upper, kappa), _no_reversion(profile.p_value)),
-        "theta": Interval(theta, -math.inf, math.inf, no_level),
+        "theta": Interval(theta, -math.inf, math.inf, _NO_LEVEL),
     }
 
 
@@ -114,6 +192,7 @@ def _bracket(profile: Profile, best: float, level: float) -> tuple[float, float]
 
 
 def _crossing(kappas: Floats, slack: Floats, last: int, side: int) -> float:
+    """Interpolates the κ at which `slack` turns negative, to one `side` of the point `last`."""
     beyond = last + side
     if not 0 <= beyond < kappas.size:
         return float(kappas[last])
@@ -124,16 +203,18 @@ def _crossing(kappas: Floats, slack: Floats, last: int, side: int) -> float:
 def _theta_ends(profile: Profile, kappas: Floats, points: list[Point], slack: Floats) -> Floats:
     _, pulls, variances, _ = np.array(points).T
     count = len(profile.moves)
-    reach = np.sqrt(count * variances * np.expm1(slack.clip(min=0) * profile.inflation / count))
-    return np.concatenate([(pulls - reach) / kappas, (pulls + reach) / kappas])
+    margin = np.sqrt(count * variances * np.expm1(slack.clip(min=0) * profile.inflation / count))
+    return np.concatenate([(pulls - margin) / kappas, (pulls + margin) / kappas])
 
 
-def _of_sigma(profile: Profile, kappa: Interval, estimate: float | None, level: float) -> Interval:
-    """On the log scale, as wide as the moves' own kurtosis and the doubt about κ ask."""
+def _sigma_interval(
+    profile: Profile, kappa: Interval, estimate: float | None, level: float
+) -> Interval:
+    """On the log scale. It widens with the kurtosis of the moves and the uncertainty of κ."""
     squares, best = profile.residuals**2, max(profile.best, 0.0)
     kurtosis = max(float(np.mean(squares**2) / np.mean(squares) ** 2), 3.0)
     sigma = estimate or profile.at(best).sigma
-    noise = _critical(level, squares.size) * math.sqrt((kurtosis - 1) / (4 * squares.size))
+    noise = _t_quantile(level, squares.size) * math.sqrt((kurtosis - 1) / (4 * squares.size))
     low, high = (
         math.hypot(
             noise, math.log(profile.at(min(end, profile.fastest)).sigma / profile.at(best).sigma)
@@ -144,59 +225,58 @@ def _of_sigma(profile: Profile, kappa: Interval, estimate: float | None, level: 
     return Interval(sigma, sigma * math.exp(-low), upper)
 
 
-def _from_errors(fit: ShortRateFit, level: float) -> dict[str, Interval]:
-    found, critical = {}, _critical(level, fit.moves_fitted)
+def _wald_intervals(fit: ShortRateFit, level: float) -> dict[str, Interval]:
+    intervals, critical = {}, _t_quantile(level, fit.moves_fitted)
     for name, error in fit.std_errors.items():
-        value, reach = fit.parameters[name], critical * error
+        value, margin = fit.parameters[name], critical * error
         if name in _POSITIVE:
-            factor = math.exp(min(reach / value, 50))
-            found[name] = Interval(value, value / factor, value * factor)
+            factor = math.exp(min(margin / value, 50))
+            intervals[name] = Interval(value, value / factor, value * factor)
         elif name.startswith("rho"):
-            found[name] = Interval(value, max(value - reach, -1.0), min(value + reach, 1.0))
+            intervals[name] = Interval(value, max(value - margin, -1.0), min(value + margin, 1.0))
         else:
-            found[name] = Interval(value, value - reach, value + reach)
-    return found
+            intervals[name] = Interval(value, value - margin, value + margin)
+    return intervals
 
 
-def _of_factors(
-    fit: ShortRateFit, found: dict[str, Interval], level: float, is_derived: bool
+def _chen_intervals(
+    fit: ShortRateFit, wald: dict[str, Interval], level: float, is_derived: bool
 ) -> dict[str, Interval]:
     derived = Message(
         "For theta and sigma as derived from the rate, which are not the true factors."
     )
-    no_level = Message("Without mean reversion there is no long-run level. Use a longer history.")
     held = Message("Held fixed by the fit: the history does not determine it.")
     is_walk = (fit.reversion_p_value or 0.0) >= 1 - level
     rows = {}
     for name, value in fit.parameters.items():
-        speed = found.get(_SPEED_OF.get(name, ""))
+        speed = wald.get(_SPEED_OF.get(name, ""))
         if name in _SPEED_OF and (is_walk or speed is None or speed.lower <= 0):
-            rows[name] = Interval(value, -math.inf, math.inf, no_level)
-        elif name in found:
-            rows[name] = replace(found[name], note=derived if is_derived else "")
+            rows[name] = Interval(value, -math.inf, math.inf, _NO_LEVEL)
+        elif name in wald:
+            rows[name] = replace(wald[name], note=derived if is_derived else "")
             if name in RATE_SPEEDS:
-                rows[name] = _as_its_test_says(fit, name, rows[name], level)
+                rows[name] = _matching_p_value(fit, name, rows[name], level)
         elif not name.endswith("0"):
             rows[name] = Interval(value, -math.inf, math.inf, held)
     return rows
 
 
-def _as_its_test_says(fit: ShortRateFit, name: str, speed: Interval, level: float) -> Interval:
-    """The interval of a speed of the rate holds zero just when its p-value does not reject it."""
+def _matching_p_value(fit: ShortRateFit, name: str, speed: Interval, level: float) -> Interval:
+    """Makes a speed's interval hold zero exactly when its p-value does not reject zero."""
     if (p_value := fit.p_value(name)) >= 1 - level:
         return replace(speed, lower=min(speed.lower, 0.0), note=_no_reversion(p_value))
     if speed.lower > 0:
         return speed
     # Student's t reaches a little further than the normal law of the p-value.
-    reach = NormalDist().inv_cdf((1 + level) / 2) * fit.std_errors[name]
-    return replace(speed, lower=fit.parameters[name] - reach)
+    margin = NormalDist().inv_cdf((1 + level) / 2) * fit.std_errors[name]
+    return replace(speed, lower=fit.parameters[name] - margin)
 
 
 def _no_reversion(p_value: float) -> Message:
     return Message("Mean reversion cannot be told from none (p = {p:.2g}).", p=p_value)
 
 
-def _critical(level: float, count: int) -> float:
+def _t_quantile(level: float, count: int) -> float:
     from scipy.special import stdtrit
 
     return float(stdtrit(max(count - 3, 1), (1 + level) / 2))

@@ -15,13 +15,13 @@ from xlrates.messages import Message
 
 METHODS = ("moments",)
 _FEWEST = 100
-_NARROWEST = 1.05  # beta to alpha
+_LEAST_RATIO = 1.05  # of beta to alpha, under which the two factors are one
 
 
-def fit_two_roots(
+def fit_longstaff_schwartz(
     sample: Sample, model_name: str, method: str, settings: FitSettings
 ) -> ShortRateFit:
-    """α and β are the least and the most of V / r. The rest match the means and variances.
+    """α and β are the lowest and highest V / r. The others match the means and the variances.
 
     A GARCH variance is an average, which never falls as low as the true one, so α comes out high.
     """
@@ -41,7 +41,7 @@ def fit_two_roots(
     v, log_likelihood, converged = _variances(r, shocks)
     alpha, beta = float((v / r).min()), float((v / r).max())
     spreads = beta**2 * r.var() - v.var(), v.var() - alpha**2 * r.var()
-    if beta < _NARROWEST * alpha or min(spreads) <= 0:
+    if beta < _LEAST_RATIO * alpha or min(spreads) <= 0:
         raise NoSolutionError(
             "The variance of history shows no second factor beside the rate. Use cir, which is "
             "this model with one factor."

@@ -10,16 +10,12 @@ import numpy as np
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import NoSolutionError
-from xlrates.estimation.estimators import fit_warnings, jumps
+from xlrates.estimation.estimators import fit_warnings, jumps, least_squares
 from xlrates.estimation.estimators.diagnostics import FittedEquation
 from xlrates.estimation.estimators.gmm import fit_moments
 from xlrates.estimation.estimators.increments import Moves, positive_rates, short_steps
 from xlrates.estimation.estimators.inference import Estimate, no_convergence
 from xlrates.estimation.estimators.jumps import Jumps
-from xlrates.estimation.estimators.least_squares import (
-    fit_least_squares,
-    fit_square_root_regression,
-)
 from xlrates.estimation.estimators.likelihood import maximize
 from xlrates.estimation.estimators.mean_reversion import Profile, dickey_fuller_p
 from xlrates.estimation.estimators.transition_density import (
@@ -67,12 +63,12 @@ def fit_one_factor(
     diffusion, moves, estimate = solution.diffusion, solution.moves, solution.estimate
     if not np.isfinite(estimate.std_errors).all():
         raise no_convergence()
-    if fault := fit_warnings.reversion_fault(diffusion, estimate):
-        raise fault
+    if error := fit_warnings.reversion_error(diffusion, estimate):
+        raise error
 
-    parameters, std_errors = _named(diffusion, estimate)
+    parameters, std_errors = _named_parameters(diffusion, estimate)
     p_value = _reversion_p_value(solution, std_errors)
-    warnings += (*solution.warnings, *_cautions(solution, p_value, history.rates))
+    warnings += (*solution.warnings, *_fit_warnings(solution, p_value, history.rates))
     c = solution.coefficients
     if settings.bias_correction:
         c = _without_bias(diffusion, c, moves)
@@ -100,7 +96,7 @@ def fit_one_factor(
 
 
 def _coefficients(solution: Solution, c: Coefficients) -> dict[str, Coefficient]:
-    """Those of table 5.1 of Pérez Sicairos (2007), for a drift that is linear and reverts."""
+    """The coefficients of table 5.1 of Pérez Sicairos (2007), for a linear, reverting drift."""
     diffusion, dt = solution.diffusion, np.asarray(solution.moves.usual_dt)
     if "kappa" not in diffusion.free or diffusion.drift_power != 1:
         return {}
@@ -112,8 +108,8 @@ def _coefficients(solution: Solution, c: Coefficients) -> dict[str, Coefficient]
     errors = solution.estimate.transformed(
         lambda values: per_observation(diffusion.coefficients(values[: len(diffusion.free)]))
     ).std_errors
-    found = map(Coefficient, per_observation(c).tolist(), errors.tolist())
-    return dict(zip(("kappa * theta", "1 - kappa"), found, strict=True))
+    coefficients = map(Coefficient, per_observation(c).tolist(), errors.tolist())
+    return dict(zip(("kappa * theta", "1 - kappa"), coefficients, strict=True))
 
 
 def _reversion_p_value(solution: Solution, std_errors: dict[str, float]) -> float | None:
@@ -140,8 +136,8 @@ def _solve_without_jumps(
         )
         return solution._replace(warnings=(warning, *solution.warnings))
     j_test = solution.estimate.j_test
-    if j_test is not None and fit_warnings.reversion_fault(diffusion, solution.estimate):
-        start = fit_least_squares(diffusion, moves)
+    if j_test is not None and fit_warnings.reversion_error(diffusion, solution.estimate):
+        start = least_squares.fit_least_squares(diffusion, moves)
         exact = fit_moments(diffusion, moves, start, settings.lags, count=3)
         warning = Message(
             "With all four moment conditions, which the J test is for, GMM finds no mean "
@@ -161,10 +157,10 @@ def _solve_with_jumps(
         estimate = jumps.fit_by_likelihood(diffusion, moves, settings.std_errors == "robust")
         return Solution(diffusion, moves, estimate, tuple(warnings))
     bounds = settings.jump_threshold, settings.jump_limit
-    is_jump, left_out = jumps.find(moves, *bounds, settings.jump_direction)
+    is_jump, left_out = jumps.find_jumps(moves, *bounds, settings.jump_direction)
     warnings += left_out
     calm = _solve_without_jumps(diffusion, moves.select(~is_jump), method, settings)
-    if fit_warnings.reversion_fault(diffusion, calm.estimate):
+    if fit_warnings.reversion_error(diffusion, calm.estimate):
         raise NoSolutionError(
             "Without its jumps ({found}), history shows no mean reversion to a usable level. Raise "
             'jump_threshold, try "jump_direction=both", or use a longer history.',
@@ -175,7 +171,7 @@ def _solve_with_jumps(
     return Solution(diffusion, moves, estimate, tuple(warnings), int(is_jump.sum()))
 
 
-def _cautions(solution: Solution, p_value: float | None, rates: Floats) -> Iterator[Message]:
+def _fit_warnings(solution: Solution, p_value: float | None, rates: Floats) -> Iterator[Message]:
     diffusion, moves, c = solution.diffusion, solution.moves, solution.coefficients
     if p_value is not None:
         yield from fit_warnings.weak_reversion_warnings(p_value)
@@ -192,27 +188,25 @@ def _cautions(solution: Solution, p_value: float | None, rates: Floats) -> Itera
 
 
 def _long_run_rate(solution: Solution) -> float:
-    c, found = solution.coefficients, solution.jumps
-    pull = c.pull + (0 if found is None else found.jump_intensity * found.jump_mean)
+    c, jump = solution.coefficients, solution.jumps
+    pull = c.pull + (0 if jump is None else jump.jump_intensity * jump.jump_mean)
     return float((pull / c.kappa) ** (1 / solution.diffusion.drift_power))
 
 
 def _applicable(model_name: str, method: str, jump_rule: str) -> list[str]:
-    takes_jumps = model_name in ("vasicek", "cir") and (jump_rule, method) not in (
-        ("likelihood", "ols"),
-        ("likelihood", "gmm"),
+    """Lists the settings that this fit uses."""
+    takes_jumps = model_name in ("vasicek", "cir") and (
+        jump_rule != "likelihood" or method == "mle"
     )
     applies = {
-        "std_errors": method != "gmm",
-        "lags": method == "gmm",
+        "lags" if method == "gmm" else "std_errors": True,
         "bias_correction": model_name in ("vasicek", "cir", "ckls"),
         "elasticity": model_name == "ckls",
         "regression": (model_name, method) == ("cir", "ols"),
         "jumps": takes_jumps,
-        "jump_threshold": takes_jumps and jump_rule == "threshold",
-        "jump_limit": takes_jumps and jump_rule == "threshold",
-        "jump_direction": takes_jumps and jump_rule == "threshold",
     }
+    if takes_jumps and jump_rule == "threshold":
+        applies |= dict.fromkeys(("jump_threshold", "jump_limit", "jump_direction"), True)
     return [name for name, does in applies.items() if does]
 
 
@@ -228,9 +222,9 @@ def _diffusion(model_name: str, settings: FitSettings) -> Diffusion:
 
 def _estimate(diffusion: Diffusion, moves: Moves, method: str, settings: FitSettings) -> Estimate:
     robust = settings.std_errors == "robust"
-    start = fit_least_squares(diffusion, moves, robust and method == "ols")
+    start = least_squares.fit_least_squares(diffusion, moves, robust and method == "ols")
     if settings.regression == "sqrt":
-        return fit_square_root_regression(diffusion, moves, robust)
+        return least_squares.fit_square_root_regression(diffusion, moves, robust)
     if method == "ols":
         return start
     if method == "gmm":
@@ -240,8 +234,10 @@ def _estimate(diffusion: Diffusion, moves: Moves, method: str, settings: FitSett
     )
 
 
-def _named(diffusion: Diffusion, estimate: Estimate) -> tuple[dict[str, float], dict[str, float]]:
-    """The block's rows and their standard errors."""
+def _named_parameters(
+    diffusion: Diffusion, estimate: Estimate
+) -> tuple[dict[str, float], dict[str, float]]:
+    """Returns the parameters under their names in the model, and their standard errors."""
     size = len(diffusion.free)
 
     def rows(values: Floats) -> dict[str, float]:

@@ -1,11 +1,14 @@
-"""The rare settings of a fit to a history."""
+"""The settings of a fit to a history."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
 from xlrates import checks
+from xlrates.data import settings as reader
+from xlrates.entry_points import refuse_unknown, with_keywords
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose
@@ -19,31 +22,77 @@ CHOICES = {
     "kappa_r": ("free", "tied"),
     "theta_weighting": ("theta", "rate"),
 }
+OUTPUTS = ("parameters", "diagnostics", "residuals", "qq", "factors", "coefficients")
 _SMALLEST = {"lags": 0, "window": 3, "burn_in": 0, "bootstrap": 0}
 _ALWAYS = ("periods_per_year", "per_period")
 
 
 @dataclass(frozen=True)
 class FitSettings:
-    periods_per_year: float | None = None  # observations a year; by default, from the dates
-    per_period: bool = False  # the papers' Euler equations, with parameters per observation
+    """The keywords of `fit_short_rate`. One that the chosen fit would ignore is refused.
+
+    Parameters
+    ----------
+    periods_per_year : float, optional
+        The observations in a year, such as 252, 52 or 12. By default the dates give it.
+    per_period : bool
+        Fit the papers' discrete (Euler) equations, with parameters per observation, not per year.
+    std_errors : str
+        For mle and ols: "classical", or "robust" to fat tails.
+    lags : int, optional
+        For gmm: the lags of the Newey-West covariance. The default is 4 (n / 100)^(2/9).
+    bias_correction : bool
+        Subtract the small-sample bias from kappa (Kendall, 1954; Tang and Chen, 2009).
+    elasticity : float, optional
+        For ckls: holds the elasticity at this value, from 0 to 5.
+    regression : str
+        For cir by ols: "levels" regresses the rate, and "sqrt" twice its square root.
+    jumps : str
+        For vasicek and cir: "none", or find Poisson jumps by a "threshold" or by "likelihood".
+    jump_threshold, jump_limit : float
+        A jump is a move above the threshold and under any limit. Both are decimal shares of the
+        rate before the move.
+    jump_direction : str
+        Which moves can be jumps: "up", "down" or "both".
+    averaging : str, optional
+        For Chen's models: theta and sigma are "expanding", "rolling" or "exponential" averages.
+        The default is "expanding", or "rolling" if there is a `window`.
+    window : int, optional
+        The observations in a rolling or exponential average. The default is 60.
+    burn_in : int, optional
+        The first moves to leave out. The default is 20, or one less than the window.
+    kappa_r : str
+        Whether the rate's own speed in Chen's models is "free", or "tied" to kappa.
+    constrain : bool
+        Hold a factor that shows no mean reversion at values that can be simulated.
+    iterate : bool
+        For 3sls: repeat until the estimates settle.
+    bootstrap : int
+        The resampled histories behind Chen's standard errors, from 20 to 2000. With 0, the errors
+        take theta and sigma as observed.
+    theta_weighting : str
+        Theta's equation is divided by the square root of "theta", or of the "rate".
+    """
+
+    periods_per_year: float | None = None
+    per_period: bool = False
     std_errors: str = "classical"
-    lags: int | None = None  # of the Newey-West covariance
+    lags: int | None = None
     bias_correction: bool = False
-    elasticity: float | None = None  # fixes it, in ckls
+    elasticity: float | None = None
     regression: str = "levels"
     jumps: str = "none"
-    jump_threshold: float = 0.02  # as a share of the rate before the move
+    jump_threshold: float = 0.02
     jump_direction: str = "up"
-    averaging: str | None = None  # expanding, or rolling if there is a window
+    averaging: str | None = None
     window: int | None = None
     burn_in: int | None = None
     kappa_r: str = "free"
     constrain: bool = True
     iterate: bool = True
-    bootstrap: int = 30  # histories, for the errors of Chen's models
-    theta_weighting: str = "theta"  # the factor by whose root theta's equation is divided
-    jump_limit: float | None = None  # a move of this share of the rate or more is no jump
+    bootstrap: int = 30
+    theta_weighting: str = "theta"
+    jump_limit: float | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -74,3 +123,11 @@ class FitSettings:
                     method=method,
                     names=", ".join((*_ALWAYS, *names)),
                 )
+
+
+def split_keywords(kind: Any, keywords: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """Returns the dataclass `kind` made from its keywords, and the keywords for the reader."""
+    names = [field.name for field in fields(kind)]
+    refuse_unknown(keywords, [*names, *reader.Settings.__annotations__])
+    reading = {key: value for key, value in keywords.items() if key not in names}
+    return with_keywords(kind(), {key: keywords[key] for key in keywords if key in names}), reading

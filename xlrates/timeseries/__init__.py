@@ -1,4 +1,4 @@
-"""Descriptive tests and ARMA-GARCH models of one series."""
+"""Descriptive statistics, tests and ARMA-GARCH models of time series."""
 
 import lazy_loader
 

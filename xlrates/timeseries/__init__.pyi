@@ -1,3 +1,6 @@
+from .description import Correlogram as Correlogram
+from .description import Density as Density
+from .description import QuantilePoints as QuantilePoints
 from .description import autocorrelations as autocorrelations
 from .description import kernel_density as kernel_density
 from .description import quantile_points as quantile_points
@@ -5,6 +8,10 @@ from .diagnostics import SeriesTests as SeriesTests
 from .diagnostics import TestResult as TestResult
 from .diagnostics import series_tests as series_tests
 from .model import ArmaGarch as ArmaGarch
+from .panels import SeriesStatistics as SeriesStatistics
+from .panels import series_pca as series_pca
+from .panels import series_statistics as series_statistics
+from .panels import series_tests_by_column as series_tests_by_column
 from .selection import ArmaGarchFit as ArmaGarchFit
 from .selection import fit_arma_garch as fit_arma_garch
 from .simulation import simulate_series as simulate_series

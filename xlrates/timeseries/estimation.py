@@ -25,7 +25,7 @@ _MOST_WEIGHT = 1e3
 _LOG_OMEGA = (-25.0, 5.0)
 _GARCH_STARTS = ((0.5, 0.4), (0.9, 0.1), (0.98, 0.06))  # persistence, and alpha's share
 _FLAT = 1e-4  # a slope of the mean log-likelihood under which the search has arrived
-_HOPELESS = 1e6
+_UNDEFINED_LOSS = 1e6
 _LONGEST_EXACT = 10_000
 
 Likelihood: TypeAlias = Callable[[Floats], tuple[float, Floats]]
@@ -55,23 +55,23 @@ def estimate(series: Floats, form: Form, least_nu: float) -> Estimate:
         [centre, *lags, _LOG_OMEGA, (0, MOST_PERSISTENCE), (0, 1), (1 / MOST_NU, 1 / least_nu)]
     )
     likelihoods = _likelihoods(series, form)
-    point = max(_starts(series, form), key=lambda at: likelihoods[0](_unpack(form, at)[0])[0])
+    point = max(_starts(series, form), key=lambda start: likelihoods[0](_unpack(form, start)[0])[0])
     for likelihood in likelihoods:
-        point, value, converged = _climb(likelihood, form, point, box, series.size)
+        point, value, converged = _maximize(likelihood, form, point, box, series.size)
     at_bound = form.is_free & (np.abs(point[:, None] - box).min(axis=1) < 1e-9)
     at_bound[-3:-1] = at_bound[-3:-1].any()
     return Estimate(form, _unpack(form, point)[0], value, converged, at_bound)
 
 
-def standard_errors(series: Floats, found: Estimate) -> Floats:
+def standard_errors(series: Floats, fit: Estimate) -> Floats:
     """From the Hessian. NaN for a parameter that is fixed or on a bound, or if it is singular."""
-    likelihood = _likelihoods(series, found.form)[-1]
-    inner = np.flatnonzero(found.form.is_free & ~found.at_bound)
-    sizes = np.maximum(np.abs(found.parameters), 0.01)
-    sizes[-4] = found.parameters[-4]
+    likelihood = _likelihoods(series, fit.form)[-1]
+    inner = np.flatnonzero(fit.form.is_free & ~fit.at_bound)
+    sizes = np.maximum(np.abs(fit.parameters), 0.01)
+    sizes[-4] = fit.parameters[-4]
     rows = []
     for bump in np.diag(1e-5 * sizes)[inner]:
-        up, down = (_tried(likelihood, found.parameters + step)[1] for step in (bump, -bump))
+        up, down = (_or_nan(likelihood, fit.parameters + step)[1] for step in (bump, -bump))
         rows.append((down - up)[inner] / (2 * bump.max()))
     information = np.reshape(rows, (inner.size, inner.size)) * np.outer(sizes[inner], sizes[inner])
     errors = np.full(sizes.size, np.nan)
@@ -83,14 +83,14 @@ def standard_errors(series: Floats, found: Estimate) -> Floats:
 
 
 def _likelihoods(series: Floats, form: Form) -> list[Likelihood]:
-    """The quick one, then the exact one where it exists and the first values can matter."""
-    quick = partial(log_likelihood, form, padded=with_presample(series, form.ar))
+    """The conditional likelihood, then the exact one where it exists and the sample is short."""
+    conditional = partial(log_likelihood, form, padded=with_presample(series, form.ar))
     if form.garch or form.student or not form.ar + form.ma or series.size > _LONGEST_EXACT:
-        return [quick]
-    return [quick, partial(exact_log_likelihood, form, series=series)]
+        return [conditional]
+    return [conditional, partial(exact_log_likelihood, form, series=series)]
 
 
-def _climb(
+def _maximize(
     likelihood: Likelihood, form: Form, start: Floats, box: Floats, count: int
 ) -> tuple[Floats, float, bool]:
     point, free = start.copy(), form.is_free
@@ -98,22 +98,22 @@ def _climb(
     def objective(values: Floats) -> tuple[float, Floats]:
         point[free] = values
         parameters, jacobian = _unpack(form, point)
-        value, gradient = _tried(likelihood, parameters)
+        value, gradient = _or_nan(likelihood, parameters)
         if not (math.isfinite(value) and np.isfinite(gradient).all()):
-            return _HOPELESS, np.ones(values.size)
+            return _UNDEFINED_LOSS, np.ones(values.size)
         return -value / count, -(gradient @ jacobian)[free] / count
 
     options = {"ftol": 1e-13, "gtol": 1e-7, "maxfun": 500, "maxcor": 20}
-    found = minimize(
+    search = minimize(
         objective, point[free], jac=True, method="L-BFGS-B", bounds=box[free], options=options
     )
-    value, slope = objective(found.x)
-    step = np.clip(found.x - slope, *box[free].T) - found.x
+    value, slope = objective(search.x)
+    step = np.clip(search.x - slope, *box[free].T) - search.x
     return point, -value * count, bool(np.abs(step).max() < _FLAT)
 
 
-def _tried(likelihood: Likelihood, parameters: Floats) -> tuple[float, Floats]:
-    """NaN in a corner of the box where rounding leaves no likelihood."""
+def _or_nan(likelihood: Likelihood, parameters: Floats) -> tuple[float, Floats]:
+    """Evaluates the likelihood, which is NaN in a corner of the box where rounding ruins it."""
     try:
         with np.errstate(all="ignore"):
             return likelihood(parameters)

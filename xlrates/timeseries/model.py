@@ -1,10 +1,4 @@
-"""An ARMA model whose errors have a constant or a GARCH(1,1) variance, and its simulation.
-
-    y[t] - mu = sum(ar[i] (y[t-1-i] - mu)) + e[t] + sum(ma[j] e[t-1-j])
-    e[t] = sqrt(h[t]) z[t],    h[t] = omega + alpha e[t-1]^2 + beta h[t-1]
-
-z has unit variance, and is Student's t with `nu` degrees of freedom, or normal.
-"""
+"""An ARMA model whose errors have a constant or a GARCH(1,1) variance, and its recursions."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,6 +8,7 @@ import numpy as np
 from scipy import special
 from scipy.signal import lfilter
 
+from xlrates import checks
 from xlrates.arrays import Floats
 
 _NORMAL_GRID = np.linspace(-5.5, 5.5, 2201)
@@ -21,6 +16,25 @@ _NORMAL_GRID = np.linspace(-5.5, 5.5, 2201)
 
 @dataclass(frozen=True, kw_only=True)
 class ArmaGarch:
+    """An ARMA model whose errors have a constant or a GARCH(1,1) variance (Bollerslev, 1986).
+
+        y[t] − mu = Σ ar[i] (y[t−1−i] − mu) + e[t] + Σ ma[j] e[t−1−j]
+        e[t] = √h[t] z[t],    h[t] = omega + alpha e[t−1]² + beta h[t−1]
+
+    Parameters
+    ----------
+    mu : float
+        The mean, in the unit of the series.
+    ar, ma : tuple of float
+        The autoregressive and the moving-average coefficients, from lag 1.
+    omega : float
+        The constant of the variance, in the unit of the series squared.
+    alpha, beta : float
+        The weights of the last squared error and of the last variance. Both are 0 without GARCH.
+    nu : float, optional
+        The degrees of freedom of z, a Student's t with unit variance. With None, z is normal.
+    """
+
     mu: float = 0.0
     ar: tuple[float, ...] = ()
     ma: tuple[float, ...] = ()
@@ -29,17 +43,24 @@ class ArmaGarch:
     beta: float = 0.0
     nu: float | None = None
 
+    def __post_init__(self) -> None:
+        for name in ("ar", "ma"):
+            weights = checks.finite(name, getattr(self, name))
+            object.__setattr__(self, name, tuple(weights.ravel().tolist()))
+        checks.finite("model", [self.mu, self.omega, self.alpha, self.beta, self.nu or 0.0])
+
     def filter(self, series: Floats) -> tuple[Floats, Floats]:
-        """The errors e, and their variances h followed by the next one."""
-        padded = with_presample(series, len(self.ar))
+        """Returns the errors e of a series, oldest first, and their variances h with the next."""
+        padded = with_presample(checks.finite("series", series).ravel(), len(self.ar))
         residuals = arma_residuals(padded - self.mu, np.array(self.ar), np.array(self.ma))
         return residuals, garch_variances(residuals**2, self.omega, self.alpha, self.beta)
 
     def from_normal(self, normals: Floats) -> Floats:
-        """The z with the same probability as each standard normal value."""
+        """Returns the shocks z that have the same probabilities as these standard normal values."""
         return normals if self.nu is None else np.interp(normals, _NORMAL_GRID, self._quantiles)
 
     def to_normal(self, shocks: Floats) -> Floats:
+        """Returns the standard normal values that have the same probabilities as these shocks z."""
         return shocks if self.nu is None else np.interp(shocks, self._quantiles, _NORMAL_GRID)
 
     @cached_property

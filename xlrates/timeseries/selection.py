@@ -5,19 +5,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from xlrates import checks
 from xlrates.arrays import Dates, Floats
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.messages import Message
 from xlrates.names import choose
+from xlrates.results import Fit
+from xlrates.tables import Rows, Table, block, estimate_row, estimates_table
 from xlrates.timeseries.estimation import MOST_PERSISTENCE, Estimate, estimate, standard_errors
 from xlrates.timeseries.likelihood import Form
 from xlrates.timeseries.model import ArmaGarch
-from xlrates.timeseries.series import checked_series
+from xlrates.timeseries.series import checked_series, time_column
 
 ORDERS_TRIED = range(3)
 HIGHEST_ORDER = 6
@@ -29,31 +32,83 @@ LEAST_NU = 2.05
 LEAST_SIMULATED_NU = 3.0
 # A moving average this near the edge cancels the other terms, and gains likelihood by chance.
 _LARGEST_MA_ROOT = 0.98
+FORM_ROWS = ("ar_order", "ma_order", "garch", "distribution")
+_FIT_ROWS = ("observations", "next_volatility", "log_likelihood", "aic", "bic", "converged")
 
 
 @dataclass(frozen=True, eq=False)
-class ArmaGarchFit:
+class ArmaGarchFit(Fit):
+    """An ARMA-GARCH model fitted to a series. `ArmaGarch` has the equations.
+
+    Attributes
+    ----------
+    ar_order, ma_order
+        The highest autoregressive lag and the highest moving-average lag.
+    garch, distribution
+        Whether the variance is GARCH(1,1), and whether the shocks are "t" or "normal".
+    parameters, std_errors
+        By name, those of mu, ar1..., ma1..., omega, alpha, beta and nu that were estimated. A
+        parameter on a bound has no standard error.
+    log_likelihood, aic, bic
+        The maximum of the log-likelihood, and the Akaike and Bayesian information criteria.
+    converged
+        Whether the search reached a maximum.
+    residuals, volatility, dates
+        Each error, its standard deviation and its date. `dates` is None for an undated series.
+    next_volatility
+        The standard deviation of the next error.
+    warnings
+        What to know before using the fit.
+    model
+        The fitted `ArmaGarch`.
+    last_values, last_residuals
+        As many as the AR and the MA order, the latest first. Simulations continue from them.
+    """
+
     ar_order: int
     ma_order: int
     garch: bool
     distribution: str
-    parameters: dict[str, float]  # of mu, ar1..., ma1..., omega, alpha, beta, nu: those estimated
-    std_errors: dict[str, float]  # none for a parameter on a bound
+    parameters: dict[str, float]
+    std_errors: dict[str, float]
     log_likelihood: float
     aic: float
     bic: float
     converged: bool
     residuals: Floats
-    volatility: Floats  # the standard deviation of each residual
+    volatility: Floats
     next_volatility: float
     warnings: tuple[str, ...]
     model: ArmaGarch | None = None
-    last_values: tuple[float, ...] = ()  # the latest first, as many as the AR order
-    last_residuals: tuple[float, ...] = ()  # likewise, for the MA order
+    last_values: tuple[float, ...] = ()
+    last_residuals: tuple[float, ...] = ()
+    dates: Dates | None = None
+
+    @property
+    def observations(self) -> int:
+        return self.residuals.size
+
+    def as_table(self, output: str = "parameters") -> Table:
+        """The estimates, or with "residuals" each error, its volatility and their ratio."""
+        if choose("output", output, ("parameters", "residuals")) == "parameters":
+            return estimates_table(self._estimates())
+        columns = {"residual": self.residuals, "volatility": self.volatility}
+        columns["standardized"] = self.residuals / self.volatility
+        return Table(time_column(self.dates, self.observations) | columns)
+
+    def as_block(self) -> Rows:
+        statistics = {name: getattr(self, name) for name in (*FORM_ROWS, *_FIT_ROWS)}
+        state = {f"last_value{lag}": value for lag, value in enumerate(self.last_values, 1)}
+        state |= {f"last_residual{lag}": value for lag, value in enumerate(self.last_residuals, 1)}
+        return self._estimates() + block(statistics, self.warnings) + block(state)
+
+    def _estimates(self) -> Rows:
+        return [estimate_row(n, v, self.std_errors.get(n)) for n, v in self.parameters.items()]
 
 
+@entry_point
 def fit_arma_garch(
-    series: ArrayLike,
+    series: Any,
     *,
     ar: int | None = None,
     ma: int | None = None,
@@ -65,13 +120,42 @@ def fit_arma_garch(
     ar_lags: Sequence[int] | None = None,
     ma_lags: Sequence[int] | None = None,
 ) -> ArmaGarchFit:
-    """What is left as None is chosen by AIC: orders 0 to 2, with and without GARCH(1,1).
+    """Fits an ARMA or ARMA-GARCH(1,1) model by maximum likelihood. `ArmaGarch` has the equations.
 
-    `ar_lags` and `ma_lags` name the only lags, and with either no order is searched.
-    `distribution="auto"` chooses between t and normal by AIC.
-    Without GARCH, `omega` is the errors' variance. With `dates`, no difference spans a hole.
+    Parameters
+    ----------
+    series : Series, DataFrame, array or list
+        One series, in any unit. With dates in its index or in a column, it is sorted by date and
+        its missing values are left out. Without dates it must be complete and oldest first.
+    ar, ma : int, optional
+        The autoregressive and the moving-average order, up to 6. By default AIC chooses 0, 1 or 2.
+    garch : bool, optional
+        Whether the variance is GARCH(1,1), or the constant `omega`. By default AIC chooses.
+    distribution : str
+        The distribution of the shocks: "t", "normal", or "auto" to choose by AIC.
+    constant : bool
+        Whether the mean `mu` is estimated, or held at zero.
+    difference : bool
+        Use the changes from one value to the next. No change spans a long gap in the dates.
+    dates : array of dates, optional
+        The date of each value, for a series that has none of its own.
+    ar_lags, ma_lags : sequence of int, optional
+        The only lags to fit, up to 12, such as [1, 12]. With either, no order is searched.
+
+    Returns
+    -------
+    ArmaGarchFit
+
+    Examples
+    --------
+    >>> from statsmodels.datasets import macrodata
+    >>> from xlrates import timeseries
+    >>> bills = macrodata.load_pandas().data["tbilrate"]
+    >>> fit = timeseries.fit_arma_garch(bills, ar=1, ma=0, garch=False, distribution="normal")
+    >>> fit.to_frame()["estimate"].round(2).to_dict()
+    {'mu': 4.5, 'ar1': 0.96, 'omega': 0.75}
     """
-    values = checked_series(series, difference, LEAST_OBSERVATIONS, dates)
+    values, dates = checked_series(series, difference, LEAST_OBSERVATIONS, dates)
     distribution = choose("distribution", distribution, DISTRIBUTIONS)
     if distribution != "normal" and stands_still(values):
         raise NoSolutionError(
@@ -85,9 +169,9 @@ def fit_arma_garch(
     forms = forms_of(
         _lag_sets("ar", ar, ar_lags, is_searched),
         _lag_sets("ma", ma, ma_lags, is_searched),
-        garch,
+        None if garch is None else bool(garch),
         distribution,
-        constant,
+        bool(constant),
     )
     best = _best(standard, forms, LEAST_NU)
     form, scales = best.form, _scales(best, unit)
@@ -114,6 +198,7 @@ def fit_arma_garch(
         model=model,
         last_values=tuple(values[::-1][: form.ar].tolist()),
         last_residuals=tuple(residuals[::-1][: form.ma].tolist()),
+        dates=dates,
     )
 
 
@@ -124,7 +209,7 @@ def forms_of(
     distribution: str,
     constant: bool,
 ) -> tuple[Form, ...]:
-    """One for each set of AR lags with each set of MA lags, and for each open choice."""
+    """Lists the candidate models: each set of AR lags, of MA lags, and each choice left open."""
     variances = (False, True) if garch is None else [garch]
     laws = (False, True) if distribution == "auto" else [distribution == "t"]
     return tuple(
@@ -134,9 +219,9 @@ def forms_of(
 
 
 def best_for_simulation(changes: Floats, forms: tuple[Form, ...] = ()) -> tuple[Form, ArmaGarch]:
-    """Without `forms`, of those with Student-t errors and no drift.
+    """Fits each of `forms` and returns the best. By default they have t shocks and no drift.
 
-    Remembered: a sheet asks for the VaR and the ES in turn.
+    The result is cached, because a sheet asks for the VaR and then for the ES.
     """
     searched = _lag_sets("ar", None, None, True)
     forms = forms or forms_of(searched, searched, None, "t", False)
@@ -144,7 +229,7 @@ def best_for_simulation(changes: Floats, forms: tuple[Form, ...] = ()) -> tuple[
 
 
 def stands_still(series: Floats) -> bool:
-    """With so many equal values, a t likelihood grows as its scale shrinks onto them."""
+    """Whether over half of the values are equal, which makes a t likelihood unbounded."""
     return bool(np.mean(np.abs(series - np.median(series)) <= 1e-9 * np.abs(series).max()) > 0.5)
 
 
@@ -178,31 +263,31 @@ def _skipped(ar_lags: Sequence[int], ma_lags: Sequence[int]) -> frozenset[str]:
 
 
 def _best(standard: Floats, forms: Sequence[Form], least_nu: float) -> Estimate:
-    found = [estimate(standard, form, least_nu) for form in forms]
-    return min(found, key=lambda each: (_largest_root(each, "ma") > _LARGEST_MA_ROOT, each.aic))
+    fits = [estimate(standard, form, least_nu) for form in forms]
+    return min(fits, key=lambda each: (_largest_root(each, "ma") > _LARGEST_MA_ROOT, each.aic))
 
 
-def _largest_root(found: Estimate, part: str) -> float:
-    model = found.form.model(found.parameters)
+def _largest_root(fit: Estimate, part: str) -> float:
+    model = fit.form.model(fit.parameters)
     polynomial = [1, *model.ma] if part == "ma" else [1, *np.negative(model.ar)]
     return float(np.abs(np.roots(polynomial)).max(initial=0))
 
 
-def _scales(found: Estimate, unit: float) -> Floats:
-    scales = np.ones(found.parameters.size)
+def _scales(fit: Estimate, unit: float) -> Floats:
+    scales = np.ones(fit.parameters.size)
     scales[0], scales[-4] = unit, unit**2
     return scales
 
 
-def _warnings(found: Estimate, errors: Floats) -> list[Message]:
-    form, warnings = found.form, []
-    if not found.converged:
+def _warnings(fit: Estimate, errors: Floats) -> list[Message]:
+    form, warnings = fit.form, []
+    if not fit.converged:
         warnings.append(Message("The search stopped short of a maximum. Try lower orders."))
-    if _largest_root(found, "ar") > _LARGEST_MA_ROOT:
+    if _largest_root(fit, "ar") > _LARGEST_MA_ROOT:
         warnings.append(
             Message("The series is close to a unit root. For a level, use difference=true.")
         )
-    if found.parameters[-3:-1].sum() > MOST_PERSISTENCE - 1e-9:
+    if fit.parameters[-3:-1].sum() > MOST_PERSISTENCE - 1e-9:
         warnings.append(
             Message("alpha + beta is at its limit of one: the variance has no long-run level.")
         )

@@ -1,9 +1,11 @@
-"""A series that is fit to be tested or modelled."""
+"""Reads and checks one series before it is tested or modelled."""
+
+import contextlib
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from xlrates import checks, limits
+from xlrates import checks, data, limits
 from xlrates.arrays import Bools, Dates, Floats, Ints
 from xlrates.errors import InputError
 
@@ -14,7 +16,11 @@ LONGEST_CLOSURE_DAYS = 14
 LONGEST_STEP = 2.5
 
 
-def checked_series(series: ArrayLike, difference: bool, least: int, dates: Dates | None) -> Floats:
+def checked_series(
+    series: Any, difference: bool, least: int, dates: Dates | None
+) -> tuple[Floats, Dates | None]:
+    """Returns the values or their changes, oldest first, and their dates if these are known."""
+    series, dates = _with_dates(series, dates)
     given = np.atleast_1d(np.squeeze(checks.finite("series", series)))
     if given.ndim > 1:
         raise InputError("series must be one column of numbers, oldest first.")
@@ -23,19 +29,55 @@ def checked_series(series: ArrayLike, difference: bool, least: int, dates: Dates
     if size and not _SMALLEST < size < _LARGEST:
         raise InputError("The values of series are too large or too small. Change their unit.")
     values = np.diff(given) if difference else given
-    if dates is not None and len(dates) != given.size:
+    if dates is not None and dates.shape != given.shape:
         raise InputError("dates must hold one date for each value of series.")
     if difference and dates is not None:
-        values = values[~breaks(np.asarray(dates, "datetime64[D]"))]
+        is_step = ~breaks(dates)
+        values, dates = values[is_step], dates[1:][is_step]
     if values.size < least:
         raise InputError(
             "series gives {count} values, and at least {least} are needed. Use a longer series.",
             count=values.size,
             least=least,
         )
-    if np.ptp(values) <= 1e-12 * size:
+    require_variation(values, 1e-12 * size)
+    return values, dates
+
+
+def require_variation(values: Floats, tolerance: float) -> None:
+    if np.ptp(values) <= tolerance:
         raise InputError("series is constant, so there is nothing to test or to fit.")
-    return values
+
+
+def only_series(table: "data.DatedTable") -> tuple[Floats, Dates]:
+    """Returns the values and the dates of a table's one column, without the missing values."""
+    if len(table.names) > 1:
+        raise InputError(
+            "series has {count} columns of numbers. Select one, or name it with the option column.",
+            count=len(table.names),
+        )
+    is_known = ~np.isnan(table.values[:, 0])
+    return table.values[is_known, 0], table.dates[is_known]
+
+
+def time_column(dates: Dates | None, count: int) -> dict[str, Any]:
+    """The first column of a table of observations: their dates, or their numbers from 1."""
+    return {"observation": np.arange(1, count + 1)} if dates is None else {"date": dates}
+
+
+def _with_dates(series: Any, dates: Dates | None) -> tuple[Any, Dates | None]:
+    table = series if isinstance(series, data.DatedTable) else None
+    dates = None if dates is None else np.asarray(dates, "datetime64[D]")
+    if hasattr(series, "iloc") and (
+        series.index.dtype.kind not in "iuf" or series.size > len(series)
+    ):
+        with contextlib.suppress(InputError):  # its labels are not days, so its order stands
+            table = data.read_dated_table(series)
+    if table is None:
+        return series, dates
+    if dates is not None and not np.array_equal(np.sort(dates, axis=None), table.dates):
+        raise InputError("`dates` differs from the dates of the series itself. Leave it out.")
+    return only_series(table)
 
 
 def breaks(dates: Dates) -> Bools:
@@ -44,5 +86,6 @@ def breaks(dates: Dates) -> Bools:
 
 
 def is_long(steps: Ints, closure: int) -> Bools:
+    """Marks the steps that exceed both a market `closure` and 2.5 usual steps, in one unit."""
     usual = float(np.median(steps)) if steps.size else 0.0
     return steps > max(closure, LONGEST_STEP * usual)

@@ -1,4 +1,4 @@
-"""The block of an ARMA-GARCH model: as a fit writes it, and as a simulation reads it."""
+"""Reads the block of an ARMA-GARCH model, as a fit writes it or as a user types it."""
 
 from typing import Any
 
@@ -6,34 +6,20 @@ from xlrates import checks, timeseries
 from xlrates.data.cells import one_cell
 from xlrates.errors import InputError
 from xlrates.names import choose, fold
-from xlrates.tables import Rows, block, estimate_row
 from xlrates_udfs.cells.blocks import Block, read_block
 from xlrates_udfs.cells.grid import Cells
 
-_FORM_ROWS = ("ar_order", "ma_order", "garch", "distribution")
-_FIT_ROWS = ("next_volatility", "log_likelihood", "aic", "bic", "converged")
 _NUMBERED = ("ar", "ma", "last_value", "last_residual")
 _PLAIN = ("mu", "omega", "alpha", "beta", "nu", "next_volatility")
 
 
-def fit_block(fit: "timeseries.ArmaGarchFit") -> Rows:
-    form = {name: getattr(fit, name) for name in _FORM_ROWS}
-    about = {"observations": fit.residuals.size} | {name: getattr(fit, name) for name in _FIT_ROWS}
-    estimates = [
-        estimate_row(n, value, fit.std_errors.get(n)) for n, value in fit.parameters.items()
-    ]
-    state = {f"last_value{lag}": value for lag, value in enumerate(fit.last_values, 1)}
-    state |= {f"last_residual{lag}": value for lag, value in enumerate(fit.last_residuals, 1)}
-    return estimates + block(form | about, fit.warnings) + block(state)
-
-
 def read_model(cells: Cells) -> "tuple[timeseries.ArmaGarch, dict[str, Any]]":
     """The model, and its state as the keywords of `simulate_series`."""
-    from xlrates.timeseries.selection import HIGHEST_LAG
+    from xlrates.timeseries.selection import FORM_ROWS, HIGHEST_LAG
 
     rows = read_block(cells)
     numbered = [f"{name}{lag}" for name in _NUMBERED for lag in range(1, HIGHEST_LAG + 1)]
-    rows.only((*_PLAIN, *(f"{name}1" for name in _NUMBERED), *_FORM_ROWS), numbered)
+    rows.only((*_PLAIN, *(f"{name}1" for name in _NUMBERED), *FORM_ROWS), numbered)
     plain = {name: rows.number(name) for name in _PLAIN if rows.has(name) or name == "omega"}
 
     def lags(name: str, absent: float) -> tuple[float, ...]:

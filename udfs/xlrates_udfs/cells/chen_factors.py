@@ -26,6 +26,8 @@ def history_and_factors(
 ) -> "tuple[data.RateHistory, dict[str, Floats] | None]":
     if options[FACTORS] != "given":
         return date_window.cut(tables.history(cells, options), options), None
+    from xlrates.data.tables.results import on_dates
+
     header, *body = cells.rows
     roles = [_HEADERS.get(fold(cell)) if isinstance(cell, str) else None for cell in header]
     if roles.count("theta") != 1 or roles.count("sigma") != 1 or all(roles):
@@ -49,11 +51,10 @@ def history_and_factors(
     factors = {}
     for name in ("theta", "sigma"):
         settings["column"] = str(header[roles.index(name)])
-        found = data.read_dated_table(
+        series = data.read_dated_table(
             rows, argument=cells.argument, keep_percent=history.units == "percent", **settings
         )
-        by_date = dict(zip(found.dates.tolist(), found.values[:, 0].tolist(), strict=True))
         is_variance = name == "sigma" and fold(model_name) == "chen-affine"
         scale = _SCALES[history.units] ** (2 if is_variance else 1)
-        factors[name] = scale * np.array([by_date.get(day, np.nan) for day in dates.tolist()])
+        factors[name] = scale * on_dates(dates, series.dates, series.values[:, 0])
     return history, factors

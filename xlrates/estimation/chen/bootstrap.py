@@ -21,16 +21,18 @@ def resampled_rates(rates: Floats, dt: Floats, count: int) -> Floats:
     starts = random.integers(0, dt.size, (dt.size // _BLOCK + 1, 1, count))
     order = (starts + np.arange(_BLOCK)[:, None]).reshape(-1, count)[: dt.size] % dt.size
     drawn = (shocks - shocks.mean())[order] * np.sqrt(dt)[:, None]
-    kept, pulled, floor = 1 - np.minimum(speed * dt, 1), pull * dt, rates.min() / 4
+    persistence, pulled, floor = 1 - np.minimum(speed * dt, 1), pull * dt, rates.min() / 4
     paths = np.empty((rates.size, count))
     paths[0] = rate = np.full(count, rates[0])
     for step in range(dt.size):
-        rate = np.maximum(kept[step] * rate + pulled[step] + np.sqrt(rate) * drawn[step], floor)
+        rate = np.maximum(
+            persistence[step] * rate + pulled[step] + np.sqrt(rate) * drawn[step], floor
+        )
         paths[step + 1] = rate
     return paths.T
 
 
-def spread(estimates: Floats) -> Floats:
+def robust_std_dev(estimates: Floats) -> Floats:
     """Each column's standard deviation, from quantiles: a ratio such as a level has wild tails."""
     low, high = np.quantile(estimates, [_TAIL, 1 - _TAIL], axis=0)
     return np.asarray((high - low) / (2 * 1.2816))

@@ -15,13 +15,9 @@ from scipy import linalg
 from xlrates import checks
 from xlrates.arrays import Bools, Floats
 from xlrates.estimation.chen.factors import Factors
+from xlrates.estimation.estimators import equation_systems
 from xlrates.estimation.estimators.diagnostics import FittedEquation
-from xlrates.estimation.estimators.equation_systems import (
-    Equation,
-    System,
-    fit_system,
-    fit_system_moments,
-)
+from xlrates.estimation.estimators.equation_systems import Equation, System
 from xlrates.estimation.estimators.increments import Moves
 from xlrates.estimation.estimators.inference import Estimate
 from xlrates.estimation.settings import FitSettings
@@ -36,7 +32,7 @@ class Held(IntEnum):
 
 
 class Level(NamedTuple):
-    """Of pull / speed: where it is held when constrained, and the most that is believed."""
+    """The value at which a constrained fit holds pull / speed, and its highest plausible value."""
 
     anchor: float
     ceiling: float
@@ -92,7 +88,8 @@ class Solution(NamedTuple):
     residuals: Floats
     converged: bool
 
-    def faults(self, equations: list[FactorEquation]) -> list[bool]:
+    def unusable(self, equations: list[FactorEquation]) -> list[bool]:
+        """Marks the equations whose estimates cannot be simulated."""
         pairs = zip(equations, self.drift.values.reshape(3, 2), strict=True)
         return [not equation.can_be_simulated(*pair) for equation, pair in pairs]
 
@@ -121,10 +118,10 @@ def solve(equations: list[FactorEquation], method: str, settings: FitSettings) -
     instruments = np.column_stack([np.ones(len(lagged[0])), *lagged])
     converged = True
     if method == "gmm":
-        estimate = fit_system_moments(system, instruments, settings.lags)
+        estimate = equation_systems.fit_system_moments(system, instruments, settings.lags)
     else:
         chosen = instruments if method == "3sls" else None
-        estimate, converged = fit_system(system, chosen, settings.iterate)
+        estimate, converged = equation_systems.fit_system(system, chosen, settings.iterate)
     offsets, bases = zip(*(equation.restriction() for equation in equations), strict=True)
     basis = linalg.block_diag(*bases)
     drift = Estimate(

@@ -1,14 +1,13 @@
 """Chen's short-term mean and volatility, which no market quotes, given or derived from the rate."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
+from xlrates import data
 from xlrates.arrays import Floats
-from xlrates.data.tables.results import RateHistory
+from xlrates.data.tables.results import RateHistory, on_dates
 from xlrates.errors import InputError
 from xlrates.estimation.estimators.increments import require_enough
 from xlrates.estimation.settings import FitSettings
@@ -61,14 +60,20 @@ def find_averaging(settings: FitSettings, count: int, fewest_moves: int) -> Aver
 
 
 def checked_factors(
-    factors: Mapping[str, ArrayLike], history: RateHistory, model_name: str
+    factors: Any, source: Any, history: RateHistory, model_name: str
 ) -> dict[str, Floats]:
+    """Returns theta and sigma for each rate of the `history`, which was read from `source`."""
     if not model_name.startswith("chen"):
         raise InputError(
             "factors is for chen and chen-affine: {model} has the rate alone. Remove it.",
             model=model_name,
         )
-    given = {name: np.asarray(values, np.float64) for name, values in factors.items()}
+    try:
+        given = {
+            n: np.asarray(x, np.float64) for n, x in _aligned(factors, source, history).items()
+        }
+    except (AttributeError, KeyError, TypeError, ValueError):
+        given = {}
     shapes = {values.shape for values in given.values()}
     if set(given) != {"theta", "sigma"} or shapes != {history.rates.shape}:
         raise InputError(
@@ -79,12 +84,12 @@ def checked_factors(
         # A deviation starts at zero, and the fit leaves those moves out.
         is_usable = np.isfinite(values) & ((values > 0) if name == "theta" else (values >= 0))
         if not is_usable.all() or not values[-1]:
-            at = len(values) - 1 if is_usable.all() else int(is_usable.argmin())
+            row = len(values) - 1 if is_usable.all() else int(is_usable.argmin())
             raise InputError(
                 "{name} is missing or not positive at observation {where}. Correct it, or leave "
                 "that row out.",
                 name=name,
-                where=at + 1 if history.dates is None else str(history.dates[at]),
+                where=row + 1 if history.dates is None else str(history.dates[row]),
             )
         if np.ptp(values) <= 1e-9 * values.max():
             raise InputError(
@@ -101,3 +106,22 @@ def checked_factors(
             rate=100 * rate,
         )
     return given
+
+
+def _aligned(factors: Any, source: Any, history: RateHistory) -> Any:
+    """Puts pandas factors in the order of the history, by their dates or by their row labels."""
+    if not any(isinstance(values, pd.Series) for _, values in factors.items()):
+        return factors
+    frame, names = pd.DataFrame(factors), ["theta", "sigma"]
+    has_dates = "date" in frame or frame.index.dtype.kind not in "iu"
+    if (
+        not has_dates
+        and isinstance(source, pd.Series | pd.DataFrame)
+        and source.index.dtype.kind in "iu"
+    ):
+        frame = pd.DataFrame(source).drop(columns=names, errors="ignore").join(frame[names])
+        has_dates = True
+    if not has_dates or history.dates is None:
+        return frame[names]
+    table = data.read_dated_table(frame, argument="factors", columns="theta, sigma")
+    return dict(zip(table.names, on_dates(history.dates, table.dates, table.values).T, strict=True))

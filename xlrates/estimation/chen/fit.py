@@ -11,25 +11,15 @@ import numpy as np
 
 from xlrates.arrays import Bools, Floats
 from xlrates.errors import XLRatesError
-from xlrates.estimation.chen.bootstrap import resampled_rates, spread
-from xlrates.estimation.chen.euler_system import (
-    FactorEquation,
-    Held,
-    Solution,
-    factor_equations,
-    solve,
-)
+from xlrates.estimation.chen import euler_system
+from xlrates.estimation.chen.bootstrap import resampled_rates, robust_std_dev
+from xlrates.estimation.chen.euler_system import FactorEquation, Held, Solution
 from xlrates.estimation.chen.factors import Factors, find_averaging
 from xlrates.estimation.chen.sensitivity import convention_warnings
-from xlrates.estimation.estimators import fit_warnings
-from xlrates.estimation.estimators.increments import (
-    Moves,
-    positive_rates,
-    require_enough,
-    short_steps,
-)
+from xlrates.estimation.estimators import fit_warnings, increments
+from xlrates.estimation.estimators.increments import Moves, positive_rates
 from xlrates.estimation.estimators.inference import inverse
-from xlrates.estimation.estimators.least_squares import simple_speed
+from xlrates.estimation.estimators.least_squares import dickey_fuller_speed
 from xlrates.estimation.estimators.mean_reversion import Profile, dickey_fuller_p
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.results import Coefficient, Sample, ShortRateFit
@@ -43,7 +33,7 @@ _COARSE = 0.25  # a speed per step at which Euler's differs from the continuous 
 _SAME_SHOCK = 0.95
 _OPTIONS = ("burn_in", "kappa_r", "constrain", "theta_weighting")
 _DERIVING_OPTIONS = ("averaging", "window", "bootstrap")
-_METHOD_OPTIONS = {"3sls": ("iterate",), "fiml": (), "gmm": ("lags",)}
+_METHOD_OPTIONS: dict[str, tuple[str, ...]] = {"3sls": ("iterate",), "fiml": (), "gmm": ("lags",)}
 _DRIFT_ROWS = ("kappa", "kappa_r", "nu", "theta_bar", "mu", "sigma_bar")
 _COEFFICIENTS = ("kappa", "1 - kappa_r", "nu * theta_bar", "1 - nu", "mu * sigma_bar", "1 - mu")
 _LEVELS = ("kappa / kappa_r", "theta_bar", "sigma_bar")
@@ -51,12 +41,16 @@ _BLOCK_ORDER = (
     "r0", "kappa", "gamma", "theta0", "nu", "theta_bar", "zeta", "sigma0", "mu", "sigma_bar", "eta",
     "kappa_r", "rho_wv", "rho_wu", "rho_vu",
 )  # fmt: skip
+_NOT_CONVERGED = Message(
+    "The iterations did not converge, so these are the estimates of their first pass. Try "
+    "another method or averaging."
+)
 
 
 def fit_chen(sample: Sample, model_name: str, method: str, settings: FitSettings) -> ShortRateFit:
     is_derived = sample.factors is None
-    options = (*_OPTIONS, *_DERIVING_OPTIONS * is_derived, *_METHOD_OPTIONS[method])
-    settings.allow_only(options, model_name, method)
+    options = _OPTIONS + _DERIVING_OPTIONS if is_derived else _OPTIONS
+    settings.allow_only(options + _METHOD_OPTIONS[method], model_name, method)
     rates, warnings = positive_rates(sample.history, model_name)
     # The derived theta follows the rate, so even a random walk seems to revert to it.
     p_value = _random_walk_p(Moves.of(rates, sample.dt))
@@ -79,11 +73,11 @@ def fit_chen(sample: Sample, model_name: str, method: str, settings: FitSettings
 
 
 def _random_walk_p(moves: Moves) -> float:
-    """Dickey and Fuller's test, or CIR's where that doubts more, so that the two fits agree.
+    """The larger of Dickey and Fuller's p-value and that of a CIR fit, so that both fits agree.
 
     CIR's allows for large moves at extreme rates, which make the plain test reject too often.
     """
-    speed, error = simple_speed(moves)
+    speed, error = dickey_fuller_speed(moves)
     return max(dickey_fuller_p(speed / error), Profile(DIFFUSIONS["cir"], moves, 0.5).p_value)
 
 
@@ -99,11 +93,16 @@ def _fit_history(
             factors = averaging.affine_factors(rates, sample.dt)
         else:
             factors = averaging.thesis_factors(rates)
-    used, left_out = short_steps(sample.dt)
+    used, left_out = increments.short_steps(sample.dt)
     used[:burn_in] = False
     is_flat = used & (factors.sigma[:-1] <= 1e-6 * factors.sigma.max())
     if is_flat.any():
-        left_out.append(_flat_warning(int(is_flat.sum())))
+        flat = Message(
+            "This fit leaves out the moves at which sigma is zero because the rate stood still "
+            "({count}). A longer burn_in or window avoids them.",
+            count=int(is_flat.sum()),
+        )
+        left_out.append(flat)
     fit = fit_factors(sample, factors, used & ~is_flat, model_name, method, settings)
     return replace(fit, warnings=(*left_out, *fit.warnings))
 
@@ -126,7 +125,7 @@ def _with_resampled_errors(
             "sigma as observed, and are too small."
         )
         return replace(fit, warnings=(*fit.warnings, warning))
-    spreads = iter(spread(np.array(usable)).tolist())
+    spreads = iter(robust_std_dev(np.array(usable)).tolist())
     errors = {name: max(next(spreads), error) for name, error in fit.std_errors.items()}
     coefficients = {
         name: Coefficient(value, max(resampled, error) if error else 0.0)
@@ -143,18 +142,20 @@ def fit_factors(
     method: str,
     settings: FitSettings,
 ) -> ShortRateFit:
-    """The system on given factors, over the moves marked `used`."""
-    require_enough(int(used.sum()), _FEWEST_MOVES)
+    """Estimates the three equations on given factors, over the moves marked `used`."""
+    increments.require_enough(int(used.sum()), _FEWEST_MOVES)
     is_affine = model_name == "chen-affine"
-    equations = factor_equations(factors, sample.dt, used, is_affine, settings.theta_weighting)
+    equations = euler_system.factor_equations(
+        factors, sample.dt, used, is_affine, settings.theta_weighting
+    )
     if settings.kappa_r == "tied":
         equations[0] = replace(equations[0], held=Held.LEVEL)
-    free = solution = solve(equations, method, settings)
+    free = solution = euler_system.solve(equations, method, settings)
     asked = equations
-    while settings.constrain and any(faults := solution.faults(equations)):
-        pairs = zip(equations, faults, strict=True)
-        equations = [replace(e, held=Held(e.held + fault)) for e, fault in pairs]
-        solution = solve(equations, method, settings)
+    while settings.constrain and any(unusable := solution.unusable(equations)):
+        pairs = zip(equations, unusable, strict=True)
+        equations = [replace(e, held=Held(e.held + is_unusable)) for e, is_unusable in pairs]
+        solution = euler_system.solve(equations, method, settings)
 
     rows = _drift_rows(solution, equations) | _noise_rows(solution.residuals, is_affine)
     rows |= {"r0": (sample.history.rates[-1], 0.0)}
@@ -163,11 +164,11 @@ def fit_factors(
     fitted = map(FactorEquation.fitted, equations, solution.residuals.T)
     warnings = [
         *_constraint_warnings(free, asked, equations, settings.constrain),
-        *([] if solution.converged else [_unsettled_warning()]),
+        *([] if solution.converged else [_NOT_CONVERGED]),
         *fit_warnings.j_test_warnings(solution.drift.j_test),
-        *_echo_warnings(solution.residuals),
+        *_same_shock_warnings(solution.residuals),
     ]
-    if not any(solution.faults(equations)):
+    if not any(solution.unusable(equations)):
         level = rows["theta_bar"][0] * rows["kappa"][0] / rows["kappa_r"][0]
         warnings += fit_warnings.long_run_warnings(level, sample.history.rates)
     return ShortRateFit(
@@ -226,7 +227,7 @@ def _noise_rows(residuals: Floats, is_affine: bool) -> dict[str, tuple[float, fl
 
 
 def _log_likelihood(residuals: Floats, equations: list[FactorEquation]) -> float:
-    """Of the three factors themselves: it includes the Jacobian of dividing by the diffusions."""
+    """The likelihood of the factors themselves, with the Jacobian of the division by diffusions."""
     count = len(residuals)
     log_determinant = -np.linalg.slogdet(inverse(residuals.T @ residuals / count))[1]
     jacobian = sum(np.log(equation.diffusion).sum() for equation in equations)
@@ -237,28 +238,28 @@ def _constraint_warnings(
     free: Solution, asked: list[FactorEquation], final: list[FactorEquation], constrain: bool
 ) -> Iterator[Message]:
     values = _speeds_and_levels(free.drift.values)
-    for index, fault in enumerate(free.faults(asked)):
+    for index, is_unusable in enumerate(free.unusable(asked)):
         speed, level = _DRIFT_ROWS[2 * index : 2 * index + 2]
-        found = f"{speed} = {values[2 * index]:.4g}, {level} = {values[2 * index + 1]:.4g}"
+        estimates = f"{speed} = {values[2 * index]:.4g}, {level} = {values[2 * index + 1]:.4g}"
         held = final[index].held
         if held > asked[index].held:
             yield Message(
                 "{factor} shows no mean reversion to a usable level ({found}), so this constrained "
                 'estimate holds {held} fixed. Use a longer history, or see "constrain=false".',
-                found=found,
+                found=estimates,
                 factor=Factors._fields[index],
                 held=f"{speed}, {level}" if held > Held.LEVEL else _LEVELS[index],
             )
-        elif fault and not constrain:
+        elif is_unusable and not constrain:
             yield Message(
                 "{factor} shows no mean reversion to a usable level ({found}), so do not simulate "
                 'this estimate. Remove "constrain=false" for one that can be.',
-                found=found,
+                found=estimates,
                 factor=Factors._fields[index],
             )
 
 
-def _echo_warnings(residuals: Floats) -> Iterator[Message]:
+def _same_shock_warnings(residuals: Floats) -> Iterator[Message]:
     """θ is computed from r. A system gains likelihood by making their residuals coincide."""
     if (correlation := float(np.asarray(np.corrcoef(residuals.T))[0, 1])) > _SAME_SHOCK:
         yield Message(
@@ -287,18 +288,3 @@ def _coarse_step_warnings(fit: ShortRateFit) -> Iterator[Message]:
             name=fastest,
             step=step,
         )
-
-
-def _flat_warning(count: int) -> Message:
-    return Message(
-        "This fit leaves out the moves at which sigma is zero because the rate stood still "
-        "({count}). A longer burn_in or window avoids them.",
-        count=count,
-    )
-
-
-def _unsettled_warning() -> Message:
-    return Message(
-        "The iterations did not converge, so these are the estimates of their first pass. Try "
-        "another method or averaging."
-    )

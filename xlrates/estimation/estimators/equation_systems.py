@@ -46,16 +46,18 @@ class System:
 def fit_system(
     system: System, instruments: Floats | None, iterate: bool = True
 ) -> tuple[Estimate, bool]:
-    """3SLS, or SUR without instruments, and whether it converged. If not, its first pass.
+    """Returns the 3SLS estimate, or SUR's without instruments, and whether it converged.
+
+    If the iterations do not converge, the estimate is that of the first pass.
 
     Iterated SUR is full-information maximum likelihood when every regressor is predetermined.
     """
     targets, regressors, member = system.targets, system.regressors, system.membership
-    projected, seen = regressors, targets
+    projected, projected_targets = regressors, targets
     if instruments is not None:
         basis = _basis(instruments)
-        projected, seen = basis.T @ regressors, basis.T @ targets
-    gram, cross = projected.T @ projected, projected.T @ seen
+        projected, projected_targets = basis.T @ regressors, basis.T @ targets
+    gram, cross = projected.T @ projected, projected.T @ projected_targets
 
     def solve(precision: Floats) -> Estimate:
         covariance = inverse(gram * (member @ precision @ member.T))
@@ -83,14 +85,14 @@ def fit_system_moments(system: System, instruments: Floats, lags: int | None) ->
     count, equations = len(basis), member.shape[1]
     projected = basis.T @ system.regressors
     slopes = np.vstack([projected * member[:, equation] for equation in range(equations)])
-    seen = (basis.T @ system.targets).T.ravel()
-    first_step = inverse(slopes.T @ slopes) @ slopes.T @ seen
+    moments = (basis.T @ system.targets).T.ravel()
+    first_step = inverse(slopes.T @ slopes) @ slopes.T @ moments
     conditions = system.residuals(first_step)[:, :, None] * basis[:, None, :]
     weights = inverse(count * newey_west(conditions.reshape(count, -1), lags))
     covariance = inverse(slopes.T @ weights @ slopes)
-    values = covariance @ slopes.T @ weights @ seen
-    misses = seen - slopes @ values
-    j_test = JTest(float(misses @ weights @ misses), len(seen) - len(values))
+    values = covariance @ slopes.T @ weights @ moments
+    misses = moments - slopes @ values
+    j_test = JTest(float(misses @ weights @ misses), len(moments) - len(values))
     return Estimate(values, covariance, j_test)
 
 

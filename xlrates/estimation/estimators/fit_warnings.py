@@ -18,7 +18,8 @@ _STEEPEST = 2.0  # elasticity; Chan and others found 1.5
 _VOLATILITY_SLACK = 0.15
 
 
-def reversion_fault(diffusion: Diffusion, estimate: Estimate) -> NoSolutionError | None:
+def reversion_error(diffusion: Diffusion, estimate: Estimate) -> NoSolutionError | None:
+    """Returns the error to raise if the rate does not revert to a plausible level, or None."""
     if "kappa" not in diffusion.free:
         return None
     c = diffusion.coefficients(estimate.values[: len(diffusion.free)])

@@ -42,17 +42,17 @@ def find_sampling(count: int, dates: Dates | None, periods_per_year: float | Non
     days = np.diff(dates).astype(np.int64)
     if days.min() <= 0:
         raise InputError("history repeats a date, or is not in order. Keep one rate for each date.")
-    found, steps = _count_periods(dates, days)
+    of_dates, steps = _count_periods(dates, days)
     warnings = _uneven_warnings(dates, days, steps)
     if periods_per_year is None:
-        return Sampling(found, steps, warnings)
+        return Sampling(of_dates, steps, warnings)
     # 360 for business days, as in the papers, is a convention and not a slip.
-    if not 2 / 3 < periods_per_year / found < 3 / 2:
+    if not 2 / 3 < periods_per_year / of_dates < 3 / 2:
         conflict = Message(
             "periods_per_year is {given:g}, but the dates give {found:.4g}. Remove the option "
             "unless the dates are wrong.",
             given=periods_per_year,
-            found=found,
+            found=of_dates,
         )
         warnings = (conflict, *warnings)
     return Sampling(float(periods_per_year), steps, warnings)

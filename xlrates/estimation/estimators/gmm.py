@@ -4,24 +4,20 @@ import numpy as np
 from scipy import optimize
 
 from xlrates.arrays import Floats
+from xlrates.estimation.estimators import inference
 from xlrates.estimation.estimators.increments import Moves
-from xlrates.estimation.estimators.inference import (
-    Estimate,
-    JTest,
-    inverse,
-    newey_west,
-    no_convergence,
-)
+from xlrates.estimation.estimators.inference import Estimate, inverse
 from xlrates.estimation.estimators.transition_density import Coefficients, Diffusion
 
 
 def fit_moments(
     diffusion: Diffusion, moves: Moves, start: Estimate, lags: int | None, count: int = 4
 ) -> Estimate:
-    """On the first `count` conditions. `start` is the first step, at which weights are taken."""
+    """Fits the first `count` conditions. Their weights are taken at `start`, the first step."""
     axes = start.axes()
     if "kappa" not in diffusion.free:
-        count = 2  # times a random walk, a condition has no normal limit and J no chi-square one
+        # A condition times a random walk has no normal limit, so J would not be chi-square.
+        count = 2
 
     def conditions(shift: Floats) -> Floats:
         c = diffusion.coefficients(start.values + axes @ shift)
@@ -30,7 +26,7 @@ def fit_moments(
     origin = np.zeros(len(axes))
     surplus = count - len(axes)
     weights = _weights(conditions(origin), lags)
-    found = optimize.least_squares(
+    search = optimize.least_squares(
         lambda shift: weights @ conditions(shift).mean(axis=0),
         origin,
         jac="3-point",
@@ -40,15 +36,15 @@ def fit_moments(
         max_nfev=500,
     )
     # With as many conditions as parameters, all must hold.
-    if not found.success or (not surplus and found.cost > 1e-8):
-        raise no_convergence()
-    slopes = found.jac
+    if not search.success or (not surplus and search.cost > 1e-8):
+        raise inference.no_convergence()
+    slopes = search.jac
     if not surplus:
-        slopes = _weights(conditions(found.x), lags) @ np.linalg.solve(weights, slopes)
+        slopes = _weights(conditions(search.x), lags) @ np.linalg.solve(weights, slopes)
     return Estimate(
-        start.values + axes @ found.x,
+        start.values + axes @ search.x,
         axes @ inverse(slopes.T @ slopes) @ axes.T,
-        JTest(2 * float(found.cost), surplus) if surplus else None,
+        inference.JTest(2 * float(search.cost), surplus) if surplus else None,
     )
 
 
@@ -63,5 +59,5 @@ def _conditions(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Floats:
 
 def _weights(conditions: Floats, lags: int | None) -> Floats:
     """W such that |W·mean|² is the J statistic."""
-    precision = len(conditions) * inverse(newey_west(conditions, lags))
+    precision = len(conditions) * inverse(inference.newey_west(conditions, lags))
     return np.asarray(np.linalg.cholesky(precision)).T

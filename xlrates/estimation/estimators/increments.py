@@ -100,7 +100,7 @@ def positive_rates(history: RateHistory, model_name: str) -> tuple[Floats, list[
 
 
 def short_steps(dt: Floats) -> tuple[Bools, list[Message]]:
-    """The steps fit for a method that takes each as one small move."""
+    """Marks the steps that are short enough to count as one small move, and warns of the rest."""
     short = dt <= _LONGEST_STEP * np.median(dt)
     if short.all():
         return short, []

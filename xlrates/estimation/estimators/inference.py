@@ -46,14 +46,16 @@ class Estimate:
         return Estimate(function(self.values), slopes @ self.covariance @ slopes.T, self.j_test)
 
 
-def jacobian(function: VectorFunction, at: Floats, steps: Floats | float) -> Floats:
-    """Central differences, with a column per element of `at`."""
-    shifts = np.diag(np.broadcast_to(steps, at.shape))
-    return np.stack([(function(at + s) - function(at - s)) / (2 * s.sum()) for s in shifts], -1)
+def jacobian(function: VectorFunction, point: Floats, steps: Floats | float) -> Floats:
+    """Central differences, with a column per element of `point`."""
+    shifts = np.diag(np.broadcast_to(steps, point.shape))
+    return np.stack(
+        [(function(point + s) - function(point - s)) / (2 * s.sum()) for s in shifts], -1
+    )
 
 
 def inverse(matrix: Floats) -> Floats:
-    """Of a positive definite matrix whose rows differ in size by many orders."""
+    """Inverts a positive definite matrix whose rows may differ in size by many orders."""
     scales = np.sqrt(np.outer(np.diag(matrix), np.diag(matrix)))
     root = np.linalg.inv(np.linalg.cholesky(matrix / scales))
     result: Floats = root.T @ root / scales

@@ -9,15 +9,12 @@ from scipy import linalg, special
 
 from xlrates.arrays import Bools, Floats
 from xlrates.errors import NoSolutionError
+from xlrates.estimation.estimators import transition_density
 from xlrates.estimation.estimators.increments import FEWEST_MOVES, Moves
 from xlrates.estimation.estimators.inference import Estimate
 from xlrates.estimation.estimators.least_squares import fit_least_squares
 from xlrates.estimation.estimators.likelihood import maximize
-from xlrates.estimation.estimators.transition_density import (
-    Coefficients,
-    Diffusion,
-    normal_log_density,
-)
+from xlrates.estimation.estimators.transition_density import Coefficients, Diffusion
 from xlrates.messages import Message
 
 _NEGLIGIBLE = 1e-9  # the chance of more jumps in a step than the likelihood counts
@@ -34,14 +31,14 @@ class Jumps(NamedTuple):
     jump_sd: float = 0.0
 
 
-def find(
+def find_jumps(
     moves: Moves, threshold: float, limit: float | None, direction: str
 ) -> tuple[Bools, list[Message]]:
     """The moves between `threshold` and `limit` times the rate (Cruz Aranda, 2006, section 4.4)."""
     size = {"up": moves.change, "down": -moves.change, "both": np.abs(moves.change)}[direction]
     is_jump: Bools = size > threshold * np.abs(moves.before) + 1e-15
-    found = int(is_jump.sum())
-    if not found:
+    count = int(is_jump.sum())
+    if not count:
         raise NoSolutionError(
             "No move in history passes jump_threshold, {threshold:g}% of the rate. Lower it, or "
             "fit without jumps.",
@@ -50,25 +47,25 @@ def find(
     warnings = []
     if limit is not None:
         is_jump &= size < limit * np.abs(moves.before) - 1e-15
-        beyond, found = found - int(is_jump.sum()), int(is_jump.sum())
-        if not found:
+        over_limit, count = count - int(is_jump.sum()), int(is_jump.sum())
+        if not count:
             raise NoSolutionError(
                 "Every move that passes jump_threshold reaches jump_limit too, so none is a jump. "
                 "Raise jump_limit, or remove it."
             )
-        if beyond:
+        if over_limit:
             warnings.append(
                 Message(
                     "The moves that reach jump_limit ({count}) count as ordinary ones: they raise "
                     "sigma, and the model has no jumps so large.",
-                    count=beyond,
+                    count=over_limit,
                 )
             )
-    if found > len(moves) / 2 or len(moves) - found < FEWEST_MOVES:
+    if count > len(moves) / 2 or len(moves) - count < FEWEST_MOVES:
         raise NoSolutionError(
             "{found} of the {total} moves in history pass jump_threshold, too many to be jumps. "
             "Raise it.",
-            found=found,
+            found=count,
             total=len(moves),
         )
     return is_jump, warnings
@@ -105,7 +102,7 @@ def log_density(diffusion: Diffusion, c: Coefficients, jumps: Jumps, moves: Move
     spread = square * diffusion.decayed_time(2 * c.kappa, moves.dt) / moves.dt - mean**2
     tails = special.pdtrc(np.arange(_MOST_JUMPS), expected.max())
     counts = np.arange(1.0 + np.count_nonzero(tails > _NEGLIGIBLE))[:, None]
-    terms = normal_log_density(
+    terms = transition_density.normal_log_density(
         diffusion.residuals(c, moves) - counts * mean,
         diffusion.variance(c, moves) + counts * spread,
     )
@@ -140,7 +137,7 @@ def fit_by_likelihood(diffusion: Diffusion, moves: Moves, robust: bool) -> Estim
     except (NoSolutionError, np.linalg.LinAlgError):
         raise _no_jumps() from None
     # Three more parameters improve the fit of any normal sample a little.
-    without = normal_log_density(
+    without = transition_density.normal_log_density(
         diffusion.residuals(smooth, moves), diffusion.variance(smooth, moves)
     )
     if 2 * (log_densities(estimate.values).sum() - without.sum()) < _SIGNIFICANT:

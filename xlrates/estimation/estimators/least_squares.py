@@ -68,9 +68,7 @@ def fit_square_root_regression(diffusion: Diffusion, moves: Moves, robust: bool)
     y, root_dt = 2 * np.sqrt(moves.before), np.sqrt(moves.dt)
     target = (2 * np.sqrt(moves.after) - y) / root_dt
     design = np.column_stack([root_dt / y, -root_dt * y / 2])
-    bread = inverse(design.T @ design)
-    slopes = bread @ design.T @ target
-    residuals = target - design @ slopes
+    slopes, residuals, bread = _regress(design, target)
     if not diffusion.euler and slopes[1] * moves.usual_dt >= 1:
         raise _no_memory()
     count = len(moves)
@@ -95,15 +93,20 @@ def fit_square_root_regression(diffusion: Diffusion, moves: Moves, robust: bool)
     return Estimate(np.append(slopes, 0.5 * np.log(noise)), covariance).transformed(coefficients)
 
 
-def simple_speed(moves: Moves) -> tuple[float, float]:
+def dickey_fuller_speed(moves: Moves) -> tuple[float, float]:
     """The Dickey-Fuller regression's kappa, and its standard error."""
     root_dt = np.sqrt(moves.dt)
     design = np.column_stack([root_dt, -root_dt * moves.before])
-    bread = inverse(design.T @ design)
-    slopes = bread @ design.T @ (moves.change / root_dt)
-    residuals = moves.change / root_dt - design @ slopes
+    slopes, residuals, bread = _regress(design, moves.change / root_dt)
     _refuse_no_noise(residuals * root_dt, moves)
     return float(slopes[1]), math.sqrt(bread[1, 1] * (residuals @ residuals) / (len(moves) - 2))
+
+
+def _regress(design: Floats, target: Floats) -> tuple[Floats, Floats, Floats]:
+    """Returns the least-squares slopes, the residuals, and the inverse of XᵀX."""
+    bread = inverse(design.T @ design)
+    slopes = bread @ design.T @ target
+    return slopes, target - design @ slopes, bread
 
 
 def _shape(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Floats:

@@ -7,13 +7,8 @@ import numpy as np
 from scipy import optimize
 
 from xlrates.arrays import Floats
-from xlrates.estimation.estimators.inference import (
-    Estimate,
-    VectorFunction,
-    inverse,
-    jacobian,
-    no_convergence,
-)
+from xlrates.estimation.estimators import inference
+from xlrates.estimation.estimators.inference import Estimate, VectorFunction
 
 _STEP = 3e-3  # standard errors
 _POLISHING_ROUNDS = 6
@@ -39,16 +34,16 @@ def maximize(log_densities: VectorFunction, start: Estimate, robust: bool = Fals
     values = values + axes @ optimize.minimize(loss, origin, method="BFGS", options=search).x
     for _ in range(_POLISHING_ROUNDS):
         gradient, hessian = _derivatives(loss, len(values))
-        covariance = inverse(hessian)
+        covariance = inference.inverse(hessian)
         step = -covariance @ gradient
         values = values + axes @ step
         if -step @ gradient < 1e-4 and loss(origin) < _OUTSIDE:
             if robust:
-                influence = jacobian(terms, origin, _STEP) @ covariance
+                influence = inference.jacobian(terms, origin, _STEP) @ covariance
                 covariance = influence.T @ influence
             return Estimate(values, axes @ covariance @ axes.T)
         axes = axes @ np.linalg.cholesky(covariance)
-    raise no_convergence()
+    raise inference.no_convergence()
 
 
 def _derivatives(loss: Callable[[Floats], float], size: int) -> tuple[Floats, Floats]:

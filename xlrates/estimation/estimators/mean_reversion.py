@@ -47,6 +47,7 @@ class Profile:
         self.fastest = _FORGOTTEN / (moves.usual_dt * self._speed)
 
     def at(self, kappa: float) -> Point:
+        """Returns the best fit with κ held at this value."""
         residuals, design, variances, pull = self._regression(kappa)
         squares = max(float(residuals @ residuals), 1e-300) / residuals.size
         deviance = residuals.size * math.log(squares) + float(np.log(variances).sum())
@@ -57,12 +58,12 @@ class Profile:
         """The likeliest κ. It can be negative."""
         from scipy.optimize import minimize_scalar
 
-        found = minimize_scalar(
+        search = minimize_scalar(
             lambda x: self.at(math.sinh(x) / self.span).deviance,
             bounds=(-3.5, math.asinh(self.fastest * self.span)),
             options={"xatol": 1e-4},
         )
-        return math.sinh(found.x) / self.span
+        return math.sinh(search.x) / self.span
 
     @cached_property
     def residuals(self) -> Floats:
@@ -70,7 +71,7 @@ class Profile:
 
     @cached_property
     def inflation(self) -> float:
-        """White's variance of κ over the classical one, where large moves come at extreme rates."""
+        """White's variance of κ over the classical one, or 1 if that ratio is smaller."""
         _, design, variances, _ = self._regression(max(self.best, 0.0))
         slope = self.moves.before**self._diffusion.drift_power * self.moves.dt / np.sqrt(variances)
         slope = slope - design * (design @ slope) / (design @ design)
@@ -83,7 +84,7 @@ class Profile:
 
     @cached_property
     def p_value(self) -> float:
-        """Of no mean reversion."""
+        """The p-value of the hypothesis of no mean reversion."""
         against = max(self.at(0.0).deviance - self.at(self.best).deviance, 0.0) / self.inflation
         return dickey_fuller_p(math.copysign(math.sqrt(against), self.best))
 
@@ -94,7 +95,7 @@ class Profile:
     def _regression(self, kappa: float) -> tuple[Floats, Floats, Floats, float]:
         diffusion, moves = self._diffusion, self.moves
         c = Coefficients(0.0, kappa, 0.0, self._elasticity)
-        # CIR's variance depends a little on the pull, for which the history's own level stands.
+        # CIR's variance depends a little on the pull, which κ times the mean rate approximates.
         variances = diffusion.variance(c._replace(pull=max(kappa, 0.0) * self._level), moves)
         scale = 1 / np.sqrt(variances)
         without = diffusion.mean_change(c, moves)

@@ -1,11 +1,8 @@
-"""Short-rate models fitted to a history or to a curve."""
+"""Short-rate models fitted to a history, their confidence intervals and their forecast errors."""
 
-import math
 from typing import Annotated, TypeAlias
 
 from xlrates import estimation
-from xlrates.data.cells import one_cell
-from xlrates.errors import InputError, NoSolutionError
 from xlrates.tables import Rows
 from xlrates_udfs.cells import date_window, fits, tables
 from xlrates_udfs.cells.arguments import Number, Range, Text
@@ -18,7 +15,6 @@ from xlrates_udfs.cells.options import (
     integer_option,
     number_option,
 )
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function
 from xlrates_udfs.samples.histories import RATE_HISTORY
@@ -74,7 +70,7 @@ def FitShortRate(
     rates, factors = history_and_factors(history, options, model_name)
     settings = options.keywords(*fits.SETTINGS)
     fit = estimation.fit_short_rate(rates, model_name, method, factors=factors, **settings)
-    return fits.OUTPUTS[options.get(fits.OUTPUT, "parameters")](fit)
+    return fit.as_block(**options.keywords(fits.OUTPUT))
 
 
 @worksheet_function(
@@ -98,16 +94,7 @@ def ShortRateIntervals(
     """
     settings = options.keywords(*fits.INTERVAL_SETTINGS)
     rates, settings["factors"] = history_and_factors(history, options, model_name)
-    found = estimation.short_rate_intervals(rates, model_name, confidence, **settings)
-    return [["parameter", "estimate", "lower", "upper", "note"]] + [
-        [
-            name,
-            "undefined" if each.estimate is None else each.estimate,
-            *(end if math.isfinite(end) else "unbounded" for end in (each.lower, each.upper)),
-            each.note,
-        ]
-        for name, each in found.items()
-    ]
+    return estimation.short_rate_intervals(rates, model_name, confidence, **settings).as_block()
 
 
 @worksheet_function(
@@ -134,27 +121,10 @@ def ShortRateErrors(
     error_bp is the forecast less the observed rate, and error_share is that over the forecast.
     no_change_bp is the error of forecasting r0 itself.
     """
+    from xlrates.estimation.forecast_errors import refuse_gaps
+
     history = date_window.cut(tables.history(observed, options), options)
-    if history.dates is None and any(map(one_cell.is_missing, observed.flat())):
-        raise InputError(
-            "observed has a missing rate and no dates, so the later rates would meet the wrong "
-            "forecasts. Select the dates too, or stop before the gap."
-        )
-    found = estimation.short_rate_errors(model, history, **options.keywords(*ERROR_OPTIONS))
-    steps = range(1, len(found.observed) + 1)
-    no_share = NoSolutionError(
-        "The forecast is zero, so a share of it is not defined. Use error_bp."
-    )
-    pairs = zip(found.errors.tolist(), found.forecast.tolist(), strict=True)
-    return table(
-        {
-            **({"step": steps} if history.dates is None else {"date": history.dates}),
-            "observed": found.observed,
-            "forecast": found.forecast,
-            "error_bp": 1e4 * found.errors,
-            "error_share": [
-                error / rate if abs(rate) > 1e-9 else no_share for error, rate in pairs
-            ],
-            "no_change_bp": 1e4 * (found.start - found.observed),
-        }
-    )
+    if history.dates is None:
+        refuse_gaps(observed.rows)
+    errors = estimation.short_rate_errors(model, history, **options.keywords(*ERROR_OPTIONS))
+    return errors.as_table().rows()

@@ -1,15 +1,13 @@
 """Tests and ARMA-GARCH models of a time series."""
 
-from collections.abc import Iterator
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
-from xlrates import limits, timeseries
-from xlrates.arrays import Dates, Floats
-from xlrates.errors import InputError, NoSolutionError, XLRatesError
-from xlrates.messages import Message
-from xlrates.tables import Rows
+from xlrates import data, limits, timeseries
+from xlrates.arrays import Floats
+from xlrates.errors import InputError
+from xlrates.tables import Rows, Table
 from xlrates_udfs.cells import arma, date_window, panels, tables
 from xlrates_udfs.cells.arguments import Integer, Range
 from xlrates_udfs.cells.grid import Cells
@@ -22,7 +20,6 @@ from xlrates_udfs.cells.options import (
     number_option,
     switch_option,
 )
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.series_options import read_lags, unused_error
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function
@@ -87,9 +84,6 @@ OUTPUT = choice_option(
     "The fitted block (default), or a table: residual, volatility, standardized.",
     ("parameters", "residuals"),
 )
-_TESTS = ("adf", "jarque_bera", "anderson_darling", "ljung_box", "arch")
-_TESTS_WITH_LAGS = ("adf", "ljung_box", "arch")
-_MOMENTS = ("observations", "mean", "std_dev", "min", "max", "skewness", "kurtosis")
 _HALVING = Sample("HalvingModel", lambda: [["ar1", 0.5], ["omega", 1e-16], ["last_value1", 8.0]])
 
 
@@ -107,20 +101,13 @@ def SeriesTests(series: Series, options: Options = NO_OPTIONS) -> Rows:
     A dated table of several series gives a column for each, under a header.
     """
     if options.get(TEST_OUTPUT, "tests") != "tests":
-        return _shape(series, options)
+        return _distribution(series, options)
     if options[POINTS]:
         raise unused_error(POINTS.key, "output=density, output=qq")
-    found = {}
-    lines = list(_lines(series, options))
-    for position, (name, dates, values) in enumerate(lines):
-        try:
-            tests = timeseries.series_tests(values, dates=dates, **options.keywords(*TEST_OPTIONS))
-        except XLRatesError as error:
-            reason = Message("Column {name}: {reason}", name=name, reason=error.message)
-            raise error if len(lines) == 1 else type(error)(reason) from None
-        found[position] = _statistics(tests)
-    rows: Rows = [[label, *(column[label] for column in found.values())] for label in found[0]]
-    return rows if len(lines) == 1 else [["statistic", *(line[0] for line in lines)], *rows]
+    table, settings = _read(series, options), options.keywords(*TEST_OPTIONS)
+    if isinstance(table, np.ndarray) or len(table.names) == 1:
+        return timeseries.series_tests(table, **settings).as_block()
+    return timeseries.series_tests_by_column(table, **settings).as_table().rows()
 
 
 @worksheet_function(
@@ -137,12 +124,10 @@ def SeriesTests(series: Series, options: Options = NO_OPTIONS) -> Rows:
 )
 def FitARMAGARCH(series: Series, options: Options = NO_OPTIONS) -> Rows:
     """Fits an ARMA or ARMA-GARCH(1,1) model by maximum likelihood, choosing its form by AIC."""
-    dates, values = _only_line(series, options)
-    fit = timeseries.fit_arma_garch(values, dates=dates, **options.keywords(*FIT_OPTIONS))
-    if options[OUTPUT] == "residuals":
-        columns = {"residual": fit.residuals, "volatility": fit.volatility}
-        return table(columns | {"standardized": fit.residuals / fit.volatility})
-    return arma.fit_block(fit)
+    fit = timeseries.fit_arma_garch(_read(series, options), **options.keywords(*FIT_OPTIONS))
+    if options[OUTPUT] == "residuals":  # as released, without the column of dates
+        return [row[1:] for row in fit.as_table("residuals").rows()]
+    return fit.as_block()
 
 
 @worksheet_function(
@@ -159,15 +144,9 @@ def Autocorrelations(
     options: Options = NO_OPTIONS,
 ) -> Rows:
     """A correlogram: plain and partial autocorrelations, and the Ljung-Box test up to each lag."""
-    dates, values = _only_line(series, options)
     settings = options.keywords(DIFFERENCE, SQUARED)
-    found = timeseries.autocorrelations(values, lags, dates=dates, **settings)
-    columns = {"lag": found.lags, "acf": found.acf, "pacf": found.pacf}
-    columns |= {"ljung_box": found.ljung_box, "p_value": found.p_values}
-    if (level := options[BAND]) is not None:
-        bounds = np.full(found.lags.size, found.bound(level))
-        columns |= {"lower": -bounds, "upper": bounds}
-    return table(columns)
+    correlogram = timeseries.autocorrelations(_read(series, options), lags, **settings)
+    return correlogram.as_table(options[BAND]).rows()
 
 
 @worksheet_function(
@@ -191,59 +170,30 @@ def SimulateSeries(
     A model fitted with difference=true gives changes. The option start adds them up to levels.
     """
     limits.check_output("paths", steps + 1, paths + 1)
-    found, state = arma.read_model(model)
+    process, state = arma.read_model(model)
     state = state if options.get(CONDITIONAL, True) else {}
-    values = timeseries.simulate_series(found, steps, paths, seed, **state)
-    if (start := options[START]) is not None:
-        values = start + values.cumsum(axis=0)
+    values = timeseries.simulate_series(process, steps, paths, seed, start=options[START], **state)
     columns = {f"path_{number}": path for number, path in enumerate(values.T, 1)}
-    return table({"step": range(1, steps + 1), **columns})
+    return Table({"step": range(1, steps + 1), **columns}).rows()
 
 
-def _shape(series: Cells, options: Options) -> Rows:
+def _distribution(series: Cells, options: Options) -> Rows:
     if unused := options.keywords(*TEST_OPTIONS[1:]):
         raise unused_error(next(iter(unused)), "output=tests")
-    dates, values = _only_line(series, options)
-    settings = {"dates": dates, **options.keywords(POINTS, DIFFERENCE)}
-    if options[TEST_OUTPUT] == "qq":
-        return table(timeseries.quantile_points(values, **settings)._asdict())
-    found = timeseries.kernel_density(values, **settings)
-    return table(dict(zip(("value", "density", "normal", "histogram"), found, strict=True)))
+    describe = (
+        timeseries.quantile_points if options[TEST_OUTPUT] == "qq" else timeseries.kernel_density
+    )
+    return (
+        describe(_read(series, options), **options.keywords(POINTS, DIFFERENCE)).as_table().rows()
+    )
 
 
-def _only_line(cells: Cells, options: Options) -> tuple[Dates | None, Floats]:
-    (_, dates, values), *others = _lines(cells, options)
-    if others:
-        raise InputError(
-            "series has {count} columns of numbers. Select one, or name it with the option column.",
-            count=len(others) + 1,
-        )
-    return dates, values
-
-
-def _lines(cells: Cells, options: Options) -> Iterator[tuple[str, Dates | None, Floats]]:
-    """Each series' name, dates and values, without those that are missing."""
+def _read(cells: Cells, options: Options) -> "data.DatedTable | Floats":
+    """The dated series in the window and sampling chosen, or one column of undated values."""
     try:
-        dated = panels.sampled(
-            date_window.cut(tables.dated_table(cells, options), options), options
-        )
+        return panels.sampled(date_window.cut(tables.dated_table(cells, options), options), options)
     except InputError:
         if options.keywords(panels.SAMPLING, *date_window.OPTIONS):
             raise
-        # No dates. Any other fault is found again here.
-        yield "", None, tables.series(cells, options)
-        return
-    for name, values in zip(dated.names, dated.values.T, strict=True):
-        yield name, dated.dates[~np.isnan(values)], values[~np.isnan(values)]
-
-
-def _statistics(tests: "timeseries.SeriesTests") -> dict[str, Any]:
-    found = {name: getattr(tests, name) for name in _MOMENTS}
-    undefined = NoSolutionError("The series follows an exact pattern, so this test is not defined.")
-    for name in _TESTS:
-        labels = [f"{name}_statistic", f"{name}_p", f"{name}_lags"]
-        result = getattr(tests, name) or [undefined] * 3
-        found |= zip(labels[: 3 if name in _TESTS_WITH_LAGS else 2], result, strict=False)
-    statistic, p_value, _ = tests.mean_t or [undefined] * 3
-    found |= {"median": tests.median, "mean_std_error": tests.mean_std_error}
-    return found | {"mean_t_statistic": statistic, "mean_t_p": p_value}
+        # The cells have no dates. Any other fault in them is found again here.
+        return tables.series(cells, options)

@@ -2,23 +2,18 @@
 
 from typing import Annotated, Any, TypeAlias
 
-import numpy as np
-
 from xlrates import curves as library
-from xlrates import data, estimation, limits, timeseries
-from xlrates.arrays import Floats
-from xlrates.errors import InputError, NoSolutionError, XLRatesError
-from xlrates.messages import Message, joined
+from xlrates import data, estimation, timeseries
+from xlrates.errors import InputError
+from xlrates.messages import joined
 from xlrates.names import choose
-from xlrates.tables import Rows, block
+from xlrates.tables import Rows
 from xlrates_udfs.cells import date_window, panels, tables
 from xlrates_udfs.cells.arguments import Range, Text
 from xlrates_udfs.cells.curve_fits import read_numbers
 from xlrates_udfs.cells.forecasts import root_table
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.models import model_rows
 from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option, integer_option
-from xlrates_udfs.cells.results import table
 from xlrates_udfs.cells.series_options import unused_error
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function
@@ -68,7 +63,6 @@ MATRIX_SETTINGS = (
     ),
     COMPONENTS,
 )
-_SERIES = limits.Limit(400, Message("series"))
 _CORRELATIONS = Sample("TwoCorrelations", lambda: [[1.0, 0.6], [0.6, 1.0]])
 
 
@@ -93,21 +87,21 @@ def CurvePCA(
     output = choose("output", output, ("variance", "loadings", "scores", "hjm"))
     if output == "hjm":
         return _hjm_block(curves, options)
-    read = _read(curves, options, options[MATRIX] == "correlation")
-    labels: dict[str, Any]
-    if isinstance(read, data.DatedTable):
-        read = _without_gaps(read, options)
-        pca = library.principal_components(read.values, **options.keywords(MATRIX, COMPONENTS))
-        dates, labels, issuer = read.dates, {"series": read.names}, {}
-    else:
-        found = library.curve_pca(read, **options.keywords(ON, MATRIX, COMPONENTS, GAPS))
-        pca, dates, labels = found.components, found.dates, {"tenor": found.tenors}
-        issuer = {"issuer": found.issuers} if len(set(found.issuers)) > 1 else {}
-    if output == "variance":
-        return table(_variances(pca.eigenvalues, pca.shares))
-    if output == "scores":
-        return table({"date": dates, **_numbered(pca.scores)})
-    return table({**labels, **_numbered(pca.loadings), **issuer})
+    from xlrates.timeseries.panels import with_zero_rates
+
+    table = panels.curves_or_series(curves, options, may_mix=options[MATRIX] == "correlation")
+    table = with_zero_rates(table, options[RATES])
+    settings = options.keywords(ON, MATRIX, COMPONENTS)
+    if isinstance(table, data.CurveHistory):
+        pca = library.curve_pca(table, **settings, **options.keywords(GAPS))
+        return pca.as_table(output, in_years=True).rows()
+    if options[GAPS] not in (None, "drop-dates"):
+        raise InputError(
+            "gaps={gaps} needs tenors across the header. Other series keep the dates that have "
+            "them all: remove the option.",
+            gaps=options[GAPS],
+        )
+    return timeseries.series_pca(table, **settings).as_table(output).rows()
 
 
 @worksheet_function(
@@ -129,6 +123,8 @@ def MatrixPCA(
 
     A matrix that rounding has made indefinite is repaired, and a last column, warning, says so.
     """
+    from xlrates.curves.pca import tenor_of
+
     output = choose("output", output, ("variance", "loadings", "roots"))
     values, labels = panels.read_matrix(matrix, is_symmetric=output != "roots")
     if output == "roots":
@@ -138,20 +134,14 @@ def MatrixPCA(
         if options.given:
             raise unused_error(next(iter(options.given)), '"variance", "loadings"')
         return root_table(roots_of(checked_square(values)))
-    tenors = [tenor for label in labels or () if (tenor := panels.tenor_of(label)) is not None]
-    has_tenors = len(tenors) == len(values)
-    settings = options.keywords(*MATRIX_SETTINGS)
-    found = library.matrix_pca(values, tenors=tenors if has_tenors else None, **settings)
-    if output == "variance":
-        columns = _variances(found.eigenvalues, found.shares)
-    else:
-        names = [label or "" for label in labels] if labels else range(1, len(values) + 1)
-        columns = {"tenor": tenors} if has_tenors else {"series": names}
-        columns |= _numbered(found.loadings)
-    rows = table(columns)
-    if found.warnings:
+    if labels:
+        tenors: list[Any] = [tenor_of(label) for label in labels]
+        labels = [label or "" for label in labels] if None in tenors else tenors
+    pca = library.matrix_pca(values, labels=labels, **options.keywords(*MATRIX_SETTINGS))
+    rows = pca.as_table(output).rows()
+    if pca.warnings:
         rows[0].append("warning")
-        rows[1].append(joined(found.warnings))
+        rows[1].append(joined(pca.warnings))
     return rows
 
 
@@ -170,80 +160,11 @@ def CurveStatistics(
 
     Curves are read as rates, and come out in decimals. Any other table keeps its own units.
     """
-    from xlrates.timeseries.panels import changes_of, comovement, complete_rows
-
-    output = choose("output", output, ("summary", "correlation", "covariance"))
-    read = panels.as_series(_read(curves, options))
-    _SERIES.check("curves", len(read.names))
-    read = changes_of(read) if options[ON] == "changes" else read
-    read = complete_rows(read) if options[PAIR_GAPS] == "drop-dates" else read
-    if output == "summary":
-        lines = [_summary(values[~np.isnan(values)]) for values in read.values.T]
-        figures = {name: [line[name] for line in lines] for name in lines[0]}
-        return table({"series": read.names, **figures})
-    undefined = NoSolutionError(
-        "These two series share fewer than three dates, or one of them never changes."
+    table, settings = (
+        panels.curves_or_series(curves, options),
+        options.keywords(ON, PAIR_GAPS, RATES),
     )
-    matrix = comovement(read, output == "correlation").tolist()
-    rows = [[undefined if np.isnan(cell) else cell for cell in row] for row in matrix]
-    return [["series", *read.names], *([n, *row] for n, row in zip(read.names, rows, strict=True))]
-
-
-def _read(
-    curves: Cells, options: Options, may_mix: bool = True
-) -> "data.CurveHistory | data.DatedTable":
-    from xlrates.curves.history_pca import are_par_yields, as_zero_rates
-
-    read = panels.curves_or_series(curves, options, may_mix)
-    if options[RATES] and isinstance(read, data.DatedTable):
-        raise InputError("The option rates needs tenors across the header of curves. Remove it.")
-    if isinstance(read, data.CurveHistory) and are_par_yields(options.get(RATES, "zero")):
-        return as_zero_rates(read)
-    return read
-
-
-def _summary(values: Floats) -> dict[str, Any]:
-    """A series too short or too still to test keeps its plain figures."""
-    empty = InputError("This series has too few values. Add dates, or remove its column.")
-    measures: dict[str, Any] = {"mean": np.mean, "median": np.median, "min": np.min, "max": np.max}
-    found: dict[str, Any] = {"observations": values.size}
-    found |= {name: measure(values) if values.size else empty for name, measure in measures.items()}
-    spread = {"std_dev": values.std(ddof=1) if values.size > 1 else empty}
-    shape: tuple[Any, ...]
-    try:
-        tests = timeseries.series_tests(values)
-        exact = NoSolutionError("The series follows an exact pattern, so this test is not defined.")
-        shape = tests.skewness, tests.kurtosis, tests.adf.p_value if tests.adf else exact
-    except XLRatesError as error:
-        shape = (error,) * 3
-    return found | spread | dict(zip(("skewness", "kurtosis", "adf_p"), shape, strict=True))
-
-
-def _without_gaps(read: "data.DatedTable", options: Options) -> "data.DatedTable":
-    from xlrates.timeseries.panels import changes_of, complete_rows
-
-    _SERIES.check("curves", len(read.names))
-    if options[GAPS] not in (None, "drop-dates"):
-        raise InputError(
-            "gaps={gaps} needs tenors across the header. Other series keep the dates that have "
-            "them all: remove the option.",
-            gaps=options[GAPS],
-        )
-    read = complete_rows(read)
-    return changes_of(read) if options[ON] == "changes" else read
-
-
-def _variances(eigenvalues: Floats, shares: Floats) -> dict[str, Any]:
-    return {
-        "component": range(1, shares.size + 1),
-        "eigenvalue": eigenvalues,
-        "share": shares,
-        "cumulative": np.minimum(shares.cumsum(), 1),
-    }
-
-
-def _numbered(columns: Floats) -> dict[str, Floats]:
-    return {f"pc{number}": column for number, column in enumerate(columns.T, 1)}
+    return timeseries.series_statistics(table, output, **settings).as_table().rows()
 
 
 def _hjm_block(curves: Cells, options: Options) -> Rows:
@@ -257,9 +178,5 @@ def _hjm_block(curves: Cells, options: Options) -> Rows:
                 "Remove it.",
                 key=key,
             )
-    fit = estimation.fit_hjm(
-        date_window.cut(tables.curves(curves, options), options),
-        **options.keywords(COMPONENTS, RATES),
-    )
-    worst = {"worst_error_bp": np.abs(fit.errors_bp).max()}
-    return model_rows(fit.model) + block(worst, fit.warnings)
+    history = date_window.cut(tables.curves(curves, options), options)
+    return estimation.fit_hjm(history, **options.keywords(COMPONENTS, RATES)).as_block()
