@@ -64,7 +64,7 @@ def matrix_pca(
         A standard deviation for each row, which turns correlations into covariances. A labelled
         Series is matched to the rows by its labels.
     matrix : str, optional
-        "correlation" decomposes a covariance matrix's correlations. By default it is taken as given.
+        With "correlation", a covariance matrix is first turned into its correlations.
     tenors : array, optional
         Each row's tenor in years, which sets the signs as in `principal_components`. By default
         they come from the labels, if those are all tenors.
@@ -94,7 +94,7 @@ def matrix_pca(
             if sorted(map(str, volatilities.index)) != sorted(map(str, labels)):
                 raise InputError("`volatilities` must have the same labels as the matrix.")
             volatilities = volatilities.rename(str).loc[list(map(str, labels))]
-    scale = np.sqrt(checks.positive(Message("The diagonal of matrix"), np.diag(given)))
+    scale = np.sqrt(checks.positive(Message("The diagonal of the matrix"), np.diag(given)))
     correlations, notes = _valid_correlations(given / scale / scale[:, None])
     if volatilities is not None:
         scale = _checked_volatilities(volatilities, scale)
@@ -114,8 +114,8 @@ def require_same_labels(columns: Sequence[Any], rows: Sequence[Any]) -> None:
     for column, row in zip(columns, rows, strict=False):
         if key(column) != key(row):
             raise InputError(
-                "matrix has the column {column} where it has the row {row}. Give both the same "
-                "labels, in the same order.",
+                "The matrix has the column {column} where it has the row {row}. Give both the "
+                "same labels, in the same order.",
                 column=quote(column),
                 row=quote(row),
             )
@@ -125,8 +125,8 @@ def checked_square(values: ArrayLike) -> Floats:
     given = checks.finite("matrix", values)
     if given.ndim != 2 or not 1 < len(given) == given.shape[1]:
         raise InputError(
-            "matrix must be square, with at least two rows. Select the numbers, with or without "
-            "their labels."
+            "The matrix must be square, with at least two rows. Select the numbers, with or "
+            "without their labels."
         )
     SIZE.check("matrix", len(given))
     return given
@@ -135,13 +135,14 @@ def checked_square(values: ArrayLike) -> Floats:
 def _checked_volatilities(volatilities: ArrayLike, scale: Floats) -> Floats:
     if not (np.allclose(scale, 1) or np.allclose(scale, 10)):  # as decimals, or in percent
         raise InputError(
-            "volatilities go with a correlation matrix, but the diagonal of matrix is not all "
-            "ones. Remove the option."
+            "The option `volatilities` is for a correlation matrix, but the diagonal of this "
+            "matrix is not all ones. Remove the option."
         )
     deviations = checks.positive("volatilities", volatilities).ravel()
     if deviations.size != scale.size:
         raise InputError(
-            "volatilities has {count} values, but matrix has {rows} rows. Give one for each row.",
+            "The option `volatilities` has {count} values, but the matrix has {rows} rows. Give "
+            "one for each row.",
             count=deviations.size,
             rows=scale.size,
         )
@@ -169,8 +170,8 @@ def _valid_correlations(given: Floats) -> tuple[Floats, list[Message]]:
             Message("it contradicts the other correlations by more than rounding explains"), moves
         )
     note = Message(
-        "matrix is not positive semidefinite: its correlations have the eigenvalue {least:.2g}. "
-        "It was repaired, and no correlation moved by more than {move:.2g}.",
+        "The matrix is not positive semidefinite: its correlations have the eigenvalue "
+        "{least:.2g}. It was repaired, and no correlation moved by more than {move:.2g}.",
         least=least,
         move=float(moves.max()),
     )
@@ -180,7 +181,7 @@ def _valid_correlations(given: Floats) -> tuple[Floats, list[Message]]:
 def _cell_error(fault: Message, sizes: Floats) -> InputError:
     row, column = np.unravel_index(sizes.argmax(), sizes.shape)
     return InputError(
-        "matrix is no covariance or correlation matrix. Check the number in its row {row} and "
+        "This is not a covariance or correlation matrix. Check the number in its row {row} and "
         "column {column}: {fault}.",
         row=int(row) + 1,
         column=int(column) + 1,

@@ -119,7 +119,9 @@ def curve_pca(
     is_gap = np.isnan(values)
     is_used = ~(is_gap.any(axis=0) if gaps == "drop-tenors" else is_gap.all(axis=0))
     if len(values) and not is_used.any():
-        raise InputError("Every tenor of curves has gaps. Use gaps=interpolate, or fewer dates.")
+        raise InputError(
+            "Every tenor of the table `curves` has gaps. Use gaps=interpolate, or fewer dates."
+        )
     values, tenors, issuers = (
         values[:, is_used],
         curves.tenors[is_used],

@@ -8,7 +8,7 @@ import numpy as np
 
 from xlrates import data
 from xlrates.entry_points import entry_point
-from xlrates.errors import InputError, XLRatesError
+from xlrates.errors import XLRatesError
 from xlrates.estimation import one_factor
 from xlrates.estimation.estimators.fit_warnings import short_sample_warnings
 from xlrates.estimation.estimators.frequency import find_sampling
@@ -17,11 +17,10 @@ from xlrates.estimation.estimators.inference import no_convergence
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.results import Sample, ShortRateFit
 from xlrates.estimation.settings import FitSettings, split_keywords
-from xlrates.estimation.unsupported_models import refuse_other_models
-from xlrates.names import choose, fold
+from xlrates.estimation.unsupported_models import choose_model
+from xlrates.names import choose
 
 MODELS = (*DIFFUSIONS, "chen", "chen-affine")
-_FITTED = (*MODELS, "longstaff-schwartz")
 
 
 @entry_point
@@ -70,14 +69,7 @@ def fit_short_rate(
     >>> fit.to_frame()["estimate"].round(3).to_dict()
     {'r0': 0.001, 'kappa': 0.173, 'theta': 0.05, 'sigma': 0.018}
     """
-    if fold(str(model_name)) in ("hull-white", "ho-lee"):
-        raise InputError(
-            "{model} follows today's curve, which a history does not give. Use "
-            "FitShortRateToCurve, with kappa and sigma from a vasicek fit.",
-            model=fold(model_name),
-        )
-    refuse_other_models(model_name, _FITTED)
-    name = choose("model_name", model_name, _FITTED)
+    name = choose_model(model_name, (*MODELS, "longstaff-schwartz"))
     methods: tuple[str, ...]
     if name in DIFFUSIONS:
         fitter, methods = one_factor.fit_one_factor, one_factor.METHODS

@@ -102,8 +102,8 @@ def short_rate_errors(
 def refuse_gaps(undated: one_cell.Grid) -> None:
     if any(one_cell.is_missing(cell) for row in undated for cell in row):
         raise InputError(
-            "observed has a missing rate and no dates, so the later rates would meet the wrong "
-            "forecasts. Select the dates too, or stop before the gap."
+            "The range `observed` has a missing rate and no dates, so the later rates would be "
+            "compared with the wrong forecasts. Select the dates too, or stop before the gap."
         )
 
 
@@ -113,8 +113,9 @@ def _years(history: "data.RateHistory", given: float | None, of_model: float | N
     dates = history.dates if count > 1 else None
     if dates is None and given is None and of_model is None:
         raise InputError(
-            "The frequency of observed is unknown. Select two or more rates with their dates, or "
-            'give the option "periods_per_year=252" (business days), 52 (weeks) or 12 (months).'
+            "The frequency of the range `observed` is unknown. Select two or more rates with "
+            'their dates, or give the option "periods_per_year=252" (business days), 52 (weeks) '
+            "or 12 (months)."
         )
     sampling = find_sampling(count, dates, of_model if dates is None and given is None else given)
     per_year = sampling.periods_per_year

@@ -1,6 +1,7 @@
 """The volatilities of HJM, from the principal components of a history of curves."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
@@ -11,7 +12,9 @@ from xlrates import checks, curves, data, shortrate
 from xlrates.arrays import Floats
 from xlrates.curves.bootstrap import par_to_zero
 from xlrates.curves.history_pca import are_par_yields
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
+from xlrates.estimation.calibration.results import CalibratedModel
 from xlrates.estimation.estimators.frequency import find_sampling
 from xlrates.messages import Message
 from xlrates.shortrate.decay_integrals import decayed_time
@@ -25,53 +28,89 @@ _EXACT = 1e-4  # of the largest volatility
 
 
 @dataclass(frozen=True, eq=False)
-class HJMFit:
-    model: shortrate.ShortRateModel
-    errors_bp: Floats  # each tenor's volatility a year in the model, less that in the history
-    warnings: tuple[Message, ...]
+class HJMFit(CalibratedModel):
+    """A Heath-Jarrow-Morton model with the volatilities of a history of curves.
 
-
-def fit_hjm(history: Any, components: int | None = None, rates: str = "zero") -> HJMFit:
-    """On the last curve, with exponentials as near as can be to the components of the changes.
-
-    `rates="par"` takes semiannual par yields. Tenors with a gap are left out.
+    Attributes
+    ----------
+    model
+        The model, on the last curve of the history.
+    errors_bp
+        Each tenor's annual volatility in the model less that in the history, in basis points.
     """
-    read = data.read_curves(history)
-    if len(set(read.issuers)) > 1:
-        raise InputError("hjm is of one curve, and curves has several. Choose one, with columns.")
-    is_whole = ~np.isnan(read.rates).any(axis=0)
-    tenors, quotes = read.tenors[is_whole], read.rates[:, is_whole]
-    if read.dates.size < _FEWEST_CURVES or not tenors.size:
+
+    model: shortrate.ShortRateModel
+    errors_bp: Floats
+    warnings: tuple[Message, ...]
+    labels: Mapping[str, Any] = field(default_factory=dict)
+
+    def _statistics(self) -> dict[str, Any]:
+        return {"worst_error_bp": super()._statistics()["worst_error_bp"]}
+
+
+@entry_point
+def fit_hjm(
+    history: Any, components: int | None = None, rates: str = "zero", **reading: Any
+) -> HJMFit:
+    """Fits the volatilities of Heath, Jarrow and Morton (1992) to a history of curves.
+
+    Each factor's forward-rate volatility is sigma exp(−kappa × maturity). Least squares brings them
+    as near as possible to the principal components of the changes in the zero rates.
+
+    Parameters
+    ----------
+    history : DataFrame, path, list of rows or CurveHistory
+        At least 30 dates of one curve, with tenors as headers. Tenors with gaps are skipped.
+    components : int, optional
+        The number of factors, from 1 to 3. The default is 3, but no more than the tenors.
+    rates : str
+        "zero" for continuously compounded zero rates, or "par" for semiannual par yields.
+    **reading
+        The keywords of `xlrates.data.read_curves`, such as `units` or `columns`.
+
+    Returns
+    -------
+    HJMFit
+    """
+    table = data.read_curves(history, **reading)
+    if len(set(table.issuers)) > 1:
         raise InputError(
-            "hjm needs {count} dates or more, and tenors that all of them quote. Choose other "
-            "dates.",
+            "The hjm fit is for one curve, and the table `curves` has several. Choose one with "
+            "the option `columns`."
+        )
+    is_complete = ~np.isnan(table.rates).any(axis=0)
+    tenors, quotes = table.tenors[is_complete], table.rates[:, is_complete]
+    if table.dates.size < _FEWEST_CURVES or not tenors.size:
+        raise InputError(
+            "The hjm fit needs {count} dates or more, and a tenor that is quoted on all of them. "
+            "Choose other dates.",
             count=_FEWEST_CURVES,
         )
     most = min(3, tenors.size)
     count = most if components is None else checks.whole("components", components, 1, most)
     is_par = are_par_yields(rates)
-    sampling = find_sampling(read.dates.size, read.dates, None)
+    sampling = find_sampling(table.dates.size, table.dates, None)
     changes = np.diff(par_to_zero(tenors, quotes) if is_par else quotes, axis=0)
     changes *= np.sqrt(sampling.periods_per_year / sampling.steps)[:, None]
-    found = curves.principal_components(changes, count)
-    wanted = found.loadings * np.sqrt(found.eigenvalues[:count].clip(0))
+    pca = curves.principal_components(changes, count)
+    wanted = pca.loadings * np.sqrt(pca.eigenvalues[:count].clip(0))
     speeds, weights, fitted = _exponentials(tenors, wanted)
     sigmas = np.linalg.norm(weights, axis=1)
     correlations = (weights @ weights.T / np.outer(sigmas, sigmas).clip(1e-300)).clip(-1, 1)
     rows = {f"sigma{i}": each for i, each in enumerate(sigmas.tolist(), 1)}
     rows |= {f"kappa{i}": each for i, each in enumerate(speeds.tolist(), 1)}
     rows |= {f"rho{i + 1}{j + 1}": correlations[i, j] for i, j in combinations(range(count), 2)}
-    is_quoted = ~np.isnan(read.rates[-1])
+    is_quoted = ~np.isnan(table.rates[-1])
     quoted = "yield" if is_par else "zero"
-    today = curves.ZeroCurve(read.tenors[is_quoted], read.rates[-1, is_quoted], rates=quoted)
-    seen = changes.std(axis=0, ddof=1)
-    misses, warnings = np.linalg.norm(fitted, axis=1) - seen, list(sampling.warnings)
-    if not is_whole.all():
-        gaps = int((~is_whole).sum())
+    today = curves.ZeroCurve(table.tenors[is_quoted], table.rates[-1, is_quoted], rates=quoted)
+    observed = changes.std(axis=0, ddof=1)
+    misses, warnings = np.linalg.norm(fitted, axis=1) - observed, list(sampling.warnings)
+    if not is_complete.all():
+        gaps = int((~is_complete).sum())
         warnings.append(
             Message("Tenors with gaps are left out of the volatilities: {count}.", count=gaps)
         )
-    if (shares := np.abs(misses) / seen.clip(1e-12)).max() > _POOR_FIT:
+    if (shares := np.abs(misses) / observed.clip(1e-12)).max() > _POOR_FIT:
         poor = Message(
             "The model misses the volatility at {years:.3g} years by {share:.0%}. Use more "
             "components, or leave that tenor out.",
@@ -79,7 +118,8 @@ def fit_hjm(history: Any, components: int | None = None, rates: str = "zero") ->
             share=float(shares.max()),
         )
         warnings.append(poor)
-    return HJMFit(shortrate.build_model("hjm", rows, today), 1e4 * misses, tuple(warnings))
+    labels = {"tenor": np.array(table.labels)[is_complete].tolist()}
+    return HJMFit(shortrate.build_model("hjm", rows, today), 1e4 * misses, tuple(warnings), labels)
 
 
 def _exponentials(tenors: Floats, wanted: Floats) -> tuple[Floats, Floats, Floats]:
@@ -113,5 +153,5 @@ def _speeds(tenors: Floats, wanted: Floats, count: int) -> Floats:
     low = np.append(0.0, np.full(count - 1, _LEAST_GAP))
     starts = [np.diff(each, prepend=0).clip(low) for each in combinations(_SPEEDS, count)]
     start = min(starts, key=lambda gaps: float(np.sum(misses(gaps) ** 2)))
-    found = optimize.least_squares(misses, start, bounds=(low, _LARGEST_GAP))
-    return np.asarray(found.x.cumsum().round(12))
+    search = optimize.least_squares(misses, start, bounds=(low, _LARGEST_GAP))
+    return np.asarray(search.x.cumsum().round(12))

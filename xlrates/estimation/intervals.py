@@ -112,7 +112,7 @@ def short_rate_intervals(
     >>> bills = macrodata.load_pandas().data["tbilrate"] / 100
     >>> kappa = estimation.short_rate_intervals(bills, "vasicek", periods_per_year=4)["kappa"]
     >>> round(kappa.lower, 2), round(kappa.estimate, 2), round(kappa.upper, 2)
-    (0.0, 0.17, 0.53)
+    (0.0, 0.17, 0.59)
     """
     level = checks.confidence_level("confidence", confidence)
     name, factors = choose("model_name", model_name, MODELS), settings.pop("factors", None)
@@ -243,7 +243,7 @@ def _chen_intervals(
     fit: ShortRateFit, wald: dict[str, Interval], level: float, is_derived: bool
 ) -> dict[str, Interval]:
     derived = Message(
-        "For theta and sigma as derived from the rate, which are not the true factors."
+        "This takes theta and sigma as derived from the rate, and they are not the true factors."
     )
     held = Message("Held fixed by the fit: the history does not determine it.")
     is_walk = (fit.reversion_p_value or 0.0) >= 1 - level
@@ -273,7 +273,7 @@ def _matching_p_value(fit: ShortRateFit, name: str, speed: Interval, level: floa
 
 
 def _no_reversion(p_value: float) -> Message:
-    return Message("Mean reversion cannot be told from none (p = {p:.2g}).", p=p_value)
+    return Message("Mean reversion is not significant (p = {p:.2g}).", p=p_value)
 
 
 def _t_quantile(level: float, count: int) -> float:

@@ -30,8 +30,8 @@ def fit_longstaff_schwartz(
     require_enough(r.size, _FEWEST)
     if r.min() <= 0:
         raise InputError(
-            "history has a rate of {rate:.3%}, but those of longstaff-schwartz are positive. Use "
-            "vasicek, or leave those dates out.",
+            "The history has a rate of {rate:.3%}, but those of longstaff-schwartz are positive. "
+            "Use vasicek, or leave those dates out.",
             rate=float(r.min()),
         )
     roots = np.sqrt(sample.dt)
@@ -43,8 +43,8 @@ def fit_longstaff_schwartz(
     spreads = beta**2 * r.var() - v.var(), v.var() - alpha**2 * r.var()
     if beta < _LEAST_RATIO * alpha or min(spreads) <= 0:
         raise NoSolutionError(
-            "The variance of history shows no second factor beside the rate. Use cir, which is "
-            "this model with one factor."
+            "The variance of the history shows no second factor beside the rate. Use cir, which "
+            "is this model with one factor."
         )
     means = beta * r.mean() - v.mean(), v.mean() - alpha * r.mean()
     delta = alpha * (alpha + beta) * means[0] / (2 * spreads[0])
@@ -59,7 +59,7 @@ def fit_longstaff_schwartz(
         "One by one they are rough, and have no standard errors: alpha and beta rest on two dates."
     )
     biased = Message(
-        "alpha is biased upwards: on 30 simulated years it is typically 1 to 4 times the true "
+        "`alpha` is biased upwards: on 30 simulated years it is typically 1 to 4 times the true "
         "value with daily rates, and 2 to 15 times with weekly or monthly ones. Five-year yields "
         "typically miss by 30 to 70 bp, and one in ten by 80 to 200 bp or more."
     )

@@ -130,8 +130,8 @@ def _solve_without_jumps(
         held = replace(diffusion, fixed={"elasticity": 0.0})
         solution = _solve_without_jumps(held, moves, method, settings)
         warning = Message(
-            "elasticity comes out at {elasticity:.3g}: the rate moved more when it was low. It is "
-            "held at 0, which is vasicek, so that the model can be simulated.",
+            "The elasticity comes out at {elasticity:.3g}: the rate moved more when it was low. "
+            "It is held at 0, which is vasicek, so that the model can be simulated.",
             elasticity=elasticity,
         )
         return solution._replace(warnings=(warning, *solution.warnings))
@@ -162,8 +162,8 @@ def _solve_with_jumps(
     calm = _solve_without_jumps(diffusion, moves.select(~is_jump), method, settings)
     if fit_warnings.reversion_error(diffusion, calm.estimate):
         raise NoSolutionError(
-            "Without its jumps ({found}), history shows no mean reversion to a usable level. Raise "
-            'jump_threshold, try "jump_direction=both", or use a longer history.',
+            "Without its jumps ({found}), the history shows no mean reversion to a usable level. "
+            'Raise `jump_threshold`, try "jump_direction=both", or use a longer history.',
             found=int(is_jump.sum()),
         )
     warnings += (*calm.warnings, *jumps.threshold_warnings(calm.moves, settings.jump_threshold))
@@ -265,8 +265,8 @@ def _without_bias(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Coeffi
     bias = (discrete if diffusion.euler else continuous) / float(moves.dt.sum())
     if bias >= c.kappa:
         raise NoSolutionError(
-            "history shows no mean reversion once the bias of {bias:.3g} is taken off kappa, "
-            "{kappa:.3g}. Use a longer history, or remove bias_correction.",
+            "The history shows no mean reversion once the bias of {bias:.3g} is taken off kappa, "
+            "{kappa:.3g}. Use a longer history, or remove `bias_correction`.",
             bias=bias,
             kappa=c.kappa,
         )

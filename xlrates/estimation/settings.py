@@ -104,7 +104,7 @@ class FitSettings:
         checks.positive("jump_threshold", self.jump_threshold)
         if self.jump_limit is not None:
             limit = checks.finite("jump_limit", self.jump_limit)
-            above = Message("above jump_threshold, {share:g}%", share=100 * self.jump_threshold)
+            above = Message("above `jump_threshold`, {share:g}%", share=100 * self.jump_threshold)
             checks.require("jump_limit", limit, limit > self.jump_threshold, above)
         count = np.asarray(float(self.bootstrap))
         is_usable = (count == 0) | ((count >= 20) & (count <= 2000))
@@ -116,8 +116,8 @@ class FitSettings:
             is_set = getattr(self, field.name) != field.default
             if is_set and field.name not in (*_ALWAYS, *names):
                 raise InputError(
-                    "The option {option} does not apply to this fit ({model} by {method}). Remove "
-                    "it. These apply: {names}.",
+                    "The option `{option}` does not apply to this fit ({model} by {method}). "
+                    "Remove it. These apply: {names}.",
                     option=field.name,
                     model=model_name,
                     method=method,

@@ -180,7 +180,9 @@ def with_zero_rates(
     if rates is None:
         return table
     if isinstance(table, DatedTable):
-        raise InputError("The option rates needs tenors across the header of curves. Remove it.")
+        raise InputError(
+            "The option `rates` needs tenors across the header of the table `curves`. Remove it."
+        )
     return as_zero_rates(table) if are_par_yields(rates) else table
 
 
@@ -224,7 +226,7 @@ def _comovement(table: DatedTable, output: str) -> list[list[Any]]:
 
     if len(table.dates) < LEAST_SHARED_DATES:
         raise InputError(
-            "curves gives {count} rows to compare, and at least {least} are needed.",
+            "The table `curves` gives {count} rows to compare, and at least {least} are needed.",
             count=len(table.dates),
             least=LEAST_SHARED_DATES,
         )

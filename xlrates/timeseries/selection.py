@@ -153,14 +153,14 @@ def fit_arma_garch(
     >>> bills = macrodata.load_pandas().data["tbilrate"]
     >>> fit = timeseries.fit_arma_garch(bills, ar=1, ma=0, garch=False, distribution="normal")
     >>> fit.to_frame()["estimate"].round(2).to_dict()
-    {'mu': 4.5, 'ar1': 0.96, 'omega': 0.75}
+    {'mu': 4.63, 'ar1': 0.96, 'omega': 0.74}
     """
     values, dates = checked_series(series, difference, LEAST_OBSERVATIONS, dates)
     distribution = choose("distribution", distribution, DISTRIBUTIONS)
     if distribution != "normal" and stands_still(values):
         raise NoSolutionError(
-            "Over half of the values of series are equal, so no Student-t model fits them. Use "
-            "distribution=normal, or dates further apart."
+            "Over half of the values of the series are equal, so no Student-t model fits them. "
+            "Use distribution=normal, or dates further apart."
         )
     # The search sees the same numbers whatever the series' unit and origin.
     origin, unit = values.mean() if constant else 0.0, float(values.std())
@@ -246,7 +246,9 @@ def _lag_sets(
 ) -> list[Sequence[int]]:
     if lags is not None:
         if order is not None:
-            raise InputError("{part} and {part}_lags are both given. Keep one.", part=part)
+            raise InputError(
+                "The options `{part}` and `{part}_lags` are both given. Keep one.", part=part
+            )
         return [[checks.whole(f"{part}_lags", lag, 1, HIGHEST_LAG) for lag in lags]]
     if order is None and is_searched:
         return [range(1, each + 1) for each in ORDERS_TRIED]

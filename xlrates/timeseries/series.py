@@ -23,20 +23,21 @@ def checked_series(
     series, dates = _with_dates(series, dates)
     given = np.atleast_1d(np.squeeze(checks.finite("series", series)))
     if given.ndim > 1:
-        raise InputError("series must be one column of numbers, oldest first.")
+        raise InputError("The series must be one column of numbers, oldest first.")
     limits.DATA_ROWS.check("series", given.size)
     size = float(np.abs(given).max(initial=0))
     if size and not _SMALLEST < size < _LARGEST:
-        raise InputError("The values of series are too large or too small. Change their unit.")
+        raise InputError("The values of the series are too large or too small. Change their unit.")
     values = np.diff(given) if difference else given
     if dates is not None and dates.shape != given.shape:
-        raise InputError("dates must hold one date for each value of series.")
+        raise InputError("`dates` must hold one date for each value of the series.")
     if difference and dates is not None:
         is_step = ~breaks(dates)
         values, dates = values[is_step], dates[1:][is_step]
     if values.size < least:
         raise InputError(
-            "series gives {count} values, and at least {least} are needed. Use a longer series.",
+            "The series gives {count} values, and at least {least} are needed. Use a longer "
+            "series.",
             count=values.size,
             least=least,
         )
@@ -46,14 +47,15 @@ def checked_series(
 
 def require_variation(values: Floats, tolerance: float) -> None:
     if np.ptp(values) <= tolerance:
-        raise InputError("series is constant, so there is nothing to test or to fit.")
+        raise InputError("The series is constant, so there is nothing to test or to fit.")
 
 
 def only_series(table: "data.DatedTable") -> tuple[Floats, Dates]:
     """Returns the values and the dates of a table's one column, without the missing values."""
     if len(table.names) > 1:
         raise InputError(
-            "series has {count} columns of numbers. Select one, or name it with the option column.",
+            "The table `series` has {count} columns of numbers. Select one, or name it with the "
+            "option `column`.",
             count=len(table.names),
         )
     is_known = ~np.isnan(table.values[:, 0])

@@ -101,6 +101,6 @@ def _first_variance(model: ArmaGarch, volatility: float | None) -> float:
     if model.alpha + model.beta >= 1:
         raise InputError(
             "alpha + beta is one or more, so the variance has no long-run level to start from. "
-            "Add a row next_volatility."
+            "Add a row `next_volatility`."
         )
     return model.omega / (1 - model.alpha - model.beta)

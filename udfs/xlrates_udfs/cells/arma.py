@@ -54,6 +54,7 @@ def _check_form(rows: Block, model: "timeseries.ArmaGarch") -> None:
         agrees["distribution"] = (law == "t") == rows.has("nu")
     for name in (name for name, is_right in agrees.items() if not is_right):
         raise InputError(
-            "The row {name} of model does not match its parameters. Correct it, or remove it.",
+            "The row {name} of the block `model` does not match its parameters. Correct it, or "
+            "remove it.",
             name=name,
         )

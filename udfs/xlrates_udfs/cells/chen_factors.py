@@ -13,8 +13,8 @@ from xlrates_udfs.cells.options import Options, choice_option
 
 FACTORS = choice_option(
     "factors",
-    "For chen: theta and sigma are derived from the rate (default), or given in history's columns "
-    "of those names, in the rate's unit.",
+    "For chen: theta and sigma are derived from the rate (default), or given in columns of those "
+    "names in the table `history`, in the rate's unit.",
     ("derived", "given"),
 )
 _HEADERS = {"theta": "theta", "θ": "theta", "sigma": "sigma", "σ": "sigma", "observation": "count"}
@@ -32,8 +32,8 @@ def history_and_factors(
     roles = [_HEADERS.get(fold(cell)) if isinstance(cell, str) else None for cell in header]
     if roles.count("theta") != 1 or roles.count("sigma") != 1 or all(roles):
         raise InputError(
-            "With factors=given, history needs a header in its first row, a column for the rate, "
-            "one named theta and one named sigma."
+            "With factors=given, the table `history` needs a header in its first row, a column "
+            "for the rate, one named theta and one named sigma."
         )
     settings = tables.settings(options)
     others = [[c for c, role in zip(row, roles, strict=True) if not role] for row in cells.rows]

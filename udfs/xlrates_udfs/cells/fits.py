@@ -40,7 +40,7 @@ SETTINGS = (
     _choice("averaging", "For chen: how theta and sigma derive from the rate. Default: expanding."),
     integer_option("window", "For chen: the observations in a moving average. Default: 60."),
     integer_option(
-        "burn_in", "For chen: the first moves to leave out. Default: 20, or one less than window."
+        "burn_in", "For chen: the first moves to leave out. Default: 20, or one less than `window`."
     ),
     _choice("kappa_r", "For chen: estimated (default), or tied to kappa."),
     switch_option(

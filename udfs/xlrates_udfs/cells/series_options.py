@@ -11,4 +11,6 @@ def read_lags(argument: str, cell: Cell) -> list[int]:
 
 
 def unused_error(key: str, users: str) -> InputError:
-    return InputError("Option {key} applies only with {users}. Remove it.", key=key, users=users)
+    return InputError(
+        "The option `{key}` applies only with {users}. Remove it.", key=key, users=users
+    )

@@ -39,7 +39,7 @@ class Unknown(NamedTuple):
         return self.coordinate(self.low), self.coordinate(self.high)
 
     def settled(self, value: float) -> float:
-        """A descent stops just short of an end of the range: this is that end."""
+        """Rounds a value to the end of the range, where a descent has stopped just short of it."""
         low, high = self.bounds
         share = (self.coordinate(value) - low) / (high - low)
         return self.low if share < 1e-10 else self.high if share > 1 - 1e-10 else value
@@ -95,7 +95,7 @@ class CurveSearch:
         return {n: u for n, u in UNKNOWNS[self.model_name].items() if n not in self.fixed}
 
     def misses(self, values: Mapping[str, float | Floats]) -> Floats:
-        """Weighted, and in basis points, so that the solvers' tolerances mean the same anywhere."""
+        """The weighted errors, in basis points so that one tolerance suits every curve."""
         fitted = _FORMULAS[self.model_name](**self.fixed, **values, years=self.maturities)
         return 1e4 * self.weights * (fitted - self.yields)
 
@@ -128,8 +128,8 @@ class CurveSearch:
             for dip in dips[np.argsort(costs[dips])][:_MOST_DESCENTS]
         ]
         lowest = min(descents, key=lambda descent: descent.cost)
-        found = solve(lowest.x)[0]
-        return {n: u.settled(found[n]) for n, u in self.unknowns.items()}, bool(lowest.success)
+        values = solve(lowest.x)[0]
+        return {n: u.settled(values[n]) for n, u in self.unknowns.items()}, bool(lowest.success)
 
     def _with_linear_part(self, searched: dict[str, float]) -> tuple[dict[str, float], Floats]:
         """The best values of the other unknowns, and the misses that are left."""
@@ -144,6 +144,6 @@ class CurveSearch:
         base, *probed = self.misses({**searched, **probes})
         slopes = (np.transpose(probed) - base[:, None]) / _PROBE
         bounds = np.transpose([unknown.bounds for unknown in linear.values()])
-        found = optimize.lsq_linear(slopes, -base, tuple(bounds), method="bvls")
-        pairs = zip(linear.items(), np.clip(found.x, *bounds), strict=True)
-        return searched | {name: u.value(x) for (name, u), x in pairs}, found.fun
+        solution = optimize.lsq_linear(slopes, -base, tuple(bounds), method="bvls")
+        pairs = zip(linear.items(), np.clip(solution.x, *bounds), strict=True)
+        return searched | {name: u.value(x) for (name, u), x in pairs}, solution.fun

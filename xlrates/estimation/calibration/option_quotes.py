@@ -24,7 +24,7 @@ _HERMITE_POINTS = 8
 class Quotes:
     """A row per option. A swaption is one, and a cap has one for each period but the first."""
 
-    owner: Ints  # the quote
+    owner: Ints  # the position of the quote that each option belongs to
     times: Floats  # the expiry and then the payments; the last repeats to fill the row
     discounts: Floats
     strikes: Floats
@@ -49,11 +49,11 @@ class Quotes:
     def implied(self, prices: Floats, guess: Floats) -> Floats:
         """Newton's method on the log of the price, which is concave in the volatility."""
 
-        def equation(found: Floats) -> tuple[Floats, Floats]:
-            values, vegas = (self._total(each).clip(1e-300) for each in self._market(found))
+        def equation(volatilities: Floats) -> tuple[Floats, Floats]:
+            values, vegas = (self._total(each).clip(1e-300) for each in self._market(volatilities))
             steps = np.log(prices.clip(1e-300) / values) * values / vegas
-            steps = (found + steps).clip(found / 3, found * 3) - found
-            return steps / found, steps
+            steps = (volatilities + steps).clip(volatilities / 3, volatilities * 3) - volatilities
+            return steps / volatilities, steps
 
         return roots.newton(equation, guess, 1e-7)
 
@@ -65,7 +65,7 @@ class Quotes:
         return np.asarray(shares / level / np.sqrt(self.times[:, 0]))
 
     def rate_deviations(self, factors: GaussianFactors) -> Floats:
-        """Of each swap rate at expiry, with today's weights (Schrager and Pelsser, 2006)."""
+        """Each swap rate's standard deviation at expiry (Schrager and Pelsser, 2006)."""
         lives, place = self._lives
         loadings = np.einsum("op,opf->of", self._rate_weights, factors.loadings(lives)[place])
         covariances = factors.covariance_at(self.times[:, 0])
@@ -91,8 +91,8 @@ class Quotes:
 
     def _market(self, volatilities: Floats) -> tuple[Floats, Floats]:
         """Each option's price and vega, by Bachelier's formula or by Black's."""
-        roots, sign = np.sqrt(self.times[:, 0]), np.where(self.is_payer, 1.0, -1.0)
-        (forwards, strikes), spread = self._shifted, volatilities[self.owner] * roots
+        root_times, sign = np.sqrt(self.times[:, 0]), np.where(self.is_payer, 1.0, -1.0)
+        (forwards, strikes), spread = self._shifted, volatilities[self.owner] * root_times
         if self.shift is None:
             z = sign * (forwards - strikes) / spread
             slope = np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
@@ -102,7 +102,7 @@ class Quotes:
             slope = forwards * np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
             chances = special.ndtr(sign * z), special.ndtr(sign * (z - spread))
             prices = sign * (forwards * chances[0] - strikes * chances[1])
-        return self.annuities * prices, self.annuities * slope * roots
+        return self.annuities * prices, self.annuities * slope * root_times
 
     def _total(self, by_option: Floats) -> Floats:
         return np.asarray(np.bincount(self.owner, by_option), np.float64)
@@ -114,8 +114,8 @@ def swaption_quotes(
     _PAYMENTS.check("quotes", tenors.size * tenors.max() * frequency)
     dates = [schedule(e, e + t, frequency) for e, t in zip(expiries, tenors, strict=True)]
     times = np.zeros((len(dates), max(map(len, dates))))
-    for row, own in zip(times, dates, strict=True):
-        row[:], row[: own.size] = own[-1], own
+    for row, schedule_times in zip(times, dates, strict=True):
+        row[:], row[: schedule_times.size] = schedule_times[-1], schedule_times
     return _quotes(curve, np.arange(len(dates)), times, np.full(len(dates), np.nan), shift)
 
 
@@ -128,11 +128,11 @@ def cap_quotes(
     if min(map(len, dates)) < 2:
         raise InputError(
             "A cap of {years:.4g} years has only its first period, whose rate is already set. "
-            "Remove it, or raise the option frequency.",
+            "Remove it, or raise the option `frequency`.",
             years=float(maturities.min()),
         )
-    owner = np.repeat(np.arange(len(dates)), [own.size - 1 for own in dates])
-    times = np.vstack([np.column_stack([own[:-1], own[1:]]) for own in dates])
+    owner = np.repeat(np.arange(len(dates)), [each.size - 1 for each in dates])
+    times = np.vstack([np.column_stack([each[:-1], each[1:]]) for each in dates])
     return _quotes(curve, owner, times, strikes, shift)
 
 
@@ -143,11 +143,11 @@ def _quotes(
     annuities = np.bincount(owner, (np.diff(times) * discounts[:, 1:]).sum(axis=1))
     par = np.bincount(owner, discounts[:, 0] - discounts[:, -1]) / annuities
     strikes = np.where(np.isnan(strikes), par, strikes)
-    found = Quotes(owner, times, discounts, strikes[owner], (strikes >= par)[owner], shift)
-    if shift is not None and (lowest := float(found._shifted.min())) <= 0:
+    quotes = Quotes(owner, times, discounts, strikes[owner], (strikes >= par)[owner], shift)
+    if shift is not None and (lowest := float(quotes._shifted.min())) <= 0:
         raise InputError(
             "A forward rate or a strike is {rate:.3%}, and a lognormal volatility needs them "
             "positive. Give the quotes' shift, as in shift=2%, or use normal volatilities.",
             rate=lowest - shift,
         )
-    return found
+    return quotes

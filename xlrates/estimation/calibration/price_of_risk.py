@@ -1,48 +1,83 @@
 """The price of risk that brings a model fitted to a history closest to today's curve."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrates import montecarlo, shortrate
 from xlrates.arrays import Floats
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
-from xlrates.estimation.calibration.to_curve import POOR_FIT_BP, quoted_curve
+from xlrates.estimation.calibration.inputs import quoted_curve
+from xlrates.estimation.calibration.results import CalibratedModel
+from xlrates.estimation.calibration.to_curve import poor_fit_warnings
 from xlrates.messages import Message
 from xlrates.shortrate.catalog import follows_curve
 from xlrates.shortrate.dynamics import ThreeFactor
 from xlrates.shortrate.model import ShortRateModel, field_of
 
 _PATHS = 4_000
-_PRIOR_BP = 1e-3  # a step of one scale costs this much, which settles what the curve leaves open
+# The penalty on a price of risk of one scale. It pins down what the curve does not determine.
+_PRIOR_BP = 1e-3
 _LARGE_PREMIUM = 0.04  # in a yield. Term premia of 1 or 2 points are usual
 _OTHER_RATE = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class PriceOfRiskFit:
+class PriceOfRiskFit(CalibratedModel):
+    """A real-world model with the market price of risk that best fits today's curve.
+
+    Attributes
+    ----------
+    model
+        The model that was given, with its price of risk set.
+    errors_bp
+        Its zero rates less the curve's, in basis points, by ascending maturity.
+    """
+
     model: ShortRateModel
-    errors_bp: Floats  # its zero rates less the curve's, by ascending maturity
+    errors_bp: Floats
     warnings: tuple[Message, ...]
-
-    @property
-    def rmse_bp(self) -> float:
-        return float(np.sqrt(np.mean(self.errors_bp**2)))
+    labels: Mapping[str, Any] = field(default_factory=dict)
 
 
+@entry_point
 def fit_price_of_risk(
     model: ShortRateModel,
-    maturities: ArrayLike,
-    yields: ArrayLike,
+    maturities: Any,
+    yields: ArrayLike | None = None,
     *,
     rates: str = "zero",
     r0: float | None = None,
+    units: str | None = None,
 ) -> PriceOfRiskFit:
-    """Least squares on continuous zero rates, with the real-world parameters held.
+    """Finds the market price of risk, lambda, that brings a real-world model closest to a curve.
 
-    `rates="par"` takes semiannual par yields. A model with no formula for prices is simulated.
+    It minimises Σ (model's zero rate − curve's zero rate)², with the other parameters held. A
+    positive lambda raises yields. A model with no formula for prices is simulated.
+
+    Parameters
+    ----------
+    model : ShortRateModel
+        A model without a curve, such as the `model` of `fit_short_rate`. Not dothan.
+    maturities : array, list or Series
+        The maturities, in years or as tenors such as "3M". Or one Series of yields indexed by
+        tenor, in which case `yields` is left out.
+    yields : array, list or Series, optional
+        A rate for each maturity. Missing ones are skipped.
+    rates : str
+        "zero" for continuously compounded zero rates, or "par" for semiannual par yields.
+    r0 : float, optional
+        Today's short rate as a decimal, in place of the model's.
+    units : str, optional
+        "percent" or "bp", for yields that are not decimals.
+
+    Returns
+    -------
+    PriceOfRiskFit
     """
     from scipy.optimize import least_squares
 
@@ -60,7 +95,7 @@ def fit_price_of_risk(
             "vasicek or cir.",
             model=model.name,
         )
-    curve = quoted_curve(maturities, yields, rates)
+    curve, labels = quoted_curve(maturities, yields, rates, units)
     years, market = curve.tenors, curve.zero_rate(curve.tenors)
     today = {} if r0 is None else {"r0": r0}
     model = replace(model, **dict.fromkeys(map(field_of, limits)), **today)
@@ -84,39 +119,40 @@ def fit_price_of_risk(
             return np.full(years.size + steps.size, 1e9)
 
     highest = np.array(list(limits.values())) / scales
-    without = errors_bp(np.zeros(scales.size))
+    without_premium = errors_bp(np.zeros(scales.size))
     start, step = np.minimum(highest - 1e-3, 0), 1e-3 if is_simulated else 1e-6
     # Away from zero, since scipy's differences are relative to the point.
-    found = least_squares(
+    search = least_squares(
         lambda moved: misses(moved - 1),
         start + 1,
         bounds=(-np.inf, highest + 1),
         diff_step=step,
         max_nfev=100,
     )
-    steps, errors = found.x - 1, errors_bp(found.x - 1)
-    if not found.jac[: years.size].any():
+    steps, errors = search.x - 1, errors_bp(search.x - 1)
+    if not search.jac[: years.size].any():
         raise NoSolutionError(
             "A price of risk moves none of these yields, because the model has no volatility or "
-            "the maturities are zero. Check sigma and maturities."
+            "the maturities are zero. Check `sigma` and `maturities`."
         )
     at_limit = [name for name, gap in zip(limits, highest - steps, strict=True) if gap < 1e-6]
     rate = model.dynamics.factors_today[0]
-    warnings = [*_warnings(errors, errors - without, at_limit, is_simulated)]
+    warnings = [*_warnings(errors, errors - without_premium, at_limit, is_simulated)]
     if years[0] <= 0.25 and abs(rate - market[0]) > _OTHER_RATE:
         warnings.append(
             Message(
-                "r0 is {rate:.2%} and the shortest yield {market:.2%}, so the history and the "
-                "curve may be of different dates or markets. Check them, or set the option r0.",
+                "The model's r0 is {rate:.2%} and the shortest yield {market:.2%}, so the history "
+                "and the curve may be of different dates or markets. Check them, or set the "
+                "option `r0`.",
                 rate=rate,
                 market=float(market[0]),
             )
         )
-    return PriceOfRiskFit(priced(steps), errors, tuple(warnings))
+    return PriceOfRiskFit(priced(steps), errors, tuple(warnings), labels)
 
 
 def _scales(model: ShortRateModel) -> Floats:
-    """Of each price of risk: roughly the value that pays one standard deviation a year."""
+    """The size of each price of risk that pays about one standard deviation a year."""
     process, per_year = model.dynamics, model.periods_per_year or 1.0
     if isinstance(model, shortrate.ChenAffine) and isinstance(process, ThreeFactor):
         variance = max(process.sigma.start, 1e-8)
@@ -127,13 +163,9 @@ def _scales(model: ShortRateModel) -> Floats:
 def _warnings(
     errors_bp: Floats, premiums_bp: Floats, at_limit: list[str], is_simulated: bool
 ) -> Iterator[Message]:
-    if (worst := float(np.abs(errors_bp).max())) > POOR_FIT_BP:
-        yield Message(
-            "The model cannot take this curve's shape, and misses it by up to {worst:.0f} bp. "
-            "hull-white fits any curve exactly.",
-            worst=worst,
-        )
-    if at_limit and worst > POOR_FIT_BP:
+    poor_fit = list(poor_fit_warnings(errors_bp))
+    yield from poor_fit
+    if at_limit and poor_fit:
         yield Message(
             "{names} is at its limit, where prices have no mean reversion left. vasicek has no "
             "such limit.",

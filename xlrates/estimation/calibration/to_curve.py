@@ -1,20 +1,21 @@
 """A short-rate model calibrated to today's curve."""
 
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrates import checks, curves, shortrate
+from xlrates import curves, shortrate
 from xlrates.arrays import Floats
-from xlrates.curves.history_pca import are_par_yields
-from xlrates.curves.yield_fit import checked_maturities
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
+from xlrates.estimation.calibration import inputs
 from xlrates.estimation.calibration.curve_search import UNKNOWNS, CurveSearch
+from xlrates.estimation.calibration.results import CalibratedModel
 from xlrates.estimation.estimators.inference import inverse
-from xlrates.estimation.unsupported_models import refuse_other_models
+from xlrates.estimation.unsupported_models import choose_model
 from xlrates.messages import Message
 from xlrates.names import choose
 
@@ -23,81 +24,110 @@ _PLACEHOLDERS = {"hull-white": {"kappa": 0.1, "sigma": 0.01}, "ho-lee": {"sigma"
 MODELS = (*UNKNOWNS, *_PLACEHOLDERS)
 WEIGHTS = ("yield", "price")
 _LARGEST_FIXED = 1000.0
-POOR_FIT_BP = 10.0
-# The standard errors, as shares of the values, past which a parameter is loose. Sigma's is strict
-# because in a market curve, what looks like convexity is mostly risk premium.
+_POOR_FIT_BP = 10.0
+# The standard errors, as shares of the values, past which a parameter is not determined.
+# Sigma's is strict because in a market curve, what looks like convexity is mostly risk premium.
 _LOOSE, _LOOSE_SIGMA = 0.5, 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class Calibration(CalibratedModel):
+    """A short-rate model calibrated to a yield curve. See `summary()`, `to_frame()` and `model`.
+
+    Attributes
+    ----------
+    model_name, parameters
+        The model, and its risk-neutral parameters as decimals per year.
+    std_errors
+        Those of the fitted parameters, if there are more yields than parameters.
+    errors_bp
+        The model's zero rates less the curve's, in basis points, by ascending maturity.
+    curve
+        The curve, for a model that follows it exactly.
+    converged
+        Whether the search reached a minimum.
+    """
+
     model_name: str
     parameters: Mapping[str, float]
-    std_errors: Mapping[str, float]  # of those that were fitted, if there are yields to spare
-    errors_bp: Floats  # the model's zero rates less the curve's, by ascending maturity
-    curve: curves.ZeroCurve | None = None  # for a model that follows it exactly
+    std_errors: Mapping[str, float]
+    errors_bp: Floats
+    curve: curves.ZeroCurve | None = None
     warnings: tuple[Message, ...] = ()
     converged: bool = True
+    labels: Mapping[str, Any] = field(default_factory=dict)
 
     @property
-    def model(self) -> shortrate.ShortRateModel:
+    def model(self) -> shortrate.ShortRateModel:  # type: ignore[override]
+        """The calibrated model, for prices and simulations."""
         return shortrate.build_model(self.model_name, self.parameters, self.curve)
 
-    @property
-    def rmse_bp(self) -> float:
-        return math.sqrt(np.mean(self.errors_bp**2))
 
-
+@entry_point
 def fit_short_rate_to_curve(
     model_name: str,
-    maturities: ArrayLike,
-    yields: ArrayLike,
+    maturities: Any,
+    yields: ArrayLike | None = None,
     *,
     rates: str = "zero",
     weights: str = "yield",
+    units: str | None = None,
     **fixed: float,
 ) -> Calibration:
-    """Least squares on continuous zero rates, or on bond prices with `weights="price"`.
+    """Calibrates a short-rate model to a yield curve, with no need for starting values.
 
-    `rates="par"` takes semiannual par yields. Any other keyword holds that parameter fixed.
+    It minimises Σ w² (model's zero rate − curve's zero rate)². A curve says little about
+    volatility, so hold `sigma` fixed before pricing options.
+
+    Parameters
+    ----------
+    model_name : str
+        "vasicek", "cir" or "merton". Or "hull-white" or "ho-lee", which fit any curve exactly.
+    maturities : array, list or Series
+        The maturities, in years or as tenors such as "3M". Or one Series of yields indexed by
+        tenor, in which case `yields` is left out.
+    yields : array, list or Series, optional
+        A rate for each maturity. Missing ones are skipped.
+    rates : str
+        "zero" for continuously compounded zero rates, or "par" for semiannual par yields.
+    weights : str
+        "yield" sets w = 1. "price" sets w = maturity × discount factor, for errors in price.
+    units : str, optional
+        "percent" or "bp", for yields that are not decimals.
+    **fixed
+        Parameters to hold fixed, as decimals per year: `r0`, `kappa`, `theta`, `sigma` or `drift`.
+
+    Returns
+    -------
+    Calibration
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import estimation
+    >>> zeros = pd.Series({"1Y": 3.5224, "2Y": 3.9197, "5Y": 4.6554, "10Y": 5.1845})
+    >>> fit = estimation.fit_short_rate_to_curve("vasicek", zeros, units="percent", sigma=0.02)
+    >>> fit.to_frame()["estimate"].round(3).to_dict()
+    {'r0': 0.03, 'kappa': 0.4, 'theta': 0.06, 'sigma': 0.02}
     """
-    refuse_other_models(model_name, MODELS)
-    name = choose("model_name", model_name, MODELS)
+    name = choose_model(model_name, MODELS)
     by_price = choose("weights", weights, WEIGHTS) == "price"
-    curve = quoted_curve(maturities, yields, rates)
-    known = UNKNOWNS.get(name) or _PLACEHOLDERS[name]
-    if unknown := [key for key in fixed if key not in known]:
-        raise InputError(
-            "{model} has no parameter {name} to hold fixed. It has: {names}.",
-            model=name,
-            name=unknown[0],
-            names=", ".join(known),
-        )
+    curve, labels = inputs.quoted_curve(maturities, yields, rates, units)
+    inputs.refuse_unknown_fixed(name, fixed, UNKNOWNS.get(name) or _PLACEHOLDERS[name])
     if name in _PLACEHOLDERS:
-        return _follow_curve(name, curve, fixed)
+        return replace(_follow_curve(name, curve, fixed), labels=labels)
     years, zero_rates = curve.tenors, curve.zero_rate(curve.tenors)
     # A price's error is its yield's, times the maturity and the price.
     scales = np.maximum(years, 1 / 365) * curve.discount(years) if by_price else np.ones_like(years)
-    return _search(CurveSearch(name, years, zero_rates, scales / scales.max(), fixed))
-
-
-def quoted_curve(maturities: ArrayLike, yields: ArrayLike, rates: str) -> curves.ZeroCurve:
-    years = np.ravel(checked_maturities("maturities", maturities))
-    quotes = np.ravel(checks.rate("yields", yields))
-    if len(years) != len(quotes):
-        raise InputError(
-            "maturities has {maturities} values and yields {yields}. Give one yield for each.",
-            maturities=len(years),
-            yields=len(quotes),
-        )
-    return curves.ZeroCurve(years, quotes, rates="yield" if are_par_yields(rates) else "zero")
+    search = CurveSearch(name, years, zero_rates, scales / scales.max(), fixed)
+    return replace(_search(search), labels=labels)
 
 
 def _follow_curve(name: str, curve: curves.ZeroCurve, fixed: Mapping[str, float]) -> Calibration:
     warnings = [
         Message(
             "A curve does not determine {name}, so {value:g} is a placeholder. Before simulating "
-            "or pricing options, set the option {name}, from a vasicek fit to a history.",
+            "or pricing options, set the option `{name}`, from a vasicek fit to a history.",
             name=parameter,
             value=value,
         )
@@ -114,43 +144,39 @@ def _search(search: CurveSearch) -> Calibration:
     unknowns, count = search.unknowns, len(search.maturities)
     if count < len(unknowns):
         raise InputError(
-            "yields has {count} values, too few for the {parameters} parameters of {model}. Add "
-            'maturities, or hold some fixed with options such as "sigma=0.01".',
+            "The curve has {count} yields, too few for the {parameters} parameters of {model}. "
+            'Add maturities, or hold some fixed with options such as "sigma=0.01".',
             count=count,
             parameters=len(unknowns),
             model=search.model_name,
         )
     # A model refuses fixed values that it cannot have.
     shortrate.build_model(search.model_name, {**dict.fromkeys(unknowns, 0.0), **search.fixed})
-    for name, value in search.fixed.items():
-        at_most = Message("{most:g} or less", most=_LARGEST_FIXED)
-        checks.require(name, np.asarray(value), np.abs(value) <= _LARGEST_FIXED, at_most)
-    found, converged = search.best()
-    inside = [
-        name for name, unknown in unknowns.items() if unknown.low < found[name] < unknown.high
-    ]
-    std_errors = _std_errors(search, found, inside)
-    values = {**search.fixed, **found}
-    errors_bp = search.misses(found) / search.weights
+    inputs.refuse_huge_fixed(search.fixed, _LARGEST_FIXED)
+    best, converged = search.best()
+    inside = [name for name, unknown in unknowns.items() if unknown.low < best[name] < unknown.high]
+    std_errors = _std_errors(search, best, inside)
+    values = {**search.fixed, **best}
+    errors_bp = search.misses(best) / search.weights
     return Calibration(
         search.model_name,
         {name: float(values[name]) for name in UNKNOWNS[search.model_name]},
         std_errors,
         errors_bp,
-        warnings=tuple(_warnings(found, inside, std_errors if converged else {}, errors_bp)),
+        warnings=tuple(_warnings(best, inside, std_errors if converged else {}, errors_bp)),
         converged=converged,
     )
 
 
-def _std_errors(search: CurveSearch, found: dict[str, float], names: list[str]) -> dict[str, float]:
+def _std_errors(search: CurveSearch, best: dict[str, float], names: list[str]) -> dict[str, float]:
     """Empty where no yields are spare, or where the curve leaves some direction open."""
     spare = len(search.maturities) - len(names)
     if not spare or not names:
         return {}
-    misses = search.misses(found)
-    steps = {name: 1e-6 * max(abs(found[name]), 0.01) for name in names}
+    misses = search.misses(best)
+    steps = {name: 1e-6 * max(abs(best[name]), 0.01) for name in names}
     slopes = np.array(
-        [(search.misses(found | {n: found[n] + s}) - misses) / s for n, s in steps.items()]
+        [(search.misses(best | {n: best[n] + s}) - misses) / s for n, s in steps.items()]
     )
     try:
         with np.errstate(all="ignore"):
@@ -161,20 +187,24 @@ def _std_errors(search: CurveSearch, found: dict[str, float], names: list[str]) 
 
 
 def _warnings(
-    found: dict[str, float], inside: list[str], std_errors: dict[str, float], errors_bp: Floats
+    best: dict[str, float], inside: list[str], std_errors: dict[str, float], errors_bp: Floats
 ) -> Iterator[Message]:
     def is_loose(name: str) -> bool:
-        size = max(abs(found[name]), 0.01 if name in ("r0", "theta", "drift") else 0)
+        size = max(abs(best[name]), 0.01 if name in ("r0", "theta", "drift") else 0)
         share = _LOOSE_SIGMA if name == "sigma" else _LOOSE
         return name not in std_errors or std_errors[name] > size * share
 
-    if loose := [name for name in found if name not in inside or is_loose(name)]:
+    if loose := [name for name in best if name not in inside or is_loose(name)]:
         yield Message(
             "This curve does not determine {names}. The fitted yields stand, but before simulating "
             'or pricing options, take values from a fit to a history, as in "sigma=0.01".',
             names=", ".join(loose),
         )
-    if (worst := float(np.abs(errors_bp).max())) > POOR_FIT_BP:
+    yield from poor_fit_warnings(errors_bp)
+
+
+def poor_fit_warnings(errors_bp: Floats) -> Iterator[Message]:
+    if (worst := float(np.abs(errors_bp).max())) > _POOR_FIT_BP:
         yield Message(
             "The model cannot take this curve's shape, and misses it by up to {worst:.0f} bp. "
             "hull-white fits any curve exactly.",

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +12,14 @@ from scipy import optimize
 from xlrates import checks, shortrate
 from xlrates.arrays import Floats
 from xlrates.curves import Curve
+from xlrates.data.cells.rate_units import PER_UNIT
+from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
+from xlrates.estimation.calibration import inputs
 from xlrates.estimation.calibration.option_quotes import Quotes, cap_quotes, swaption_quotes
-from xlrates.estimation.unsupported_models import refuse_other_models
+from xlrates.estimation.calibration.results import CalibratedModel
+from xlrates.estimation.calibration.volatility_matrix import read_quotes
+from xlrates.estimation.unsupported_models import choose_model
 from xlrates.messages import Message
 from xlrates.names import choose
 from xlrates.shortrate.dynamics import GaussianFactors
@@ -38,72 +44,126 @@ _LONGEST, _LARGEST_FIXED = 100.0, 100.0
 
 
 @dataclass(frozen=True, eq=False)
-class OptionCalibration:
+class OptionCalibration(CalibratedModel):
+    """A short-rate model calibrated to the volatilities of swaptions or caps.
+
+    Attributes
+    ----------
+    model
+        The calibrated model, on the curve that was given.
+    std_errors
+        Those of the parameters that the quotes determine.
+    quoted, fitted
+        Each quoted volatility, and the one implied by the model's price, as decimals.
+    converged
+        Whether the search settled.
+    """
+
     model: shortrate.ShortRateModel
     std_errors: Mapping[str, float]
     quoted: Floats
-    fitted: Floats  # the volatilities of the model's prices
+    fitted: Floats
     converged: bool
     warnings: tuple[Message, ...]
+    labels: Mapping[str, Any] = field(default_factory=dict)
 
     @property
-    def errors_bp(self) -> Floats:
+    def errors_bp(self) -> Floats:  # type: ignore[override]
+        """Each fitted volatility less the quoted one, in basis points."""
         return 1e4 * (self.fitted - self.quoted)
 
-    @property
-    def rmse_bp(self) -> float:
-        return math.sqrt(np.mean(self.errors_bp**2))
+    def _error_columns(self) -> dict[str, Floats]:
+        return {"quote": self.quoted, "model": self.fitted, "error_bp": self.errors_bp}
 
 
+@entry_point
 def fit_short_rate_to_options(
     model_name: str,
     curve: Curve,
-    expiries: ArrayLike,
-    columns: ArrayLike,
-    volatilities: ArrayLike,
+    expiries: Any,
+    columns: ArrayLike | None = None,
+    volatilities: ArrayLike | None = None,
     *,
     instrument: str = "swaption",
     volatility: str | None = None,
     shift: float | None = None,
     frequency: int = 2,
+    units: str = "decimal",
     **fixed: float,
 ) -> OptionCalibration:
-    """Least squares on the volatilities, which are decimals. The three lists broadcast.
+    """Calibrates Hull-White, G2++ or Ho-Lee to the volatilities of swaptions or caps.
 
-    A swaption is at the money, and `columns` is its tenor. For a cap, `expiries` is its maturity
-    and `columns` its strike, or NaN at the money. Any other keyword holds that parameter fixed.
+    It minimises Σ (model's implied volatility − quoted volatility)², with no need for starting
+    values. The search uses the approximation of Schrager and Pelsser (2006), corrected by exact
+    prices.
+
+    Parameters
+    ----------
+    model_name : str
+        "hull-white", "g2" or "ho-lee".
+    curve : Curve
+        Today's curve.
+    expiries : DataFrame or array
+        The whole matrix of volatilities, as a DataFrame or as rows with their labels: expiries down
+        the side and tenors across, or for caps, maturities down and strikes or "ATM" across. Or
+        each swaption's expiry, or each cap's maturity, in years.
+    columns : array, optional
+        Without a matrix: each swaption's tenor in years, or each cap's strike (NaN at the money).
+    volatilities : array, optional
+        Without a matrix: the quotes. The three arrays broadcast against each other.
+    instrument : str
+        "swaption", which is at the money, or "cap".
+    volatility : str, optional
+        "normal" (default) or "lognormal".
+    shift : float, optional
+        What is added to a lognormal rate, as a decimal.
+    frequency : int
+        The payments a year of the swaps or the caps.
+    units : str
+        The unit of the volatilities: "decimal", "percent" or "bp".
+    **fixed
+        Parameters to hold fixed: `kappa` and `sigma`, or G2++'s `a`, `b`, `sigma`, `eta` and `rho`.
+
+    Returns
+    -------
+    OptionCalibration
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from xlrates import curves, estimation
+    >>> quotes = pd.DataFrame({"2Y": [95.3, 86.6], "10Y": [80.3, 73.0]}, index=["1Y", "5Y"])
+    >>> curve = curves.ZeroCurve([1], [0.05])
+    >>> fit = estimation.fit_short_rate_to_options("hull-white", curve, quotes, units="bp")
+    >>> fit.to_frame()["estimate"].round(3).to_dict()
+    {'kappa': 0.05, 'sigma': 0.01}
     """
-    refuse_other_models(model_name, MODELS)
-    name = choose("model_name", model_name, MODELS)
-    if unknown := [key for key in fixed if key not in MODELS[name]]:
-        raise InputError(
-            "{model} has no parameter {name} to hold fixed. It has: {names}.",
-            model=name,
-            name=unknown[0],
-            names=", ".join(MODELS[name]),
-        )
+    name = choose_model(model_name, MODELS)
+    of_caps, units = (
+        choose("instrument", instrument, INSTRUMENTS) == "cap",
+        choose("units", units, PER_UNIT),
+    )
+    inputs.refuse_unknown_fixed(name, fixed, MODELS[name])
     shortrate.build_model(name, dict.fromkeys(MODELS[name], 0.0) | fixed, curve)
-    for key, value in fixed.items():
-        at_most = Message("{most:g} or less", most=_LARGEST_FIXED)
-        checks.require(key, np.asarray(value), np.abs(value) <= _LARGEST_FIXED, at_most)
-    given = _years(expiries), np.asarray(columns, float), checks.positive("quotes", volatilities)
-    first, second, quoted = (each.ravel() for each in np.broadcast_arrays(*given))
+    inputs.refuse_huge_fixed(fixed, _LARGEST_FIXED)
+    (first, second, quoted), labels = read_quotes(expiries, columns, volatilities, of_caps, units)
+    first, quoted = _years(first), checks.positive("quotes", quoted)
     shift, per_year = _shift(volatility, shift, quoted), checks.whole("frequency", frequency, 1, 52)
     free = [key for key in MODELS[name] if key not in fixed]
     if quoted.size < max(1, len(free)):
         raise InputError(
-            "quotes has {count} values, too few for the parameters {names}. Add quotes, or hold "
-            'some fixed with options such as "kappa=0.03".',
+            "The table `quotes` has {count} values, too few for the parameters {names}. Add "
+            'quotes, or hold some fixed with options such as "kappa=0.03".',
             count=quoted.size,
             names=", ".join(free),
         )
-    if choose("instrument", instrument, INSTRUMENTS) == "cap":
+    if of_caps:
         checks.rate(Message("A strike"), np.nan_to_num(second))
         quotes = cap_quotes(curve, first, second, per_year, shift)
     else:
         quotes = swaption_quotes(curve, first, _years(second), per_year, shift)
     with np.errstate(all="ignore"):
-        return _Search(quotes, quoted, free, fixed).calibration(name, curve)
+        return replace(_Search(quotes, quoted, free, fixed).calibration(name, curve), labels=labels)
 
 
 def _years(values: ArrayLike) -> Floats:
@@ -121,19 +181,22 @@ def _shift(volatility: str | None, shift: float | None, quoted: Floats) -> float
     low, high = (2e-4, 0.15 if volatility else 0.04) if is_normal else (0.025, 3.0)
     if (is_odd := (quoted < low) | (quoted > high)).any():
         raise InputError(
-            "quotes has {value:.4g}, which is no {kind} volatility. Normal ones are near 0.01, and "
-            "lognormal ones near 0.2. Set volatility=normal or volatility=lognormal, and "
-            "units=percent or units=bp if they are not decimals.",
+            "The table `quotes` has {value:.4g}, which is not a {kind} volatility. Normal ones "
+            "are near 0.01, and lognormal ones near 0.2. Set volatility=normal or "
+            "volatility=lognormal, and units=percent or units=bp if they are not decimals.",
             value=float(quoted[is_odd][0]),
             kind="normal" if is_normal else "lognormal",
         )
     if is_normal and shift is not None:
-        raise InputError("The option shift is for volatility=lognormal. Remove one of the two.")
+        raise InputError("The option `shift` is for volatility=lognormal. Remove one of the two.")
     return None if is_normal else float(checks.rate("shift", shift or 0.0))
 
 
 class _Search:
-    """Fits a quick approximation, moved by its gap to the exact volatilities until that settles."""
+    """Fits a quick approximation of the volatilities, and corrects it by its gap to the exact ones.
+
+    The fit and the correction alternate until the gap stops changing.
+    """
 
     def __init__(
         self, quotes: Quotes, quoted: Floats, free: list[str], fixed: Mapping[str, float]
@@ -149,10 +212,10 @@ class _Search:
             x = min((self._fit(x, gap, 1e-4) for x in self._starts()), key=lambda f: f.cost).x
         for _ in range(_MOST_ROUNDS):
             fitted = self._quotes.implied(self._quotes.model_prices(self._factors(x)), fitted)
-            gap, before = fitted - self._rough(x), gap
+            gap, before = fitted - self._approximate(x), gap
             if not np.isfinite(gap).all():
                 raise _no_fit_error()
-            # Closely where the model fits, and no closer than matters where it does not.
+            # The tolerance grows with the model's error, since a finer one would not matter.
             close = 1e-8 * self._quoted.mean() + 1e-3 * np.abs(fitted - self._quoted).max()
             if converged := converged or bool(np.abs(gap - before).max() < close):
                 break
@@ -178,7 +241,7 @@ class _Search:
         covariance = np.outer(sigmas, sigmas) * [[1, rho], [rho, 1]]
         return GaussianFactors(np.array([p["a"], p["b"]]), covariance)
 
-    def _rough(self, x: Floats) -> Floats:
+    def _approximate(self, x: Floats) -> Floats:
         deviations = self._quotes.rate_deviations(self._factors(x))
         return np.asarray(np.bincount(self._quotes.owner, self._weights * deviations), np.float64)
 
@@ -187,15 +250,15 @@ class _Search:
         for a, b, rho in _G2_STARTS if "rho" in (*self._free, *self._fixed) else _G2_STARTS[:1]:
             guess = {"kappa": 0.05, "a": a, "b": b, "rho": rho, "sigma": 0.01, "eta": 0.01}
             x = np.array([guess[name] for name in self._free])
-            x[is_sigma] *= self._quoted.mean() / self._rough(x).mean()
+            x[is_sigma] *= self._quoted.mean() / self._approximate(x).mean()
             yield x.clip(self._low, self._high)
 
     def _fit(self, start: Floats, gap: Floats, tolerance: float) -> optimize.OptimizeResult:
-        if not np.isfinite(self._rough(start)).all():
+        if not np.isfinite(self._approximate(start)).all():
             raise _no_fit_error()
         wanted, scale = self._quoted - gap, self._quoted.mean()
         return optimize.least_squares(
-            lambda x: (self._rough(x) - wanted) / scale,
+            lambda x: (self._approximate(x) - wanted) / scale,
             start,
             bounds=(self._low, self._high),
             x_scale=np.where(self._least > 0, 0.1, 0.003),
@@ -209,15 +272,19 @@ class _Search:
         if not self._free:
             return {}, []
         sizes = np.maximum(np.abs(x), self._least)
-        slopes = np.array([self._rough(x - step) for step in np.diag(1e-6 * sizes)])
-        _, strengths, axes = np.linalg.svd((self._rough(x) - slopes).T / 1e-6, full_matrices=False)
+        slopes = np.array([self._approximate(x - step) for step in np.diag(1e-6 * sizes)])
+        _, strengths, axes = np.linalg.svd(
+            (self._approximate(x) - slopes).T / 1e-6, full_matrices=False
+        )
         misses = fitted - self._quoted
         noise = math.sqrt(misses @ misses / max(1, misses.size - x.size))
         noise = max(noise, _LEAST_NOISE * self._quoted.mean())
         shares = noise * np.linalg.norm(axes / strengths.clip(1e-12)[:, None], axis=0)
-        is_firm = (shares < _LOOSE) & (np.minimum(x - self._low, self._high - x) > 1e-4 * sizes)
-        found = zip(self._free, (shares * sizes).tolist(), is_firm, strict=True)
-        errors = {name: error for name, error, firm in found if firm}
+        is_determined = (shares < _LOOSE) & (
+            np.minimum(x - self._low, self._high - x) > 1e-4 * sizes
+        )
+        by_name = zip(self._free, (shares * sizes).tolist(), is_determined, strict=True)
+        errors = {name: error for name, error, is_kept in by_name if is_kept}
         return errors, [name for name in self._free if name not in errors]
 
 

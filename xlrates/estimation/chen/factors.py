@@ -50,7 +50,8 @@ def find_averaging(settings: FitSettings, count: int, fewest_moves: int) -> Aver
     kind = settings.averaging or ("expanding" if settings.window is None else "rolling")
     if kind == "expanding" and settings.window is not None:
         raise InputError(
-            'An expanding average has no window. Remove window, or use "averaging=rolling".'
+            "An expanding average has no window. Remove the option `window`, or use "
+            '"averaging=rolling".'
         )
     window = settings.window or DEFAULT_WINDOW
     usual = EXPANDING_BURN_IN if kind == "expanding" else window - 1
@@ -65,7 +66,8 @@ def checked_factors(
     """Returns theta and sigma for each rate of the `history`, which was read from `source`."""
     if not model_name.startswith("chen"):
         raise InputError(
-            "factors is for chen and chen-affine: {model} has the rate alone. Remove it.",
+            "The option `factors` is for chen and chen-affine: {model} has the rate alone. Remove "
+            "it.",
             model=model_name,
         )
     try:
@@ -77,7 +79,7 @@ def checked_factors(
     shapes = {values.shape for values in given.values()}
     if set(given) != {"theta", "sigma"} or shapes != {history.rates.shape}:
         raise InputError(
-            "factors needs a theta and a sigma for each of the {count} rates, and nothing else.",
+            "`factors` needs a theta and a sigma for each of the {count} rates, and nothing else.",
             count=len(history.rates),
         )
     for name, values in given.items():
@@ -100,8 +102,8 @@ def checked_factors(
     theta, rate = given["theta"].mean(), np.abs(history.rates).mean()
     if not 1 / _OTHER_UNIT < theta / rate < _OTHER_UNIT:
         raise InputError(
-            "theta averages {theta:.3g}% and the rate {rate:.3g}%. Write the rate, theta and sigma "
-            "in one unit.",
+            "The factor theta averages {theta:.3g}% and the rate {rate:.3g}%. Write the rate, "
+            "theta and sigma in one unit.",
             theta=100 * theta,
             rate=100 * rate,
         )

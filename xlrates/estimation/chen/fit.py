@@ -99,7 +99,7 @@ def _fit_history(
     if is_flat.any():
         flat = Message(
             "This fit leaves out the moves at which sigma is zero because the rate stood still "
-            "({count}). A longer burn_in or window avoids them.",
+            "({count}). A longer `burn_in` or `window` avoids them.",
             count=int(is_flat.sum()),
         )
         left_out.append(flat)
@@ -273,8 +273,8 @@ def _variance_warnings(shocks: Floats) -> Iterator[Message]:
     """With no gamma to absorb it, a sigma on another scale would go into every simulation."""
     if not 0.5 < (ratio := float(np.mean(shocks**2))) < 2:
         yield Message(
-            "The variance of the rate's moves is {ratio:.3g} times sigma. In chen-affine, sigma is "
-            "that variance, per year or, with per_period, per observation. Check its unit.",
+            "The variance of the rate's moves is {ratio:.3g} times sigma. In chen-affine, sigma "
+            "is that variance, per year or, with per_period=true, per observation. Check its unit.",
             ratio=ratio,
         )
 

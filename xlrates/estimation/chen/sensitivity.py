@@ -40,8 +40,8 @@ def convention_warnings(
             rates[value] = _long_rate(refit(trial), settings.per_period)
     if rates and max(rates.values()) - min(rates.values()) > _MATERIAL:
         yield Message(
-            "With {option} at {values}, the average rate over {years} years runs from {low:.2%} to "
-            "{high:.2%}. The history does not settle that choice, so do not rely on long "
+            "With `{option}` at {values}, the average rate over {years} years runs from {low:.2%} "
+            "to {high:.2%}. The history does not settle that choice, so do not rely on long "
             "maturities.",
             option=option,
             values=", ".join(map(str, rates)),

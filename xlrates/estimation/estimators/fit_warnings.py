@@ -25,20 +25,20 @@ def reversion_error(diffusion: Diffusion, estimate: Estimate) -> NoSolutionError
     c = diffusion.coefficients(estimate.values[: len(diffusion.free)])
     if c.kappa <= 0:
         return NoSolutionError(
-            "history shows no mean reversion: kappa comes out at {kappa:.3g}. Use a longer history "
-            "that has both rises and falls, or a model without it: merton or dothan.",
+            "The history shows no mean reversion: kappa comes out at {kappa:.3g}. Use a longer "
+            "history that has both rises and falls, or a model without it: merton or dothan.",
             kappa=c.kappa,
         )
     theta = c.pull / c.kappa
     if abs(theta) >= checks.LARGEST_RATE**diffusion.drift_power:
         return NoSolutionError(
-            "history shows a trend and no mean reversion: theta comes out at {theta:.4g}%. Use a "
-            "longer history that has both rises and falls, or the model merton.",
+            "The history shows a trend and no mean reversion: theta comes out at {theta:.4g}%. "
+            "Use a longer history that has both rises and falls, or the model merton.",
             theta=100 * theta,
         )
     if theta <= 0 and diffusion.needs_positive_rates:
         return NoSolutionError(
-            "history falls with no mean reversion to a positive rate: theta comes out at "
+            "The history falls with no mean reversion to a positive rate: theta comes out at "
             "{theta:.3g}%, which {model} cannot have. Use a longer history, or vasicek.",
             theta=100 * theta,
             model=diffusion.name,
@@ -59,7 +59,7 @@ def weak_reversion_warnings(p_value: float) -> Iterator[Message]:
 def long_run_warnings(level: float, rates: Floats) -> Iterator[Message]:
     if not rates.min() <= level <= rates.max():
         yield Message(
-            "The long-run rate, {level:.3g}%, is outside the range of history ({low:.3g}% to "
+            "The long-run rate, {level:.3g}%, is outside the range of the history ({low:.3g}% to "
             "{high:.3g}%), so it extrapolates a trend. Use a longer history.",
             level=100 * level,
             low=100 * rates.min(),
@@ -88,7 +88,7 @@ def j_test_warnings(j_test: JTest | None) -> Iterator[Message]:
 def elasticity_warnings(elasticity: float) -> Iterator[Message]:
     if elasticity > _STEEPEST:
         yield Message(
-            "With an elasticity of {elasticity:.3g}, volatility explodes above the rates in "
+            "With an elasticity of {elasticity:.3g}, volatility explodes above the rates in the "
             'history. Before simulating, hold it fixed with an option such as "elasticity=1".',
             elasticity=elasticity,
         )
@@ -99,8 +99,8 @@ def volatility_warnings(residuals: Floats, variances: Floats) -> Iterator[Messag
     ratio = float(np.sqrt(variances.sum() / (residuals @ residuals)))
     if ratio < 1 - _VOLATILITY_SLACK:
         yield Message(
-            "GMM gives a volatility {shortfall:.0%} below that of the moves in history, because it "
-            "discounts the largest. For risk figures, use mle.",
+            "GMM gives a volatility {shortfall:.0%} below that of the moves in the history, "
+            "because it discounts the largest. For risk figures, use mle.",
             shortfall=1 - ratio,
         )
 
@@ -112,7 +112,7 @@ def outlier_warnings(residuals: Floats, rates_after: Floats) -> Iterator[Message
     if len(squares) >= _FEW_MOVES and share > 2 / 3:
         yield Message(
             "Two moves make up {share:.0%} of the variance; the larger ends at {rate:.4g}%. Check "
-            "history for a mistyped rate, or fit jumps.",
+            "the history for a mistyped rate, or fit jumps.",
             share=share,
             rate=100 * rates_after[np.abs(residuals).argmax()],
         )

@@ -35,13 +35,16 @@ def find_sampling(count: int, dates: Dates | None, periods_per_year: float | Non
     if dates is None:
         if periods_per_year is None:
             raise InputError(
-                "history has no dates, so its frequency is unknown. Select the dates too, or give "
-                'the option "periods_per_year=252" (business days), 52 (weeks) or 12 (months).'
+                "The history has no dates, so its frequency is unknown. Select the dates too, or "
+                'give the option "periods_per_year=252" (business days), 52 (weeks) or 12 '
+                "(months)."
             )
         return Sampling(float(periods_per_year), np.ones(count - 1))
     days = np.diff(dates).astype(np.int64)
     if days.min() <= 0:
-        raise InputError("history repeats a date, or is not in order. Keep one rate for each date.")
+        raise InputError(
+            "The history repeats a date, or is not in order. Keep one rate for each date."
+        )
     of_dates, steps = _count_periods(dates, days)
     warnings = _uneven_warnings(dates, days, steps)
     if periods_per_year is None:
@@ -49,8 +52,8 @@ def find_sampling(count: int, dates: Dates | None, periods_per_year: float | Non
     # 360 for business days, as in the papers, is a convention and not a slip.
     if not 2 / 3 < periods_per_year / of_dates < 3 / 2:
         conflict = Message(
-            "periods_per_year is {given:g}, but the dates give {found:.4g}. Remove the option "
-            "unless the dates are wrong.",
+            "The option `periods_per_year` is {given:g}, but the dates give {found:.4g}. Remove "
+            "it unless the dates are wrong.",
             given=periods_per_year,
             found=of_dates,
         )

@@ -45,7 +45,7 @@ class Moves:
 def require_enough(count: int, fewest: int) -> None:
     if count < fewest:
         raise InputError(
-            "history has too few usable observations: {count}, and this fit needs at least "
+            "The history has too few usable observations: {count}, and this fit needs at least "
             "{fewest}. Use a longer history.",
             count=max(count, 0),
             fewest=fewest,
@@ -55,13 +55,13 @@ def require_enough(count: int, fewest: int) -> None:
 def require_variation(rates: Floats) -> None:
     if np.ptp(rates) <= 1e-12:
         raise InputError(
-            "history is constant, so it says nothing about volatility or mean reversion. Use a "
-            "period in which the rate moves."
+            "The history is constant, so it says nothing about volatility or mean reversion. Use "
+            "a period in which the rate moves."
         )
     if np.count_nonzero(np.abs(np.diff(rates)) > 1e-12) < 3:
         raise InputError(
-            "history is constant but for one or two moves, too few to measure a volatility. Use a "
-            "longer history."
+            "The history is constant but for one or two moves, too few to measure a volatility. "
+            "Use a longer history."
         )
 
 
@@ -74,8 +74,8 @@ def positive_rates(history: RateHistory, model_name: str) -> tuple[Floats, list[
     where = first + 1 if history.dates is None else str(history.dates[first])
     if rates.min() < 0:
         raise InputError(
-            "history has a negative rate ({rate:.4g}% at observation {where}), and {model} needs "
-            "positive rates. Use vasicek, or a period without negative rates.",
+            "The history has a negative rate ({rate:.4g}% at observation {where}), and {model} "
+            "needs positive rates. Use vasicek, or a period without negative rates.",
             rate=100 * rates[first],
             where=where,
             model=model_name,
@@ -83,13 +83,14 @@ def positive_rates(history: RateHistory, model_name: str) -> tuple[Floats, list[
     smallest = rates[rates > 0].min()
     if smallest > _NEAR_ZERO:
         raise InputError(
-            "history has a zero at observation {where}, far below its other rates, and {model} "
-            "needs positive rates. If the zero means missing, clear it; otherwise use vasicek.",
+            "The history has a zero at observation {where}, far below its other rates, and "
+            "{model} needs positive rates. If the zero means missing, clear it; otherwise use "
+            "vasicek.",
             where=where,
             model=model_name,
         )
     lifted = Message(
-        "history has zero rates ({count}), which {model} cannot fit. They were read as "
+        "The history has zero rates ({count}), which {model} cannot fit. They were read as "
         "{rate:.3g}%, half the smallest positive rate, and the estimates depend on that. Compare "
         "with vasicek.",
         count=int((rates == 0).sum()),

@@ -71,7 +71,9 @@ def newey_west(moments: Floats, lags: int | None) -> Floats:
         lags = math.floor(4 * (count / 100) ** (2 / 9))
     elif lags > (most := min(count // 4, 1000)):
         raise InputError(
-            "lags is {lags}, but this history allows at most {most}.", lags=lags, most=most
+            "The option `lags` is {lags}, but this history allows at most {most}.",
+            lags=lags,
+            most=most,
         )
     total = moments.T @ moments
     for lag in range(1, lags + 1):

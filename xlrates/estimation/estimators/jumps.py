@@ -40,8 +40,8 @@ def find_jumps(
     count = int(is_jump.sum())
     if not count:
         raise NoSolutionError(
-            "No move in history passes jump_threshold, {threshold:g}% of the rate. Lower it, or "
-            "fit without jumps.",
+            "No move in the history passes `jump_threshold`, {threshold:g}% of the rate. Lower "
+            "it, or fit without jumps.",
             threshold=100 * threshold,
         )
     warnings = []
@@ -50,21 +50,21 @@ def find_jumps(
         over_limit, count = count - int(is_jump.sum()), int(is_jump.sum())
         if not count:
             raise NoSolutionError(
-                "Every move that passes jump_threshold reaches jump_limit too, so none is a jump. "
-                "Raise jump_limit, or remove it."
+                "Every move that passes `jump_threshold` reaches `jump_limit` too, so none is a "
+                "jump. Raise `jump_limit`, or remove it."
             )
         if over_limit:
             warnings.append(
                 Message(
-                    "The moves that reach jump_limit ({count}) count as ordinary ones: they raise "
-                    "sigma, and the model has no jumps so large.",
+                    "The moves that reach `jump_limit` ({count}) count as ordinary ones: they "
+                    "raise sigma, and the model has no jumps so large.",
                     count=over_limit,
                 )
             )
     if count > len(moves) / 2 or len(moves) - count < FEWEST_MOVES:
         raise NoSolutionError(
-            "{found} of the {total} moves in history pass jump_threshold, too many to be jumps. "
-            "Raise it.",
+            "{found} of the {total} moves in the history pass `jump_threshold`, too many to be "
+            "jumps. Raise it.",
             found=count,
             total=len(moves),
         )
@@ -88,8 +88,8 @@ def threshold_warnings(calm: Moves, threshold: float) -> Iterator[Message]:
     ordinary = float(calm.change.std() / np.abs(calm.before).mean())
     if threshold < _ORDINARY * ordinary:
         yield Message(
-            "jump_threshold is within three standard deviations of the ordinary moves, so some of "
-            "them count as jumps. Raise it to {better:.2g} or more.",
+            "The option `jump_threshold` is within three standard deviations of the ordinary "
+            "moves, so some of them count as jumps. Raise it to {better:.2g} or more.",
             better=(_ORDINARY + 1) * ordinary,
         )
 
@@ -117,8 +117,8 @@ def fit_by_likelihood(diffusion: Diffusion, moves: Moves, robust: bool) -> Estim
     repeats = float(np.mean(moves.change == 0))
     if repeats > _MOST_REPEATS:
         raise NoSolutionError(
-            "The rate is unchanged in {share:.0%} of the steps of history, so the likelihood would "
-            'take every move for a jump. Use "jumps=threshold", or weekly or monthly rates.',
+            "The rate is unchanged in {share:.0%} of the steps of the history, so the likelihood "
+            'would take every move for a jump. Use "jumps=threshold", or weekly or monthly rates.',
             share=repeats,
         )
     size = len(diffusion.free)
@@ -162,6 +162,6 @@ def _start(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Estimate:
 
 def _no_jumps() -> NoSolutionError:
     return NoSolutionError(
-        "The likelihood finds no significant jumps in history. Fit without jumps, or use "
+        "The likelihood finds no significant jumps in the history. Fit without jumps, or use "
         '"jumps=threshold".'
     )

@@ -153,15 +153,15 @@ def _elasticity(residuals: Floats, moves: Moves) -> float:
     low, high = ELASTICITY_RANGE
     if not correlation(low) > 0 > correlation(high):
         raise NoSolutionError(
-            "history does not determine the elasticity: the rate covers too narrow a range. Fix "
-            'it with an option such as "elasticity=1", or use vasicek or cir.'
+            "The history does not determine the elasticity: the rate covers too narrow a range. "
+            'Fix it with an option such as "elasticity=1", or use vasicek or cir.'
         )
     return float(optimize.brentq(correlation, low, high))
 
 
 def _no_memory() -> NoSolutionError:
     return NoSolutionError(
-        "Each rate in history is unrelated to the one before, so kappa cannot be measured. "
+        "Each rate in the history is unrelated to the one before, so kappa cannot be measured. "
         "Give levels of the rate and not changes, in date order, or observe it more often."
     )
 
@@ -169,6 +169,6 @@ def _no_memory() -> NoSolutionError:
 def _refuse_no_noise(residuals: Floats, moves: Moves) -> None:
     if np.linalg.norm(residuals) <= 1e-6 * np.linalg.norm(moves.change):
         raise NoSolutionError(
-            "history follows a line or a smooth curve exactly, so it has no volatility to "
+            "The history follows a line or a smooth curve exactly, so it has no volatility to "
             "estimate. Use observed rates, not interpolated ones."
         )

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from statsmodels.tsa.stattools import adfuller
+from arch.unitroot import ADF
 
 from support.samples import histories
 from support.sheets import as_dict
@@ -41,7 +41,7 @@ def test_intervals_cover_at_their_rate(model, kappa, sigma, years):
 def test_kappas_p_value_is_dickey_and_fullers(seed):
     rates = histories.vasicek(seed, 600, 1 / 12, kappa=0.3)
     kappa = FitShortRate(cells(rates), "vasicek", None, MONTHLY)[2]
-    classical = adfuller(rates, maxlag=0, autolag=None)[1]
+    classical = ADF(rates, lags=0).pvalue
     # Ours is never the smaller, as it also allows for uneven variances.
     assert 0.99 * classical <= kappa[4] <= 2 * classical + 0.01
 
@@ -66,7 +66,7 @@ def test_a_level_that_the_data_do_not_bound_is_said_in_words():
     found = {row[0]: row for row in rows}
     assert found["theta"][2:4] == ["unbounded", "unbounded"]
     assert found["kappa"][2] == 0
-    assert "cannot be told from none" in found["kappa"][4]
+    assert "Mean reversion is not significant" in found["kappa"][4]
 
 
 def test_a_higher_confidence_holds_a_lower_one():

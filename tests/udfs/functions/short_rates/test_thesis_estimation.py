@@ -171,7 +171,7 @@ def test_moves_beyond_the_limit_are_no_jumps():
     assert any("jump_limit (3)" in str(row[1]) for row in rows)
     assert fit(9) == fit("")
     assert_refused(fit(low), "jump_limit", "above")
-    assert_refused(fit(low + 1e-9), "Raise jump_limit", error="#NUM!")
+    assert_refused(fit(low + 1e-9), "Raise `jump_limit`", error="#NUM!")
     assert_refused(
         xl.FitShortRate([rates.tolist()], "cir", None, "periods_per_year=252; jump_limit=5%"),
         "apply",

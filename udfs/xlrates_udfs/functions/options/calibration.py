@@ -1,15 +1,11 @@
 """A short-rate model fitted to the prices of options."""
 
-import math
 from typing import Annotated, Any
-
-import numpy as np
 
 from xlrates import estimation
 from xlrates.tables import Rows, block
 from xlrates_udfs.cells.arguments import Range, Text
 from xlrates_udfs.cells.curves import Curve
-from xlrates_udfs.cells.models import model_rows
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
     Option,
@@ -18,8 +14,6 @@ from xlrates_udfs.cells.options import (
     integer_option,
     number_option,
 )
-from xlrates_udfs.cells.results import table
-from xlrates_udfs.cells.volatilities import read_matrix
 from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function
 from xlrates_udfs.samples.models import FLAT_CURVE
@@ -78,23 +72,10 @@ def FitShortRateToOptions(
 
     It needs no starting values. Errors are in basis points of volatility. Read any warning rows.
     """
-    of_caps, units = options[INSTRUMENT] == "cap", options.get(UNITS, "decimal")
-    matrix = read_matrix(quotes, of_caps, units)
-    fit = estimation.fit_short_rate_to_options(
-        model_name, curve, *matrix, **options.keywords(*_SETTINGS)
-    )
+    settings = options.keywords(*_SETTINGS, UNITS)
+    fit = estimation.fit_short_rate_to_options(model_name, curve, quotes.rows, **settings)
     if options[OUTPUT] == "errors":
-        across = ["ATM" if math.isnan(each) else each for each in matrix.columns.tolist()]
-        labels = ("maturity", "strike") if of_caps else ("expiry", "tenor")
-        columns: dict[str, Any] = dict(zip(labels, (matrix.rows, across), strict=True))
-        columns |= {"quote": fit.quoted, "model": fit.fitted, "error_bp": fit.errors_bp}
-        return table(columns) + block({}, fit.warnings)
-    diagnostics = {
-        "observations": fit.quoted.size,
-        "rmse_bp": fit.rmse_bp,
-        "worst_error_bp": np.abs(fit.errors_bp).max(),
-        "converged": fit.converged,
-        "volatility": options.get(VOLATILITY, "normal"),
-        "units": units,
-    }
-    return model_rows(fit.model, fit.std_errors) + block(diagnostics, fit.warnings)
+        return fit.as_table("errors").rows() + block({}, fit.warnings)
+    return fit.as_block(
+        volatility=options.get(VOLATILITY, "normal"), units=options.get(UNITS, "decimal")
+    )

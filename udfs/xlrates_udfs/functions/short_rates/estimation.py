@@ -23,7 +23,7 @@ from xlrates_udfs.samples.models import CIR_WITHOUT_NOISE
 History: TypeAlias = Annotated[
     Range,
     "Dates and short rates, in any order. Or one column of rates, oldest first, with the option "
-    "periods_per_year.",
+    "`periods_per_year`.",
 ]
 ModelName: TypeAlias = Annotated[
     Text,

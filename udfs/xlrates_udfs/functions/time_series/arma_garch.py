@@ -49,7 +49,7 @@ FIT_OPTIONS = (
     switch_option("garch", "A GARCH(1,1) variance, or a constant one. Default: by AIC."),
     choice_option(
         "distribution",
-        "The law of the errors, or auto to choose it by AIC. Default: t.",
+        "The distribution of the errors, or auto to choose it by AIC. Default: t.",
         ("t", "normal", "auto"),
     ),
     switch_option("constant", "Estimate the mean mu (default), or fix it at zero."),
@@ -70,7 +70,9 @@ TEST_OUTPUT = choice_option(
     "The tests (default), or a table to chart: a kernel density, or the points of a Q-Q plot.",
     ("tests", "density", "qq"),
 )
-POINTS = integer_option("points", "The rows of density (default 100) or of qq (default: all).", 2)
+POINTS = integer_option(
+    "points", "The number of rows with output=density (default 100) or output=qq (default: all).", 2
+)
 SQUARED = switch_option(
     "squared", "Use the squared deviations from the mean, which show clustered volatility."
 )
@@ -78,7 +80,9 @@ BAND = number_option("band", "Adds the bounds of white noise at this confidence,
 CONDITIONAL = switch_option(
     "conditional", "Continue from the end of the series (default), or start at rest."
 )
-START = number_option("start", "Adds the steps up, from this level.")
+START = number_option(
+    "start", "Takes the simulated values as changes, and adds them up from this level."
+)
 OUTPUT = choice_option(
     "output",
     "The fitted block (default), or a table: residual, volatility, standardized.",

@@ -40,8 +40,8 @@ GAPS = choice_option(
 )
 RATES = choice_option(
     "rates",
-    "With par, curves holds par yields, which are bootstrapped to zero rates first. yield means "
-    "par. By default the rates are taken as they are.",
+    "With par, the table `curves` holds par yields, which are bootstrapped to zero rates first. "
+    "The choice yield is the same as par. By default the rates are taken as they are.",
     ("zero", "yield", "par"),
 )
 PAIR_GAPS = choice_option(
@@ -97,8 +97,8 @@ def CurvePCA(
         return pca.as_table(output, in_years=True).rows()
     if options[GAPS] not in (None, "drop-dates"):
         raise InputError(
-            "gaps={gaps} needs tenors across the header. Other series keep the dates that have "
-            "them all: remove the option.",
+            "gaps={gaps} needs tenors across the header. For other series, only the dates that "
+            "have every series are used. Remove the option.",
             gaps=options[GAPS],
         )
     return timeseries.series_pca(table, **settings).as_table(output).rows()
@@ -174,8 +174,8 @@ def _hjm_block(curves: Cells, options: Options) -> Rows:
     for key, value in options.given.items():
         if key not in taken and (key, value) not in (("on", "changes"), ("matrix", "covariance")):
             raise InputError(
-                "hjm takes the covariance of the changes, so the option {key} does not apply. "
-                "Remove it.",
+                "The hjm fit uses the covariance of the changes, so the option `{key}` does not "
+                "apply. Remove it.",
                 key=key,
             )
     history = date_window.cut(tables.curves(curves, options), options)
