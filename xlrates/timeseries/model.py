@@ -47,7 +47,8 @@ class ArmaGarch:
         for name in ("ar", "ma"):
             weights = checks.finite(name, getattr(self, name))
             object.__setattr__(self, name, tuple(weights.ravel().tolist()))
-        checks.finite("model", [self.mu, self.omega, self.alpha, self.beta, self.nu or 0.0])
+        nu = 0.0 if self.nu is None else self.nu
+        checks.finite("model", [self.mu, self.omega, self.alpha, self.beta, nu])
 
     def filter(self, series: Floats) -> tuple[Floats, Floats]:
         """Returns the errors e of a series, oldest first, and their variances h with the next."""

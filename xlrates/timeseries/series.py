@@ -1,6 +1,5 @@
 """Reads and checks one series before it is tested or modelled."""
 
-import contextlib
 from typing import Any
 
 import numpy as np
@@ -73,8 +72,10 @@ def _with_dates(series: Any, dates: Dates | None) -> tuple[Any, Dates | None]:
     if hasattr(series, "iloc") and (
         series.index.dtype.kind not in "iuf" or series.size > len(series)
     ):
-        with contextlib.suppress(InputError):  # its labels are not days, so its order stands
+        try:
             table = data.read_dated_table(series)
+        except InputError:  # its labels are not days: they may be times of day, or names
+            series = series.sort_index(kind="stable") if series.index.dtype.kind == "M" else series
     if table is None:
         return series, dates
     if dates is not None and not np.array_equal(np.sort(dates, axis=None), table.dates):

@@ -36,7 +36,7 @@ def test_any_form_of_a_series_gives_the_plain_result(function):
         SERIES.to_period("D"),
         SERIES.reset_index(drop=True),
         SERIES.reindex(pd.date_range(DAYS[0], DAYS[-1])),
-        SERIES.set_axis(pd.date_range("2024-01-01", periods=60, freq="h")),
+        SERIES.set_axis(pd.date_range("2024-01-01", periods=60, freq="h"))[::-1],
         pd.DataFrame({"date": DAYS, "value": WALKS[:, 0]}),
     ):
         pd.testing.assert_frame_equal(
