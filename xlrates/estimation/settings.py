@@ -4,8 +4,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
-
 from xlrates import checks
 from xlrates.data import settings as reader
 from xlrates.entry_points import refuse_unknown, with_keywords
@@ -101,12 +99,15 @@ class FitSettings:
         for name, smallest in _SMALLEST.items():
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, checks.whole(name, value, smallest))
+        for name in ("periods_per_year", "elasticity", "jump_threshold", "jump_limit"):
+            if (value := getattr(self, name)) is not None and checks.finite(name, value).ndim:
+                raise InputError("{argument} must be one number.", argument=name)
         checks.positive("jump_threshold", self.jump_threshold)
         if self.jump_limit is not None:
             limit = checks.finite("jump_limit", self.jump_limit)
             above = Message("above `jump_threshold`, {share:g}%", share=100 * self.jump_threshold)
             checks.require("jump_limit", limit, limit > self.jump_threshold, above)
-        count = np.asarray(float(self.bootstrap))
+        count = checks.finite("bootstrap", self.bootstrap)
         is_usable = (count == 0) | ((count >= 20) & (count <= 2000))
         checks.require("bootstrap", count, is_usable, Message("from 20 to 2000, or 0"))
 

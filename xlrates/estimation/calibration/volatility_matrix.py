@@ -84,7 +84,8 @@ def _place(row: int, column: int) -> Message:
 
 
 def _years(place: str, cell: Any) -> float:
-    return cell if type(cell) is float and np.isfinite(cell) else data.parse_tenor(place, cell)
+    """A number passes as it is, and the calibration checks its range."""
+    return float(cell) if type(cell) in (int, float) else data.parse_tenor(place, cell)
 
 
 def _strike(place: str, cell: Any) -> float:
