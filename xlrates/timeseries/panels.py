@@ -201,7 +201,7 @@ def _summary(values: Floats) -> dict[str, Any]:
     row["std_dev"] = values.std(ddof=1) if values.size > 1 else empty
     tested = ("skewness", "kurtosis", "adf_p")
     try:
-        figures = dict(timeseries.series_tests(values).as_block())
+        figures: dict[str, Any] = dict(timeseries.series_tests(values).as_block())
     except XLRatesError as error:
         figures = dict.fromkeys(tested, error)
     return row | {name: figures[name] for name in tested}

@@ -58,7 +58,7 @@ class Calibration(CalibratedModel):
     labels: Mapping[str, Any] = field(default_factory=dict)
 
     @property
-    def model(self) -> shortrate.ShortRateModel:  # type: ignore[override]
+    def model(self) -> shortrate.ShortRateModel:
         """The calibrated model, for prices and simulations."""
         return shortrate.build_model(self.model_name, self.parameters, self.curve)
 

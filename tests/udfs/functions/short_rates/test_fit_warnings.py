@@ -67,7 +67,7 @@ def test_cirs_coefficients_say_that_they_do_not_test_reversion(funding):
 @pytest.mark.parametrize("unit", ["", "per_period=true"])
 def test_the_burn_in_moves_the_thirty_year_rate(funding, unit):
     warning = warnings_of(xl.FitShortRate(funding, "chen", None, f"{THESIS_YEAR}; {unit}"))[-1]
-    assert re.search("burn_in at 5, 20, 40.*from 4.43% to 6.76%", warning)
+    assert re.search("`burn_in` at 5, 20, 40.*from 4.43% to 6.76%", warning)
 
 
 @pytest.mark.parametrize("model", ["chen", "chen-affine"])
@@ -77,7 +77,7 @@ def test_the_range_over_windows_is_that_of_their_simulations(funding, model):
         return xl.FitShortRate(funding, model, None, options)
 
     rates = [column(xl.MCShortRate(fit(w), 30, 2000), "average_rate")[0] for w in (30, 60, 120)]
-    stated = re.search(r"window at 30, 60, 120.*from (.*)% to (.*)%", warnings_of(fit(60))[-1])
+    stated = re.search(r"`window` at 30, 60, 120.*from (.*)% to (.*)%", warnings_of(fit(60))[-1])
     assert [float(end) / 100 for end in stated.groups()] == pytest.approx(
         [min(rates), max(rates)], abs=3e-4
     )

@@ -168,7 +168,7 @@ def test_moves_beyond_the_limit_are_no_jumps():
     assert as_dict(rows)["jumps_found"] == 6
     assert as_dict(rows)["jump_mean"] == pytest.approx(sizes.mean())
     assert as_dict(rows)["jump_intensity"] == pytest.approx(6 / 599 * 252)
-    assert any("jump_limit (3)" in str(row[1]) for row in rows)
+    assert any("`jump_limit` (3)" in str(row[1]) for row in rows)
     assert fit(9) == fit("")
     assert_refused(fit(low), "jump_limit", "above")
     assert_refused(fit(low + 1e-9), "Raise `jump_limit`", error="#NUM!")
