@@ -25,20 +25,20 @@ def reversion_error(diffusion: Diffusion, estimate: Estimate) -> NoSolutionError
     c = diffusion.coefficients(estimate.values[: len(diffusion.free)])
     if c.kappa <= 0:
         return NoSolutionError(
-            "The history shows no mean reversion: kappa comes out at {kappa:.3g}. Use a longer "
+            "The history shows no mean reversion: `kappa` comes out at {kappa:.3g}. Use a longer "
             "history that has both rises and falls, or a model without it: merton or dothan.",
             kappa=c.kappa,
         )
     theta = c.pull / c.kappa
     if abs(theta) >= checks.LARGEST_RATE**diffusion.drift_power:
         return NoSolutionError(
-            "The history shows a trend and no mean reversion: theta comes out at {theta:.4g}%. "
+            "The history shows a trend and no mean reversion: `theta` comes out at {theta:.4g}%. "
             "Use a longer history that has both rises and falls, or the model merton.",
             theta=100 * theta,
         )
     if theta <= 0 and diffusion.needs_positive_rates:
         return NoSolutionError(
-            "The history falls with no mean reversion to a positive rate: theta comes out at "
+            "The history falls with no mean reversion to a positive rate: `theta` comes out at "
             "{theta:.3g}%, which {model} cannot have. Use a longer history, or vasicek.",
             theta=100 * theta,
             model=diffusion.name,

@@ -69,7 +69,7 @@ def test_a_student_redoes_the_thesis_on_its_year(user):
     book.write("thesis_to", to_serial(last))
     user.press(catalog.RECALCULATE)
     assert book.values(YIELDS)[4] == pytest.approx([0.0559, 0.0640], abs=1e-4)
-    assert re.search("not significant.*burn_in at 5, 20, 40", book.value("Thesis!B27"))
+    assert re.search("not significant.*`burn_in` at 5, 20, 40", book.value("Thesis!B27"))
 
     book.write("thesis_method", "fiml")
     options = f"from={first}; to={last}; per_period=true; periods_per_year=365"
