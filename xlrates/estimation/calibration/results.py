@@ -43,7 +43,7 @@ class CalibratedModel(Fit):
     def as_block(self, **more_rows: Any) -> Rows:
         """The model's block, the statistics of the fit, any `more_rows`, and the warnings."""
         rows: Rows = self.model.as_block(getattr(self, "std_errors", None))
-        if (curve := getattr(self.model, "curve", None)) and ["curve", curve.kind] not in rows:
+        if curve := getattr(self.model, "curve", None):
             rows += curve.as_block()
         return rows + block(self._statistics() | more_rows, self.warnings)
 
