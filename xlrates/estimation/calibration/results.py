@@ -42,9 +42,7 @@ class CalibratedModel(Fit):
 
     def as_block(self, **more_rows: Any) -> Rows:
         """The model's block, the statistics of the fit, any `more_rows`, and the warnings."""
-        rows: Rows = self.model.as_block(getattr(self, "std_errors", None))
-        if curve := getattr(self.model, "curve", None):
-            rows += curve.as_block()
+        rows = self.model.as_block(getattr(self, "std_errors", None))
         return rows + block(self._statistics() | more_rows, self.warnings)
 
     def _statistics(self) -> dict[str, Any]:
