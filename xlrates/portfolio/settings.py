@@ -3,7 +3,6 @@
 import datetime as dt
 from collections.abc import Collection
 from dataclasses import dataclass, fields
-from typing import Any
 
 import numpy as np
 
@@ -152,16 +151,14 @@ class Settings(MarketSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checked: dict[str, Any] = {}
         if is_worst_window(self.scenarios_to):
-            checked["scenarios_to"] = WORST_WINDOW
+            object.__setattr__(self, "scenarios_to", WORST_WINDOW)
         elif self.scenarios_to is not None:
-            checked["scenarios_to"] = to_day("scenarios_to", self.scenarios_to).item()
+            day = to_day("scenarios_to", self.scenarios_to)
+            object.__setattr__(self, "scenarios_to", day.item())
         for name, least in (("window", 1), ("components", 1), ("paths", 1), ("seed", 0)):
             if getattr(self, name) is not None:
-                checked[name] = checks.whole(name, getattr(self, name), least)
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
+                object.__setattr__(self, name, checks.whole(name, getattr(self, name), least))
         limits.SCENARIOS.check("paths", self.paths or 0)
         decay = checks.finite("decay", self.decay)
         checks.require("decay", decay, (decay >= 0.5) & (decay <= 1), Message("from 0.5 to 1"))

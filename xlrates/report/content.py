@@ -15,8 +15,10 @@ from xlrates.report.labels import METHOD_NAMES
 from xlrates.risk.backtests.coverage import YEAR
 from xlrates.risk.exposures import of_interest_rates
 from xlrates.risk.shocks import usual_currency
+from xlrates.risk.tail_screen import can_screen
 
-MOST_REPRICINGS = 300_000_000  # a few seconds of a backtest
+MOST_REPRICINGS = 300_000_000  # positions times scenarios times dates, in one backtest
+_SCREENING_GAIN = 20  # where only the scenarios that can reach the tail are revalued
 
 Part = TypeVar("Part")
 
@@ -104,7 +106,9 @@ class Content:
 
     def _backtest(self) -> "risk.Backtest | None":
         book, window, title = self.portfolio, self.backtest_window, Message("Backtest")
-        affordable_dates = MOST_REPRICINGS // (len(book.ids) * window)
+        is_plain = not book.settings.model and book.settings.mapping != "duration"
+        most = MOST_REPRICINGS * (_SCREENING_GAIN if is_plain and can_screen(book.valuation) else 1)
+        affordable_dates = most // (len(book.ids) * window)
         if self.run.daily and affordable_dates < YEAR:
             reason = Message(
                 "A year of it takes long on so large a book, so a daily run skips it. A report "

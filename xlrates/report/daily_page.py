@@ -85,10 +85,8 @@ class FirstPage(Layout):
     def _group_lines(self) -> list[tuple[int, Any]]:
         """A line for each limit, and for each group with none: the most used first."""
         groups = self._daily.groups
-        lines: list[tuple[int, Any]] = [
-            (groups.groups.index(each.group), each)
-            for each in sorted(groups.limits, key=lambda each: -each.use)
-        ]
+        limits = sorted(groups.limits, key=lambda each: -each.use)
+        lines: list[tuple[int, Any]] = [(groups.groups.index(each.group), each) for each in limits]
         limited = {index for index, _ in lines}
         order = np.argsort(-groups.var, kind="stable").tolist()
         lines += [(index, None) for index in order if index not in limited]
@@ -101,7 +99,11 @@ class FirstPage(Layout):
         lines = [*of_groups[:most], *lines[len(of_groups) :]]
         rows, shades = [], {}
         for number, (index, limit) in enumerate(lines):
-            name = Message("Total") if index == last else _short(groups.groups[index])
+            name = (
+                Message("Total")
+                if index == last
+                else shortened(groups.groups[index], _LONGEST_NAME)
+            )
             amounts = (each[index] for each in (groups.values, groups.var, groups.contributions))
             cells = ["", "", "", ""]
             if limit:
@@ -148,11 +150,8 @@ class FirstPage(Layout):
             yield from self._answer(2, Message("No earlier book was given."))
             return
         total, amounts = float(pnl.total[-1]), [float(pnl.causes[name][-1]) for name in CAUSE_NAMES]
-        facts = {
-            "amount": self._amount(abs(total)),
-            "start": pnl.start,
-            "cause": list(CAUSE_NAMES.values())[int(np.abs(amounts).argmax())],
-        }
+        cause = list(CAUSE_NAMES.values())[int(np.abs(amounts).argmax())]
+        facts = {"amount": self._amount(abs(total)), "start": pnl.start, "cause": cause}
         gained = Message(
             "The book made {amount} since {start}. The largest cause: {cause}.", **facts
         )
@@ -195,7 +194,10 @@ class FirstPage(Layout):
     def _stress_table(self, stress: "risk.StressLosses", most: int | None) -> Any:
         columns = stress.losses, *stress.parts.values()
         rows = [
-            [_short(stress.scenarios[index]), *(self._amount(each[index, -1]) for each in columns)]
+            [
+                shortened(stress.scenarios[index], _LONGEST_NAME),
+                *(self._amount(each[index, -1]) for each in columns),
+            ]
             for index in np.argsort(-stress.losses[:, -1], kind="stable")[:most].tolist()
         ]
         header = Message("Scenario"), Message("Loss"), *RISK_TYPE_NAMES.values(), Message("Cross")
@@ -209,7 +211,7 @@ class FirstPage(Layout):
         if (pnl := daily.pnl) and len(pnl.groups) > 2:
             columns = *pnl.causes.values(), pnl.total
             rows = [
-                [_short(name), *(self._amount(each[index]) for each in columns)]
+                [shortened(name, _LONGEST_NAME), *(self._amount(each[index]) for each in columns)]
                 for index, name in enumerate([*pnl.groups[:-1], Message("Total")])
             ]
             header = Message("Group"), *CAUSE_NAMES.values(), Message("Total")
@@ -219,7 +221,3 @@ class FirstPage(Layout):
         if daily.stress and len(daily.stress.scenarios) > _MOST_STRESSES:
             yield self.text(Message("All stress scenarios"), "heading")
             yield self._stress_table(daily.stress, None)
-
-
-def _short(name: str) -> str:
-    return shortened(name, _LONGEST_NAME)

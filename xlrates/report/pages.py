@@ -1,6 +1,7 @@
 """The report's sections, as a PDF."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -33,22 +34,21 @@ class Report(Layout):
         self.method, self.headline = self.measures.headline
 
     def pdf(self) -> bytes:
-        title = Message("Interest-rate risk report")
+        title, daily = Message("Interest-rate risk report"), self.content.run.daily
         sections = (
             self._summary(), self._data(), self._methods(), self._contributions(),
             self._key_rates(), self._other_factors(), self._shocks(), self._backtest(),
-            self._banking_book(), self._findings(), self._record(),
+            banking_page.parts(self, daily) if daily else (), self._findings(), self._record(),
         )  # fmt: skip
         footer = Message(
             "Valuation date {date}. Calculated with xlrates {version}.",
             date=self.measures.date,
             version=__version__,
         )
-        parts = [part for section in sections for part in section]
-        parts.insert(0, self.text(title, "title"))
-        if daily := self.content.run.daily:
-            page = FirstPage(self.content, daily, self._about(), self.language)
-            parts = [*page.parts(), *parts]
+        first = (
+            FirstPage(self.content, daily, self._about(), self.language).parts() if daily else []
+        )
+        parts = [*first, self.text(title, "title"), *chain.from_iterable(sections)]
         return self.document(title, footer, parts)
 
     def _money(self, amount: float) -> str:
@@ -228,10 +228,8 @@ class Report(Layout):
         basel = Message("Basel, {currency}", currency=content.basel_currency)
         if len(set(self.portfolio.routes.currency.tolist())) > 1:
             basel = Message("Basel, by currency")
-        tables = self.side_by_side(
-            table(Message("Parallel shift"), shifts, content.parallel),
-            table(basel, list(BASEL_NAMES.values()), content.basel),
-        )
+        left = table(Message("Parallel shift"), shifts, content.parallel)
+        tables = self.side_by_side(left, table(basel, list(BASEL_NAMES.values()), content.basel))
         note = Message("Losses if the curves move at once. A negative loss is a gain.")
         if content.parallel or content.basel:
             yield self.section(Message("Shocks"), tables, self.text(note, "note"))
@@ -259,10 +257,6 @@ class Report(Layout):
         chart = charts.backtest_chart(test, self)
         note = self.text(HYPOTHETICAL, "note")
         yield self.section(Message("Backtest"), self.text(summary, spaceAfter=6), chart, note)
-
-    def _banking_book(self) -> Iterator[Any]:
-        if daily := self.content.run.daily:
-            yield from banking_page.parts(self, daily)
 
     def _record(self) -> Iterator[Any]:
         inputs, settings = self.content.run.record

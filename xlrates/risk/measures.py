@@ -46,6 +46,7 @@ class Risk(Result):
     var: float
     es: float
 
+    @entry_point
     def figures(self, capital: float | None = None) -> dict[str, float | None]:
         """The three amounts, then the VaR and the ES as shares of the value and of `capital`.
 
@@ -132,6 +133,7 @@ class ScenarioLosses(Result):
     method: str = "historical"
     tail_rule: str = "historical"
 
+    @entry_point
     def as_table(
         self, output: str = "losses", confidence: float | None = None, bins: int | None = None
     ) -> Table:

@@ -80,6 +80,7 @@ class ShockLosses(Result):
     warnings: tuple[Message, ...] = ()
     shifts: Floats | None = None
 
+    @entry_point
     def as_table(
         self, capital: float | None = None, delta_gamma: "ShockLosses | None" = None
     ) -> Table:

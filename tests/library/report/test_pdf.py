@@ -11,6 +11,7 @@ import pytest
 from support.entry_points import crashes
 from support.pdf import pdf_pages
 from xlrates import InputError, report, risk
+from xlrates.report import content
 
 DAYS = pd.bdate_range(end="2024-12-31", periods=121)
 STEPS = np.random.default_rng(1).normal(0, 0.04, (DAYS.size, 2)).cumsum(axis=1)
@@ -32,6 +33,16 @@ def test_two_frames_give_a_report_with_the_librarys_figures(tmp_path):
     digest = hashlib.sha256(BONDS.to_csv().encode()).hexdigest()
     for words in (f"{var:,.0f}", "Bono 33", "Basel, USD", "Kupiec", "window=100", digest):
         assert words in text
+
+
+@pytest.mark.parametrize(("mapping", "dates"), [("maturity", 300), ("duration", 250)])
+def test_a_book_that_is_quick_to_test_gets_a_longer_backtest(mapping, dates, tmp_path, monkeypatch):
+    monkeypatch.setattr(content, "MOST_REPRICINGS", 750)
+    days = pd.bdate_range(end="2024-12-31", periods=400)
+    curves = pd.DataFrame({"10Y": 0.04 + np.sin(np.arange(400) ** 1.5) / 2000}, days)
+    keywords = {"methods": "historical", "backtest_window": 50, "mapping": mapping}
+    report.write_pdf(tmp_path / "r.pdf", BONDS, curves, **keywords)
+    assert f"On {dates} dates" in " ".join(pdf_pages(tmp_path / "r.pdf"))
 
 
 def test_a_replaced_file_is_kept(tmp_path):

@@ -10,13 +10,7 @@ from xlrates.data.cells.one_cell import Cell, to_text
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.names import fold, quote
-from xlrates.portfolio.settings import (
-    CHOICES,
-    MODEL_PARAMETERS,
-    OPTION_MODELS,
-    WORST_WINDOW,
-    is_worst_window,
-)
+from xlrates.portfolio.settings import CHOICES, MODEL_PARAMETERS, OPTION_MODELS, is_worst_window
 from xlrates.tables import Rows
 from xlrates_udfs import cache
 from xlrates_udfs.cells import issuers, tables
@@ -148,7 +142,7 @@ SPREAD_MOVES = _choice(
 SCENARIOS_TO: Option[Any] = Option(
     "scenarios_to",
     "The window's last date, or worst for the window with the highest VaR. Default: today.",
-    lambda name, cell: WORST_WINDOW if is_worst_window(cell) else read_date(name, cell),
+    lambda name, cell: cell if is_worst_window(cell) else read_date(name, cell),
 )
 QUANTILE = _choice(
     "quantile", "The VaR lies between two losses (default), or with rank is one of them."
@@ -192,33 +186,17 @@ MODEL_OPTIONS: tuple[Option[Any], ...] = (
 )
 
 VALUE_OPTIONS: tuple[Option[Any], ...] = (
-    DATE,
-    RATES,
-    WEIGHTS,
-    MARK,
-    BASE_CURVE,
-    STRICT,
-    *MODEL_OPTIONS,
-    BASE_CURRENCY,
-    *CURVE_MEANING,
-    FLOATERS,
-    WORST_DATE,
-)
+    DATE, RATES, WEIGHTS, MARK, BASE_CURVE, STRICT, *MODEL_OPTIONS, BASE_CURRENCY, *CURVE_MEANING,
+    FLOATERS, WORST_DATE,
+)  # fmt: skip
 FACTOR_OPTIONS = (FACTORS, SPREAD_MOVES)
 SCENARIO_OPTIONS = (WINDOW, COMPONENTS, ON, DECAY, CONDITIONAL, MODELS, INDEPENDENT)
 # For the functions that make scenarios with no book.
 HISTORY_OPTIONS = (DATE, *SCENARIO_OPTIONS, SCENARIOS_TO, BASE_CURRENCY, *FACTOR_OPTIONS)
 _SETTINGS: tuple[Option[Any], ...] = (
-    *VALUE_OPTIONS,
-    VALUATION,
-    MAPPING,
-    *SCENARIO_OPTIONS,
-    PATHS,
-    SEED,
-    *FACTOR_OPTIONS,
-    SCENARIOS_TO,
-    QUANTILE,
-)
+    *VALUE_OPTIONS, VALUATION, MAPPING, *SCENARIO_OPTIONS, PATHS, SEED, *FACTOR_OPTIONS,
+    SCENARIOS_TO, QUANTILE,
+)  # fmt: skip
 VAR_OPTIONS: tuple[Option[Any], ...] = (*_SETTINGS, *tables.BOOK_OPTIONS)
 
 

@@ -162,12 +162,8 @@ def _content(report: "risk.RiskReport", capital: float | None, language: str) ->
     about = {name: getattr(report, name) for name in (*facts, "currency", "rates")}
     about["factors"] = [RISK_TYPES[kind] for kind in report.coverage.kinds]
     about["left_out"] = [
-        {
-            "risk_type": RISK_TYPES[gap.kind],
-            "exposure": gap.exposure,
-            "finding": translate(gap.text, language),
-        }
-        for gap in report.coverage.gaps
+        {"risk_type": RISK_TYPES[kind], "exposure": exposure, "finding": translate(text, language)}
+        for kind, _, text, exposure, _ in report.coverage.gaps
     ]
     findings = [
         {"severity": severity, "subject": subject, "finding": translate(text, language)}

@@ -273,8 +273,7 @@ class _RollingSimulation:
 
     def __init__(self, size: int, settings: Settings) -> None:
         self._refit_days, self._settings = max(size // 2, 1), settings
-        self._paths = settings.paths or DEFAULT_PATHS
-        self._day = 0
+        self._paths, self._day = settings.paths or DEFAULT_PATHS, 0
         self._fitted: dict[bytes, tuple[Any, Any, Any]] = {}
 
     def __call__(self, window: Window) -> Floats:
@@ -321,13 +320,12 @@ def evaluate(
     days = min(hits.size, coverage.YEAR)
     worst, last = coverage.worst_year(hits), int(hits[-days:].sum())
     if days < coverage.YEAR:
-        warnings.append(
-            Message(
-                "Only {days} dates were tested: the tests have little power, and the zones are "
-                "for {days} dates, not 250.",
-                days=days,
-            )
+        text = Message(
+            "Only {days} dates were tested: the tests have little power, and the zones are for "
+            "{days} dates, not 250.",
+            days=days,
         )
+        warnings.append(text)
     return Backtest(
         dates=dates,
         var=var,

@@ -29,6 +29,10 @@ BURN_IN = 250  # steps after which a path has forgotten its start
 DRAWS = Limit(500_000_000, Message("random draws"))
 MODELS = Limit(60, Message("components to model"))
 _NOISE = Form(0, 0, garch=False, student=False, constant=False)
+_STANDS_STILL = Message(
+    "The rates stand still on most dates, which no Student-t model fits, so the shocks are normal. "
+    "Prefer the method filtered."
+)
 
 
 @dataclass(frozen=True)
@@ -127,7 +131,7 @@ def fit_curve_model(window: Window, settings: Settings) -> CurveModel:
                     "The rates stand still on most dates, which no Student-t model fits. Add "
                     "normal to each entry of the option `models`, or use the method filtered."
                 )
-            forms, warnings = None, [_still_warning()]
+            forms, warnings = None, [_STANDS_STILL]
         noise = _NOISE, ArmaGarch(omega=float(np.mean(scores**2)))
         form, model = noise if forms is None else best_for_simulation(scores, forms)
         residuals, variances = model.filter(scores)
@@ -149,10 +153,3 @@ def _refuse_unused(choices: Choices, moving: list[tuple[int, int]]) -> None:
                 "ScenarioModels lists those that they have.",
                 number=number,
             )
-
-
-def _still_warning() -> Message:
-    return Message(
-        "The rates stand still on most dates, which no Student-t model fits, so the shocks are "
-        "normal. Prefer the method filtered."
-    )
