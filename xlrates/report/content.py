@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 from xlrates import checks, risk
 from xlrates.arrays import Floats
@@ -64,10 +65,8 @@ class Content:
         self.by_risk_type = None
         if len(self.measures.coverage.kinds) > 1:
             self.by_risk_type = self._split(Message("VaR by kind of risk"), "risk_type")
-        self.key_rates = self._part(Message("Key rates"), lambda: of_interest_rates(book))
-        self.parallel = self._part(
-            Message("Shocks"), lambda: risk.parallel_shocks(book, None, self.shifts)
-        )
+        self.key_rates = self._part(Message("Key rates"), of_interest_rates)
+        self.parallel = self._part(Message("Shocks"), risk.parallel_shocks, None, self.shifts)
         self.findings += daily.findings if daily else []
         self.findings += [each._replace(subject="") for each in risk.check_portfolio(book)]
         self.findings = gravest_first(_each_once(self.findings))
@@ -79,18 +78,17 @@ class Content:
         text = Message("Warnings: {count}. Read them at the end of this report.", count=count)
         return text if count else None
 
-    def _part(self, title: Message, work: Callable[[], Part]) -> Part | None:
+    def _part(self, title: Message, measure: Callable[..., Part], *terms: Any) -> Part | None:
+        """That measure of the book, or None with a finding that says why not."""
         try:
-            return work()
+            return measure(self.portfolio, *terms)
         except XLRatesError as error:
             self.findings.append(_left_out("warning", error.message, title))
             return None
 
     def _split(self, title: Message, by: str) -> "risk.Contributions | None":
         terms = self.measures.confidence, self.measures.headline[0], self.measures.horizon
-        return self._part(
-            title, lambda: risk.var_contributions(self.portfolio, None, *terms, by=by)
-        )
+        return self._part(title, partial(risk.var_contributions, by=by), None, *terms)
 
     def _basel_shocks(self) -> "risk.ShockLosses | None":
         title = Message("Basel's six scenarios")
@@ -100,7 +98,7 @@ class Content:
             )
             self.findings.append(_left_out("note", reason, title))
             return None
-        if losses := self._part(title, lambda: risk.irrbb_shocks(self.portfolio, None, code)):
+        if losses := self._part(title, risk.irrbb_shocks, None, code):
             self.findings += [Finding("shocks", "warning", text, title) for text in losses.warnings]
         return losses
 
@@ -118,10 +116,12 @@ class Content:
             return None
         first_row = max(0, book.history.dates.size - window - max(YEAR, affordable_dates) - 1)
         rolling = replace(book.settings, window=window, scenarios_to=None)
-        terms = self.measures.confidence, self.backtest_method
-        if test := self._part(
-            title, lambda: risk.backtest(book.with_settings(rolling).since(first_row), None, *terms)
-        ):
+
+        def tested(book: "risk.Portfolio") -> "risk.Backtest":
+            recent = book.with_settings(rolling).since(first_row)
+            return risk.backtest(recent, None, self.measures.confidence, self.backtest_method)
+
+        if test := self._part(title, tested):
             said = {each.text for each in self.measures.findings}
             texts = [text for text in test.warnings if text not in said]
             self.findings += [Finding("backtest", "warning", text, title) for text in texts]

@@ -27,10 +27,9 @@ class DailyRun:
         parts = self.groups, self.change, self.pnl, self.stress
         listed = [each._replace(subject="") for part in parts if part for each in part.findings]
         of_bank = [each for part in (self.banking, self.income) if part for each in part.findings]
+        title = Message("Banking book")
         for each in of_bank:
-            text = Message(
-                "{argument}: {reason}", argument=Message("Banking book"), reason=each.text
-            )
+            text = Message("{argument}: {reason}", argument=title, reason=each.text)
             listed.append(each._replace(text=text, subject=""))
         return list(dict.fromkeys([*listed, *self.remarks]))
 

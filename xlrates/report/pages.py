@@ -45,10 +45,9 @@ class Report(Layout):
             date=self.measures.date,
             version=__version__,
         )
-        first = (
-            FirstPage(self.content, daily, self._about(), self.language).parts() if daily else []
-        )
-        parts = [*first, self.text(title, "title"), *chain.from_iterable(sections)]
+        parts = [self.text(title, "title"), *chain.from_iterable(sections)]
+        if daily:
+            parts[:0] = FirstPage(self.content, daily, self._about(), self.language).parts()
         return self.document(title, footer, parts)
 
     def _money(self, amount: float) -> str:

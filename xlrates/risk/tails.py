@@ -95,11 +95,9 @@ def values_at_risk(losses: Floats, level: float, rule: str) -> Floats:
     order = np.argsort(-losses, kind="stable")[:, : worst_needed(count, level, rule)]
     worst = np.take_along_axis(losses, order, axis=1)
     places: Floats = np.broadcast_to(np.arange(order.shape[1], dtype=float), order.shape)
-    place = 1 - level
+    place = _rank(count, level, rule)
     if rule == "filtered":
-        places = _tail_probabilities(order, count)
-    else:
-        place = _rank(count, level, rule)
+        place, places = 1 - level, _tail_probabilities(order, count)
     passed = ((place - places[:, :-1]) / np.diff(places)).clip(0, 1)
     return np.asarray(worst[:, 0] + (passed * np.diff(worst)).sum(axis=1))
 

@@ -256,7 +256,7 @@ def scenarios(cells: Cells) -> Any:
     return first if cells.shape == (1, 1) and names_episodes(first) else cells.rows
 
 
-def settings(options: Options, **arguments: Any) -> risk.Settings:
+def settings(options: Options, **arguments: Any) -> "risk.Settings":
     given = {name: value for name, value in arguments.items() if value is not None}
     return risk.Settings(**options.keywords(*_SETTINGS, tables.BAD_ROWS), **given)
 

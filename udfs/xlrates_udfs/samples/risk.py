@@ -40,11 +40,9 @@ def _curves() -> Grid:
 
 
 def _exchange_rates() -> Grid:
-    days = [row[0] for row in _curves()[1:]]
-    return [
-        ["date", "USDMXN"],
-        *([day, 20.25 - (WEEKS - at) % 7 / 8] for at, day in enumerate(days)),
-    ]
+    weeks = _curves()[1:]
+    rows: Grid = [[row[0], 20.25 - (WEEKS - week) % 7 / 8] for week, row in enumerate(weeks)]
+    return [["date", "USDMXN"], *rows]
 
 
 EXCHANGE_RATES = Sample("ExchangeRates", _exchange_rates)

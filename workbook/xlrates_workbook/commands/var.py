@@ -81,11 +81,10 @@ def run(arguments: argparse.Namespace) -> int:
     bonds, curves, settings = _inputs(arguments)
     bonds = daily_run.with_columns_in_use(bonds, arguments)
     methods = arguments.method or METHODS
+    confidence, horizon = arguments.confidence, arguments.horizon
     try:
         portfolio = risk.Portfolio(bonds, curves, settings)
-        report = risk.risk_report(
-            portfolio, None, arguments.confidence, arguments.horizon, methods=methods
-        )
+        report = risk.risk_report(portfolio, None, confidence, horizon, methods=methods)
     except XLRatesError as error:
         errors = [f for f in risk.check_portfolio(bonds, curves, settings) if f.severity == "error"]
         bad_rows.report([each for each in errors if each.text not in error.message], arguments.lang)
@@ -134,9 +133,8 @@ def _inputs(arguments: argparse.Namespace) -> "tuple[data.Bonds, data.CurveHisto
     if "scenarios_to" in given and not is_worst_window(given["scenarios_to"]):
         given["scenarios_to"] = to_date("--scenarios-to", given["scenarios_to"])
     given["strict"] = choose("--strict", given.get("strict", "true"), ("true", "false")) == "true"
-    settings = risk.Settings(
-        conditional=not arguments.unconditional, bad_rows=arguments.bad_rows, **given
-    )
+    given |= {"conditional": not arguments.unconditional, "bad_rows": arguments.bad_rows}
+    settings = risk.Settings(**given)
     if arguments.capital is not None:
         checks.positive("--capital", arguments.capital)
     bonds = daily_run.read_holdings(arguments.bonds, arguments)

@@ -8,14 +8,12 @@ import csv
 import datetime as dt
 import io
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from xlrates import risk
 from xlrates.atomic import replacing
 from xlrates.errors import InputError
-
-if TYPE_CHECKING:
-    from xlrates.report.daily_run import DailyRun
+from xlrates.report.daily_run import DailyRun
 
 COLUMNS = (
     "date", "var", "pnl", "closing_var", "closing_es", "value", "cash_received", "cash_paid",
@@ -29,7 +27,7 @@ class Log(NamedTuple):
 
 
 def with_row(
-    path: Path, portfolio: "risk.Portfolio", report: "risk.RiskReport", daily: "DailyRun | None"
+    path: Path, portfolio: "risk.Portfolio", report: "risk.RiskReport", daily: DailyRun | None
 ) -> Log:
     """The log as it is to be written. Other dates' cells, and the user's own, stay as they are."""
     log, today = _read(path), report.date.isoformat()

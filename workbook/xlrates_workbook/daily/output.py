@@ -1,20 +1,18 @@
 """A daily run as JSON and as text."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from xlrates import risk
 from xlrates.messages import Message, translate
+from xlrates.report.daily_run import DailyRun
 from xlrates.report.labels import QUESTIONS, STEP_NAMES
 from xlrates_workbook import bad_rows
-
-if TYPE_CHECKING:
-    from xlrates.report.daily_run import DailyRun
 
 _TEXT_COLUMNS = ("method", "issuer", "group", "scenario", "measure", "status")
 
 
-def as_json(daily: "DailyRun", language: str) -> dict[str, Any]:
+def as_json(daily: DailyRun, language: str) -> dict[str, Any]:
     groups = daily.groups
     columns = {"value": groups.values, "dv01": groups.dv01, "spread_dv01": groups.spread_dv01}
     columns |= {"var": groups.var, "es": groups.es, "contribution": groups.contributions}
@@ -51,7 +49,7 @@ def as_json(daily: "DailyRun", language: str) -> dict[str, Any]:
     return content
 
 
-def as_text(daily: "DailyRun", report: "risk.RiskReport", language: str) -> str:
+def as_text(daily: DailyRun, report: "risk.RiskReport", language: str) -> str:
     """The four questions and their tables, then the findings that the VaR's report lacks."""
     said = {*report.headline[1].warnings, *(each.text for each in report.findings)}
     unsaid = [each for each in daily.findings if each.text not in said]
@@ -71,7 +69,7 @@ def aligned(rows: Sequence[Mapping[str, str]]) -> str:
     )
 
 
-def _sections(daily: "DailyRun", content: dict[str, Any]) -> Iterator[list[str]]:
+def _sections(daily: DailyRun, content: dict[str, Any]) -> Iterator[list[str]]:
     limits = [
         {name: value for name, value in each.items() if name != "share"}
         for each in sorted(content["limits"], key=lambda each: -each["use"])

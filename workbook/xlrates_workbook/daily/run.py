@@ -3,18 +3,15 @@
 import argparse
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from xlrates import data, risk
 from xlrates.data.cells.one_cell import to_date
 from xlrates.errors import InputError, XLRatesError
 from xlrates.findings import Finding
 from xlrates.messages import Message
+from xlrates.report.audit_record import Record, of_source, record_of
+from xlrates.report.daily_run import DailyRun
 from xlrates_workbook.read_flags import read_settings
-
-if TYPE_CHECKING:
-    from xlrates.report.audit_record import Record
-    from xlrates.report.daily_run import DailyRun
 
 BREACH_STATUS = 3
 _FILES = ("bonds", "curves", "before", "limits", "stress", "banking_book")
@@ -77,12 +74,11 @@ def with_columns_in_use(bonds: "data.Bonds", arguments: argparse.Namespace) -> "
 
 def calculate(
     arguments: argparse.Namespace, portfolio: "risk.Portfolio", report: "risk.RiskReport"
-) -> "DailyRun | None":
+) -> DailyRun | None:
     """The parts of the daily run that the flags ask for, or None if they ask for none."""
     if not any(getattr(arguments, flag) for flag in (*_FILES[2:], "by", "firm")):
         return None
     from xlrates.portfolio.grouping import row_headers
-    from xlrates.report.daily_run import DailyRun
 
     level, method, horizon = report.confidence, report.headline[0], report.horizon
     groups = risk.risk_by_group(
@@ -111,10 +107,8 @@ def record(
     arguments: argparse.Namespace,
     portfolio: "risk.Portfolio",
     report: "risk.RiskReport",
-    daily: "DailyRun | None",
-) -> "Record":
-    from xlrates.report.audit_record import of_source, record_of
-
+    daily: DailyRun | None,
+) -> Record:
     given, inputs = vars(arguments), []
     for role in (role for role in _FILES if given[role]):
         paths = given[role] if role == "curves" else [given[role]]
@@ -152,8 +146,8 @@ def _earlier_book(arguments: argparse.Namespace, portfolio: "risk.Portfolio") ->
 
 
 def _with_banking_book(
-    daily: "DailyRun", arguments: argparse.Namespace, portfolio: "risk.Portfolio"
-) -> "DailyRun":
+    daily: DailyRun, arguments: argparse.Namespace, portfolio: "risk.Portfolio"
+) -> DailyRun:
     from xlrates.risk.banking.opening import banking_book
     from xlrates.risk.shocks import usual_currency
 

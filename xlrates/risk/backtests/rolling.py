@@ -21,10 +21,10 @@ from xlrates.risk import tail_screen, tails
 from xlrates.risk.backtests import coverage
 from xlrates.risk.backtests.nearby_dates import DATES_A_RUN, nearby_runs, run_measures
 from xlrates.risk.backtests.screening import screened_days
-from xlrates.risk.measures import book_warnings, loss_deviation
+from xlrates.risk.measures import book_warnings, var_in
 from xlrates.risk.quality import abnormal_moves
 from xlrates.risk.quality.review import Review
-from xlrates.risk.scenarios.methods import covariance, make_scenarios, path_count
+from xlrates.risk.scenarios.methods import make_scenarios, path_count
 from xlrates.tables import Rows, Table, block
 
 DEFAULT_WINDOW = 500
@@ -217,9 +217,7 @@ def backtest(
         quoted, market = history.quoted(row), history.market(row)
         window, valuation = window_on(row), portfolio.valuation.on(market)
         if method == "parametric":
-            sigma = covariance(window, settings)
-            deviation = loss_deviation(*valuation.derivatives(np.ones(valuation.rows)), sigma)
-            var[day] = tails.normal_multiples(level)[0] * deviation
+            var[day] = var_in(valuation, window, level, method, settings)
         elif np.isnan(var[day]):
             scenario_losses = valuation.losses(moves_of(window))
             var[day] = tails.find_tail(scenario_losses, level, rule).measures(scenario_losses)[0]

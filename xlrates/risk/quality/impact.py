@@ -1,6 +1,5 @@
 """A book's linear losses in a window, and how much a fault in the curves changes their size."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,10 +8,9 @@ import numpy as np
 from xlrates.arrays import Floats, Ints
 from xlrates.findings import some_of
 from xlrates.market.factors import FX, SPREAD
-from xlrates.market.history import History, Window
+from xlrates.market.history import Window
 from xlrates.messages import Message
 from xlrates.portfolio.portfolio import Portfolio
-from xlrates.portfolio.valuation import Valuation
 from xlrates.risk.scenarios.filtering import variances
 
 # The factors by which a fault must change a VaR to be a warning, and to be an error. The estimate
@@ -35,20 +33,12 @@ class Anomaly(NamedTuple):
     material: float = MATERIAL
 
 
-@dataclass(frozen=True, eq=False)
 class Evidence:
     """What the checks read. Its columns are all the history's, even those not quoted today."""
 
-    portfolio: Portfolio
-    window: Window
-
-    @property
-    def history(self) -> History:
-        return self.portfolio.history
-
-    @property
-    def valuation(self) -> Valuation:
-        return self.portfolio.valuation
+    def __init__(self, portfolio: Portfolio, window: Window) -> None:
+        self.portfolio, self.history = portfolio, portfolio.history
+        self.window, self.steps, self.valuation = window, window.all_steps, portfolio.valuation
 
     @cached_property
     def changes(self) -> Floats:
@@ -56,10 +46,6 @@ class Evidence:
         rates, rows = self.history.levels, self.window.step_rows
         # The checks run down the columns.
         return np.asfortranarray(rates[rows] - rates[rows - 1])
-
-    @property
-    def steps(self) -> Floats:
-        return self.window.all_steps
 
     @cached_property
     def lost(self) -> Ints:

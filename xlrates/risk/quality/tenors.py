@@ -101,9 +101,8 @@ def never_quoted(evidence: Evidence) -> Iterator[Anomaly]:
     for name, years, deltas in evidence.valuation.exposures().values():
         columns = evidence.valuation.market.curves[name].columns
         is_lost = history.family[evidence.lost] == history.families.index(name)
-        if not history.is_moving[history.quoted()[columns[0]]] or (
-            is_lost.any() and evidence.delta[evidence.lost].any()
-        ):
+        has_lost_risk = is_lost.any() and evidence.delta[evidence.lost].any()
+        if has_lost_risk or not history.is_moving[history.quoted()[columns[0]]]:
             continue
         tenors = window.tenors[columns]
         # A swap of the last tenor ends a few days after it.

@@ -37,10 +37,13 @@ def read_choices(text: str, issuers: Sequence[str]) -> Choices:
 
 
 def choice_for(choices: Choices, issuer: int, number: int, first: int) -> tuple[Form, ...] | None:
-    """An entry that names no component is for the `first` ones. None if there is no entry."""
+    """The forms to try for a component: none for a choice by AIC, and None for normal noise.
+
+    The `first` components are always modelled, and an entry that names no component is for them.
+    """
     keys: list[tuple[int | None, int | None]] = [(issuer, number), (None, number)]
     keys += [(issuer, None), (None, None)] if number <= first else []
-    return next((choices[key] for key in keys if key in choices), None)
+    return next((choices[key] for key in keys if key in choices), () if number <= first else None)
 
 
 def describe(form: Form) -> str:

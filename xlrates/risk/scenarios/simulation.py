@@ -118,9 +118,7 @@ def fit_curve_model(window: Window, settings: Settings) -> CurveModel:
         if np.abs(window.steps @ vector).max() > STILL
     ]
     _refuse_unused(choices, [(issuer, number) for issuer, number, _, _ in moving])
-    chosen = [choice_for(choices, issuer, number, first) for issuer, number, _, _ in moving]
-    # No forms means a choice by AIC, and None means normal noise.
-    wanted = [() if c is None and m[1] <= first else c for c, m in zip(chosen, moving, strict=True)]
+    wanted = [choice_for(choices, issuer, number, first) for issuer, number, _, _ in moving]
     MODELS.check("curves", sum(forms is not None for forms in wanted))
     components, normals, warnings = [], [], []
     for (issuer, number, vector, share), forms in zip(moving, wanted, strict=True):

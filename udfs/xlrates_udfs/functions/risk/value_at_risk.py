@@ -124,7 +124,6 @@ def PortfolioCheck(
     history = partial(shared.market, curves, options) if curves else None
     holdings = partial(tables.bonds, bonds, options, bool(curves and is_block(curves)))
     findings = risk.check_portfolio(holdings, history, shared.settings(options))
-    limits.check_output("bonds", len(findings), 3)
     return findings.as_table(codes=False).rows()
 
 
