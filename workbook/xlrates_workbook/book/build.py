@@ -1,7 +1,6 @@
 """From data to a calculated workbook."""
 
 import importlib
-import inspect
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,15 +13,14 @@ from xlrates_workbook.book.draft import Draft, Sheet, Switch
 from xlrates_workbook.book.evaluation import Evaluation
 from xlrates_workbook.book.excel_functions import as_rows
 from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page, literal
-from xlrates_workbook.book.section import NO
+from xlrates_workbook.book.page import NO, literal
+from xlrates_workbook.book.section import Report
 from xlrates_workbook.book.sheets import data, details, workings
 from xlrates_workbook.book.sheets.guide import about, functions, self_test, start
 from xlrates_workbook.book.sheets.guide.start import Headline
 from xlrates_workbook.formulas.operators import Error
 
-# Modules of `sheets`, in the order of their tabs. Each has NAME, ABOUT and `lay_out`, which takes
-# its page and then, by these names, any of `inputs`, `workings` and `details`.
+# Modules of `sheets`, in the order of their tabs. Each has NAME, ABOUT and `lay_out`.
 RISK_REPORTS = ("risk.daily", "risk.report", "risk.irrbb")
 REPORTS = (
     *RISK_REPORTS,
@@ -61,23 +59,25 @@ def build(
 
 
 def _lay_out(draft: Draft, inputs: Inputs, is_frozen: bool = False) -> list[Headline]:
-    first = Page(draft, start.NAME)
     names = RISK_REPORTS if inputs.is_risk_only else REPORTS
     reports = [importlib.import_module(f"xlrates_workbook.book.sheets.{name}") for name in names]
-    pages = {module: Page(draft, module.NAME) for module in reports}
-    data_pages = data.pages(draft, inputs)
+    guides = [functions, self_test, about]
+    after_data = [details, workings, *guides]
     most_rows = max(data.room_for(table)[0] for table in (inputs.curves, inputs.bonds))
-    pages[details] = details_page = details.Details(draft, 2 * most_rows)
-    pages[workings] = workings_page = workings.Workings(draft)
-    pages |= {m: Page(draft, m.NAME, styles.TEAL) for m in (functions, self_test, about)}
-    data.lay_out(data_pages, inputs, workings_page)
-    arguments = {"inputs": inputs, "workings": workings_page, "details": details_page}
+    behind = workings.Workings(draft), details.Details(draft, 2 * most_rows)
+    pages = {m: Report(m.NAME, inputs, *behind) for m in (start, *reports, *guides)}
+    data_sheets = data.lay_out(inputs, pages[start].workings)
     # The Daily sheet sums up the other reports, and so is laid out after them.
-    for module in (*reports[1:], reports[0], functions, self_test, about):
-        _, *wanted = inspect.signature(module.lay_out).parameters
-        module.lay_out(pages[module], *(arguments[name] for name in wanted))
-    contents = [(page, module.ABOUT) for module, page in pages.items()]
-    return start.lay_out(first, inputs, contents, is_frozen)
+    for module in (*reports[1:], reports[0], *guides):
+        module.lay_out(pages[module])
+        for section in pages[module].sections:
+            section.finish()
+    for module in guides:
+        pages[module].sheet.tab_colour = styles.TEAL
+    tabs = [m.NAME for m in (start, *reports)] + data_sheets + [m.NAME for m in after_data]
+    draft.sheets = {name: draft.sheets[name] for name in map(pages[start].say, tabs)}
+    contents = {m.NAME: m.ABOUT for m in (*reports, *after_data)}
+    return start.lay_out(pages[start], contents, is_frozen)
 
 
 def _calculate_section(evaluation: Evaluation, switch: Switch) -> None:

@@ -1,9 +1,9 @@
 """Native charts in one look."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from xlrates.messages import translate
+from xlrates.messages import Message, translate
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 
@@ -11,6 +11,7 @@ _FONT = {"name": "Calibri", "size": 9, "color": styles.GREY}
 # A history with no dates has row numbers in their place, smaller than any date since 1927.
 EARLIEST_DATE = 10_000
 _MONTHS = f"[<{EARLIEST_DATE}]0;yyyy\\-mm"
+_AXIS = {"num_font": _FONT, "major_tick_mark": "none", "label_position": "low"}
 _TYPES = {
     "line": {"type": "scatter", "subtype": "straight"},
     "dots": {"type": "scatter", "subtype": "straight"},
@@ -21,13 +22,16 @@ _TYPES = {
 }
 
 
+# A trace is a line over the categories of bars or bands.
+Kind = Literal["line", "dots", "bars", "stacked bars", "band", "trace"]
+
+
 class Series(NamedTuple):
     name: str | Area
     x: Area
     y: Area
     colour: str | None  # None for the unseen base of a stack
-    # A trace is a line over the categories of bars or bands.
-    kind: Literal["line", "dots", "bars", "stacked bars", "band", "trace"] = "line"
+    kind: Kind = "line"
     in_legend: bool = True
 
 
@@ -45,6 +49,23 @@ class Chart(NamedTuple):
     x_months: int = 0  # between the labels of those dates; 0 leaves it to the host
 
 
+def table_series(table: Area, colours: Mapping[int, str], kind: Kind = "line") -> list[Series]:
+    """Plots some columns of a table, by their position, against its first. Headers name them."""
+    x, body = table.body().column(0), table.body()
+    return [Series(table.cell(0, n), x, body.column(n), colours[n], kind) for n in colours]
+
+
+def fan_series(x: Area, base: Area, bands: Area) -> list[Series]:
+    """Stacks the widths in the first three columns of `bands` on an unseen base."""
+    outer, inner = Message("90% of paths"), Message("50% of paths")
+    return [
+        Series("", x, base, None, "band", in_legend=False),
+        Series(outer, x, bands.column(0), styles.SKY, "band"),
+        Series(inner, x, bands.column(1), styles.BLUE, "band"),
+        Series(outer, x, bands.column(2), styles.SKY, "band", in_legend=False),
+    ]
+
+
 def build_chart(book: Any, chart: Chart, language: str) -> Any:
     """The XlsxWriter chart, less its size."""
     first = _TYPES[chart.series[0].kind]
@@ -59,21 +80,23 @@ def build_chart(book: Any, chart: Chart, language: str) -> Any:
         (traces if series.kind == "trace" else drawn).add_series(_series(series, language))
     title_font = _FONT | {"size": 11, "bold": True, "color": styles.NAVY}
     drawn.set_title({"name": translate(chart.title, language), "name_font": title_font})
-    x_axis = _axis(chart.x_format) | {"line": {"color": styles.GREY}, "label_position": "low"}
+    x_axis: dict[str, Any] = {**_AXIS, "num_format": chart.x_format}
+    x_axis |= {"line": {"color": styles.GREY}, "major_gridlines": {"visible": False}}
     if chart.x_title:
         x_axis |= {"name": translate(chart.x_title, language), "name_font": _FONT | {"bold": False}}
-    if chart.series[0].kind == "band":
+    if chart.series[0].kind == "band" or chart.x_dates:
         x_axis |= {"position_axis": "on_tick"}
     if chart.x_dates:
-        x_axis |= _date_axis(chart.x_format)
+        x_axis |= {"date_axis": True, "num_font": _FONT | {"rotation": 0}}
+        x_axis["num_format"] = _MONTHS if chart.x_format == "General" else chart.x_format
     if chart.x_months:
         x_axis |= {"major_unit": chart.x_months, "major_unit_type": "months"}
     if chart.x_max:
         x_axis |= {"min": 0, "max": chart.x_max, "major_unit": chart.x_max / 5}
     drawn.set_x_axis(x_axis)
     gridlines = {"visible": True, "line": {"color": styles.RULE, "width": 0.5}}
-    y_axis = {"line": {"none": True}, "major_gridlines": gridlines, "label_position": "low"}
-    drawn.set_y_axis(_axis(chart.y_format) | y_axis | {"min": chart.y_min})
+    y_axis = {"num_format": chart.y_format, "line": {"none": True}, "major_gridlines": gridlines}
+    drawn.set_y_axis({**_AXIS, **y_axis, "min": chart.y_min})
     unlisted = [position for position, s in enumerate(chart.series) if not s.in_legend]
     legend = {"position": "bottom", "font": _FONT, "delete_series": unlisted}
     drawn.set_legend(legend if len(chart.series) > 1 else {"none": True})
@@ -81,34 +104,14 @@ def build_chart(book: Any, chart: Chart, language: str) -> Any:
     return drawn
 
 
-def _axis(number_format: str) -> dict[str, Any]:
-    return {
-        "num_format": number_format,
-        "num_font": _FONT,
-        "major_gridlines": {"visible": False},
-        "major_tick_mark": "none",
-    }
-
-
-def _date_axis(number_format: str) -> dict[str, Any]:
-    return {
-        "date_axis": True,
-        "position_axis": "on_tick",
-        "num_font": _FONT | {"rotation": 0},
-        "num_format": _MONTHS if number_format == "General" else number_format,
-    }
-
-
 def _series(series: Series, language: str) -> dict[str, Any]:
     name = series.name
     colour = {"color": series.colour} if series.colour else {"none": True}
+    marker = {"type": "circle", "size": 5, "fill": colour, "border": colour}
     looks: dict[str, dict[str, Any]] = {
         "line": {"line": colour | {"width": 1.5}},
         "trace": {"line": colour | {"width": 2}},
-        "dots": {
-            "line": {"none": True},
-            "marker": {"type": "circle", "size": 5, "fill": colour, "border": colour},
-        },
+        "dots": {"line": {"none": True}, "marker": marker},
     }
     return {
         "name": f"={name}" if isinstance(name, Area) else translate(name, language),

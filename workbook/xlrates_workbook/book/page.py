@@ -2,21 +2,23 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from xlrates.messages import Message, translate
 from xlrates_workbook.areas import Area
-from xlrates_workbook.book import styles
+from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Chart
 from xlrates_workbook.book.draft import Constant, Draft, Formula, Sheet, Style
 from xlrates_workbook.book.validation import Rule
 from xlrates_workbook.hosts.excel.buttons.catalog import Button
 
 Place = str | Area
+YES, NO = Message("yes"), Message("no")
 
 _LONGEST_LITERAL = 250  # Excel refuses a file with more than 255 characters between quotes
 _MARGIN_WIDTH = 2.0
+_PLAIN: Style = {}
 _BUTTON_PIXELS = (140, 26)
 _BUTTONS_A_LINE = 6
 
@@ -32,10 +34,18 @@ def lookup(key: str, table: Area, column: int) -> str:
     return f'INDEX({table}, MATCH({key}, INDEX({table.column(0)}&"", 0), 0), {column})'
 
 
+def nested_ifs(cases: Iterable[tuple[str, str]], otherwise: str) -> str:
+    """A formula from pairs of a condition and its result. The last that holds is chosen."""
+    for condition, result in cases:
+        otherwise = f"IF({condition}, {result}, {otherwise})"
+    return otherwise
+
+
 class Page:
     """A sheet. A report has a margin in column A and `WIDTH` even columns, B to M.
 
-    A place is an address on this sheet, or an area of any sheet.
+    A place is an address on this sheet, or an area of any sheet. A method's `name` defines a name
+    for the cell that it fills.
     """
 
     WIDTH = 12
@@ -51,8 +61,13 @@ class Page:
     def quoted(self, text: str) -> str:
         return literal(self.say(text))
 
+    def shown_name(self, cell: Area | str, names: Mapping[str, Message]) -> str:
+        """A formula that translates a result's keyword, such as a status."""
+        cases = ((f'{cell}&""="{key}"', self.quoted(name)) for key, name in names.items())
+        return nested_ifs(cases, '""')
+
     def at(self, place: Place) -> Area:
-        return self.sheet.at(place) if isinstance(place, str) else place
+        return Area.parse(self.sheet.name, place) if isinstance(place, str) else place
 
     def across(self, row: int) -> Area:
         return Area(self.sheet.name, row - 1, 1, 1, self.WIDTH)
@@ -71,9 +86,6 @@ class Page:
     def print_on_one_page(self) -> None:
         self.sheet.set("fit_to_pages", 1, 1)
 
-    def print_only(self, place: Place) -> None:
-        self.sheet.printed = self.at(place)
-
     def print_first_rows(self) -> None:
         """For data and workings, which would fill a hundred pages."""
         self.sheet.prints_first_rows = True
@@ -82,12 +94,13 @@ class Page:
     def new_pages(self, *rows: int) -> None:
         self.sheet.set("set_h_pagebreaks", [row - 1 for row in rows])
 
-    def text(self, place: Place, content: Constant, style: Style | None = None) -> Area:
+    def text(self, place: Place, content: Constant, style: Style = _PLAIN, name: str = "") -> Area:
         """A constant. Text that is not a `Message` is the user's, and stays as it is."""
-        return self._put(place, self.say(content) if isinstance(content, str) else content, style)
+        shown = self.say(content) if isinstance(content, str) else content
+        return self._put(place, shown, style, name)
 
-    def formula(self, place: Place, text: str, style: Style | None = None) -> Area:
-        return self._put(place, Formula(text), style)
+    def formula(self, place: Place, text: str, style: Style = _PLAIN, name: str = "") -> Area:
+        return self._put(place, Formula(text), style, name)
 
     def note(self, place: Place, text: str) -> None:
         valign = "vcenter" if self.at(place).height == 1 else "top"
@@ -111,19 +124,43 @@ class Page:
             side = styles.RIGHT if across else first
             self.text(self.at(place).cell(0, across), label, {**styles.HEADER, **side})
 
-    def input(self, place: Place, content: Constant, rule: Rule, style: Style) -> Area:
-        area = self.text(place, content, {**style, **styles.INPUT})
+    def input(
+        self, place: Place, value: Constant, rule: Rule, style: Style, name: str = ""
+    ) -> Area:
+        area = self.text(place, value, {**style, **styles.INPUT}, name)
         translated = {key: self.say(v) if isinstance(v, Message) else v for key, v in rule.items()}
         self.sheet.set("data_validation", *area.cell().corners, translated)
         return area
 
     def setting(
-        self, place: Place, label: Message, content: Constant, rule: Rule, style: Style
+        self,
+        place: Place,
+        label: Message,
+        value: Constant,
+        rule: Rule,
+        style: Style = styles.GENERAL,
+        name: str = "",
     ) -> Area:
         """A label over two columns, and its input over the rest of `place`."""
         area = self.at(place)
         self.text(area.sized(1, 2), label, styles.LINED)
-        return self.input(area.cell(0, 2).sized(1, area.width - 2), content, rule, style)
+        return self.input(area.cell(0, 2).sized(1, area.width - 2), value, rule, style, name)
+
+    def choice(
+        self,
+        place: Place,
+        label: Message,
+        choices: Sequence[str],
+        name: str = "",
+        default: str = "",
+    ) -> Area:
+        """A setting with a list of choices. By default it starts as the first."""
+        value = default or choices[0]
+        return self.setting(place, label, value, validation.one_of(choices), styles.RIGHT, name)
+
+    def date(self, place: Place, label: Message, name: str = "") -> Area:
+        """A setting for a date, which starts blank."""
+        return self.setting(place, label, None, validation.DATE, styles.DATE, name)
 
     def spill(self, room: Place, text: str, formats: Sequence[Style], header: bool = True) -> Area:
         """A table or block, with a format for each column that it is sure to have."""
@@ -157,7 +194,7 @@ class Page:
         area = self.at(place)
         self.draft.sheets[area.sheet].highlights.append((area, condition, style))
 
-    def chart(self, place: Place, title: Message, *series: Any, **axes: Any) -> None:
+    def chart(self, place: Place, title: str, *series: Any, **axes: Any) -> None:
         self.sheet.charts.append(Chart(self.at(place), title, series, **axes))
 
     def buttons(self, place: Place, *buttons: Button) -> None:
@@ -186,12 +223,14 @@ class Page:
             }
             self.sheet.set("insert_button", *self.at(place).first, options)
 
-    def _put(self, place: Place, content: Constant | Formula, style: Style | None) -> Area:
+    def _put(self, place: Place, content: Constant | Formula, style: Style, name: str) -> Area:
         """Several cells are merged. Returns the first."""
         area = self.at(place)
         sheet = self.draft.sheets[area.sheet]
         sheet.put(area, content)
-        sheet.paint(area, style or {})
+        sheet.paint(area, style)
         if area.height * area.width > 1:
             sheet.merged.append(area)
+        if name:
+            self.draft.name(name, area.cell())
         return area.cell()

@@ -62,3 +62,6 @@ SCIENTIFIC = shown_as("0.0E+00")
 RATE = shown_as("0.000%")
 SHARE = shown_as("0.00%")
 DATE = shown_as("yyyy-mm-dd")
+LINED_MONEY = MONEY | LINED | {"shrink": True}
+# Of a result with a label and a figure in each row.
+BLOCK = LEFT | {"shrink": True}, GENERAL

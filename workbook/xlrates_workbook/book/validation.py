@@ -23,6 +23,11 @@ def one_of(choices: Sequence[str]) -> Rule:
     return {"validate": "list", "source": list(choices), "error_message": fix}
 
 
+def hint(text: Message) -> Rule:
+    """Accepts anything, and shows the text while the cell is selected."""
+    return {"validate": "any", "input_message": text}
+
+
 def _bounded(kind: str, lowest: float, highest: float, fix: Message) -> Rule:
     return {
         "validate": kind,
@@ -39,8 +44,5 @@ NOT_NEGATIVE = between(0, 1e6)
 PATHS = whole(100, 1_000_000)
 SEED = whole(0, 2_000_000_000)
 DATE = _bounded("decimal", 1, 2_958_465, Message("Type a date."))
-ANY = {"validate": "any", "input_message": Message("As it is written in the header of the curves.")}
-OPTIONS = {
-    "validate": "any",
-    "input_message": Message("More options, as key=value; key=value. XLRatesHelp lists them."),
-}
+ANY = hint(Message("As it is written in the header of the curves."))
+OPTIONS = hint(Message("More options, as key=value; key=value. XLRatesHelp lists them."))

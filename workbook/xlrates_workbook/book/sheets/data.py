@@ -9,7 +9,7 @@ source_curves    a credit while the example is there (`is_example_curves`), or e
 
 import datetime as dt
 import math
-from collections.abc import Mapping
+from typing import Any
 
 from xlrates.data.cells.one_cell import Cell, to_serial
 from xlrates.data.settings import CHOICES
@@ -18,9 +18,9 @@ from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.dataset import Dataset
-from xlrates_workbook.book.draft import Constant, Draft, Formula, Style
+from xlrates_workbook.book.draft import Constant, Formula
 from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.page import Page, nested_ifs
 from xlrates_workbook.book.sheets.workings import Workings
 from xlrates_workbook.hosts.excel.buttons import catalog
 
@@ -82,21 +82,19 @@ def kinds(inputs: Inputs) -> list[str]:
     return [kind for kind in SHEETS if kind not in unwanted and getattr(inputs, kind, None)]
 
 
-def pages(draft: Draft, inputs: Inputs) -> dict[str, Page]:
-    return {kind: Page(draft, SHEETS[kind][0], styles.AMBER) for kind in kinds(inputs)}
-
-
-def lay_out(by_kind: Mapping[str, Page], inputs: Inputs, workings: Workings) -> None:
-    extents = workings.room(Message("The extent of the data"), len(by_kind) + 1, 6)
+def lay_out(inputs: Inputs, workings: Workings) -> list[Message]:
+    """Returns the names of the sheets."""
+    extents = workings.room(Message("The extent of the data"), len(kinds(inputs)) + 1, 6)
     labels = Message("Sheet"), Message("range"), Message("rows"), Message("columns")
     workings.headers(extents, [*labels, Message("example"), Message("file")])
-    for down, (kind, page) in enumerate(by_kind.items(), 1):
-        dataset = getattr(inputs, kind)
+    for down, kind in enumerate(kinds(inputs), 1):
+        page, dataset = Page(workings.draft, SHEETS[kind][0], styles.AMBER), getattr(inputs, kind)
         room = Area(page.sheet.name, _FIRST_ROW, 0, *room_for(dataset))
         page.draft.name(f"data_{kind}", room)
         _table(page, kind, dataset, room)
         _measure(workings, extents.row(down), kind, dataset, room)
         _heading(page, kind, dataset)
+    return [SHEETS[kind][0] for kind in kinds(inputs)]
 
 
 def _heading(page: Page, kind: str, dataset: Dataset) -> None:
@@ -110,8 +108,8 @@ def _heading(page: Page, kind: str, dataset: Dataset) -> None:
     source = f'IF(file_{kind}="", {page.quoted(Message("Your data."))}, {imported}&" "&file_{kind})'
     if dataset.credit:
         source = f"IF(is_example_{kind}, {page.quoted(dataset.credit)}, {source})"
-    shown = page.formula(line.row(1), source, styles.WRAPPED | styles.LEFT | styles.CAPTION)
-    page.draft.name(f"source_{kind}", shown)
+    look = styles.WRAPPED | styles.LEFT | styles.CAPTION
+    page.formula(line.row(1), source, look, name=f"source_{kind}")
     paste = Message("Add rows, or clear the table and paste yours at A7, with its header.")
     page.note(line.row(2), f"{page.say(shape)} {page.say(paste)}")
     if kind != "macro":
@@ -132,10 +130,8 @@ def _table(page: Page, kind: str, dataset: Dataset, room: Area) -> None:
     formats += [_style(kind, "")] * (room.width - len(header))
     width = 16 if kind in _HOLDINGS else 12
     page.sheet.columns = {across: (width, style) for across, style in enumerate(formats)}
-    for across, style in enumerate(formats[: len(header)]):
-        page.text(
-            room.cell(0, across), _constant(header[across]), {**style, **styles.RESULT_HEADER}
-        )
+    for across, name in enumerate(header):
+        page.text(room.cell(0, across), _constant(name), formats[across] | styles.RESULT_HEADER)
     for down, row in enumerate(rows, 1):
         for across, cell in enumerate(row):
             if cell is not None:
@@ -147,7 +143,7 @@ def _table(page: Page, kind: str, dataset: Dataset, room: Area) -> None:
         page.sheet.set("set_landscape")
 
 
-def _style(kind: str, column: Cell) -> Style:
+def _style(kind: str, column: Cell) -> dict[str, Any]:
     if kind in _HOLDINGS:
         return _BOND_STYLES.get(str(column), styles.GENERAL)
     if column == "date":
@@ -168,9 +164,8 @@ def _measure(workings: Workings, line: Area, kind: str, dataset: Dataset, room: 
     draft, name = workings.draft, f"data_{kind}"
     size = len(dataset.rows), len(dataset.rows[0])
     ranges = _nested_ranges(room, *size)
-    smallest = str(len(ranges))
-    for number, area in reversed(list(enumerate(ranges[:-1], 1))):
-        smallest = f"IF(COUNTA({area})=COUNTA({name}), {number}, {smallest})"
+    fits = [(f"COUNTA({area})=COUNTA({name})", str(n)) for n, area in enumerate(ranges[:-1], 1)]
+    smallest = nested_ifs(reversed(fits), str(len(ranges)))
     chosen, height, width = (line.cell(0, across) for across in (1, 2, 3))
     workings.text(line.cell(), room.sheet)
     workings.sheet.put(chosen, Formula(smallest, known=1.0))
@@ -183,10 +178,9 @@ def _measure(workings: Workings, line: Area, kind: str, dataset: Dataset, room: 
         draft.name_result("data", cell)
         draft.name(f"{axis.lower()}s_{kind}", cell)
     workings.sheet.paint(chosen.sized(1, 3), styles.WHOLE)
-    is_example = workings.formula(line.cell(0, 4), _is_example(name, dataset), styles.RIGHT)
-    draft.name(f"is_example_{kind}", is_example)
-    file = workings.text(line.cell(0, 5), dataset.file_name or None, {"indent": 1})
-    draft.name(f"file_{kind}", file)
+    is_example = _is_example(name, dataset)
+    workings.formula(line.cell(0, 4), is_example, styles.RIGHT, name=f"is_example_{kind}")
+    workings.text(line.cell(0, 5), dataset.file_name or None, {"indent": 1}, name=f"file_{kind}")
 
 
 def _nested_ranges(room: Area, height: int, width: int) -> list[Area]:

@@ -7,7 +7,6 @@ from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.draft import Draft, Formula, Style
 from xlrates_workbook.book.page import Page
-from xlrates_workbook.book.section import Section
 
 NAME = Message("Details")
 ABOUT = Message("Results with a row for each date or each bond.")
@@ -26,25 +25,16 @@ class Details(Page):
         self.print_first_rows()
 
     def table(
-        self,
-        section: Section,
-        title: Message,
-        text: str,
-        formats: Sequence[Style],
-        widths: Sequence[float] = (),
+        self, title: str, text: str, formats: Sequence[Style], widths: Sequence[float]
     ) -> Area:
         """It has its columns to itself, so that their formats reach any row."""
         room = Area(self.sheet.name, _HEADER_ROW, self._column, self._most_rows, len(formats))
         self._column += room.width + 1
         self.bar(room.row(-1), title)
-        self.sheet.put(room, Formula(section.guarded(text), room))
+        self.sheet.put(room, Formula(text, room))
         for across, style in enumerate(formats):
-            self.sheet.columns[room.left + across] = (
-                widths[across] if widths else 11.5,
-                {**style, "shrink": True},
-            )
+            width = widths[across] if widths else 11.5
+            self.sheet.columns[room.left + across] = width, {**style, "shrink": True}
             self.sheet.paint(room.cell(0, across), {**style, **styles.RESULT_HEADER})
         self.sheet.columns[self._column - 1] = _GAP_WIDTH, {}
-        section.watch(room)
-        section.warn_if_cut(room, text)
         return room

@@ -1,21 +1,19 @@
 """The lines of a chart over dates, from a table whose length follows the data."""
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.charts import EARLIEST_DATE, Series
-from xlrates_workbook.book.section import Section
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.section import Report, Section
 
 
 class Line(NamedTuple):
     label: str
     value: str  # a formula, in which {row} is the table's row and {above} the point before
     colour: str
-    kind: Literal["line", "dots"] = "line"
 
 
 def columns_as_lines(table: Area, labels: Sequence[str]) -> list[Line]:
@@ -27,24 +25,23 @@ def columns_as_lines(table: Area, labels: Sequence[str]) -> list[Line]:
 
 
 def over_dates(
-    workings: Workings,
-    title: Message,
+    owner: Report | Section,
+    title: str,
     table: Area | str,
     lines: Sequence[Line],
-    *,
     points: int = 300,
-    section: Section | None = None,
     latest: bool = False,
 ) -> list[Series]:
     """For a chart with `x_dates`, from a table with a header. With no dates, its rows are counted.
 
     A chart cannot follow a range that grows, so it plots rows spread evenly over the table, or its
-    `latest` rows.
+    `latest` rows. A section calculates them only while it is on.
     """
+    workings = (owner.page if isinstance(owner, Section) else owner).workings
     area = workings.room(Message("Points of the chart: {title}", title=title), points + 1, 2)
     workings.headers(area, [Message("rows"), Message("Date"), *[""] * len(lines)])
     count = workings.formula(area.cell(0, 3 + len(lines)), f"COUNT(INDEX({table}, 0, 1))")
-    put = section.formula if section else workings.formula
+    put = owner.formula if isinstance(owner, Section) else workings.formula
     for point in range(points):
         cell = area.cell(point + 1)
         # Absolute, so that no two formulas are alike. LibreOffice calculates a run of like formulas
@@ -60,6 +57,6 @@ def over_dates(
             put(cell.cell(0, across), text, styles.FOUR_PLACES)
     body = area.body()
     return [
-        Series(line.label, body.column(1), body.column(across), line.colour, line.kind)
+        Series(line.label, body.column(1), body.column(across), line.colour)
         for across, line in enumerate(lines, 2)
     ]

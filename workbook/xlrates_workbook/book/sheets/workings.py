@@ -4,8 +4,7 @@ from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.draft import Draft
-from xlrates_workbook.book.page import Page
-from xlrates_workbook.book.section import YES
+from xlrates_workbook.book.page import YES, Page
 
 NAME = Message("Workings")
 ABOUT = Message("Whole results that the reports quote, and the points of their charts.")
@@ -19,9 +18,9 @@ class Workings(Page):
         self.start_report(NAME, ABOUT)
         self.print_first_rows()
         self._row = 4
-        draft.name("xlrates_yes", self.text(self.room(Message("A switch that is on"), 1, 1), YES))
+        self.text(self.room(Message("A switch that is on"), 1, 1), YES, name="xlrates_yes")
 
-    def room(self, title: Message, height: int, width: int) -> Area:
+    def room(self, title: str, height: int, width: int) -> Area:
         self.bar(self.across(self._row), title)
         area = self.across(self._row + 1).sized(height, width)
         self._row += height + 2

@@ -1,17 +1,16 @@
 """The report on forecasts: one yield's path, its term premium, and the models' past accuracy."""
 
+from collections.abc import Sequence
+
 from xlrates.affine.settings import RATES, SPECS
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
-from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.page import NO, YES
 from xlrates_workbook.book.result_table import ResultTable
-from xlrates_workbook.book.section import MOST_WARNINGS, NO, YES, Section, section_across
-from xlrates_workbook.book.sheets.details import Details
+from xlrates_workbook.book.section import MOST_WARNINGS, Report, Section
 from xlrates_workbook.book.sheets.history_charts import columns_as_lines, over_dates
-from xlrates_workbook.book.sheets.workings import Workings
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 NAME = Message("Forecasts")
@@ -25,48 +24,44 @@ _MONTHS = Message("Months ahead")
 _MACRO = 'IF(forecast_with_macro, macro, "")'
 
 
-def lay_out(page: Page, inputs: Inputs, workings: Workings, details: Details) -> None:
-    page.start_report(NAME, ABOUT)
+def lay_out(page: Report) -> None:
+    page.start(NAME, ABOUT, topic="forecasts", data=["study"])
     page.buttons("B4", catalog.RECALCULATE, catalog.IMPORT, catalog.EXPLAIN)
-    page.formula("B5:M5", "source_study", styles.NOTE)
-    _settings(page, inputs, workings)
-    _forecast(page, workings)
-    _term_premium(page, workings, details)
-    _accuracy(page, details)
+    _settings(page)
+    _forecast(page)
+    _term_premium(page)
+    _accuracy(page)
     page.new_pages(43)
 
 
-def _settings(page: Page, inputs: Inputs, workings: Workings) -> None:
-    def choice(place: str, label: Message, first: str, choices: list[str]) -> Area:
-        cell = page.at(place)
-        page.text(cell, label, styles.RIGHT | {"indent": 1})
-        return page.input(cell.cell(0, 2), first, validation.one_of(choices), styles.RIGHT)
+def _settings(page: Report) -> None:
+    def choice(place: str, label: Message, first: str, choices: Sequence[str], name: str) -> Area:
+        cell = page.text(place, label, styles.RIGHT | {"indent": 1})
+        return page.input(cell.cell(0, 2), first, validation.one_of(choices), styles.RIGHT, name)
 
     specs = [spec for spec in SPECS if spec != "random-walk"]
-    page.draft.name("forecast_model", choice("B6:C6", Message("Model"), specs[0], specs))
-    page.draft.name("forecast_tenor", choice("E6:F6", Message("Tenor"), "5Y", list(_TENORS)))
+    choice("B6:C6", Message("Model"), specs[0], specs, "forecast_model")
+    choice("E6:F6", Message("Tenor"), "5Y", _TENORS, "forecast_tenor")
     answers = [page.say(NO), page.say(YES)]
-    with_macro = choice("H6:I6", Message("Use the macro series"), answers[0], answers)
+    with_macro = choice("H6:I6", Message("Use the macro series"), answers[0], answers, "")
     page.draft.name("forecast_with_macro", f"{with_macro}={page.quoted(YES)}")
-    quoted = choice("K6:L6", Message("The curves quote"), inputs.study_rates, list(RATES))
-    page.draft.name("study_quotes", quoted)
+    label = Message("The curves quote")
+    quoted = choice("K6:L6", label, page.inputs.study_rates, RATES, "study_quotes")
     title = Message("Options for the forecasts")
-    workings.named("forecast_options", title, f'study_options&"; rates="&{quoted}')
+    page.workings.named("forecast_options", title, f'study_options&"; rates="&{quoted}')
 
 
-def _forecast(page: Page, workings: Workings) -> None:
+def _forecast(page: Report) -> None:
     note = Message(
         "Daily curves become monthly averages. The band is as wide as the model's past errors, at "
         "today's volatility."
     )
-    title = Message("Forecast")
-    section = section_across(page, 8, title, note, name="forecast", topic="forecasts")
-    room = workings.room(title, _STEPS + 1 + MOST_WARNINGS, 5)
+    section = page.section(8, Message("Forecast"), note, name="forecast")
+    room = section.room(_STEPS + 1 + MOST_WARNINGS, 5)
     options = 'forecast_options&"; band=0.9; tenors="&forecast_tenor'
     call = f"AffineForecast(study, {_STEPS}, forecast_model, {_MACRO}, {options})"
-    path = section.growing_table(
-        room.sized(room.height, 4), call, [styles.GENERAL, *[styles.RATE] * 3]
-    )
+    formats = [styles.GENERAL, *[styles.RATE] * 3]
+    path = section.growing_table(room.sized(room.height, 4), call, formats)
     section.quote_warnings(path)
     steps = room.body().sized(_STEPS, 5)
     result = ResultTable(path.sized(1 + _STEPS, path.width), "AffineForecast band=0.9")
@@ -75,30 +70,24 @@ def _forecast(page: Page, workings: Workings) -> None:
         width = f"{upper.cell(down).relative}-{lower.cell(down).relative}"
         section.formula(steps.cell(down, 4), width, styles.RATE)
     table = page.at("B11")
-    page.headers(table, [_MONTHS, title, "5%", "95%"])
+    page.headers(table, [_MONTHS, section.title, "5%", "95%"])
     for down, step in enumerate((1, 2, 3, 4, 5, 6, 9, 12, 15, 18, 21, 24), 1):
         for across in range(4):
             style = styles.RATE if across else styles.GENERAL | styles.LEFT
             cell = str(steps.cell(step - 1, across))
             section.formula(table.cell(down, across), cell, style | styles.LINED)
     months = result.values("step")
-    page.chart(
-        "G11:M23",
-        Message("The yield ahead"),
-        Series("", months, lower, None, "band", in_legend=False),
-        Series(Message("90% band"), months, steps.column(4), styles.SKY, "band"),
-        Series(title, months, result.values("<tenor>"), styles.NAVY, "trace"),
-        x_title=_MONTHS,
-    )
-    section.finish()
+    base = Series("", months, lower, None, "band", in_legend=False)
+    band = Series(Message("90% band"), months, steps.column(4), styles.SKY, "band")
+    line = Series(section.title, months, result.values("<tenor>"), styles.NAVY, "trace")
+    page.chart("G11:M23", Message("The yield ahead"), base, band, line, x_title=_MONTHS)
 
 
-def _term_premium(page: Page, workings: Workings, details: Details) -> None:
+def _term_premium(page: Report) -> None:
     note = Message("The fitted yield is the expected average of the short rate, plus a premium.")
-    title = Message("Term premium")
-    section = section_across(page, 25, title, note, name="premium", topic="forecasts")
+    section = page.section(25, Message("Term premium"), note, name="premium")
     call = f"TermPremium(study, forecast_tenor, forecast_model, {_MACRO}, forecast_options)"
-    split = details.table(section, title, call, [styles.DATE, *[styles.RATE] * 3])
+    split = section.long_table(call, [styles.DATE, *[styles.RATE] * 3])
     section.quote_warnings(split)
     labels = Message("Fitted yield"), Message("Expected rate"), Message("Premium")
     table = page.at("B28")
@@ -108,29 +97,26 @@ def _term_premium(page: Page, workings: Workings, details: Details) -> None:
         for across in range(4):
             style = (styles.RATE if across else styles.DATE | styles.LEFT) | styles.LINED
             section.formula(table.cell(down, across), f"INDEX({split}, {row}, {across + 1})", style)
-    lines = over_dates(workings, title, split, columns_as_lines(split, labels), section=section)
-    page.chart("G28:M41", title, *lines, y_format="0%", x_dates=True)
-    section.finish()
+    lines = over_dates(section, section.title, split, columns_as_lines(split, labels))
+    page.chart("G28:M41", section.title, *lines, y_format="0%", x_dates=True)
 
 
-def _accuracy(page: Page, details: Details) -> None:
+def _accuracy(page: Report) -> None:
     note = Message(
         "Each model is fitted again at each past date, on the data until then. A ratio under 1 "
         "beats the random walk, and a p-value under 0.05 says that the gap is unlikely to be luck."
     )
-    title = Message("Accuracy out of sample")
-    section = section_across(page, 43, title, note, name="accuracy", topic="forecasts")
-    horizon = page.setting("B46:D46", _MONTHS, 6.0, validation.whole(1, 24), styles.GENERAL)
+    section = page.section(43, Message("Accuracy out of sample"), note, name="accuracy")
+    horizon = page.setting("B46:D46", _MONTHS, 6.0, validation.whole(1, 24))
     call = f'ForecastCompare(study, {horizon}, "{", ".join(_COMPARED)}", , forecast_options)'
     two, whole = styles.TWO_PLACES, styles.WHOLE
     formats = [two, styles.RIGHT, two, two, whole, two, styles.FOUR_PLACES, styles.RIGHT]
-    scores = details.table(section, title, call, formats)
+    scores = section.long_table(call, formats)
     section.quote_warnings(scores)
     _score_grid(page, section, ResultTable(scores, "ForecastCompare"))
-    section.finish()
 
 
-def _score_grid(page: Page, section: Section, scores: ResultTable) -> None:
+def _score_grid(page: Report, section: Section, scores: ResultTable) -> None:
     """A row per tenor, from a result with a row per tenor and model, the random walk last."""
     table = page.at("B49").sized(_TENORS_COMPARED + 1, 11)
     rmse = Message("RMSE, bp")
@@ -139,19 +125,15 @@ def _score_grid(page: Page, section: Section, scores: ResultTable) -> None:
     page.text(table.cell(-1, 0), None, styles.HEADER)
     page.text(table.cell(-1, 1), "random-walk", styles.HEADER | styles.RIGHT)
     each = len(_COMPARED) + 1
-    fields = [
-        (each, "tenor", styles.TWO_PLACES | styles.LEFT),
-        (each, "rmse_bp", styles.shown_as("0.0")),
-    ]
+    error = "rmse_bp", styles.shown_as("0.0")
+    fields = [(each, "tenor", styles.TWO_PLACES | styles.LEFT), (each, *error)]
     for position, spec in enumerate(_COMPARED, 1):
         page.text(table.cell(-1, 3 * position - 1).sized(1, 3), spec, styles.HEADER | styles.CENTRE)
-        fields += [(position, "rmse_bp", styles.shown_as("0.0"))]
-        fields += [(position, "ratio", styles.TWO_PLACES)]
+        fields += [(position, *error), (position, "ratio", styles.TWO_PLACES)]
         fields += [(position, "p_value", styles.shown_as("0.000"))]
         ratios = table.body().column(3 * position)
-        page.highlight(
-            ratios, f"AND(ISNUMBER({ratios.relative}), {ratios.relative}<1)", styles.GOOD
-        )
+        beats_the_walk = f"AND(ISNUMBER({ratios.relative}), {ratios.relative}<1)"
+        page.highlight(ratios, beats_the_walk, styles.GOOD)
     for tenor in range(_TENORS_COMPARED):
         is_there = f"COUNT({scores.column('tenor')})>{tenor * each}"
         for across, (position, column, style) in enumerate(fields):

@@ -25,8 +25,7 @@ def lay_out(page: Page) -> None:
         page.sheet.paint(page.across(row), styles.LINED)
         page.text(page.across(row).cell(), work, styles.CAPTION)
         page.text(page.across(row).cell(0, 2), use)
-    page.bar(
-        "B11:M11", Message("This file is built with a template of xlwings, under this licence")
-    )
+    title = Message("This file is built with a template of xlwings, under this licence")
+    page.bar("B11:M11", title)
     for row, paragraph in enumerate(wrappers.xlwings_licence().split("\n\n"), 12):
         page.text(page.across(row), " ".join(paragraph.split()), styles.NOTE | styles.WRAPPED)

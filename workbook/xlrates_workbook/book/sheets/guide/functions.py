@@ -21,7 +21,7 @@ def lay_out(page: Page) -> None:
     topics, language = reference.by_topic(), page.draft.language
     line = page.at("B4:C4")
     entry = line.row(len(FUNCTIONS) + 2 * len(topics))
-    page.print_only(page.at("A1").sized(entry.top - 1, 3))
+    page.sheet.printed = page.at("A1").sized(entry.top - 1, 3)
     groups: dict[Group, Area] = {}
     for group in option_groups.SHARED:
         groups[group] = entry.cell()

@@ -11,8 +11,7 @@ from xlrates_udfs.registry import Function
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.draft import Formula
-from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page
+from xlrates_workbook.book.section import Report
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 NAME = Message("Self-test")
@@ -23,7 +22,7 @@ _HEADER_ROW = 10
 _VALUE = styles.shown_as("#,##0.0#########") | styles.LINED | {"shrink": True}
 
 
-def lay_out(page: Page, inputs: Inputs) -> None:
+def lay_out(page: Report) -> None:
     """In a risk manager's workbook, the functions that no sheet calls wait for the first run."""
     page.start_report(NAME, ABOUT)
     page.buttons("B4", catalog.SELF_TEST, catalog.EXPLAIN, catalog.RESTART)
@@ -32,7 +31,7 @@ def lay_out(page: Page, inputs: Inputs) -> None:
     formulas = " ".join(cell.text for cell in cells if isinstance(cell, Formula))
     _header(page)
     for row, function in enumerate(functions, _HEADER_ROW + 1):
-        waits = inputs.is_risk_only and f"{function.name}(" not in formulas
+        waits = page.inputs.is_risk_only and f"{function.name}(" not in formulas
         _check(page, page.across(row), function, waits)
     _summary(page, page.across(_HEADER_ROW + 1).cell(0, 2).sized(len(functions), 1))
     if page.draft.has_macros:
@@ -40,7 +39,7 @@ def lay_out(page: Page, inputs: Inputs) -> None:
     _samples(page, functions)
     page.sheet.set("set_portrait")
     page.print_on_one_page()
-    page.print_only(page.at("A1").sized(_HEADER_ROW + len(functions), Page.WIDTH + 1))
+    page.sheet.printed = page.at("A1").sized(_HEADER_ROW + len(functions), page.WIDTH + 1)
 
 
 def _fields(line: Area) -> list[Area]:
@@ -49,7 +48,7 @@ def _fields(line: Area) -> list[Area]:
     return [line.cell(0, across).sized(1, width) for across, width in spans]
 
 
-def _header(page: Page) -> None:
+def _header(page: Report) -> None:
     labels = (
         (Message("Function"), styles.LEFT),
         (Message("Check"), styles.CENTRE),
@@ -62,7 +61,7 @@ def _header(page: Page) -> None:
         page.text(field, label, styles.HEADER | side)
 
 
-def _check(page: Page, line: Area, function: Function, waits: bool) -> None:
+def _check(page: Report, line: Area, function: Function, waits: bool) -> None:
     name, verdict, result, expected, tolerance, source = _fields(line)
     example, call = function.example, reference.example_call(function)
     takes_range = any(isinstance(argument, Sample) for argument in example.arguments)
@@ -91,14 +90,13 @@ def _check(page: Page, line: Area, function: Function, waits: bool) -> None:
     page.formula(verdict, outcome, styles.CENTRE | styles.LINED | {"bold": True})
 
 
-def _summary(page: Page, verdicts: Area) -> None:
+def _summary(page: Report, verdicts: Area) -> None:
     passed = f"COUNTIF({verdicts}, {page.quoted(_PASS)})"
     words = page.quoted(Message("Functions that agree with their independent value:"))
     run = f"(ROWS({verdicts})-COUNTIF({verdicts}, {page.quoted(_NOT_RUN)}))"
     text = f'{words}&" "&{passed}&" / "&{run}'
     page.sheet.heights[4] = 26
-    summary = page.formula("B5:M5", text, {"bold": True, "font_size": 13, "indent": 1})
-    page.draft.name("self_test_summary", summary)
+    page.formula("B5:M5", text, {"bold": True, "font_size": 13, "indent": 1}, "self_test_summary")
     page.draft.name("self_test_verdicts", verdicts)
     page.draft.name("self_test_passed", f"{passed}={run}")
     page.highlight("B5:M5", "self_test_passed", styles.GOOD)
@@ -114,32 +112,31 @@ def _summary(page: Page, verdicts: Area) -> None:
             "These results were saved with the workbook. The pane's self-test calculates them here."
         )
     page.draft.name("self_test_saved", page.quoted(saved))
-    page.draft.name("self_test_time", page.text("B6:M6", saved, styles.NOTE))
+    page.text("B6:M6", saved, styles.NOTE, name="self_test_time")
 
 
-def _for_bug_reports(page: Page, spare: Area) -> None:
+def _for_bug_reports(page: Report, spare: Area) -> None:
     """The block that the button writes, and in `spare` the cells in which it tries the host."""
     page.bar("B7:M7", Message("For a bug report, copy the cell below. It holds none of your data."))
     page.sheet.heights[7] = 128
     waiting = Message("Press Run the self-test to fill this in.")
-    page.draft.name("self_test_report", page.text("B8:M8", waiting, styles.WRAPPED | styles.LINED))
+    page.text("B8:M8", waiting, styles.WRAPPED | styles.LINED, name="self_test_report")
     page.text(spare.sized(1, 2), Message("A refusal is a real error"), styles.NOTE)
     is_real = 'AND(ISERROR(MoroNormInv(2)), ISNUMBER(MoroNormInv(0.5)), self_test_time<>"")'
     verdict = f"IF({is_real}, {page.quoted(_PASS)}, {page.quoted(_FAIL)})"
-    errors = page.formula(spare.cell(0, 2), verdict, styles.NOTE | styles.CENTRE)
-    page.draft.name("self_test_errors", errors)
+    look = styles.NOTE | styles.CENTRE
+    errors = page.formula(spare.cell(0, 2), verdict, look, name="self_test_errors")
     page.draft.name_result("test", errors)
     page.text(spare.row(1).sized(1, 2), Message("A check that passes says"), styles.NOTE)
-    passed = page.text(spare.cell(1, 2), _PASS, styles.NOTE | styles.CENTRE)
-    page.draft.name("self_test_pass", passed)
+    page.text(spare.cell(1, 2), _PASS, look, name="self_test_pass")
     page.draft.name("self_test_spill", spare.cell(0, 4).sized(1, 2))
 
 
-def _samples(page: Page, functions: list[Function]) -> None:
+def _samples(page: Report, functions: list[Function]) -> None:
     """The examples' ranges, side by side to the right of the printed page."""
     arguments = [argument for function in functions for argument in function.example.arguments]
     samples = {a.name: a for a in arguments if isinstance(a, Sample)}
-    corner = page.across(_HEADER_ROW + 1).cell(0, Page.WIDTH + 1)
+    corner = page.across(_HEADER_ROW + 1).cell(0, page.WIDTH + 1)
     for name, sample in samples.items():
         rows = sample.rows()
         area = corner.sized(len(rows), max(map(len, rows)))

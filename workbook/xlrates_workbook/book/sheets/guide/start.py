@@ -1,14 +1,13 @@
 """The first sheet: whether xlrates works here, what to do, the headline results and the data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
-from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page
 from xlrates_workbook.book.result_table import first_figure
+from xlrates_workbook.book.section import Report
 from xlrates_workbook.book.sheets import data
 from xlrates_workbook.book.sheets.short_rate import model_blocks
 from xlrates_workbook.hosts.calc.texts import MACROS_IN_CALC
@@ -17,6 +16,7 @@ from xlrates_workbook.hosts.excel.buttons.texts import TEXTS
 
 NAME = Message("Start")
 
+_SENTENCE = styles.LINED | {"text_wrap": True}
 _MACROS_IN_EXCEL = Message(
     "The buttons need macros. In Excel, press Enable Content; if the file came by mail, first tick "
     "Unblock in its Properties."
@@ -104,54 +104,46 @@ class Headline(NamedTuple):
     printed: str  # its format on the command line
 
 
-def lay_out(
-    page: Page, inputs: Inputs, contents: Sequence[tuple[Page, Message]], is_frozen: bool = False
-) -> list[Headline]:
+def lay_out(page: Report, contents: Mapping[Message, Message], is_frozen: bool) -> list[Headline]:
+    """`contents` says what each sheet is about, by its name."""
     advice = _FROZEN if is_frozen else _WITH_MACROS if page.draft.has_macros else _WITH_THE_PANE
     page.start_report(Message("xlrates"), Message("Interest-rate models and bond risk."))
     buttons = list(catalog.FOR_WORK)
-    if inputs.is_risk_only:
+    if page.inputs.is_risk_only:
         buttons.remove(catalog.CALIBRATE)
         advice = advice._replace(steps=[_FOR_RISK.get(step, step) for step in advice.steps])
     page.buttons("B4", *buttons, catalog.EXPLAIN, catalog.RESTART, catalog.TIME_LIMIT)
     _status(page, advice)
     page.bar("B11:G11", Message("From your files to a risk report"))
     for down, step in enumerate(advice.steps):
-        page.text(
-            page.at("B12:G12").row(down),
-            f"{down + 1}. {page.say(step)}",
-            styles.LINED | {"text_wrap": True},
-        )
-    headlines = _headlines(page, _of_risk() if inputs.is_risk_only else _of_models(page))
+        page.text(page.at("B12:G12").row(down), f"{down + 1}. {page.say(step)}", _SENTENCE)
+    headlines = _headlines(page, _of_risk() if page.inputs.is_risk_only else _of_models(page))
     if advice.on_errors:
         # Plain text, since it is for when no formula of ours works.
         page.note("B17:M17", advice.on_errors)
         failed = ", ".join(f"ISERROR({each.cell.local})" for each in headlines[:-1])
         page.highlight("B17:M17", f"AND({failed})", styles.BAD)
     _contents(page, contents)
-    _data_in_use(page, inputs, 20 + len(contents))
+    _data_in_use(page, 20 + len(contents))
     page.sheet.set("activate")
     return headlines
 
 
-def _status(page: Page, advice: _Advice) -> None:
+def _status(page: Report, advice: _Advice) -> None:
     draft = page.draft
     page.bar("B5:M5", Message("Status"))
     page.text("B6", advice.label, styles.CAPTION | styles.LINED)
-    page.text("C6:M6", advice.needs, styles.LINED | {"text_wrap": True})
+    page.text("C6:M6", advice.needs, _SENTENCE)
     page.text("B7", "Python", styles.CAPTION | styles.LINED)
-    status = page.text("C7:M7", advice.python, styles.LINED | {"text_wrap": True})
-    draft.name("xlrates_status", status)
+    status = page.text("C7:M7", advice.python, _SENTENCE, name="xlrates_status")
     working = page.quoted(TEXTS["working"])
     page.highlight("C7:M7", f"LEFT({status.local}, LEN({working}))={working}", styles.GOOD)
     page.highlight("C7:M7", f"LEFT({status.local}, LEN({working}))<>{working}", styles.CAUTION)
     page.link("B8", Message("Self-test"), draft.area("self_test_summary"))
-    page.formula(
-        "C8:M8", 'self_test_summary&". "&self_test_time', styles.LINED | {"text_wrap": True}
-    )
+    page.formula("C8:M8", 'self_test_summary&". "&self_test_time', _SENTENCE)
     page.highlight("C8:M8", "NOT(self_test_passed)", styles.BAD)
     frozen = TEXTS["frozen_note"] if advice is _FROZEN else None
-    draft.name("xlrates_frozen", page.text("B9:M9", frozen, styles.CAPTION))
+    page.text("B9:M9", frozen, styles.CAPTION, name="xlrates_frozen")
     if frozen:
         when = draft.area("self_test_time")
         built = Message("These results were calculated when this copy was built.")
@@ -168,12 +160,11 @@ def _of_risk() -> dict[str, tuple[Message, str]]:
     }
 
 
-def _of_models(page: Page) -> dict[str, tuple[Message, str]]:
+def _of_models(page: Report) -> dict[str, tuple[Message, str]]:
     vasicek, cir = (model_blocks.arguments(page.draft, model) for model in ("vasicek", "cir"))
     var = "PortfolioVaR(bonds, curves, var_confidence, var_method, var_horizon, var_options)"
-    simulated = first_figure(
-        "MCShortRate(cir_model, 5, rate_paths, seed_rates)", "MCShortRate", "price"
-    )
+    call = "MCShortRate(cir_model, 5, rate_paths, seed_rates)"
+    simulated = first_figure(call, "MCShortRate", "price")
     return {
         "VasicekPrice": (Message("Five-year zero-coupon price"), f"VasicekPrice({vasicek}, 5)"),
         "CIRYield": (Message("Five-year yield"), f"CIRYield({cir}, 5)"),
@@ -183,7 +174,7 @@ def _of_models(page: Page) -> dict[str, tuple[Message, str]]:
     }
 
 
-def _headlines(page: Page, results: dict[str, tuple[Message, str]]) -> list[Headline]:
+def _headlines(page: Report, results: dict[str, tuple[Message, str]]) -> list[Headline]:
     looks = {"CIRYield": (styles.RATE, ".3%")}
     looks |= dict.fromkeys(("PortfolioVaR", "PortfolioES"), (styles.MONEY, ",.2f"))
     page.bar("I11:M11", Message("Headline results"))
@@ -200,18 +191,18 @@ def _headlines(page: Page, results: dict[str, tuple[Message, str]]) -> list[Head
     return headlines
 
 
-def _contents(page: Page, contents: Sequence[tuple[Page, Message]]) -> None:
+def _contents(page: Report, contents: Mapping[Message, Message]) -> None:
     page.bar("B18:M18", Message("Sheets"))
-    for down, (other, about) in enumerate(contents):
+    for down, (name, about) in enumerate(contents.items()):
         line = page.across(19 + down)
-        page.link(line.sized(1, 2), other.sheet.name, other.at("A1"))
+        page.link(line.sized(1, 2), name, Area(page.say(name), 0, 0))
         page.sheet.paint(line, styles.LINED)
         page.text(line.cell(0, 2), about)
 
 
-def _data_in_use(page: Page, inputs: Inputs, row: int) -> None:
+def _data_in_use(page: Report, row: int) -> None:
     page.bar(page.across(row), Message("Data"))
-    for down, kind in enumerate(data.kinds(inputs), 1):
+    for down, kind in enumerate(data.kinds(page.inputs), 1):
         line, room = page.across(row + down), page.draft.area(f"data_{kind}")
         page.link(line.cell(), room.sheet, room.cell())
         rows = styles.shown_as(f'#,##0 "{page.say(Message("rows"))}"')

@@ -5,14 +5,12 @@ from itertools import product
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
-from xlrates_workbook.book.charts import Series
-from xlrates_workbook.book.page import Page, lookup
+from xlrates_workbook.book.charts import Series, table_series
+from xlrates_workbook.book.page import NO, YES, lookup
 from xlrates_workbook.book.result_table import ResultTable
-from xlrates_workbook.book.section import NO, YES, Section, section_across
-from xlrates_workbook.book.sheets.details import Details
+from xlrates_workbook.book.section import Report, Section
 from xlrates_workbook.book.sheets.history_charts import Line, over_dates
 from xlrates_workbook.book.sheets.short_rate import model_blocks
-from xlrates_workbook.book.sheets.workings import Workings
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 NAME = Message("Pictures")
@@ -47,61 +45,55 @@ _TENORS_SHOWN = 12
 _ERRORS = ("in_sample_rmse_bp", "rmse_bp")
 
 
-def lay_out(page: Page, workings: Workings, details: Details) -> None:
-    page.start_report(NAME, ABOUT)
+def lay_out(page: Report) -> None:
+    page.start(NAME, ABOUT, topic="rates", data=["rates", "study"])
     page.buttons("B4", catalog.RECALCULATE, catalog.NEW_SEED, catalog.IMPORT, catalog.EXPLAIN)
-    page.formula("B5:M5", 'source_rates&" "&source_study', styles.NOTE | styles.WRAPPED)
-    _paths(page, workings)
-    _law(page, workings)
+    _paths(page)
+    _law(page)
     _bond_var(page)
-    _series(page, workings)
-    _in_sample(page, workings, details)
-    _four_models(page, details)
+    _series(page)
+    _in_sample(page)
+    _four_models(page)
     page.new_pages(42, 94)
 
 
-def _paths(page: Page, workings: Workings) -> None:
+def _paths(page: Report) -> None:
     note = Message(
         "Some of the paths behind a simulated price, in a model of the sheet Short rate."
     )
-    title = Message("Sample paths")
-    section = section_across(page, 6, title, note, name="paths", topic="rates")
+    section = page.section(6, Message("Sample paths"), note, name="paths")
     model = model_blocks.choice(page, "B9:D9", "vasicek")
-    years = page.setting("B10:D10", _YEARS_AHEAD, 5.0, validation.between(0.1, 50), styles.GENERAL)
-    options = workings.room(Message("Options for the paths"), 1, 2)
-    workings.text(options.cell(), "steps_per_year")
-    workings.formula(options.cell(0, 1), f"{_STEPS}/{years}", styles.TWO_PLACES)
-    room = workings.room(title, _STEPS + 2, _PATHS + 1)
+    years = page.setting("B10:D10", _YEARS_AHEAD, 5.0, validation.between(0.1, 50))
+    options = page.workings.room(Message("Options for the paths"), 1, 2)
+    page.workings.text(options.cell(), "steps_per_year")
+    page.workings.formula(options.cell(0, 1), f"{_STEPS}/{years}", styles.TWO_PLACES)
+    room = section.room(_STEPS + 2, _PATHS + 1)
     call = f"MCPaths({model}, {years}, {_PATHS}, seed_rates, {options})"
     paths = section.table(room, call, [styles.TWO_PLACES, *[styles.RATE] * _PATHS]).body()
     lines = [
         Series("", paths.column(0), paths.column(path), styles.SERIES[path % 6], in_legend=False)
         for path in range(1, _PATHS + 1)
     ]
-    page.chart("F9:M22", title, *lines, x_title=_YEARS_AHEAD)
-    section.finish()
+    page.chart("F9:M22", section.title, *lines, x_title=_YEARS_AHEAD)
 
 
-def _law(page: Page, workings: Workings) -> None:
+def _law(page: Report) -> None:
     note = Message("Vasicek's future rate is normal, and CIR's is a scaled noncentral chi-square.")
-    title = Message("The law of the future rate")
-    section = section_across(page, 24, title, note, name="law", topic="rates")
-    years = page.setting(
-        "B27:D27", _YEARS_AHEAD, 1.0, validation.between(0.001, 50), styles.GENERAL
-    )
+    section = page.section(24, Message("The law of the future rate"), note, name="law")
+    years = page.setting("B27:D27", _YEARS_AHEAD, 1.0, validation.between(0.001, 50))
     table = page.at("B29").sized(6, 3)
     names = [model_blocks.MODELS[model].title for model in _WITH_A_LAW]
     page.headers(table, [Message("Quantile"), *names])
     for down, level in enumerate((0.001, 0.05, 0.5, 0.95, 0.999), 1):
         page.text(table.cell(down), level, styles.shown_as("0.0%") | styles.LEFT | styles.LINED)
-    points = workings.room(title, _LAW_POINTS, 5)
+    points = section.room(_LAW_POINTS, 5)
     low, high = (table.cell(down, 1).sized(1, 2) for down in (1, 5))
     for down in range(_LAW_POINTS):
         rate = f"MIN({low})+(MAX({high})-MIN({low}))*{down + 0.5}/{_LAW_POINTS}"
         section.formula(points.cell(down), rate, styles.RATE)
     for across, model in enumerate(_WITH_A_LAW, 1):
         call = f'ShortRateDist({model}_model, {years}, {table.body().column(0)}, "inv")'
-        section.table(table.body().column(across), call, [styles.RATE], header=False)
+        section.column(table.body().column(across), call, styles.RATE)
     for place, kind, heading, left, shown in (
         ("F27:I41", "pdf", Message("Density"), 1, "0"),
         ("J27:M41", "cdf", Message("Cumulative probability"), 3, "0%"),
@@ -109,23 +101,19 @@ def _law(page: Page, workings: Workings) -> None:
         lines = []
         for index, model in enumerate(_WITH_A_LAW):
             call = f'ShortRateDist({model}_model, {years}, {points.column(0)}, "{kind}")'
-            values = section.table(
-                points.column(left + index), call, [styles.FOUR_PLACES], header=False
-            )
+            values = section.column(points.column(left + index), call, styles.FOUR_PLACES)
             lines.append(Series(names[index], points.column(0), values, styles.SERIES[index]))
         page.chart(place, heading, *lines, x_format="0%", y_format=shown)
-    section.finish()
 
 
-def _bond_var(page: Page) -> None:
+def _bond_var(page: Report) -> None:
     note = Message(
         "The loss per unit of value, at the confidence of the risk report. The linear figure is "
         "equation 66 of Cruz Aranda (2006)."
     )
-    title = Message("The VaR of a zero-coupon bond")
-    section = section_across(page, 42, title, note, name="zero_var", topic="rates")
+    section = page.section(42, Message("The VaR of a zero-coupon bond"), note, name="zero_var")
     model = model_blocks.choice(page, "B45:D45", "vasicek", _WITH_A_LAW)
-    days = page.setting("B46:D46", Message("Days"), 10.0, validation.whole(1, 90), styles.GENERAL)
+    days = page.setting("B46:D46", Message("Days"), 10.0, validation.whole(1, 90))
     table = page.at("B48").sized(len(_MATURITIES) + 1, 3)
     maturity = Message("Maturity, years")
     page.headers(table, [maturity, Message("Exact"), Message("Linear")], styles.RIGHT)
@@ -133,57 +121,42 @@ def _bond_var(page: Page) -> None:
         cell = page.input(table.cell(down), years, validation.between(0.25, 50), styles.TWO_PLACES)
         for across, method in enumerate(("exact", "linear"), 1):
             call = f'ZeroBondVaR({model}, {cell.relative}, {days}/365, var_confidence, "{method}")'
-            section.table(table.cell(down, across), call, [styles.RATE], header=False)
-    body = table.body()
-    lines = [
-        Series(table.cell(0, 1), body.column(0), body.column(1), styles.NAVY, "line"),
-        Series(table.cell(0, 2), body.column(0), body.column(2), styles.AMBER, "dots"),
-    ]
-    page.chart("F45:M58", title, *lines, x_title=maturity)
-    section.finish()
+            section.column(table.cell(down, across), call, styles.RATE)
+    exact = table_series(table, {1: styles.NAVY})
+    linear = table_series(table, {2: styles.AMBER}, "dots")
+    page.chart("F45:M58", section.title, *exact, *linear, x_title=maturity)
 
 
-def _series(page: Page, workings: Workings) -> None:
+def _series(page: Report) -> None:
     note = Message(
         "A p-value under 0.05 rejects the hypothesis beside it. So does a bar outside the lines, "
         "for no correlation at that lag."
     )
-    title = Message("Tests of the rate history")
-    section = section_across(page, 60, title, note, name="series", topic="rates")
-    answers = [page.say(YES), page.say(NO)]
-    label = Message("Use the changes")
-    changes = page.setting("B63:D63", label, answers[0], validation.one_of(answers), styles.RIGHT)
+    section = page.section(60, Message("Tests of the rate history"), note, name="series")
+    changes = page.choice("B63:D63", Message("Use the changes"), [page.say(YES), page.say(NO)])
     options = f'"difference="&IF({changes}={page.quoted(NO)}, "false", "true")'
-    room = workings.room(title, _TEST_ROWS, 2)
-    formats = [styles.LEFT | {"shrink": True}, styles.GENERAL]
-    _test_tables(
-        section, section.table(room, f"SeriesTests(rates, {options})", formats, header=False)
-    )
-    _correlograms(section, workings, options)
-    _shapes(section, workings, options)
-    section.finish()
+    room = section.room(_TEST_ROWS, 2)
+    section.table(room, f"SeriesTests(rates, {options})", styles.BLOCK, header=False)
+    _test_tables(section, room)
+    _correlograms(section, options)
+    _shapes(section, options)
 
 
 def _test_tables(section: Section, block: Area) -> None:
     page = section.page
-    table = page.at("B65").sized(len(_MOMENTS), 3)
     for down, (key, label, style) in enumerate(_MOMENTS):
-        page.text(table.cell(down).sized(1, 2), label, styles.LINED)
-        section.formula(table.cell(down, 2), lookup(f'"{key}"', block, 2), style | styles.LINED)
+        section.figure(page.at("B65").cell(down), label, lookup(f'"{key}"', block, 2), style)
     table = page.at("B72").sized(len(_TESTS) + 1, 4)
     page.headers(table, [Message("Hypothesis"), "", Message("Statistic"), Message("p-value")])
     for down, (key, label) in enumerate(_TESTS, 1):
         page.text(table.cell(down).sized(1, 2), label, styles.LINED | {"shrink": True})
-        for across, part, style in (
-            (2, "statistic", styles.TWO_PLACES),
-            (3, "p", styles.FOUR_PLACES),
-        ):
-            figure = lookup(f'"{key}_{part}"', block, 2)
-            section.formula(table.cell(down, across), figure, style | styles.LINED)
+        statistic, p_value = (lookup(f'"{key}_{part}"', block, 2) for part in ("statistic", "p"))
+        section.formula(table.cell(down, 2), statistic, styles.TWO_PLACES | styles.LINED)
+        section.formula(table.cell(down, 3), p_value, styles.FOUR_PLACES | styles.LINED)
 
 
-def _correlograms(section: Section, workings: Workings, options: str) -> None:
-    room = workings.room(Message("Correlograms"), _LAGS + 1, 7)
+def _correlograms(section: Section, options: str) -> None:
+    room = section.page.workings.room(Message("Correlograms"), _LAGS + 1, 7)
     call = f'Autocorrelations(rates, {_LAGS}, {options}&"; band=0.95")'
     section.table(room, call, [styles.GENERAL, *[styles.FOUR_PLACES] * 6])
     result = ResultTable(room, "Autocorrelations band=0.95")
@@ -200,42 +173,33 @@ def _correlograms(section: Section, workings: Workings, options: str) -> None:
         section.page.chart(place, title, bars, *bounds, x_title=Message("Lag"), y_format="0.00")
 
 
-def _shapes(section: Section, workings: Workings, options: str) -> None:
+def _shapes(section: Section, options: str) -> None:
     def points(title: Message, output: str, width: int) -> ResultTable:
         call = f'SeriesTests(rates, {options}&"; output={output}; points={_SHAPE_POINTS}")'
-        room = workings.room(title, _SHAPE_POINTS + 1, width)
+        room = section.page.workings.room(title, _SHAPE_POINTS + 1, width)
         section.table(room, call, [styles.FOUR_PLACES] * width)
         return ResultTable(room, f"SeriesTests output={output}")
 
     normal, observed = Message("Normal law"), Message("Observed")
-    title = Message("Q-Q plot")
+    title, x_title = Message("Q-Q plot"), Message("Normal quantile")
     qq = points(title, "qq", 3)
-    section.page.chart(
-        "F78:I93",
-        title,
-        Series(observed, qq.values("normal"), qq.values("sample"), styles.NAVY, "dots"),
-        Series(normal, qq.values("normal"), qq.values("line"), styles.AMBER),
-        x_title=Message("Normal quantile"),
-        y_format="General",
-    )
+    sample = Series(observed, qq.values("normal"), qq.values("sample"), styles.NAVY, "dots")
+    law = Series(normal, qq.values("normal"), qq.values("line"), styles.AMBER)
+    section.page.chart("F78:I93", title, sample, law, x_title=x_title, y_format="General")
     title = Message("Kernel density")
     kernel = points(title, "density", 4)
-    section.page.chart(
-        "J78:M93",
-        title,
-        Series(observed, kernel.values("value"), kernel.values("density"), styles.NAVY),
-        Series(normal, kernel.values("value"), kernel.values("normal"), styles.AMBER),
-        y_format="General",
-    )
+    sample = Series(observed, kernel.values("value"), kernel.values("density"), styles.NAVY)
+    law = Series(normal, kernel.values("value"), kernel.values("normal"), styles.AMBER)
+    section.page.chart("J78:M93", title, sample, law, y_format="General")
 
 
-def _in_sample(page: Page, workings: Workings, details: Details) -> None:
+def _in_sample(page: Report) -> None:
     note = Message("The model and the tenor are those of the sheet Forecasts.")
     title = Message("The affine fit in sample")
-    section = section_across(page, 94, title, note, name="in_sample", topic="forecasts")
+    section = page.section(94, title, note, name="in_sample", topic="forecasts")
     macro, options = 'IF(forecast_with_macro, macro, "")', 'forecast_options&"; tenors="&'
     call = f'AffineFit(study, forecast_model, {macro}, "in-sample", {options}forecast_tenor)'
-    room = details.table(section, title, call, [styles.DATE, styles.RATE, styles.RATE])
+    room = section.long_table(call, [styles.DATE, styles.RATE, styles.RATE])
     section.quote_warnings(room)
     result = ResultTable(room, "AffineFit")
     observed, fitted = result.figure("{row}", "<tenor>"), result.figure("{row}", "fitted")
@@ -243,24 +207,23 @@ def _in_sample(page: Page, workings: Workings, details: Details) -> None:
         Line(Message("Observed"), f"IF(ISNUMBER({observed}), {observed}, {{above}})", styles.AMBER),
         Line(Message("Fitted yield"), fitted, styles.NAVY),
     )
-    series = over_dates(workings, title, room, lines, points=200, section=section)
+    series = over_dates(section, title, room, lines, points=200)
     page.chart("B97:M109", title, *series, y_format="0%", x_dates=True)
-    section.finish()
 
 
-def _four_models(page: Page, details: Details) -> None:
+def _four_models(page: Report) -> None:
     note = Message(
         "As in Lelo-de-Larrea (2020), each model is fitted once, without the last months, and "
         "forecasts them. One origin is weak evidence: the sheet Forecasts uses many."
     )
     title = Message("The paper's affine models")
-    section = section_across(page, 111, title, note, name="four_models", topic="forecasts")
+    section = page.section(111, title, note, name="four_models", topic="forecasts")
     label = Message("Months held out")
-    months = page.setting("B114:D114", label, 6.0, validation.whole(1, 24), styles.GENERAL)
+    months = page.setting("B114:D114", label, 6.0, validation.whole(1, 24))
     has_macro, options = "ROWS(macro)>1", 'forecast_options&"; design=holdout; output=scores"'
     call = f'ForecastCompare(study, {months}, , IF({has_macro}, macro, ""), {options})'
     two = styles.TWO_PLACES
-    scores = details.table(section, title, call, [two, styles.RIGHT, two, two], (8, 16, 16, 10))
+    scores = section.long_table(call, [two, styles.RIGHT, two, two], (8, 16, 16, 10))
     table = page.at("B117").sized(_TENORS_SHOWN + 1, 1 + 2 * len(_SPECS))
     result = ResultTable(scores, "ForecastCompare design=holdout; output=scores")
     _score_grid(section, table, result, has_macro)
@@ -276,7 +239,6 @@ def _four_models(page: Page, details: Details) -> None:
     )
     section.remark(f'IF({has_macro}, "", {page.quoted(no_macro)}&" ")')
     section.quote_warnings(scores)
-    section.finish()
 
 
 def _score_grid(section: Section, table: Area, scores: ResultTable, has_macro: str) -> None:

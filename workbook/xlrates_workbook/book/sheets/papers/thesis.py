@@ -6,20 +6,15 @@ from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
-from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page
 from xlrates_workbook.book.result_table import ResultTable
-from xlrates_workbook.book.section import Section, section_under_bar
-from xlrates_workbook.book.sheets.details import Details
+from xlrates_workbook.book.section import Report, Section
 from xlrates_workbook.book.sheets.papers import thesis_estimates, thesis_macros
-from xlrates_workbook.book.sheets.papers.thesis_estimates import Choices, Estimates
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.sheets.papers.thesis_estimates import Estimates
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 NAME = Message("Thesis")
 ABOUT = Message("The three-factor model of Pérez Sicairos (2007) on your rates, beside CIR.")
 
-_PRINTED, _FITTED = Message("printed"), Message("fitted")
 _MODELS = Message("Three factors"), "CIR"
 _YEAR, _THESIS_DAYS = 365, 1_825
 _SHOWN_DAYS = (28, 91, 182, 364, _THESIS_DAYS, 10 * _YEAR, 20 * _YEAR, 30 * _YEAR)
@@ -29,81 +24,53 @@ _DAYS = sorted(
 _RATE = styles.RATE | styles.LINED
 
 
-def lay_out(page: Page, inputs: Inputs, workings: Workings, details: Details) -> None:
-    page.start_report(NAME, ABOUT)
+def lay_out(page: Report) -> None:
+    page.start(NAME, ABOUT, topic="thesis", data=["rates"])
     page.buttons("B4", catalog.RECALCULATE, catalog.IMPORT, catalog.EXPLAIN)
-    page.formula("B5:M5", "source_rates", styles.NOTE)
-    choices = _settings(page, inputs, workings)
+    _settings(page)
     # The fits are laid out first, since sections are calculated in that order.
     models = (
-        thesis_estimates.three_factors(page, workings, details, 25, choices),
-        thesis_estimates.cir(page, workings, 47, choices),
+        thesis_estimates.three_factors(page, 25),
+        thesis_estimates.cir(page, 47),
     )
-    _term_structure(page, workings, models, choices)
-    thesis_macros.lay_out(page, workings, 58)
+    _term_structure(page, models)
+    thesis_macros.lay_out(page, 58)
     page.sheet.set("set_portrait")
     page.new_pages(58)
 
 
-def _settings(page: Page, inputs: Inputs, workings: Workings) -> Choices:
-    kinds = [page.say(_PRINTED), page.say(_FITTED)]
-    settings = (
-        ("parameters", Message("Parameters"), kinds[inputs.rates.credit is None], kinds),
-        ("method", Message("Method"), "3sls", ["3sls", "fiml"]),
-    )
-    for down, (name, label, value, choices) in enumerate(settings):
-        cell = page.setting(
-            page.at("B8:D8").row(down), label, value, validation.one_of(choices), styles.RIGHT
-        )
-        page.draft.name(f"thesis_{name}", cell)
-    numbers = (
-        ("from", Message("First date (blank: all)"), None, validation.DATE, styles.DATE),
-        ("to", Message("Last date (blank: all)"), None, validation.DATE, styles.DATE),
-        (
-            "burn_in",
-            Message("First moves left out"),
-            20.0,
-            validation.whole(0, 10_000),
-            styles.WHOLE,
-        ),
-        (
-            "days",
-            Message("Daily rates in a year"),
-            365.0,
-            validation.between(240, 366),
-            styles.WHOLE,
-        ),
-        ("paths", Message("Paths"), 2_000.0, validation.PATHS, styles.WHOLE),
-    )
-    for down, (name, label, number, rule, style) in enumerate(numbers):
-        cell = page.setting(page.at("B10:D10").row(down), label, number, rule, style)
-        page.draft.name(f"thesis_{name}", cell)
+def _settings(page: Report) -> None:
+    kinds = [page.say(Message("printed")), page.say(thesis_estimates.FITTED)]
+    default = kinds[page.inputs.rates.credit is None]
+    page.choice("B8:D8", Message("Parameters"), kinds, "thesis_parameters", default)
+    page.choice("B9:D9", Message("Method"), ["3sls", "fiml"], "thesis_method")
+    page.date("B10:D10", Message("First date (blank: all)"), "thesis_from")
+    page.date("B11:D11", Message("Last date (blank: all)"), "thesis_to")
+    label, rule = Message("First moves left out"), validation.whole(0, 10_000)
+    page.setting("B12:D12", label, 20.0, rule, styles.WHOLE, "thesis_burn_in")
+    label, rule = Message("Daily rates in a year"), validation.between(240, 366)
+    page.setting("B13:D13", label, 365.0, rule, styles.WHOLE, "thesis_days")
+    page.setting("B14:D14", Message("Paths"), 2e3, validation.PATHS, styles.WHOLE, "thesis_paths")
     # Only daily rates take the thesis's year. Those of another frequency keep their own.
     dates = "INDEX(rates, 0, 1)"
     is_daily = f"AND(columns_rates>1, MAX({dates})-MIN({dates})<2*COUNT({dates}))"
     per_year = f"IF({is_daily}, thesis_days, observations_a_year)"
     window = '"; from="&thesis_from&"; to="&thesis_to'
     options = f'"per_period=true; units="&units_rates&"; periods_per_year="&{per_year}&{window}'
-    name = workings.named("thesis_options", Message("Options for the thesis's fits"), options)
-    is_fitted = f"thesis_parameters={page.quoted(_FITTED)}"
-    return Choices(is_fitted, "thesis_method", "thesis_burn_in", name)
+    page.workings.named("thesis_options", Message("Options for the thesis's fits"), options)
 
 
-def _term_structure(
-    page: Page, workings: Workings, models: Sequence[Estimates], choices: Choices
-) -> None:
+def _term_structure(page: Report, models: Sequence[Estimates]) -> None:
     title = Message("Term structure: the running average of the rate")
-    section = section_under_bar(
-        page, page.across(6), page.across(7), title, "thesis_curve", "thesis"
-    )
-    times = workings.room(Message("The thesis's maturities"), len(_DAYS) + 1, 2)
-    workings.headers(times, [Message("Days"), Message("Years")])
+    section = page.section_under("B6:M6", "B7:M7", title, "thesis_curve")
+    times = page.workings.room(Message("The thesis's maturities"), len(_DAYS) + 1, 2)
+    page.workings.headers(times, [Message("Days"), Message("Years")])
     days, years = times.body().column(0), times.body().column(1)
     for down, count in enumerate(_DAYS):
-        workings.text(days.cell(down), float(count), styles.WHOLE)
-        workings.formula(years.cell(down), f"{days.cell(down).relative}/{_YEAR}", styles.SIX_PLACES)
+        cell = page.workings.text(days.cell(down), float(count), styles.WHOLE)
+        page.workings.formula(years.cell(down), f"{cell.relative}/{_YEAR}", styles.SIX_PLACES)
     curves = [
-        _simulated(section, workings, name, model.in_use, years)
+        _simulated(section, name, model.in_use, years)
         for name, model in zip(_MODELS, models, strict=True)
     ]
     _table(section, curves)
@@ -115,14 +82,14 @@ def _term_structure(
     has_warnings = Message("The fits have warnings. Read them with the estimates below.")
     warnings = "+".join(f'COUNTIF({model.fit.column(0)}, "warning*")' for model in models)
     of_fits = f'IF({warnings}>0, {page.quoted(has_warnings)}, "")'
-    section.remark(f"IF({choices.is_fitted}, {of_fits}, {page.quoted(printed)})")
-    section.finish()
+    section.remark(f"IF({thesis_estimates.is_fitted(page)}, {of_fits}, {page.quoted(printed)})")
 
 
-def _simulated(section: Section, workings: Workings, name: str, block: Area, years: Area) -> Area:
+def _simulated(section: Section, name: str, block: Area, years: Area) -> Area:
     """The average rate to each maturity, or blanks while the model has no parameters."""
     page, has_parameters = section.page, f"ISNUMBER({block.cell(1, 1)})"
-    room = workings.room(Message("{model}: the term structure", model=name), years.height + 1, 6)
+    title = Message("{model}: the term structure", model=name)
+    room = page.workings.room(title, years.height + 1, 6)
     call = f'IF({has_parameters}, MCShortRate({block}, {years}, thesis_paths, seed_rates), "")'
     section.table(room, call, [styles.SIX_PLACES] * 6)
     rates = ResultTable(room, "MCShortRate").values("average_rate")
@@ -148,7 +115,7 @@ def _table(section: Section, curves: Sequence[Area]) -> None:
         section.formula(table.cell(down, 3), gap, styles.shown_as("0.0") | styles.LINED)
 
 
-def _charts(page: Page, days: Area, years: Area, curves: Sequence[Area]) -> None:
+def _charts(page: Report, days: Area, years: Area, curves: Sequence[Area]) -> None:
     charts = (
         ("F8:I23", Message("To 1,825 days"), days, Message("Days"), _THESIS_DAYS, _THESIS_DAYS),
         ("J8:M23", Message("To 30 years"), years, Message("Years"), _DAYS[-1], 30),
@@ -156,9 +123,7 @@ def _charts(page: Page, days: Area, years: Area, curves: Sequence[Area]) -> None
     for place, title, times, unit, last_day, end in charts:
         size = _DAYS.index(last_day) + 1, 1
         lines = [
-            Series(name, times.sized(*size), curve.sized(*size), colour)
-            for name, curve, colour in zip(
-                _MODELS, curves, (styles.NAVY, styles.AMBER), strict=True
-            )
+            Series(_MODELS[index], times.sized(*size), curves[index].sized(*size), colour)
+            for index, colour in enumerate((styles.NAVY, styles.AMBER))
         ]
         page.chart(place, title, *lines, x_title=unit, x_max=end)

@@ -6,12 +6,9 @@ from typing import NamedTuple
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
-from xlrates_workbook.book.page import Page, lookup
-from xlrates_workbook.book.section import Section, section_across
-from xlrates_workbook.book.sheets.details import Details
+from xlrates_workbook.book.section import Report, Section
 from xlrates_workbook.book.sheets.history_charts import columns_as_lines, over_dates
-from xlrates_workbook.book.sheets.short_rate.model_blocks import whole_fit
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.sheets.short_rate.model_blocks import HEADERS, estimates, whole_fit
 
 # Tables 3.1 and 3.2, by 3SLS and by FIML, and the starting values of section 4.3. The thesis
 # simulates with independent shocks.
@@ -39,16 +36,9 @@ _CIR = {
     "sigma": (0.005338,),
     "periods_per_year": (365.0,),
 }
+FITTED = Message("fitted")
+_METHODS = {"chen": ("3SLS", "FIML"), "cir": ("OLS",)}
 _FIGURE = styles.shown_as("0.0000000") | styles.LINED
-
-
-class Choices(NamedTuple):
-    """Formulas for what the user has chosen."""
-
-    is_fitted: str
-    method: str
-    burn_in: str
-    options: str  # of both fits
 
 
 class Estimates(NamedTuple):
@@ -56,57 +46,49 @@ class Estimates(NamedTuple):
     fit: Area
 
 
-def three_factors(
-    page: Page, workings: Workings, details: Details, row: int, choices: Choices
-) -> Estimates:
+def is_fitted(page: Report) -> str:
+    """A formula for whether the user chose the fitted parameters over the printed ones."""
+    return f"thesis_parameters={page.quoted(FITTED)}"
+
+
+def three_factors(page: Report, row: int) -> Estimates:
     note = Message(
         "Parameters per observation, as in tables 3.1 and 3.2. No market quotes θ and σ: they are "
         "the mean and the standard deviation of the rate since the first date."
     )
     title = Message("The three-factor model's estimates")
-    section = section_across(page, row, title, note, name="thesis_chen", topic="thesis")
-    call = f'FitShortRate(rates, "chen", {choices.method}, {choices.options}'
-    call += f'&"; burn_in="&{choices.burn_in}'
-    fit = whole_fit(section, workings, title, f"{call})")
+    section = page.section(row, title, note, name="thesis_chen")
+    call = 'FitShortRate(rates, "chen", thesis_method, thesis_options&"; burn_in="&thesis_burn_in'
+    fit = whole_fit(section, title, f"{call})")
     corner = page.across(row + 3).cell()
-    in_use = _table(section, corner, "chen", ("3SLS", "FIML"), _CHEN, fit, choices)
+    in_use = _table(section, corner, "chen", _CHEN, fit)
     title = Message("The rate, θ and σ")
     formats = [styles.DATE, *[styles.RATE] * 3]
-    factors = details.table(section, title, f'{call}&"; bootstrap=0; output=factors")', formats)
+    factors = section.long_table(f'{call}&"; bootstrap=0; output=factors")', formats, title=title)
     lines = columns_as_lines(factors, ("r", "θ", "σ"))
-    series = over_dates(workings, title, factors, lines, points=250, section=section)
+    series = over_dates(section, title, factors, lines, points=250)
     place = corner.cell(0, 6).sized(in_use.height + 1, 6)
     page.chart(place, title, *series, y_format="0%", x_dates=True)
     section.quote_warnings(fit)
-    section.finish()
     return Estimates(in_use, fit)
 
 
-def cir(page: Page, workings: Workings, row: int, choices: Choices) -> Estimates:
+def cir(page: Report, row: int) -> Estimates:
     note = Message("By least squares on the same dates, as in table 5.1.")
-    title = Message("CIR's estimates")
-    section = section_across(page, row, title, note, name="thesis_cir", topic="thesis")
-    call = f'FitShortRate(rates, "cir", "ols", {choices.options})'
-    fit = whole_fit(section, workings, title, call)
-    in_use = _table(section, page.across(row + 3).cell(), "cir", ("OLS",), _CIR, fit, choices)
+    section = page.section(row, Message("CIR's estimates"), note, name="thesis_cir")
+    fit = whole_fit(section, section.title, 'FitShortRate(rates, "cir", "ols", thesis_options)')
+    in_use = _table(section, page.across(row + 3).cell(), "cir", _CIR, fit)
     section.quote_warnings(fit)
-    section.finish()
     return Estimates(in_use, fit)
 
 
 def _table(
-    section: Section,
-    corner: Area,
-    model: str,
-    methods: tuple[str, ...],
-    printed: Mapping[str, tuple[float, ...]],
-    fit: Area,
-    choices: Choices,
+    section: Section, corner: Area, model: str, printed: Mapping[str, tuple[float, ...]], fit: Area
 ) -> Area:
     """Returns the block in use, which it names `thesis_<model>`."""
     page = section.page
-    labels = ["", Message("In use"), Message("Estimate"), Message("Std. error")]
-    page.headers(corner, [*labels, *(Message("Thesis, {method}", method=m) for m in methods)])
+    labels = (Message("Thesis, {method}", method=method) for method in _METHODS[model])
+    page.headers(corner, [*HEADERS, *labels])
     block = corner.cell(1).sized(1 + len(printed), 2)
     page.text(block.cell(), "model", styles.LINED)
     page.text(block.cell(0, 1), model, styles.RIGHT | styles.LINED)
@@ -114,17 +96,10 @@ def _table(
         line = block.cell(down)
         style = styles.GENERAL | styles.LINED if name == "periods_per_year" else _FIGURE
         page.text(line, name, styles.LINED | {"shrink": True})
-        estimate, _ = (
-            section.formula(
-                line.cell(0, across), f'IFERROR({lookup(line.relative, fit, across)}, "")', style
-            )
-            for across in (2, 3)
-        )
+        estimates(section, line, fit, style)
         cells = [page.text(line.cell(0, n), v, style).relative for n, v in enumerate(values, 4)]
-        of_thesis = (
-            f'IF({choices.method}="fiml", {cells[1]}, {cells[0]})' if cells[1:] else cells[0]
-        )
-        chosen = f"IF({choices.is_fitted}, {estimate.relative}, {of_thesis})"
+        of_thesis = f'IF(thesis_method="fiml", {cells[1]}, {cells[0]})' if cells[1:] else cells[0]
+        chosen = f"IF({is_fitted(page)}, {line.cell(0, 2).relative}, {of_thesis})"
         page.formula(line.cell(0, 1), chosen, style | {"bold": True})
     page.draft.name(f"thesis_{model}", block)
     return block

@@ -4,10 +4,8 @@ from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
 from xlrates_workbook.book.charts import Series
-from xlrates_workbook.book.page import Page
 from xlrates_workbook.book.result_table import ResultTable
-from xlrates_workbook.book.section import Section, section_across
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.section import Report, Section
 
 _DAYS = 30
 _DRAWS = Message("Draws")
@@ -31,35 +29,29 @@ _PUBLISHED = (7.02000, 7.01866, 7.01706, 7.01531, 7.01319, 7.01099, 7.00889, 7.0
 _RATE = styles.shown_as("0.00000%") | styles.LINED
 
 
-def lay_out(page: Page, workings: Workings, row: int) -> None:
+def lay_out(page: Report, row: int) -> None:
     note = Message(
         "Each macro averages one day's draws, as in the thesis, which removes the randomness. "
         "MCShortRate simulates whole paths and uses the estimated kmen, and so gives the table "
         "published in section 5.3. Fill the macros down for more days."
     )
-    title = Message("The thesis's macros, day by day")
-    section = section_across(page, row, title, note, name="thesis", topic="thesis")
+    section = page.section(row, Message("The thesis's macros, day by day"), note, name="thesis")
     corner = page.across(row + 3).cell()
     _parameters(page, corner)
     table = corner.cell(16, 4).sized(_DAYS + 2, 8)
     _old_macros(page, section, table)
-    _whole_paths(page, workings, section, table)
+    _whole_paths(page, section, table)
     days = table.cell(2, 0).sized(_DAYS, 1)
     labels = table.cell(0, 5), table.cell(0, 6), table.cell(0, 7)
     old, new, published = (label.cell(2, 0).sized(_DAYS, 1) for label in labels)
     shown = len(_PUBLISHED), 1
-    page.chart(
-        corner.cell(0, 4).sized(15, 8),
-        Message("Term structure: the running average of the rate"),
-        Series(labels[0], days, old, styles.AMBER),
-        Series(labels[1], days, new, styles.NAVY),
-        Series(labels[2], days.sized(*shown), published.sized(*shown), styles.TEAL, "dots"),
-        x_title=Message("Days"),
-    )
-    section.finish()
+    lines = Series(labels[0], days, old, styles.AMBER), Series(labels[1], days, new, styles.NAVY)
+    dots = Series(labels[2], days.sized(*shown), published.sized(*shown), styles.TEAL, "dots")
+    title = Message("Term structure: the running average of the rate")
+    page.chart(corner.cell(0, 4).sized(15, 8), title, *lines, dots, x_title=Message("Days"))
 
 
-def _parameters(page: Page, corner: Area) -> None:
+def _parameters(page: Report, corner: Area) -> None:
     page.headers(corner, [Message("Per day"), "", Message("Value")])
     for down, (name, meaning, value) in enumerate(_PARAMETERS):
         line = corner.cell(down + 1)
@@ -68,10 +60,10 @@ def _parameters(page: Page, corner: Area) -> None:
         style = styles.WHOLE if is_count else styles.shown_as("0.0000000")
         label = f"{name}: {page.say(meaning)}"
         page.text(line.sized(1, 2), label, styles.LINED | {"shrink": True})
-        page.draft.name(name, page.input(line.cell(0, 2), float(value), rule, style))
+        page.input(line.cell(0, 2), float(value), rule, style, name)
 
 
-def _old_macros(page: Page, section: Section, table: Area) -> None:
+def _old_macros(page: Report, section: Section, table: Area) -> None:
     macros = Message("Old macros")
     labels = [Message("Day"), "MCShort: θ", "MCSigma: σ", "MCTasa: r", "", macros, "MCShortRate"]
     page.headers(table, [*labels, Message("Published")])
@@ -91,7 +83,7 @@ def _old_macros(page: Page, section: Section, table: Area) -> None:
         page.text(table.cell(day + 1, 7), percent / 100, _RATE)
 
 
-def _whole_paths(page: Page, workings: Workings, section: Section, table: Area) -> None:
+def _whole_paths(page: Report, section: Section, table: Area) -> None:
     theta, sigma, rate = (str(table.cell(1, across)) for across in (1, 2, 3))
     rows = {
         "periods_per_year": "365", "r0": rate, "kappa": "k", "kappa_r": "1-kmen", "gamma": "gama",
@@ -104,12 +96,12 @@ def _whole_paths(page: Page, workings: Workings, section: Section, table: Area) 
     for down, (name, text) in enumerate(rows.items(), 1):
         page.text(model.cell(down, 0), name, styles.LINED | {"shrink": True})
         page.formula(model.cell(down, 1), text, styles.GENERAL | styles.LINED)
-    room = workings.room(Message("The thesis's model, by whole paths"), _DAYS + 1, 7)
+    room = page.workings.room(Message("The thesis's model, by whole paths"), _DAYS + 1, 7)
     result = ResultTable(room.cell(0, 1).sized(_DAYS + 1, 6), "MCShortRate")
-    workings.headers(room, [Message("Years")])
+    page.workings.headers(room, [Message("Years")])
     for day in range(1, _DAYS + 1):
         years = f"{table.cell(day + 1, 0)}/{model.cell(1, 1)}"
-        workings.formula(room.cell(day, 0), years, styles.SIX_PLACES)
+        page.workings.formula(room.cell(day, 0), years, styles.SIX_PLACES)
         section.formula(table.cell(day + 1, 6), str(result.cell(day, "average_rate")), _RATE)
     simulated = f"MCShortRate({model}, {room.body().column(0)}, Nsim)"
     section.table(result.area, simulated, [styles.SIX_PLACES] * 6)

@@ -3,22 +3,14 @@
 from collections.abc import Sequence
 
 from xlrates.messages import Message
-from xlrates.report.labels import (
-    CAUSE_NAMES,
-    QUESTIONS,
-    RISK_TYPE_NAMES,
-    STATUS_NAMES,
-    STEP_NAMES,
-)
+from xlrates.report import labels
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
 from xlrates_workbook.book.charts import Series
-from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page, literal
+from xlrates_workbook.book.page import literal
 from xlrates_workbook.book.result_table import ResultTable
-from xlrates_workbook.book.section import Section, section_under_bar
+from xlrates_workbook.book.section import MOST_FINDINGS, Report, Section
 from xlrates_workbook.book.sheets.risk import daily_inputs, stress
-from xlrates_workbook.book.sheets.workings import Workings
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 NAME = Message("Daily")
@@ -26,7 +18,6 @@ ABOUT = Message("The morning's page: limits, the change in VaR, the P&L and the 
 
 _GROUPS, _STRESSES = 8, 6  # that the page shows
 _MOST_ROWS = 100  # of a result that is ranked
-_MOST_FINDINGS = 30
 _AMOUNT = styles.shown_as("#,##0.0") | styles.LINED | styles.RIGHT | {"shrink": True}
 _CHANGE = _AMOUNT | styles.shown_as("+#,##0.0;-#,##0.0;0.0")
 _NAME = styles.LINED | styles.LEFT | {"shrink": True}
@@ -34,33 +25,31 @@ _ANSWER = {"bold": True, "font_size": 11, "font_color": styles.NAVY}
 _BOLD = {"bold": True}
 
 
-def lay_out(page: Page, inputs: Inputs, workings: Workings) -> None:
+def lay_out(page: Report) -> None:
     page.lay_grid()
     # Narrow columns and tall rows, so that it fills an upright page.
     page.sheet.columns |= {column: (11.0, {}) for column in range(1, page.WIDTH + 1)}
     page.sheet.heights |= dict.fromkeys(range(5, 59), 18)
-    daily_inputs.lay_out(page, inputs, workings, 62)
+    daily_inputs.lay_out(page, 62)
     _heading(page)
-    _limits(page, workings, 6)
-    _change(page, workings, 20)
-    _pnl(page, workings, 35)
-    _stresses(page, workings, 49)
-    page.print_only("A1:M59")
+    _limits(page, 6)
+    _change(page, 20)
+    _pnl(page, 35)
+    _stresses(page, 49)
+    page.sheet.printed = page.at("A1:M59")
     page.print_on_one_page()
 
 
-def _heading(page: Page) -> None:
+def _heading(page: Report) -> None:
     title = page.quoted(Message("Daily risk report"))
     page.formula("B1:M1", f'IF(daily_firm="", "", daily_firm&": ")&{title}', styles.TITLE)
     page.text("B2", Message("Valuation date"), styles.SUBTITLE | {"shrink": True})
     page.formula("C2", "daily_finish", styles.SUBTITLE | styles.DATE | styles.LEFT)
-    units = {
-        1e6: Message("Amounts are in millions of {currency}.", currency="|"),
-        1e3: Message("Amounts are in thousands of {currency}.", currency="|"),
-    }
-    text = _fill_in(page, Message("Amounts are in {currency}.", currency="|"), "daily_currency")
-    for unit, sentence in units.items():
-        text = f"IF(daily_unit={unit:.0f}, {_fill_in(page, sentence, 'daily_currency')}, {text})"
+    whole = _fill_in(page, Message("Amounts are in {currency}.", currency="|"), "daily_currency")
+    millions = Message("Amounts are in millions of {currency}.", currency="|")
+    thousands = Message("Amounts are in thousands of {currency}.", currency="|")
+    text = f"IF(daily_unit=1000000, {_fill_in(page, millions, 'daily_currency')}, {whole})"
+    text = f"IF(daily_unit=1000, {_fill_in(page, thousands, 'daily_currency')}, {text})"
     about = Message("VaR at |%, by the method |, over | row(s) of the curves.")
     terms = _fill_in(page, about, "100*var_confidence", "var_method", "var_horizon")
     page.formula("D2:M2", f'{text}&" "&{terms}', styles.SUBTITLE | {"shrink": True})
@@ -68,17 +57,17 @@ def _heading(page: Page) -> None:
     page.formula("B5:M5", 'source_bonds&" "&source_curves', styles.NOTE | styles.WRAPPED)
 
 
-def _fill_in(page: Page, sentence: Message, *formulas: str) -> str:
+def _fill_in(page: Report, sentence: Message, *formulas: str) -> str:
     """A formula that gives the sentence, with each of `formulas` in place of a bar."""
     first, *pieces = (literal(piece) for piece in page.say(sentence).split("|"))
     return first + "".join(f"&{f}&{piece}" for f, piece in zip(formulas, pieces, strict=True))
 
 
-def _section(page: Page, row: int, question: int, name: str) -> Section:
+def _section(page: Report, row: int, question: int, name: str) -> Section:
     """Takes three rows: the question, its answer and the status."""
-    bar, status = page.across(row), page.across(row + 2)
     page.sheet.heights[row] = 21
-    return section_under_bar(page, bar, status, QUESTIONS[question], f"daily_{name}", "risk")
+    title = labels.QUESTIONS[question]
+    return page.section_under(page.across(row), page.across(row + 2), title, f"daily_{name}")
 
 
 def _answer(section: Section, row: int, text: str) -> Area:
@@ -94,29 +83,26 @@ def _as_text(figure: str) -> str:
     return f"FIXED({figure}/daily_unit, 1)"
 
 
-def _ranked(workings: Workings, section: Section, keys: Sequence[str], shown: int) -> list[Area]:
+def _ranked(section: Section, keys: Sequence[str], shown: int) -> list[Area]:
     """Cells with the row of a result that has each of the largest keys, or "" if there is none.
 
     A key is a formula for each row under the header, which gives "" where it is not to be ranked.
     """
-    room = workings.room(Message("Order of: {title}", title=section.switch.title), len(keys), 2)
+    title = Message("Order of: {title}", title=section.title)
+    room = section.page.workings.room(title, len(keys), 2)
     for down, key in enumerate(keys):
         # The small term breaks ties.
         section.formula(room.cell(down), f'IFERROR({key}-{down}/1E+9, "")', styles.GENERAL)
     listed = room.column(0)
-    return [
-        section.formula(
-            room.cell(rank, 1),
-            f'IFERROR(1+MATCH(LARGE({listed}, {rank + 1}), {listed}, 0), "")',
-            styles.GENERAL,
-        )
-        for rank in range(shown)
-    ]
+    for rank in range(shown):
+        row = f'IFERROR(1+MATCH(LARGE({listed}, {rank + 1}), {listed}, 0), "")'
+        section.formula(room.cell(rank, 1), row, styles.GENERAL)
+    return [room.cell(rank, 1) for rank in range(shown)]
 
 
-def _limits(page: Page, workings: Workings, row: int) -> None:
+def _limits(page: Report, row: int) -> None:
     section = _section(page, row, 0, "limits")
-    room = workings.room(Message("Risk by group"), _MOST_ROWS + _MOST_FINDINGS, 10)
+    room = page.workings.room(Message("Risk by group"), _MOST_ROWS + MOST_FINDINGS, 10)
     call = "RiskByGroup(bonds, curves, daily_by, var_confidence, var_method, var_horizon, {}, {})"
     limited, free = (call.format(limits, "var_options") for limits in ("daily_limits", '""'))
     formats = [styles.LEFT, *[styles.MONEY] * 7, styles.SHARE, styles.LEFT]
@@ -125,10 +111,10 @@ def _limits(page: Page, workings: Workings, row: int) -> None:
     groups = ResultTable(room, "RiskByGroup")
     all_vars, all_uses = groups.column("var"), groups.column("use")
     count = f"COUNT({all_vars})"
-    total = workings.named("daily_total_row", Message("Row of the total"), f"{count}+1")
+    total = page.workings.named("daily_total_row", Message("Row of the total"), f"{count}+1")
     var = groups.figure(total, "var")
     unit = f"IFERROR(IF({var}>=1E+7, 1E+6, IF({var}>=1E+4, 1E+3, 1)), 1)"
-    workings.named("daily_unit", Message("Unit of the amounts"), unit)
+    page.workings.named("daily_unit", Message("Unit of the amounts"), unit)
     page.draft.name("daily_var", var)
     page.draft.name("daily_es", groups.figure(total, "es"))
     # Groups with a limit come first, by its use, and then the others by their VaR.
@@ -138,10 +124,19 @@ def _limits(page: Page, workings: Workings, row: int) -> None:
         for down in range(1, _MOST_ROWS + 1)
     ]
     table = page.across(row + 3).sized(_GROUPS + 2, 12)
-    labels = Message("Market value"), "DV01", "VaR", "ES", Message("Contribution"), Message("Limit")
-    page.headers(table, [Message("Group"), "", "", *labels, Message("Used"), "", Message("Status")])
+    headings = (
+        Message("Market value"),
+        "DV01",
+        "VaR",
+        "ES",
+        Message("Contribution"),
+        Message("Limit"),
+    )
+    page.headers(
+        table, [Message("Group"), "", "", *headings, Message("Used"), "", Message("Status")]
+    )
     page.sheet.paint(table.cell(0, 3).sized(1, 9), styles.HEADER | styles.RIGHT | {"shrink": True})
-    for down, place in enumerate([*_ranked(workings, section, keys, _GROUPS), total], 1):
+    for down, place in enumerate([*_ranked(section, keys, _GROUPS), total], 1):
         _group_line(section, table.row(down), groups, str(place), down > _GROUPS)
     statuses = groups.column("status")
     breaches = f'COUNTIF({statuses}, "breach*")'
@@ -152,14 +147,13 @@ def _limits(page: Page, workings: Workings, row: int) -> None:
     none = page.quoted(Message("No limits were given. Type them in the table under this page."))
     verdict = f'IF({count}=0, "", IF({limits}=0, {none}, IF({breaches}>0, {breached}, {sound})))'
     cell = page.draft.name("daily_verdict", _answer(section, row, verdict))
-    is_breached = workings.named("daily_breaches", Message("Limits breached"), breaches)
+    is_breached = page.workings.named("daily_breaches", Message("Limits breached"), breaches)
     # A conditional format cannot look at another sheet in older versions of Excel.
     flag = page.formula(page.across(row + 1).cell(0, -1), is_breached, styles.shown_as(";;;"))
     page.highlight(page.draft.area(cell).sized(1, 12), f"{flag.local}>0", styles.BAD)
     more = Message("The Workings sheet has the other groups.")
     section.remark(f'IF({count}>{_GROUPS + 1}, {page.quoted(more)}&" ", "")')
     section.quote_warnings(room)
-    section.finish()
 
 
 def _group_line(
@@ -177,12 +171,10 @@ def _group_line(
         style = _AMOUNT | (styles.shown_as("#,##0.00") if column == "dv01" else {})
         put(line.cell(0, across), f'IF(ISNUMBER({figure}), {figure}/daily_unit, "")', style)
     put(line.cell(0, 9), f'IF(ISNUMBER({use}), {use}, "")', _AMOUNT | styles.shown_as("0.0%"))
-    status = '""'
-    for name, label in STATUS_NAMES.items():
-        status = f'IF({state}&""="{name}", {page.quoted(label)}, {status})'
+    status = page.shown_name(state, labels.STATUS_NAMES)
     cell = put(line.cell(0, 10).sized(1, 2), status, _AMOUNT)
     for name, colours in (("breach", styles.BAD), ("near", styles.CAUTION)):
-        page.highlight(line, f"{cell.local}={page.quoted(STATUS_NAMES[name])}", colours)
+        page.highlight(line, f"{cell.local}={page.quoted(labels.STATUS_NAMES[name])}", colours)
 
 
 def _since_yesterday(section: Section, room: Area, call: str, header: bool) -> None:
@@ -205,9 +197,11 @@ def _figures(
         section.formula(table.cell(down, 3), text, _AMOUNT | _BOLD if is_total else _CHANGE)
 
 
-def _change(page: Page, workings: Workings, row: int) -> None:
+def _change(page: Report, row: int) -> None:
     section = _section(page, row, 1, "change")
-    room = workings.room(Message("The change in VaR"), len(STEP_NAMES) + _MOST_FINDINGS, 2)
+    room = page.workings.room(
+        Message("The change in VaR"), len(labels.STEP_NAMES) + MOST_FINDINGS, 2
+    )
     call = (
         "VaRChange(previous, bonds, curves, daily_start, daily_finish, var_confidence, var_method, "
         'undated_var_options&"; horizon="&var_horizon)'
@@ -215,66 +209,65 @@ def _change(page: Page, workings: Workings, row: int) -> None:
     _since_yesterday(section, room, call, header=False)
     lines = [
         (label, str(room.cell(down, 1)), name in ("before", "after"))
-        for down, (name, label) in enumerate(STEP_NAMES.items())
+        for down, (name, label) in enumerate(labels.STEP_NAMES.items())
     ]
     _figures(section, page.across(row + 3).sized(len(lines) + 1, 4), ("", "VaR"), lines)
     sentence = Message("The VaR is {var}, and the expected shortfall {es}.", var="|", es="|")
     _answer(section, row, _fill_in(page, sentence, _as_text("daily_var"), _as_text("daily_es")))
     points = page.draft.area("backtest_points")
-    scaled = workings.room(Message("The backtest in the unit of the Daily sheet"), points.height, 4)
+    scaled = page.workings.room(
+        Message("The backtest in the unit of the Daily sheet"), points.height, 4
+    )
     for down in range(points.height):
-        workings.formula(scaled.cell(down), str(points.cell(down)), styles.DATE)
+        page.workings.formula(scaled.cell(down), str(points.cell(down)), styles.DATE)
         for across in (1, 2, 3):
             text = f'IFERROR({points.cell(down, across)}/daily_unit, "")'
-            workings.formula(scaled.cell(down, across), text, styles.TWO_PLACES)
+            page.workings.formula(scaled.cell(down, across), text, styles.TWO_PLACES)
     stress.backtest_chart(page, page.across(row + 3).cell(0, 4).sized(11, 8), scaled)
-    section.finish()
 
 
-def _pnl(page: Page, workings: Workings, row: int) -> None:
+def _pnl(page: Report, row: int) -> None:
     section = _section(page, row, 2, "pnl")
-    room = workings.room(Message("The P&L by cause"), 2 + _MOST_FINDINGS, 10)
+    room = page.workings.room(Message("The P&L by cause"), 2 + MOST_FINDINGS, 10)
     call = "PnLExplain(previous, bonds, curves, daily_start, daily_finish, undated_options)"
     _since_yesterday(section, room, call, header=True)
-    workings.sheet.paint(room.cell(1, 1).sized(1, 9), styles.MONEY)
-    labels = *CAUSE_NAMES.values(), Message("Total")
-    lines = [(each, str(room.cell(1, n)), n == len(labels)) for n, each in enumerate(labels, 1)]
+    page.workings.sheet.paint(room.cell(1, 1).sized(1, 9), styles.MONEY)
+    headings = *labels.CAUSE_NAMES.values(), Message("Total")
+    lines = [(each, str(room.cell(1, n)), n == len(headings)) for n, each in enumerate(headings, 1)]
     table = page.across(row + 3).sized(len(lines) + 1, 4)
     _figures(section, table, (Message("Cause"), Message("Gain")), lines)
-    total = room.cell(1, len(labels))
-    made, lost = (
-        _fill_in(page, sentence, _as_text(f"ABS({total})"))
-        for sentence in (Message("The book made |."), Message("The book lost |."))
-    )
+    total = room.cell(1, len(headings))
+    amount = _as_text(f"ABS({total})")
+    made = _fill_in(page, Message("The book made |."), amount)
+    lost = _fill_in(page, Message("The book lost |."), amount)
     _answer(section, row, f'IF(daily_has_previous, IF({total}<0, {lost}, {made}), "")')
-    causes = table.body().sized(len(CAUSE_NAMES), 4)
+    causes = table.body().sized(len(labels.CAUSE_NAMES), 4)
     bars = Series(Message("Gain"), causes.column(0), causes.column(3), styles.NAVY, "bars")
     place = table.cell(0, 4).sized(table.height, 8)
     page.chart(place, Message("The P&L by cause"), bars, y_format="#,##0.0")
     section.quote_warnings(room, but_for=page.draft.area("daily_groups").column(1))
-    section.finish()
 
 
-def _stresses(page: Page, workings: Workings, row: int) -> None:
+def _stresses(page: Report, row: int) -> None:
     section = _section(page, row, 3, "stress")
     most = daily_inputs.SCENARIO_ROWS
-    room = workings.room(Message("All stress scenarios"), most + 1 + _MOST_FINDINGS, 6)
+    room = page.workings.room(Message("All stress scenarios"), most + 1 + MOST_FINDINGS, 6)
     call = "PortfolioStress(bonds, curves, daily_scenarios, value_options)"
     section.growing_table(room, call, [styles.LEFT, *[styles.MONEY] * 5])
     stresses = ResultTable(room, "PortfolioStress")
     losses = (stresses.cell(down, "loss") for down in range(1, most + 1))
     keys = [f'IF(ISNUMBER({loss}), {loss}/daily_unit, "")' for loss in losses]
     table = page.across(row + 3).sized(_STRESSES + 1, 12)
-    labels = Message("Loss"), *RISK_TYPE_NAMES.values(), Message("Cross")
+    headings = Message("Loss"), *labels.RISK_TYPE_NAMES.values(), Message("Cross")
     page.headers(table, [Message("Scenario"), ""])
-    columns = [table.cell(0, 2 + 2 * n).sized(1, 2) for n in range(len(labels))]
-    for cells, label in zip(columns, labels, strict=True):
+    columns = [table.cell(0, 2 + 2 * n).sized(1, 2) for n in range(len(headings))]
+    for cells, label in zip(columns, headings, strict=True):
         page.text(cells, label, styles.HEADER | styles.RIGHT)
-    for down, place in enumerate(_ranked(workings, section, keys, _STRESSES), 1):
+    for down, place in enumerate(_ranked(section, keys, _STRESSES), 1):
         scenario = stresses.figure(str(place), "scenario")
         shown = f'IF({place}="", "", {scenario}&"")'
         section.formula(table.row(down).sized(1, 2), shown, _NAME)
-        for column, cells in zip(("loss", *RISK_TYPE_NAMES, "cross"), columns, strict=True):
+        for column, cells in zip(("loss", *labels.RISK_TYPE_NAMES, "cross"), columns, strict=True):
             figure = f'IF({place}="", "", {_scaled(stresses.figure(str(place), column))})'
             section.formula(cells.row(down), figure, _AMOUNT | (_BOLD if column == "loss" else {}))
     sentence = Message("The worst is {name}, with a loss of {loss}.", name="|", loss="|")
@@ -290,4 +283,3 @@ def _stresses(page: Page, workings: Workings, row: int) -> None:
         "Replays that the history does not cover: |. The Workings sheet lists them."
     )
     section.remark(f'IF({lacking}>0, {_fill_in(page, uncovered, lacking)}, "")')
-    section.finish()

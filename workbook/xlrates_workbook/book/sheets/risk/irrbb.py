@@ -4,14 +4,12 @@ from xlrates.messages import Message
 from xlrates.report.labels import BASEL_NAMES
 from xlrates.risk.banking.gap import BUCKETS
 from xlrates.risk.banking.report import OUTLIER_SHARE
-from xlrates_workbook.book import styles, validation
-from xlrates_workbook.book.charts import Series
-from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page
+from xlrates_workbook.book import styles
+from xlrates_workbook.book.charts import Series, table_series
 from xlrates_workbook.book.result_table import ResultTable
-from xlrates_workbook.book.section import section_across
+from xlrates_workbook.book.section import MOST_FINDINGS, Report
 from xlrates_workbook.book.sheets.risk import income
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.validation import OPTIONS, between
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 NAME = Message("IRRBB")
@@ -22,53 +20,42 @@ ABOUT = Message(
 
 _DATE = "IF(ISNUMBER(var_date), var_date, MAX(INDEX(curves, 0, 1)))"
 _OF_BOOK = '"coupon_units="&units_banking&"; "&banking_options'
-_MOST_FINDINGS = 30
 _MOST_CURRENCIES = 21
-_MONEY = styles.MONEY | styles.LINED | {"shrink": True}
 
 
-def lay_out(page: Page, inputs: Inputs, workings: Workings) -> None:
-    page.start_report(Message("Interest-rate risk in the banking book"), ABOUT)
+def lay_out(page: Report) -> None:
+    title = Message("Interest-rate risk in the banking book")
+    page.start(title, ABOUT, topic="risk", data=["banking", "curves"])
     page.buttons("B4", catalog.RECALCULATE, catalog.EXPLAIN)
-    page.formula("B5:M5", 'source_banking&" "&source_curves', styles.NOTE | styles.WRAPPED)
-    options = _losses(page, workings, inputs.bank_currency)
-    _gap(page, workings)
-    balance = income.projection(page, workings, options)
-    if not inputs.is_risk_only:
-        income.fan(page, workings, _DATE, f'{_OF_BOOK}&"; balance="&{balance}')
+    options = _losses(page, page.inputs.bank_currency)
+    _gap(page)
+    balance = income.projection(page, options)
+    if not page.inputs.is_risk_only:
+        income.fan(page, _DATE, f'{_OF_BOOK}&"; balance="&{balance}')
     page.print_on_one_page()
 
 
-def _losses(page: Page, workings: Workings, currency: str) -> str:
+def _losses(page: Report, currency: str) -> str:
     """Returns a formula for the options that say how to read the book and its curves."""
     note = Message(
         "A loss is positive. ΔEVE is of economic value, and ΔNII of the next twelve months' net "
         "interest income. The date, and what the curves quote, are those of the Risk sheet."
     )
-    title = Message("Basel's six scenarios")
-    section = section_across(page, 6, title, note, name="irrbb", topic="risk")
-    code = page.setting("B9:D9", Message("Currency"), currency, validation.OPTIONS, styles.RIGHT)
+    section = page.section(6, Message("Basel's six scenarios"), note, name="irrbb")
+    code = page.setting("B9:D9", Message("Currency"), currency, OPTIONS, styles.RIGHT)
     amount = styles.MONEY | {"shrink": True}
-    capital = page.setting(
-        "B10:D10", Message("Tier 1 capital"), 1e8, validation.between(1, 1e18), amount
-    )
-    floor = page.setting(
-        "B11:D11", Message("Floor (blank: none)"), None, validation.between(-0.1, 0), styles.SHARE
-    )
+    capital = page.setting("B10:D10", Message("Tier 1 capital"), 1e8, between(1, 1e18), amount)
+    label = Message("Floor (blank: none)")
+    floor = page.setting("B11:D11", label, None, between(-0.1, 0), styles.SHARE)
     page.text("B12", Message("Bond options"), styles.LINED | {"shrink": True})
-    page.draft.name(
-        "banking_options", page.input("C12:D12", None, validation.OPTIONS, styles.RIGHT)
-    )
+    page.input("C12:D12", None, OPTIONS, styles.RIGHT, name="banking_options")
     page.text("B13", Message("More options"), styles.LINED | {"shrink": True})
-    more = page.input("C13:D13", None, validation.OPTIONS, styles.RIGHT)
+    more = page.input("C13:D13", None, OPTIONS, styles.RIGHT)
     reading = f'{_OF_BOOK}&"; units="&units_curves&"; rates="&var_rates&"; date="&var_date'
-    options = workings.named(
-        "irrbb_options",
-        Message("Options for the banking book"),
-        f'{reading}&"; capital="&{capital}&"; floor="&{floor}&"; "&{more}',
-    )
-    room = workings.room(NAME, len(BASEL_NAMES) + 5 + _MOST_FINDINGS, 3 + 2 * _MOST_CURRENCIES)
-    call = f"IRRBBReport(banking, curves, {code}, {options})"
+    options = f'{reading}&"; capital="&{capital}&"; floor="&{floor}&"; "&{more}'
+    page.workings.named("irrbb_options", Message("Options for the banking book"), options)
+    room = page.workings.room(NAME, len(BASEL_NAMES) + 5 + MOST_FINDINGS, 3 + 2 * _MOST_CURRENCIES)
+    call = f"IRRBBReport(banking, curves, {code}, irrbb_options)"
     section.growing_table(room, call, [styles.LEFT, styles.MONEY, styles.MONEY])
     result = ResultTable(room, "IRRBBReport")
     table = page.at("B15").sized(len(BASEL_NAMES) + 3, 3)
@@ -80,7 +67,7 @@ def _losses(page: Page, workings: Workings, currency: str) -> str:
         look |= styles.SHARE if key == "share_of_capital" else {}
         for across, column in enumerate(("delta_eve", "delta_nii"), 1):
             figure = result.lookup(key, column)
-            section.formula(table.cell(down, across), figure, _MONEY | styles.RIGHT | look)
+            section.formula(table.cell(down, across), figure, styles.LINED_MONEY | look)
     verdicts = Message("Outlier: ΔEVE is over 15% of capital"), Message("Not an outlier")
     share = table.cell(len(labels), 1)
     outlier, sound = map(page.quoted, verdicts)
@@ -94,15 +81,13 @@ def _losses(page: Page, workings: Workings, currency: str) -> str:
     bars = Series("ΔEVE", scenarios.column(0), scenarios.column(1), styles.NAVY, "bars")
     page.chart("G9:M24", Message("Loss of economic value"), bars, y_format=styles.MONEY_AXIS)
     section.quote_warnings(room)
-    section.finish()
     return reading
 
 
-def _gap(page: Page, workings: Workings) -> None:
+def _gap(page: Report) -> None:
     note = Message("The principal that is repaid or takes a new rate in each bucket.")
-    title = Message("Repricing gap")
-    section = section_across(page, 26, title, note, name="gap", topic="risk")
-    room = workings.room(title, len(BUCKETS) + 1 + _MOST_FINDINGS, 8)
+    section = page.section(26, Message("Repricing gap"), note, name="gap")
+    room = section.room(len(BUCKETS) + 1 + MOST_FINDINGS, 8)
     call = f"RepricingGap(banking, {_DATE}, {_OF_BOOK})"
     section.growing_table(room, call, [styles.LEFT, styles.FOUR_PLACES, *[styles.MONEY] * 6])
     table = page.at("B29").sized(len(BUCKETS) + 1, 5)
@@ -112,11 +97,7 @@ def _gap(page: Page, workings: Workings) -> None:
         page.text(table.cell(down), bucket, styles.LINED)
         for across, column in enumerate(("assets", "liabilities", "gap", "cumulative_gap"), 1):
             figure = ResultTable(room, "RepricingGap").figure(down + 1, column)
-            section.formula(table.cell(down, across), figure, _MONEY)
-    body = table.body()
-    series = (
-        Series(table.cell(0, 3), body.column(0), body.column(3), styles.NAVY, "bars"),
-        Series(table.cell(0, 4), body.column(0), body.column(4), styles.AMBER, "trace"),
-    )
-    page.chart("G29:M48", title, *series, y_format=styles.MONEY_AXIS)
-    section.finish()
+            section.formula(table.cell(down, across), figure, styles.LINED_MONEY)
+    gaps = table_series(table, {3: styles.NAVY}, "bars")
+    cumulative = table_series(table, {4: styles.AMBER}, "trace")
+    page.chart("G29:M48", section.title, *gaps, *cumulative, y_format=styles.MONEY_AXIS)

@@ -1,21 +1,16 @@
 """The risk report's first page: the book's value, and its VaR by every method."""
 
-import itertools
-
 from xlrates.messages import Message
 from xlrates.portfolio.settings import CHOICES, METHODS
 from xlrates.report.labels import METHOD_NAMES
 from xlrates_workbook.areas import Area
-from xlrates_workbook.book import styles, validation
-from xlrates_workbook.book.charts import Series
-from xlrates_workbook.book.draft import Constant, Style
-from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page, literal, lookup
+from xlrates_workbook.book import styles
+from xlrates_workbook.book.charts import table_series
+from xlrates_workbook.book.page import literal, lookup
 from xlrates_workbook.book.result_table import ResultTable, position
-from xlrates_workbook.book.section import Section, section_under_bar
-from xlrates_workbook.book.sheets.details import Details
+from xlrates_workbook.book.section import Report, Section
 from xlrates_workbook.book.sheets.risk import findings, sensitivities, stress
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.validation import OPTIONS, SEED, between, whole
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 NAME = Message("Risk")
@@ -25,75 +20,62 @@ _BINS = 25
 _LEAST_ISSUERS = 12  # room for so many, whatever the data have now
 
 
-def lay_out(page: Page, inputs: Inputs, workings: Workings, details: Details) -> None:
-    page.start_report(Message("Portfolio risk"), ABOUT)
+def lay_out(page: Report) -> None:
+    page.start(Message("Portfolio risk"), ABOUT, topic="risk", data=["bonds", "curves"])
     reports = catalog.RISK_REPORT, catalog.SAVE_REPORT
     page.buttons("B4", *reports, catalog.NEW_SEED, catalog.IMPORT, catalog.EXPLAIN)
-    page.formula("B5:M5", 'source_bonds&" "&source_curves', styles.NOTE | styles.WRAPPED)
-    section = section_under_bar(
-        page, page.across(13), page.across(14), Message("Value at risk"), "var", "risk"
-    )
-    _settings(page, workings, inputs)
-    findings.lay_out(page, details, 6)
-    issuers = max(_LEAST_ISSUERS, 2 * len(inputs.issuers))
-    by_method = _methods(page, workings, issuers)
-    stress.shocks(page, workings, 45, issuers, inputs.currency)
-    stress.backtest(page, workings, details, 64, inputs)
-    key_rates = sensitivities.lay_out(page, details, 84, by_method, inputs)
-    _headline(page, workings, section, key_rates)
-    _histogram(page, workings, section)
-    section.finish()
+    section = page.section_under("B13:M13", "B14:M14", Message("Value at risk"), "var")
+    _settings(page)
+    findings.lay_out(page, 6)
+    issuers = max(_LEAST_ISSUERS, 2 * len(page.inputs.issuers))
+    by_method = _methods(page, issuers)
+    stress.shocks(page, 45, issuers)
+    stress.backtest(page, 64)
+    key_rates = sensitivities.lay_out(page, 84, by_method)
+    _headline(page, section, key_rates)
+    _histogram(page, section)
     page.new_pages(45, 84)
 
 
-def _settings(page: Page, workings: Workings, inputs: Inputs) -> None:
-    lines = (page.at("B18:D18").row(down) for down in itertools.count())
-
-    def setting(
-        name: str, label: Message, value: Constant, rule: validation.Rule, style: Style
-    ) -> None:
-        page.draft.name(name, page.setting(next(lines), label, value, rule, style))
-
-    level, amount = styles.shown_as("0.0#%"), styles.MONEY | {"shrink": True}
-    whole, quoted = styles.WHOLE, validation.one_of(CHOICES["rates"])
-    setting("var_confidence", Message("Confidence"), 0.99, validation.between(0.5, 0.9999), level)
-    setting("var_method", Message("Method"), METHODS[0], validation.one_of(METHODS), styles.RIGHT)
-    setting("var_horizon", Message("Horizon, in curve rows"), 1.0, validation.whole(1, 1000), whole)
-    setting(
-        "var_window", Message("Window (blank: all rows)"), None, validation.whole(2, 200_000), whole
-    )
-    setting("var_rates", Message("The curves quote"), "auto", quoted, styles.RIGHT)
-    setting("var_capital", Message("Capital (optional)"), None, validation.between(1, 1e18), amount)
-    setting("seed_risk", Message("Seed"), 1.0, validation.SEED, styles.GENERAL)
+def _settings(page: Report) -> None:
+    inputs, amount = page.inputs, styles.MONEY | {"shrink": True}
+    rule, level = between(0.5, 0.9999), styles.shown_as("0.0#%")
+    page.setting("B18:D18", Message("Confidence"), 0.99, rule, level, "var_confidence")
+    page.choice("B19:D19", Message("Method"), METHODS, "var_method")
+    label = Message("Horizon, in curve rows")
+    page.setting("B20:D20", label, 1.0, whole(1, 1000), styles.WHOLE, "var_horizon")
+    label = Message("Window (blank: all rows)")
+    page.setting("B21:D21", label, None, whole(2, 200_000), styles.WHOLE, "var_window")
+    page.choice("B22:D22", Message("The curves quote"), CHOICES["rates"], "var_rates", "auto")
+    label = Message("Capital (optional)")
+    page.setting("B23:D23", label, None, between(1, 1e18), amount, "var_capital")
+    page.setting("B24:D24", Message("Seed"), 1.0, SEED, name="seed_risk")
     page.text("B25", Message("More options"), styles.LINED)
-    more = page.input("C25:D25", None, validation.OPTIONS, styles.RIGHT | {"shrink": True})
+    look = styles.RIGHT | {"shrink": True}
+    more = page.input("C25:D25", None, OPTIONS, look)
     units = '"units="&units_curves&"; coupon_units="&units_bonds&"; rates="&var_rates'
-    page.draft.name(
-        "var_date",
-        page.setting(
-            "B26:D26", Message("Date (blank: the last)"), None, validation.DATE, styles.DATE
-        ),
-    )
+    page.date("B26:D26", Message("Date (blank: the last)"), "var_date")
     page.text("B27", Message("Bond options"), styles.LINED | {"shrink": True})
     given = [] if inputs.bad_rows == "refuse" else [f"bad_rows={inputs.bad_rows}"]
     given += [f"{name}={value}" for name, value in inputs.market_options]
-    of_bonds = page.input(
-        "C27:D27", "; ".join(given) or None, validation.OPTIONS, styles.RIGHT | {"shrink": True}
-    )
-    page.draft.name("bond_options", of_bonds)
+    page.input("C27:D27", "; ".join(given) or None, OPTIONS, look, name="bond_options")
     options = f'{units}&"; "&bond_options'
     # On the user's curves, the example's bonds go on without those that have no curve there.
     if inputs.bonds.credit and inputs.curves.credit:
         options += '&IF(is_example_curves, "", IF(is_example_bonds, "; bad_rows=skip", ""))'
-    workings.named("undated_options", Message("Options for any date"), options)
+    page.workings.named("undated_options", Message("Options for any date"), options)
     dated = '&"; date="&var_date'
-    workings.named("value_options", Message("Options for the valuation"), f"undated_options{dated}")
+    page.workings.named(
+        "value_options", Message("Options for the valuation"), f"undated_options{dated}"
+    )
     options = f'undated_options&"; window="&var_window&"; seed="&seed_risk&"; "&{more}'
     page.draft.name("undated_var_options", options)
-    workings.named("var_options", Message("Options for the VaR"), f"undated_var_options{dated}")
+    page.workings.named(
+        "var_options", Message("Options for the VaR"), f"undated_var_options{dated}"
+    )
 
 
-def _headline(page: Page, workings: Workings, section: Section, key_rates: ResultTable) -> None:
+def _headline(page: Report, section: Section, key_rates: ResultTable) -> None:
     arguments = "bonds, curves, var_confidence, var_method, var_horizon, var_options"
     date = ResultTable(page.draft.area("historical_risk"), "PortfolioRisk").figure(2, "date")
 
@@ -118,15 +100,13 @@ def _headline(page: Page, workings: Workings, section: Section, key_rates: Resul
         "both of yours."
     )
     section.remark(f'IF(is_example_bonds=is_example_curves, "", {page.quoted(illustrative)})')
-    figures = [
-        f'{page.quoted(label)}&": "&FIXED({name}, 0)'
-        for name, (label, _, _) in list(zip(names, tiles, strict=True))[4:]
-    ]
-    summary = f'IFERROR({figures[0]}&". "&{figures[1]}&". ", "")&{section.status.cell()}'
-    workings.named("risk_summary", Message("What the Risk report button says"), summary)
+    var_text = f'{page.quoted(Message("Value at risk"))}&": "&FIXED(book_var, 0)'
+    es_text = f'{page.quoted(Message("Expected shortfall"))}&": "&FIXED(book_es, 0)'
+    summary = f'IFERROR({var_text}&". "&{es_text}&". ", "")&{section.status.cell()}'
+    page.workings.named("risk_summary", Message("What the Risk report button says"), summary)
 
 
-def _methods(page: Page, workings: Workings, issuers: int) -> dict[str, ResultTable]:
+def _methods(page: Report, issuers: int) -> dict[str, ResultTable]:
     """A switch for each, since one may need more history, or more time, than another."""
     table = page.at("F18").sized(len(METHODS) + 1, 8)
     shares = Message("VaR / value"), Message("VaR / capital")
@@ -136,8 +116,10 @@ def _methods(page: Page, workings: Workings, issuers: int) -> dict[str, ResultTa
     for down, method in enumerate(METHODS, 1):
         line, title = table.row(down), METHOD_NAMES[method]
         status = table.row(down + len(METHODS))
-        section = Section(page, line.cell(0, 7), status, title, method, "risk")
-        room = workings.room(Message("Risk by issuer: {method}", method=title), issuers + 3, 12)
+        section = Section(page, line.cell(0, 7), status, title, method, page.topic)
+        room = page.workings.room(
+            Message("Risk by issuer: {method}", method=title), issuers + 3, 12
+        )
         options = f'var_options&"; methods={method}; findings=false"'
         call = f"PortfolioRisk(bonds, curves, var_confidence, var_horizon, {options})"
         formats = [*[styles.LEFT] * 2, *[styles.MONEY] * 3, *[styles.SHARE] * 2, styles.WHOLE]
@@ -147,16 +129,10 @@ def _methods(page: Page, workings: Workings, issuers: int) -> dict[str, ResultTa
         _method_line(section, line, results[title])
         warning = results[title].cell(1, "warning")
         section.remark(f'IF({warning}&""="", "", {page.quoted(title)}&": "&{warning})')
-        section.finish(with_title=True)
-    names = table.body().column(0)
-    page.chart(
-        "B29:F43",
-        Message("VaR and expected shortfall"),
-        Series(table.cell(0, 1), names, table.body().column(1), styles.NAVY, "bars"),
-        Series(table.cell(0, 2), names, table.body().column(2), styles.BLUE, "bars"),
-        y_format=styles.MONEY_AXIS,
-        y_min=0,
-    )
+        section.off_notice = f"{page.say(title)}: {section.off_notice}"
+    bars = table_series(table, {1: styles.NAVY, 2: styles.BLUE}, "bars")
+    title = Message("VaR and expected shortfall")
+    page.chart("B29:F43", title, *bars, y_format=styles.MONEY_AXIS, y_min=0)
     return results
 
 
@@ -174,14 +150,14 @@ def _method_line(section: Section, line: Area, result: ResultTable) -> None:
         (figure("sum", "var"), styles.MONEY),
         (figure("diversified", "scenarios"), styles.WHOLE),
     )
-    section.page.text(line.cell(), section.switch.title, styles.LINED)
+    section.page.text(line.cell(), section.title, styles.LINED)
     for across, (text, style) in enumerate(figures, 1):
         section.formula(line.cell(0, across), text, style | styles.LINED)
 
 
-def _histogram(page: Page, workings: Workings, section: Section) -> None:
+def _histogram(page: Report, section: Section) -> None:
     title = Message("Losses in the scenarios")
-    room = workings.room(title, _BINS + 1, 4)
+    room = page.workings.room(title, _BINS + 1, 4)
     call = f'PortfolioLosses(bonds, curves, var_method, var_horizon, var_options&"; bins={_BINS}")'
     section.table(room.sized(room.height, 2), call, [styles.MONEY, styles.WHOLE])
     bins = room.body()
@@ -189,15 +165,5 @@ def _histogram(page: Page, workings: Workings, section: Section) -> None:
         loss, count = (bins.cell(down, across).relative for across in (0, 1))
         section.formula(bins.cell(down, 2), f"IF({loss}>book_var, 0, {count})", styles.WHOLE)
         section.formula(bins.cell(down, 3), f"IF({loss}>book_var, {count}, 0)", styles.WHOLE)
-    page.chart(
-        "G29:M43",
-        title,
-        Series(
-            Message("Within the VaR"), bins.column(0), bins.column(2), styles.BLUE, "stacked bars"
-        ),
-        Series(
-            Message("Beyond the VaR"), bins.column(0), bins.column(3), styles.RED, "stacked bars"
-        ),
-        x_format=styles.MONEY_AXIS,
-        y_format="#,##0",
-    )
+    bars = stress.loss_bars(bins.column(0), bins.column(2), bins.column(3))
+    page.chart("G29:M43", title, *bars, x_format=styles.MONEY_AXIS, y_format="#,##0")

@@ -6,10 +6,9 @@ from typing import NamedTuple
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
-from xlrates_workbook.book.draft import Draft
-from xlrates_workbook.book.page import Page, Place, lookup
-from xlrates_workbook.book.section import MOST_WARNINGS, Section, section_under_bar
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.draft import Draft, Style
+from xlrates_workbook.book.page import Place, lookup, nested_ifs
+from xlrates_workbook.book.section import MOST_WARNINGS, Report, Section
 
 
 class Model(NamedTuple):
@@ -34,20 +33,19 @@ MODELS = {
     "jumps": Model(Message("Jumps"), "vasicek", "jumps=likelihood; ", _VASICEK | _JUMPS),
 }
 
+HEADERS = "", Message("In use"), Message("Estimate"), Message("Std. error")
 _RATES = ("r0", "theta", "theta0", "theta_bar", "jump_mean")
 _LONGEST_FIT = 2 + len(_CHEN) + 13 + MOST_WARNINGS  # with periods_per_year and the diagnostics
 
 
-def fitted_model(page: Page, workings: Workings, key: str, corner: Area, status: Area) -> None:
+def fitted_model(page: Report, key: str, corner: Area, status: Area) -> None:
     """Four columns from `corner`. Names the block in use `<key>_model`."""
     model = MODELS[key]
-    section = section_under_bar(page, corner.sized(1, 4), status, model.title, key, "fits")
+    section = page.section_under(corner.sized(1, 4), status, model.title, key, topic="fits")
     title = Message("{model}: the whole fit", model=model.title)
     options = f'"{model.options}"&fit_options'
-    fit = whole_fit(section, workings, title, f'FitShortRate(rates, "{model.name}", , {options})')
-    page.headers(
-        corner.cell(1), ["", Message("In use"), Message("Estimate"), Message("Std. error")]
-    )
+    fit = whole_fit(section, title, f'FitShortRate(rates, "{model.name}", , {options})')
+    page.headers(corner.cell(1), HEADERS)
     block = corner.cell(2).sized(1 + len(model.placeholders), 2)
     page.text(block.cell(), "model", styles.LINED | {"indent": 1})
     page.text(block.cell(0, 1), model.name, styles.RIGHT)
@@ -58,14 +56,22 @@ def fitted_model(page: Page, workings: Workings, key: str, corner: Area, status:
     page.draft.name(f"parameters_{key}", in_use)
     section.switch.parameters.append(in_use)
     _remarks(section, fit, in_use)
-    section.finish(Message("The parameters in use are not estimates from this history."))
+    unfitted = Message("The parameters in use are not estimates from this history.")
+    section.off_notice += f" {page.say(unfitted)}"
 
 
-def whole_fit(section: Section, workings: Workings, title: Message, call: str) -> Area:
-    """FitShortRate's block, on the sheet of workings."""
-    formats = [styles.LEFT | {"shrink": True}, styles.GENERAL, styles.SIX_PLACES]
-    room = workings.room(title, _LONGEST_FIT, 5)
-    return section.growing_table(room, call, [*formats, *[styles.FOUR_PLACES] * 2], header=False)
+def whole_fit(section: Section, title: str, call: str) -> Area:
+    """FitShortRate's block, on the sheet of page.workings."""
+    formats = [*styles.BLOCK, styles.SIX_PLACES, styles.FOUR_PLACES, styles.FOUR_PLACES]
+    room = section.page.workings.room(title, _LONGEST_FIT, 5)
+    return section.growing_table(room, call, formats, header=False)
+
+
+def estimates(section: Section, line: Area, fit: Area, style: Style) -> None:
+    """Fills the third and fourth cells of a parameter's line with its estimate and its error."""
+    for across in (2, 3):
+        looked_up = f'IFERROR({lookup(line.relative, fit, across)}, "")'
+        section.formula(line.cell(0, across), looked_up, style)
 
 
 def arguments(draft: Draft, key: str) -> str:
@@ -80,9 +86,7 @@ def _parameter(section: Section, line: Area, name: str, placeholder: float, fit:
     rule = validation.between(-1, 1) if name.startswith("rho") else validation.NOT_NEGATIVE
     page.text(line.cell(), name, styles.LINED | {"indent": 1})
     page.input(line.cell(0, 1), placeholder, validation.RATE if name in _RATES else rule, style)
-    for across in (2, 3):
-        looked_up = f'IFERROR({lookup(line.relative, fit, across)}, "")'
-        section.formula(line.cell(0, across), looked_up, style | styles.LINED)
+    estimates(section, line, fit, style | styles.LINED)
 
 
 def _remarks(section: Section, fit: Area, in_use: Area) -> None:
@@ -96,10 +100,10 @@ def _remarks(section: Section, fit: Area, in_use: Area) -> None:
     section.quote_warnings(fit)
 
 
-def choice(page: Page, place: Place, default: str = "cir", keys: Sequence[str] = (*MODELS,)) -> str:
+def choice(
+    page: Report, place: Place, default: str = "cir", keys: Sequence[str] = (*MODELS,)
+) -> str:
     """A list of the fitted models. Returns a formula for the block of the one that is chosen."""
-    model = page.setting(place, Message("Model"), default, validation.one_of(keys), styles.RIGHT)
-    chosen = f"{keys[0]}_model"
-    for name in keys[1:]:
-        chosen = f'IF({model}="{name}", {name}_model, {chosen})'
-    return chosen
+    model = page.choice(place, Message("Model"), keys, default=default)
+    cases = ((f'{model}="{key}"', f"{key}_model") for key in keys[1:])
+    return nested_ifs(cases, f"{keys[0]}_model")

@@ -6,21 +6,20 @@ from xlrates.messages import Message
 from xlrates_udfs.samples.models import EXAMPLE_BLOCKS
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
-from xlrates_workbook.book.page import Page
 from xlrates_workbook.book.result_table import first_figure
-from xlrates_workbook.book.section import Section, section_across
+from xlrates_workbook.book.section import Report, Section
 
 _ABREAST = 6
 _PATHS = 1_000
 
 
-def lay_out(page: Page, row: int) -> None:
+def lay_out(page: Report, row: int) -> None:
     note = Message(
         "MADE-UP parameters. Copy a block's two columns, or use its name, as in "
         '=MCShortRate(example_g2, "5Y"). Under each is its five-year yield, by simulation.'
     )
     title = Message("An example block for every model")
-    section = section_across(page, row, title, note, name="examples", topic="examples")
+    section = page.section(row, title, note, name="examples", topic="examples")
     labels, corner = list(EXAMPLE_BLOCKS), page.across(row + 4).cell()
     for first in range(0, len(labels), _ABREAST):
         abreast = labels[first : first + _ABREAST]
@@ -28,7 +27,6 @@ def lay_out(page: Page, row: int) -> None:
         for position, label in enumerate(abreast):
             _example(section, label, corner.cell(0, 2 * position).sized(height + 1, 2))
         corner = corner.cell(height + 3)
-    section.finish()
 
 
 def _example(section: Section, label: str, room: Area) -> None:
@@ -41,8 +39,7 @@ def _example(section: Section, label: str, room: Area) -> None:
     block = page.draft.name(f"example_{re.sub('[ -]', '_', label)}", room.sized(len(rows), 2))
     page.text(room.row(-1), block, styles.NOTE | {"indent": 2})
     result = room.row(room.height - 1)
-    page.text(
-        result.cell(), Message("Five-year yield"), styles.NOTE | {"indent": 2, "shrink": True}
-    )
+    look = styles.NOTE | {"indent": 2, "shrink": True}
+    page.text(result.cell(), Message("Five-year yield"), look)
     call = first_figure(f"MCShortRate({block}, 5, {_PATHS})", "MCShortRate", "yield")
     section.watch(section.formula(result.cell(0, 1), call, styles.NOTE | styles.SHARE))

@@ -5,12 +5,11 @@ import datetime as dt
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles
-from xlrates_workbook.book.charts import Series
+from xlrates_workbook.book.charts import table_series
 from xlrates_workbook.book.inputs import Inputs
-from xlrates_workbook.book.page import Page, lookup
-from xlrates_workbook.book.section import MOST_WARNINGS, Section, section_across
+from xlrates_workbook.book.page import lookup
+from xlrates_workbook.book.section import MOST_WARNINGS, Report, Section
 from xlrates_workbook.book.sheets.short_rate import model_blocks
-from xlrates_workbook.book.sheets.workings import Workings
 
 _MATURITY = Message("Maturity, years")
 _MODELS = ("vasicek", "cir", "jumps")
@@ -26,28 +25,26 @@ _OF_TWO_DATES = Message(
 )
 
 
-def lay_out(page: Page, inputs: Inputs, workings: Workings, row: int, maturities: Area) -> None:
+def lay_out(page: Report, row: int, maturities: Area) -> None:
     note = Message(
         "A history gives the real drift, but prices also pay for risk. lambda is fitted to the "
         "latest curve of the sheet Curves and PCA, which must be of the same market."
     )
-    title = Message("The price of risk")
-    section = section_across(page, row, title, note, name="price_of_risk", topic="rates")
-    if reason := _mismatch(inputs):
+    section = page.section(row, Message("The price of risk"), note, name="price_of_risk")
+    if reason := _mismatch(page.inputs):
         section.start_off(reason)
     # The results also wait for data that suit, which the status line then asks for.
-    is_on, section.is_on = section.is_on, _readiness(section)
+    section.guard = _readiness(section)
     corner = page.across(row + 3).cell()
     chosen = model_blocks.choice(page, corner.sized(1, 3), "vasicek", _MODELS)
-    market = _market(workings, section)
+    market = _market(section)
     table = corner.cell(4).sized(maturities.height + 1, 4)
     years, yields = table.body().column(0), table.body().column(1)
-    fit = workings.room(title, _LONGEST_FIT + MOST_WARNINGS, 2)
+    fit = section.room(_LONGEST_FIT + MOST_WARNINGS, 2)
     call = f'FitPriceOfRisk({chosen}, {years}, {yields}, "units=decimal")'
-    section.growing_table(fit, call, [styles.LEFT | {"shrink": True}, styles.GENERAL], header=False)
-    for down, (label, key) in enumerate(
-        (("lambda", "lambda"), (Message("RMSE, bp"), "rmse_bp")), 1
-    ):
+    section.growing_table(fit, call, styles.BLOCK, header=False)
+    figures = {"lambda": "lambda", "rmse_bp": Message("RMSE, bp")}
+    for down, (key, label) in enumerate(figures.items(), 1):
         page.text(corner.cell(down), label, {"indent": 1})
         section.formula(corner.cell(down, 2), lookup(f'"{key}"', fit, 2), styles.TWO_PLACES)
     labels = [_MATURITY, Message("Market"), Message("No lambda"), Message("With lambda")]
@@ -58,15 +55,10 @@ def lay_out(page: Page, inputs: Inputs, workings: Workings, row: int, maturities
         for across, block in enumerate((market, chosen, fit), 1):
             call = f"ModelYield({block}, {maturity})"
             section.formula(years.cell(down, across), call, styles.RATE | styles.LINED)
-    lines = [
-        Series(table.cell(0, across), years, table.body().column(across), colour)
-        for across, colour in enumerate(styles.SERIES[:3], 1)
-    ]
+    lines = table_series(table, {1: styles.NAVY, 2: styles.TEAL, 3: styles.AMBER})
     place = corner.cell(0, 5).sized(table.height + 4, 7)
     page.chart(place, Message("The model against the market"), *lines, x_title=_MATURITY)
     section.quote_warnings(fit)
-    section.is_on = is_on
-    section.finish()
 
 
 def _mismatch(inputs: Inputs) -> Message | None:
@@ -84,11 +76,10 @@ def _readiness(section: Section) -> str:
     """Warns while the rates and the curve do not go together. Returns a name for when they do."""
     last_rate = "MIN(MAX(INDEX(rates, 0, 1)), fit_last_date)"
     is_apart = f"ABS({last_rate}-INDEX(latest_curve, 2, 1))>{_MOST_DAYS_APART}"
+    no_curve = Message("There is no curve: see Nelson-Siegel, on the sheet Curves and PCA.")
     faults = {
         "is_example_rates<>is_example_study": _OF_TWO_MARKETS,
-        "COUNT(latest_curve)<5": Message(
-            "There is no curve: see Nelson-Siegel, on the sheet Curves and PCA."
-        ),
+        "COUNT(latest_curve)<5": no_curve,
         f"IFERROR(AND(columns_rates>1, {is_apart}), FALSE)": _OF_TWO_DATES,
     }
     for condition, warning in faults.items():
@@ -97,8 +88,9 @@ def _readiness(section: Section) -> str:
     return section.page.draft.name("price_of_risk_ready", is_ready)
 
 
-def _market(workings: Workings, section: Section) -> Area:
+def _market(section: Section) -> Area:
     """Ho-Lee reprices any curve, so its yields are the zero rates, even of a par curve."""
+    workings = section.page.workings
     fixed: dict[str, float | str] = {"model": "ho-lee", "sigma": 0.0, "curve": "nelson-siegel"}
     names = ("beta0", "beta1", "beta2", "tau")
     linked = {name: f"INDEX(latest_curve, {row}, 1)" for row, name in enumerate(names, 3)}
