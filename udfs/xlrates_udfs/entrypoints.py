@@ -12,16 +12,10 @@ from xlrates_udfs.registry import Function
 
 
 def build(function: Function) -> Callable[..., Any]:
-    signature = inspect.Signature(
-        [
-            inspect.Parameter(
-                p.name,
-                inspect.Parameter.POSITIONAL_OR_KEYWORD,
-                default=inspect.Parameter.empty if p.required else None,
-            )
-            for p in function.parameters
-        ]
-    )
+    kind, empty = inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.empty
+    defaults = {p.name: empty if p.required else None for p in function.parameters}
+    parameters = [inspect.Parameter(name, kind, default=defaults[name]) for name in defaults]
+    signature = inspect.Signature(parameters)
 
     def entry_point(*cells: Any, **named: Any) -> Any:
         if named:

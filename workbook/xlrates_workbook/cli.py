@@ -35,7 +35,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The line of progress would write over a question.
         asks = getattr(arguments, "save_token", False)
         with contextlib.nullcontext() if asks else progress.shown(arguments.lang):
-            status: int = _run(parser, words, arguments)
+            status = _run(parser, words, arguments)
         sys.stdout.flush()
         return status
     except XLRatesError as error:
@@ -60,9 +60,8 @@ def _run(parser: argparse.ArgumentParser, words: list[str], arguments: argparse.
     try:
         return int(arguments.run(arguments))
     except InputError as error:
-        if (
-            open_files := getattr(sys.modules[arguments.run.__module__], "open_files", None)
-        ) is None:
+        open_files = getattr(sys.modules[arguments.run.__module__], "open_files", None)
+        if open_files is None:
             raise
 
         def attempt(steps: Sequence[Advice]) -> None:

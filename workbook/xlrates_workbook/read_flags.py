@@ -8,12 +8,7 @@ from typing import Any, cast
 from xlrates import data
 from xlrates.data.settings import CHOICES, Settings
 
-_HELP = {
-    "units": "unit of the rates (default: inferred where it is plain)",
-    "coupon_units": "unit of the coupons (default: inferred where it is plain)",
-    "tenor_units": "unit of bare numbers in the header of the curves (default: years)",
-    "column": "which of several series to read, by its header or its position",
-    "columns": 'the series to keep, by header, position or pattern: "DGS*"; LONG:30Y names a tenor',
+_BONDS_HELP = {
     "headers": 'what the columns of the bonds are, such as "Held:face, Tipo:ignore"',
     "market": "the conventions of the bonds that name no market",
     "price_per": "the face that a price is for (default: 100, or a Mexican title)",
@@ -27,12 +22,23 @@ _HELP = {
     "spread_units": "unit of the spreads (default: inferred from that of the coupons)",
     "currency": "keep only the bonds in this currency",
     "fx": 'what a unit of each other currency is worth, such as "USD:60, EUR:65"',
+}
+_ANY_FILE_HELP = {
     "sheet": "a workbook's sheet, by its name or its position",
     "date_order": "how to read 01/02/2024, where the other dates do not show it",
     "decimal": "the decimal mark in 1,234, where the other numbers do not show it",
     "missing": "a further mark of a missing value, such as -999",
     "encoding": "encoding of a text file, such as cp1252 (default: detected)",
     "separator": "one character, or tab, space, comma, semicolon or pipe (default: detected)",
+}
+_HELP = {
+    "units": "unit of the rates (default: inferred where it is plain)",
+    "coupon_units": "unit of the coupons (default: inferred where it is plain)",
+    "tenor_units": "unit of bare numbers in the header of the curves (default: years)",
+    "column": "which of several series to read, by its header or its position",
+    "columns": 'the series to keep, by header, position or pattern: "DGS*"; LONG:30Y names a tenor',
+    **_BONDS_HELP,
+    **_ANY_FILE_HELP,
 }
 CURVES_HELP = "dates down; tenors, exchange rates and spreads across. Repeat it to join files"
 # What a book of several currencies needs said, for every command that values one.
@@ -41,23 +47,7 @@ MARKET_FLAGS = {
     "curve_currency": 'the currency of curves whose names do not show it, such as "Gov:USD"',
     "curve_market": 'what a curve quotes: a swap market, par, zero or simple, as "IRS:tiie28"',
 }
-_OF_ANY_FILE = ("sheet", "date_order", "decimal", "missing", "encoding", "separator")
-_OF_BONDS = (
-    "coupon_units",
-    "headers",
-    "market",
-    "price_per",
-    "amounts_in",
-    "faces_in",
-    "values_in",
-    "face_of",
-    "value_basis",
-    "fx_quote",
-    "frequency_in",
-    "spread_units",
-    "currency",
-    "fx",
-)
+_OF_BONDS = ("coupon_units", *_BONDS_HELP)
 _OF_KIND = {
     "rates": ("units", "column"),
     "curves": ("units", "tenor_units", "columns"),
@@ -92,9 +82,8 @@ def add_read_flags(parser: argparse.ArgumentParser, *kinds: str) -> None:
             "with skip, unusable bonds are left out and counted; with proxy, they count by their "
             "market value and duration (default: refuse)"
         )
-        group.add_argument(
-            "--bad-rows", choices=("refuse", "skip", "proxy"), default="refuse", help=help
-        )
+        choices = "refuse", "skip", "proxy"
+        group.add_argument("--bad-rows", choices=choices, default="refuse", help=help)
 
 
 def read_settings(arguments: argparse.Namespace, kind: str) -> Settings:
@@ -121,7 +110,7 @@ def read_curve_files(
 
 
 def _keys(kind: str) -> tuple[str, ...]:
-    return (*_OF_KIND[kind], *_OF_ANY_FILE)
+    return (*_OF_KIND[kind], *_ANY_FILE_HELP)
 
 
 def _flag(name: str) -> str:

@@ -1,5 +1,6 @@
 """Functions that explain the others."""
 
+from itertools import chain
 from typing import Annotated, TypeAlias
 
 from xlrates import __version__
@@ -38,16 +39,11 @@ def XLRatesHelp(
     language = _language(language)
     if name is not None:
         return _explanation(FUNCTIONS[choose("name", name, sorted(FUNCTIONS))], language)
-    return [["function", "topic", "syntax", "description"]] + [
-        [
-            function.name,
-            translate_label(topic, language),
-            reference.syntax(function),
-            translate_label(function.summary, language),
-        ]
-        for topic, functions in reference.by_topic().items()
-        for function in functions
-    ]
+    rows: Rows = [["function", "topic", "syntax", "description"]]
+    for function in chain(*reference.by_topic().values()):
+        topic, summary = (translate_label(t, language) for t in (function.topic, function.summary))
+        rows.append([function.name, topic, reference.syntax(function), summary])
+    return rows
 
 
 @worksheet_function(HELP, example=Example((_ONE, "en"), "This cell has no error.", "the contract"))

@@ -64,9 +64,10 @@ def _lay_out(draft: Draft, inputs: Inputs, is_frozen: bool = False) -> list[Head
     guides = [functions, self_test, about]
     after_data = [details, workings, *guides]
     most_rows = max(data.room_for(table)[0] for table in (inputs.curves, inputs.bonds))
-    behind = workings.Workings(draft), details.Details(draft, 2 * most_rows)
-    pages = {m: Report(m.NAME, inputs, *behind) for m in (start, *reports, *guides)}
-    data_sheets = data.lay_out(inputs, pages[start].workings)
+    workings_page, details_page = workings.Workings(draft), details.Details(draft, 2 * most_rows)
+    modules = start, *reports, *guides
+    pages = {m: Report(m.NAME, inputs, workings_page, details_page) for m in modules}
+    data_sheets = data.lay_out(inputs, workings_page)
     # The Daily sheet sums up the other reports, and so is laid out after them.
     for module in (*reports[1:], reports[0], *guides):
         module.lay_out(pages[module])

@@ -56,9 +56,7 @@ def _checksum(environment: str, built: Built) -> str:
 def _environment() -> str:
     """Changes with the computer, with Python, with any library, and with any file of ours."""
     roots = [Path(package.__path__[0]) for package in (xlrates, xlrates_udfs, xlrates_workbook)]
-    paths = (
-        path for root in roots for path in root.rglob("*.*") if "__pycache__" not in path.parts
-    )
+    paths = (p for root in roots for p in root.rglob("*.*") if "__pycache__" not in p.parts)
     files = sorted((str(path), path.stat().st_size, path.stat().st_mtime_ns) for path in paths)
     libraries = sorted(f"{each.name} {each.version}" for each in importlib.metadata.distributions())
     return repr((platform.node(), sys.version, libraries, files))

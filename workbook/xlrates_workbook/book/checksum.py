@@ -29,24 +29,25 @@ def with_checksum(content: bytes, user_data: Collection[str]) -> bytes:
     return file.getvalue()
 
 
-def check_replaceable(path: Path, user_data: Collection[str]) -> None:
-    """Refuses if building with the user's files for `user_data` would lose something in `path`."""
+def reason_to_keep(path: Path, user_data: Collection[str]) -> InputError | None:
+    """A refusal, if building with the user's files for `user_data` would lose something there."""
     if not path.is_file() or not path.stat().st_size:
-        return
+        return None
     stored_kinds = _user_data_if_unedited(path)
     if stored_kinds is None:
-        raise InputError(
+        return InputError(
             "{path} has been saved since it was built, or is another file, so it may hold your "
             "work. Choose another name with --out, or replace it with --force.",
             path=path,
         )
     if lost := [f"--{kind}" for kind in stored_kinds if kind not in user_data]:
-        raise InputError(
+        return InputError(
             "{path} holds your data from {flags}. Give that again, choose another name with --out, "
             "or replace it with --force.",
             path=path,
             flags=", ".join(lost),
         )
+    return None
 
 
 def _user_data_if_unedited(path: Path) -> list[str] | None:

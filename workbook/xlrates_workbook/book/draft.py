@@ -44,6 +44,9 @@ class Sheet:
     printed: Area | None = None  # None: all that it holds
     prints_first_rows: bool = False
 
+    def at(self, address: str) -> Area:
+        return Area.parse(self.name, address)
+
     def put(self, area: Area, content: Constant | Formula) -> None:
         if area.first in self.cells:
             raise ValueError(f"two things are laid out on {area}")

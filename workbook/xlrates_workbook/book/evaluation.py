@@ -8,14 +8,7 @@ from xlrates_udfs.hosts import dispatch
 from xlrates_udfs.registry import FUNCTIONS
 from xlrates_workbook.areas import Area, Position
 from xlrates_workbook.book.draft import Draft, Formula, stored
-from xlrates_workbook.book.excel_functions import (
-    EXCEL_FUNCTIONS,
-    Rows,
-    as_rows,
-    number,
-    operation,
-    scalar,
-)
+from xlrates_workbook.book.excel_functions import Rows, apply, as_rows, number, scalar
 from xlrates_workbook.formulas.operators import Error, Failure, is_refusal
 from xlrates_workbook.formulas.syntax import EXCEL, Node, parse
 
@@ -62,9 +55,8 @@ class Evaluation:
                 if room.holds(position):
                     rows = as_rows(self.result(sheet, room.first))
                     down, across = position[0] - room.top, position[1] - room.left
-                    return (
-                        rows[down][across] if down < len(rows) and across < len(rows[0]) else None
-                    )
+                    is_filled = down < len(rows) and across < len(rows[0])
+                    return rows[down][across] if is_filled else None
         return content
 
     def _content(self, value: Any) -> Any:
@@ -129,7 +121,7 @@ class Evaluation:
             return values[isinstance(values[0], Error)]
         if name in FUNCTIONS:
             return self._call(name, values)
-        return EXCEL_FUNCTIONS[name](*values) if name[0].isalpha() else operation(name, *values)
+        return apply(name, *values)
 
     def _call(self, name: str, values: list[Any]) -> Any:
         """One of ours, with the cells that a host would send."""
@@ -179,9 +171,7 @@ def _fitted(value: Any, formula: Formula) -> Any:
         [stored(cell or 0.0) if cell is None or type(cell) is float else cell for cell in row]
         for row in as_rows(value)
     ]
-    room = formula.room or Area("", 0, 0)
-    if len(rows) > room.height or len(rows[0]) > room.width:
-        raise ValueError(
-            f"{formula.text} gives {len(rows)} by {len(rows[0])}, too large for {room}"
-        )
+    room, height, width = formula.room or Area("", 0, 0), len(rows), len(rows[0])
+    if height > room.height or width > room.width:
+        raise ValueError(f"{formula.text} gives {height} by {width}, too large for {room}")
     return rows if formula.room else rows[0][0]

@@ -27,11 +27,16 @@ def number(value: Any) -> float:
     return calculate(float, scalar(value))
 
 
-def operation(symbol: str, first: Any, *others: Any) -> Any:
+def apply(name: str, *values: Any) -> Any:
+    """One of Excel's functions or operators, by its name or symbol."""
+    return EXCEL_FUNCTIONS[name](*values) if name[0].isalpha() else _operation(name, *values)
+
+
+def _operation(symbol: str, first: Any, *others: Any) -> Any:
     """Only `&` goes through a range, on its left."""
     if symbol != "&" or not isinstance(first, list):
         return operate(symbol, *map(scalar, (first, *others)))
-    return [[c if isinstance(c, Error) else operation("&", c, *others) for c in r] for r in first]
+    return [[c if isinstance(c, Error) else _operation("&", c, *others) for c in r] for r in first]
 
 
 def _flat(*values: Any) -> list[Any]:

@@ -91,26 +91,24 @@ def with_examples(given: Mapping[str, Dataset], example: str | None = None) -> I
     """Takes any of rates, curves and bonds, and fills in the others from a named example."""
     example = example or _default_example(given)
     is_recent = example == "treasury"
-    rates = given.get("rates") or (
-        example_data.treasury_rate() if is_recent else example_data.short_rate()
-    )
+    example_rates = example_data.treasury_rate if is_recent else example_data.short_rate
+    rates = given.get("rates") or example_rates()
     bonds, macro = given.get("bonds"), Dataset([["date"]])
     if curves := given.get("curves"):
         return Inputs(rates, curves, bonds or example_data.bonds_for(curves.rows), macro, None)
+    caveat = _OLD_CURVES if bonds else None
     if is_recent:
-        curves, months = (
-            example_data.treasury_curves() if bonds else example_data.mixed_market(),
-            example_data.treasury_months(),
-        )
-        inputs = Inputs(rates, curves, bonds or example_data.mixed_book(), macro, months)
-        if not bonds:
-            before = example_data.mixed_book_before(inputs.bonds)
-            inputs = replace(inputs, before=before, example_limits=example_data.MIXED_LIMITS)
-        return replace(inputs, study_rates="par", caveat=_OLD_CURVES if bonds else None)
+        curves = example_data.treasury_curves() if bonds else example_data.mixed_market()
+        book, months = bonds or example_data.mixed_book(), example_data.treasury_months()
+        inputs = Inputs(rates, curves, book, macro, months, study_rates="par", caveat=caveat)
+        if bonds:
+            return inputs
+        before = example_data.mixed_book_before(book)
+        return replace(inputs, before=before, example_limits=example_data.MIXED_LIMITS)
     macro, yields = example_data.macro(), example_data.zero_yields()
     if example == "mcculloch-kwon":
-        inputs = Inputs(rates, yields, bonds or example_data.bonds_for(yields.rows), macro, yields)
-        return replace(inputs, caveat=_OLD_CURVES if bonds else None)
+        bonds = bonds or example_data.bonds_for(yields.rows)
+        return Inputs(rates, yields, bonds, macro, yields, caveat=caveat)
     bonds = bonds or example_data.holdings()
     curves = example_data.curves_for(bonds.rows)
     return Inputs(rates, curves, bonds, macro, yields, usual_currency="MXN", caveat=_SIMULATED)

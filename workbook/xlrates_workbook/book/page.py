@@ -67,7 +67,7 @@ class Page:
         return nested_ifs(cases, '""')
 
     def at(self, place: Place) -> Area:
-        return Area.parse(self.sheet.name, place) if isinstance(place, str) else place
+        return self.sheet.at(place) if isinstance(place, str) else place
 
     def across(self, row: int) -> Area:
         return Area(self.sheet.name, row - 1, 1, 1, self.WIDTH)

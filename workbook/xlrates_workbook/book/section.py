@@ -45,9 +45,8 @@ class Report(Page):
         bar = self.at(bar)
         self.bar(bar, title)
         self.text(bar.cell(0, bar.width - 2), Message("Calculate:"), styles.BAR_LABEL)
-        return Section(
-            self, bar.cell(0, bar.width - 1), self.at(status), title, name, topic or self.topic
-        )
+        switch = bar.cell(0, bar.width - 1)
+        return Section(self, switch, self.at(status), title, name, topic or self.topic)
 
 
 class Section:

@@ -59,19 +59,17 @@ def run(arguments: argparse.Namespace) -> int:
             draft.write_bytes(update.content)
             copy = keep_copy(out) if update.overwrites or arguments.force else None
     dates = update.table.dates
-    say(
-        Message(
-            "{path} has {count:,} dates, from {first} to {last}. New values: {added:,}. Revised: "
-            "{revised:,}.",
-            path=out,
-            count=dates.size,
-            first=str(dates[0]),
-            last=str(dates[-1]),
-            added=update.added,
-            revised=update.revised,
-        )
+    summary = Message(
+        "{path} has {count:,} dates, from {first} to {last}. New values: {added:,}. Revised: "
+        "{revised:,}.",
+        path=out,
+        count=dates.size,
+        first=str(dates[0]),
+        last=str(dates[-1]),
+        added=update.added,
+        revised=update.revised,
     )
-    for line in update.report():
+    for line in (summary, *update.report()):
         say(line)
     if copy:
         say(Message("The earlier file is kept as {path}.", path=copy))

@@ -18,13 +18,10 @@ from xlrates.messages import Message, translate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("book", type=Path, metavar="BOOK", help="xlsx, xlsm, xls or ods")
-    parser.add_argument(
-        "--out", type=Path, required=True, metavar="F", help="xlsx, xlsm, xls, ods or pdf"
-    )
-    parser.add_argument(
-        "--timeout", type=float, default=3600, metavar="SECONDS", help="default: 3600"
-    )
+    add = parser.add_argument
+    add("book", type=Path, metavar="BOOK", help="xlsx, xlsm, xls or ods")
+    add("--out", type=Path, required=True, metavar="F", help="xlsx, xlsm, xls, ods or pdf")
+    add("--timeout", type=float, default=3600, metavar="SECONDS", help="default: 3600")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -28,9 +28,8 @@ def _uninstall(host: Host, is_excel: bool) -> list[Message]:
             is_ours = installing.serves_excel()
             installing.uninstall()
             if not is_ours:
-                return [
-                    Message("The bundle is removed. Excel keeps the xlrates of another Python.")
-                ]
+                note = Message("The bundle is removed. Excel keeps the xlrates of another Python.")
+                return [note]
         elif installing.is_running_from_home():
             notes.append(
                 Message(

@@ -10,11 +10,10 @@ from xlrates.messages import Message, translate
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--url", required=True, metavar="U", help="where the folder will be served")
-    parser.add_argument(
-        "--out", type=Path, required=True, metavar="DIR", help="a new folder, or an earlier build"
-    )
-    parser.add_argument(
+    add = parser.add_argument
+    add("--url", required=True, metavar="U", help="where the folder will be served")
+    add("--out", type=Path, required=True, metavar="DIR", help="a new folder, or an earlier build")
+    add(
         "--pyodide",
         type=Path,
         metavar="DIR",
@@ -29,22 +28,18 @@ def run(arguments: argparse.Namespace) -> int:
     site.check_replaceable(out)
     pyodide = packages.local_pyodide(arguments.pyodide) if arguments.pyodide else None
     site.write_site(site.build_site(url, pyodide), out)
-    notes = [
-        Message(
-            "Wrote {path}. Serve it at {url}/ and add {manifest} to Excel.",
-            path=out,
-            url=url,
-            manifest=out / site.MANIFEST,
-        )
-    ]
+    done = Message(
+        "Wrote {path}. Serve it at {url}/ and add {manifest} to Excel.",
+        path=out,
+        url=url,
+        manifest=out / site.MANIFEST,
+    )
+    print(translate(done, arguments.lang))
     if pyodide is not None and (absent := sorted(packages.HASHES.keys() - pyodide.keys())):
-        notes.append(
-            Message(
-                "The copy of Pyodide lacks {files}. Functions that need statsmodels will give an "
-                "error.",
-                files=", ".join(absent),
-            )
+        warning = Message(
+            "The copy of Pyodide lacks {files}. Functions that need statsmodels will give an "
+            "error.",
+            files=", ".join(absent),
         )
-    for note in notes:
-        print(translate(note, arguments.lang))
+        print(translate(warning, arguments.lang))
     return 0

@@ -11,6 +11,7 @@ import gc
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
     from xlrates_workbook.book.build import Workbook
     from xlrates_workbook.book.cache import Built
 
-_DEFAULT_OUT = Path("xlrates.xlsm")
 _NO_COMPILER = "NUMBA_DISABLE_JIT"
 _FILES = {
     "rates": "the history of one short rate",
@@ -46,49 +46,46 @@ _EXAMPLES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--out", type=Path, default=_DEFAULT_OUT, metavar="F", help="default: xlrates.xlsm"
-    )
+    add = parser.add_argument
+    add("--out", type=Path, metavar="F", help="default: xlrates.xlsm")
     for kind, help in _FILES.items():
         action = "append" if kind == "curves" else "store"
-        parser.add_argument(f"--{kind}", type=Path, action=action, metavar="F", help=help)
+        add(f"--{kind}", type=Path, action=action, metavar="F", help=help)
     for name, help in MARKET_FLAGS.items():
-        parser.add_argument(f"--{name.replace('_', '-')}", help=help)
-    parser.add_argument("--force", action="store_true", help="replace F whatever it holds")
+        add(f"--{name.replace('_', '-')}", help=help)
+    add("--force", action="store_true", help="replace F whatever it holds")
     add_read_flags(parser, *_FILES)
-    parser.add_argument(
+    add(
         "--example",
         choices=_EXAMPLES,
         help="the data for what you do not give (default: treasury; for bonds of another market, "
         "dominican): " + "; ".join(f"{name}, {about}" for name, about in _EXAMPLES.items()),
     )
-    parser.add_argument(
-        "--fresh", action="store_true", help="calculate again, even if an earlier run was the same"
-    )
-    parser.add_argument(
+    add("--fresh", action="store_true", help="calculate again, even if an earlier run was the same")
+    add(
         "--host",
         choices=("desktop", "web"),
         default="desktop",
         help="web: an .xlsx without macros, for the add-in for Excel for Mac and the web",
     )
-    parser.add_argument(
+    add(
         "--added-by",
         choices=("mac", "upload", "admin"),
         help="with --host web, how the add-in was added: to the folder on a Mac (default), by "
         "Upload My Add-in on the web, or by an administrator",
     )
-    parser.add_argument(
+    add(
         "--values",
         action="store_true",
         help="a frozen copy with no formulas or macros, which reads anywhere (xlrates-values.xlsx)",
     )
-    parser.add_argument(
+    add(
         "--sheets",
         choices=("all", "risk"),
         default="all",
         help="risk: only a risk manager's sheets",
     )
-    parser.add_argument(
+    add(
         "--before", type=Path, metavar="F", help="the bonds of the date before, for the Daily sheet"
     )
 
@@ -104,28 +101,19 @@ def run(arguments: argparse.Namespace) -> int:
         )
     if arguments.sheets == "risk" and arguments.rates:
         raise InputError("--rates is for the models, which --sheets risk leaves out. Remove one.")
-
-    def holds_users_work() -> bool:
-        try:
-            checksum.check_replaceable(out, files)
-        except InputError:
-            if not arguments.force:
-                raise
-            return True
-        return False
-
     with replacing(out) as draft:
-        needs_copy = holds_users_work()
+        refusal = checksum.reason_to_keep(out, files)
+        if refusal and not arguments.force:
+            raise refusal
         if files or _market_options(arguments):
             built, was_cached = _build(arguments, files), False
         else:
             host = "values" if arguments.values else f"{arguments.host}-{arguments.added_by}"
             kind = f"{arguments.example}-{host}-{language}-{arguments.bad_rows}-{arguments.sheets}"
-            built, was_cached = cached_or_built(
-                kind, lambda: _build(arguments, {}), arguments.fresh
-            )
+            build = partial(_build, arguments, {})
+            built, was_cached = cached_or_built(kind, build, arguments.fresh)
         draft.write_bytes(built.content)
-        copy = keep_copy(out) if needs_copy else None
+        copy = keep_copy(out) if refusal else None
     if built.caveat:
         print(built.caveat)
     print(translate(Message("Wrote {path}.", path=out), language))
@@ -142,22 +130,20 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _checked_out(arguments: argparse.Namespace) -> Path:
-    out: Path = arguments.out
-    is_web = arguments.host == "web"
-    if arguments.added_by and (arguments.values or not is_web):
+    if arguments.added_by and (arguments.values or arguments.host != "web"):
         raise InputError("--added-by needs --host web, and has no use with --values.")
     if arguments.values:
-        out = Path("xlrates-values.xlsx") if out is _DEFAULT_OUT else out
-        if out.suffix.lower() != ".xlsx":
-            raise InputError("With --values, --out must end in .xlsx: the copy has no macros.")
-    elif is_web:
-        out = out.with_suffix(".xlsx") if out is _DEFAULT_OUT else out
-        if out.suffix.lower() != ".xlsx":
-            raise InputError(
-                "With --host web, --out must end in .xlsx: the workbook has no macros."
-            )
-    elif out.suffix.lower() != ".xlsm":
-        raise InputError("--out must end in .xlsm, because the workbook holds macros.")
+        default = Path("xlrates-values.xlsx")
+        refusal = Message("With --values, --out must end in .xlsx: the copy has no macros.")
+    elif arguments.host == "web":
+        default = Path("xlrates.xlsx")
+        refusal = Message("With --host web, --out must end in .xlsx: the workbook has no macros.")
+    else:
+        default = Path("xlrates.xlsm")
+        refusal = Message("--out must end in .xlsm, because the workbook holds macros.")
+    out = arguments.out or default
+    if out.suffix.lower() != default.suffix:
+        raise InputError(refusal)
     return out
 
 
@@ -168,15 +154,15 @@ def _next_step(arguments: argparse.Namespace) -> Message:
         return Message("Next: open it in any spreadsheet. It needs nothing installed.")
     if arguments.host != "web":
         return next_step()
-    add = Message(
+    step = Message(
         "Next: add the add-in that xlrates web builds to Excel, and then open the workbook."
     )
     if arguments.added_by:
-        return add
+        return step
     return Message(
         "{step} If you add it on the web, or an administrator does, first run this command again "
         "with --added-by upload or --added-by admin.",
-        step=add,
+        step=step,
     )
 
 
@@ -242,9 +228,8 @@ def _build(arguments: argparse.Namespace, files: dict[str, Any]) -> "Built":
         before=datasets.get("before", inputs.before),
         is_risk_only=arguments.sheets == "risk",
     )
-    book = build.build(
-        inputs, language, has_macros=not (is_web or arguments.values), is_frozen=arguments.values
-    )
+    has_macros = not (is_web or arguments.values)
+    book = build.build(inputs, language, has_macros, is_frozen=arguments.values)
     progress.report(Message("writing the workbook"))
     if arguments.values:
         content = values.content(book.evaluation)
@@ -265,8 +250,7 @@ def _results(book: "Workbook", language: str) -> str:
     for headline in book.headlines:
         value = book.evaluation.of(str(headline.cell))
         shown = f"{value:{headline.printed}}" if isinstance(value, float) else "-"
-        lines.append(
-            f"{headline.function:<13} {shown:>18}  {translate(headline.meaning, language)}"
-        )
+        meaning = translate(headline.meaning, language)
+        lines.append(f"{headline.function:<13} {shown:>18}  {meaning}")
     notes = (translate(note, language) for note in book.notes)
     return "".join(f"{line}\n" for line in ("", *lines, "", *notes))

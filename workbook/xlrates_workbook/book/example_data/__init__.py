@@ -51,18 +51,10 @@ def mixed_market() -> Dataset:
         "and par yields that we derived from its AAA spot curve (European Central Bank); and a "
         "SIMULATED spread."
     )
-    dollars, euros = (
-        treasury_curves().rows,
-        data.read_curves(_FOLDER / "ecb_euro.csv", units="percent"),
-    )
-    joined = data.join_histories(
-        [
-            dollars,
-            curves_table(replace(euros, rates=_par_yields(euros))),
-            _simulated_spread(dollars),
-        ],
-        units="decimal",
-    )
+    dollars = treasury_curves().rows
+    spot = data.read_curves(_FOLDER / "ecb_euro.csv", units="percent")
+    euros = curves_table(replace(spot, rates=_par_yields(spot)))
+    joined = data.join_histories([dollars, euros, _simulated_spread(dollars)], units="decimal")
     return Dataset(curves_table(joined), credit)
 
 
@@ -73,7 +65,7 @@ def _par_yields(spot: data.CurveHistory) -> Floats:
         if (years := np.arange(0.5, tenor + 0.25, 0.5)).size:
             discounts = np.exp(-spot.rates @ discount_loadings(spot.tenors, years, "linear").T)
             yields[:, column] = 2 * (1 - discounts[:, -1]) / discounts.sum(axis=1)
-    return np.asarray(yields.round(5))
+    return yields.round(5)
 
 
 def _simulated_spread(curves: Grid) -> Grid:
@@ -195,16 +187,15 @@ def curves_for(bonds: Grid) -> Dataset:
 def bonds_for(curves: Grid) -> Dataset:
     """A ladder of bonds near par on the last date of `curves`, for each issuer quoted then."""
     history = data.read_curves(curves, units="decimal")
-    issuers, last = np.array(history.issuers), history.rates[-1]
+    issuers, last, today = np.array(history.issuers), history.rates[-1], history.dates[-1].item()
     rows: Grid = [holdings().rows[0]]
     for issuer in dict.fromkeys(issuers[~np.isnan(last)].tolist()):
         is_quoted = (issuers == issuer) & ~np.isnan(last)
-        coupons = (
-            np.interp(_LADDER_YEARS, history.tenors[is_quoted], last[is_quoted])
-            .clip(0, 0.99)
-            .round(4)
-        )
-        rows += _ladder(issuer, history.dates[-1].item(), coupons.tolist())
+        rates = np.interp(_LADDER_YEARS, history.tenors[is_quoted], last[is_quoted])
+        for years, coupon in zip(_LADDER_YEARS, rates.clip(0, 0.99).round(4).tolist(), strict=True):
+            maturity = dt.date(today.year + years, today.month, 15)
+            name = f"{issuer} {maturity:%Y-%m}".strip()
+            rows.append([name, issuer or None, 1e6, coupon, maturity, 2.0, 1.0, None])
     credit = Message("MADE-UP example: a ladder of bonds near par, to stand in for your own.")
     return Dataset(rows, credit)
 
@@ -248,23 +239,6 @@ def _month_ends(tenors: Sequence[str]) -> Grid:
     columns = [0, *map(header.index, tenors)]
     last_rows = {(row[0].year, row[0].month): row for row in rows}.values()
     return [[row[column] for column in columns] for row in (header, *last_rows)]
-
-
-def _ladder(issuer: str, today: dt.date, coupons: Sequence[float]) -> list[list[Any]]:
-    maturities = [dt.date(today.year + years, today.month, 15) for years in _LADDER_YEARS]
-    return [
-        [
-            f"{issuer} {maturity:%Y-%m}".strip(),
-            issuer or None,
-            1e6,
-            coupon,
-            maturity,
-            2.0,
-            1.0,
-            None,
-        ]
-        for maturity, coupon in zip(maturities, coupons, strict=True)
-    ]
 
 
 def _tenor(months: int) -> str:

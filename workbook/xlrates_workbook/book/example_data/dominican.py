@@ -62,12 +62,9 @@ def simulate(issuers: Sequence[Issuer], months: int) -> list[Floats]:
     """For each issuer, a row per month, oldest first, and a column per tenor."""
     generator = np.random.default_rng(SEED)
     common = np.sqrt(ISSUER_CORRELATION) * generator.standard_normal((months, 3))
-    specific = np.sqrt(1 - ISSUER_CORRELATION) * generator.standard_normal(
-        (len(issuers), months, 3)
-    )
-    return [
-        _curves(issuer, common + draws) for issuer, draws in zip(issuers, specific, strict=True)
-    ]
+    specific = generator.standard_normal((len(issuers), months, 3))
+    draws = common + np.sqrt(1 - ISSUER_CORRELATION) * specific
+    return list(map(_curves, issuers, draws))
 
 
 def _curves(issuer: Issuer, draws: Floats) -> Floats:
@@ -79,5 +76,4 @@ def _curves(issuer: Issuer, draws: Floats) -> Floats:
     scores[-1] = loadings @ (last - np.array(issuer.means) / 100)
     for month in reversed(range(len(scores) - 1)):
         scores[month] += persistence * scores[month + 1]
-    curves: Floats = last + (scores - scores[-1]) @ loadings
-    return curves.round(6)
+    return (last + (scores - scores[-1]) @ loadings).round(6)

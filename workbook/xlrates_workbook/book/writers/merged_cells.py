@@ -15,9 +15,7 @@ def calls_ours(formula: Formula) -> bool:
 
 def places_aside(sheet: Sheet) -> dict[Position, Area]:
     """For each merged cell with one of our formulas, a free cell of its row to hold that."""
-    formulas = {
-        position: cell for position, cell in sheet.cells.items() if isinstance(cell, Formula)
-    }
+    formulas = {place: cell for place, cell in sheet.cells.items() if isinstance(cell, Formula)}
     areas = [*sheet.merged, *(f.room for f in formulas.values() if f.room)]
     areas += [chart.place for chart in sheet.charts]
     taken = [*sheet.columns, *(column for _, column in (*sheet.cells, *sheet.styles))]

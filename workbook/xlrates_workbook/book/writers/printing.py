@@ -33,9 +33,8 @@ def footer(sheet: Sheet, language: str) -> str:
 def _shown(evaluation: Evaluation, sheet: Sheet) -> Iterator[Area]:
     yield from sheet.merged
     yield from (chart.place for chart in sheet.charts)
-    yield from (
-        Area(sheet.name, *cell) for cell, style in sheet.styles.items() if "bg_color" in style
-    )
+    coloured = (position for position, style in sheet.styles.items() if "bg_color" in style)
+    yield from (Area(sheet.name, *position) for position in coloured)
     for position, content in sheet.cells.items():
         if isinstance(content, Formula) and content.room:
             rows = as_rows(evaluation.result(sheet.name, position))

@@ -124,9 +124,8 @@ def _components(page: Report) -> None:
     room = page.at("B35").sized(data.room_for(page.inputs.curves)[1], 5)
     loadings = section.growing_table(room, f'CurvePCA(study, "loadings", {options})', formats)
     title = Message("Loadings")
-    points = page.workings.room(
-        Message("Points of the chart: {title}", title=title), _LOADING_POINTS, 4
-    )
+    heading = Message("Points of the chart: {title}", title=title)
+    points = page.workings.room(heading, _LOADING_POINTS, 4)
     for down, across in product(range(points.height), range(points.width)):
         row = f"1+MIN({down + 1}, COUNT({loadings.column(0)}))"
         loading = f"INDEX({loadings}, {row}, {across + 1})"

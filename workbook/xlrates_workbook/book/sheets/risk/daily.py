@@ -124,17 +124,9 @@ def _limits(page: Report, row: int) -> None:
         for down in range(1, _MOST_ROWS + 1)
     ]
     table = page.across(row + 3).sized(_GROUPS + 2, 12)
-    headings = (
-        Message("Market value"),
-        "DV01",
-        "VaR",
-        "ES",
-        Message("Contribution"),
-        Message("Limit"),
-    )
-    page.headers(
-        table, [Message("Group"), "", "", *headings, Message("Used"), "", Message("Status")]
-    )
+    amounts = Message("Market value"), "DV01", "VaR", "ES", Message("Contribution")
+    of_limit = Message("Limit"), Message("Used"), "", Message("Status")
+    page.headers(table, [Message("Group"), "", "", *amounts, *of_limit])
     page.sheet.paint(table.cell(0, 3).sized(1, 9), styles.HEADER | styles.RIGHT | {"shrink": True})
     for down, place in enumerate([*_ranked(section, keys, _GROUPS), total], 1):
         _group_line(section, table.row(down), groups, str(place), down > _GROUPS)
@@ -199,9 +191,8 @@ def _figures(
 
 def _change(page: Report, row: int) -> None:
     section = _section(page, row, 1, "change")
-    room = page.workings.room(
-        Message("The change in VaR"), len(labels.STEP_NAMES) + MOST_FINDINGS, 2
-    )
+    heading = Message("The change in VaR")
+    room = page.workings.room(heading, len(labels.STEP_NAMES) + MOST_FINDINGS, 2)
     call = (
         "VaRChange(previous, bonds, curves, daily_start, daily_finish, var_confidence, var_method, "
         'undated_var_options&"; horizon="&var_horizon)'
@@ -215,9 +206,8 @@ def _change(page: Report, row: int) -> None:
     sentence = Message("The VaR is {var}, and the expected shortfall {es}.", var="|", es="|")
     _answer(section, row, _fill_in(page, sentence, _as_text("daily_var"), _as_text("daily_es")))
     points = page.draft.area("backtest_points")
-    scaled = page.workings.room(
-        Message("The backtest in the unit of the Daily sheet"), points.height, 4
-    )
+    heading = Message("The backtest in the unit of the Daily sheet")
+    scaled = page.workings.room(heading, points.height, 4)
     for down in range(points.height):
         page.workings.formula(scaled.cell(down), str(points.cell(down)), styles.DATE)
         for across in (1, 2, 3):
@@ -275,11 +265,19 @@ def _stresses(page: Report, row: int) -> None:
     worst = _fill_in(page, sentence, str(name), f"FIXED({loss}, 1)")
     none = page.quoted(Message("No scenario gives a loss."))
     _answer(section, row, f'IF({name}="", "", IF({loss}>0, {worst}, {none}))')
-    start = page.say(
-        Message("Not covered: the book's factors run from {first} to {last}.", first="", last="")
-    )
-    lacking = f"COUNTIF({room.column(1)}, {literal(start.partition(':')[0] + ':*')})"
+    lacking = _count_uncovered(section, stresses)
     uncovered = Message(
         "Replays that the history does not cover: |. The Workings sheet lists them."
     )
     section.remark(f'IF({lacking}>0, {_fill_in(page, uncovered, lacking)}, "")')
+
+
+def _count_uncovered(section: Section, stresses: ResultTable) -> str:
+    """A formula that counts the rows which have no loss, and are not findings or blank."""
+    flags = stresses.area.body().column(stresses.area.width)
+    for down in range(flags.height):
+        name, loss = stresses.cell(down + 1, "scenario"), stresses.cell(down + 1, "loss")
+        others = ", ".join(f'{name}&""="{label}"' for label in ("", *labels.SEVERITY_NAMES))
+        flag = f"IFERROR(IF(OR(ISNUMBER({loss}), {others}), 0, 1), 0)"
+        section.formula(flags.cell(down), flag, styles.GENERAL)
+    return f"SUM({flags})"

@@ -6,21 +6,19 @@ from xlrates.data.cells.one_cell import to_serial
 from xlrates.messages import Message
 from xlrates.risk.daily.stress_table import EPISODES
 from xlrates_workbook.areas import Area
-from xlrates_workbook.book import styles, validation
+from xlrates_workbook.book import styles
 from xlrates_workbook.book.draft import Constant, Style
 from xlrates_workbook.book.section import Report
+from xlrates_workbook.book.validation import Rule, hint
 
 SCENARIO_ROWS = 24
 
-
-_NAME = validation.hint(Message("As it is to be printed at the top of the page."))
-_BY = validation.hint(
-    Message("Headers of the bonds, such as Desk; or id, type, currency or risk_type.")
-)
-_LIMIT = validation.hint(
+_NAME = hint(Message("As it is to be printed at the top of the page."))
+_BY = hint(Message("Headers of the bonds, such as Desk; or id, type, currency or risk_type."))
+_LIMIT = hint(
     Message("A group or total, its limit, and optionally es, dv01, spread_dv01 or value.")
 )
-_SCENARIO = validation.hint(Message("A name, and either from and to, or a factor and its shift."))
+_SCENARIO = hint(Message("A name, and either from and to, or a factor and its shift."))
 _SHIFTS = ((Message("Rates up 100 bp"), 0.01), (Message("Rates down 100 bp"), -0.01))
 _LEFT = styles.LEFT | {"shrink": True}
 
@@ -44,7 +42,7 @@ def lay_out(page: Report, row: int) -> None:
 
 
 def _settings(page: Report, first: Area) -> None:
-    def setting(down: int, label: Message, value: Constant, rule: validation.Rule = _NAME) -> Area:
+    def setting(down: int, label: Message, value: Constant, rule: Rule = _NAME) -> Area:
         return page.setting(first.row(down), label, value, rule, styles.RIGHT)
 
     is_example, code = page.inputs.bonds.credit is not None, page.inputs.base_currency
@@ -87,11 +85,11 @@ def _fill(
     table: Area,
     rows: Sequence[Sequence[Constant]],
     looks: Sequence[Style],
-    hint: validation.Rule,
+    rule: Rule,
 ) -> None:
     """Inputs under a header. Those beyond `rows` are blank."""
     for down in range(1, table.height):
         cells = rows[down - 1] if down <= len(rows) else []
         for across, look in enumerate(looks):
             content = cells[across] if across < len(cells) else None
-            page.input(table.cell(down, across), content, hint, look)
+            page.input(table.cell(down, across), content, rule, look)

@@ -63,16 +63,12 @@ def _settings(page: Report) -> None:
     # On the user's curves, the example's bonds go on without those that have no curve there.
     if inputs.bonds.credit and inputs.curves.credit:
         options += '&IF(is_example_curves, "", IF(is_example_bonds, "; bad_rows=skip", ""))'
-    page.workings.named("undated_options", Message("Options for any date"), options)
-    dated = '&"; date="&var_date'
-    page.workings.named(
-        "value_options", Message("Options for the valuation"), f"undated_options{dated}"
-    )
+    named, dated = page.workings.named, '&"; date="&var_date'
+    named("undated_options", Message("Options for any date"), options)
+    named("value_options", Message("Options for the valuation"), f"undated_options{dated}")
     options = f'undated_options&"; window="&var_window&"; seed="&seed_risk&"; "&{more}'
     page.draft.name("undated_var_options", options)
-    page.workings.named(
-        "var_options", Message("Options for the VaR"), f"undated_var_options{dated}"
-    )
+    named("var_options", Message("Options for the VaR"), f"undated_var_options{dated}")
 
 
 def _headline(page: Report, section: Section, key_rates: ResultTable) -> None:
@@ -117,9 +113,8 @@ def _methods(page: Report, issuers: int) -> dict[str, ResultTable]:
         line, title = table.row(down), METHOD_NAMES[method]
         status = table.row(down + len(METHODS))
         section = Section(page, line.cell(0, 7), status, title, method, page.topic)
-        room = page.workings.room(
-            Message("Risk by issuer: {method}", method=title), issuers + 3, 12
-        )
+        heading = Message("Risk by issuer: {method}", method=title)
+        room = page.workings.room(heading, issuers + 3, 12)
         options = f'var_options&"; methods={method}; findings=false"'
         call = f"PortfolioRisk(bonds, curves, var_confidence, var_horizon, {options})"
         formats = [*[styles.LEFT] * 2, *[styles.MONEY] * 3, *[styles.SHARE] * 2, styles.WHOLE]

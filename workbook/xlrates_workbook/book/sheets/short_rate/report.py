@@ -121,9 +121,8 @@ def _fan_chart(page: Report) -> None:
     page.workings.headers(room, [Message("Years")])
     page.workings.headers(bands, ["", "", "", ""])
     for step in range(_FAN_STEPS + 1):
-        page.workings.formula(
-            horizons.cell(step), f"{years}*{step}/{_FAN_STEPS}", styles.TWO_PLACES
-        )
+        horizon = f"{years}*{step}/{_FAN_STEPS}"
+        page.workings.formula(horizons.cell(step), horizon, styles.TWO_PLACES)
         for across, levels in enumerate(FAN_BANDS):
             ends = (quantiles.cell(step + 1, level).relative for level in levels)
             section.formula(bands.cell(step + 1, across), "-".join(ends), styles.RATE)
