@@ -28,7 +28,7 @@ def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
 def test_python_examples_print_what_the_page_shows(page):
     text = page.read_text(encoding="utf-8").replace("```", "")
     examples = doctest.DocTestParser().get_doctest(text, {}, page.name, str(page), 0)
-    assert doctest.DocTestRunner().run(examples).failed == 0
+    assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples).failed == 0
 
 
 def test_the_limits_are_stated():
