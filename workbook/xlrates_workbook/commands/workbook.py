@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from xlrates_workbook.book.build import Workbook
     from xlrates_workbook.book.cache import Built
 
+_DEFAULT_OUT = Path("xlrates.xlsm")
 _NO_COMPILER = "NUMBA_DISABLE_JIT"
 _FILES = {
     "rates": "the history of one short rate",
@@ -47,7 +48,7 @@ _EXAMPLES = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--out", type=Path, metavar="F", help="default: xlrates.xlsm")
+    add("--out", type=Path, default=_DEFAULT_OUT, metavar="F", help="default: xlrates.xlsm")
     for kind, help in _FILES.items():
         action = "append" if kind == "curves" else "store"
         add(f"--{kind}", type=Path, action=action, metavar="F", help=help)
@@ -139,9 +140,9 @@ def _checked_out(arguments: argparse.Namespace) -> Path:
         default = Path("xlrates.xlsx")
         refusal = Message("With --host web, --out must end in .xlsx: the workbook has no macros.")
     else:
-        default = Path("xlrates.xlsm")
+        default = _DEFAULT_OUT
         refusal = Message("--out must end in .xlsm, because the workbook holds macros.")
-    out = arguments.out or default
+    out = default if arguments.out is _DEFAULT_OUT else arguments.out
     if out.suffix.lower() != default.suffix:
         raise InputError(refusal)
     return out
