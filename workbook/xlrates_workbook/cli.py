@@ -1,7 +1,9 @@
 """The command line. A refusal is one line on standard error and exit status 2."""
 
 import argparse
+import atexit
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -19,6 +21,10 @@ from xlrates_workbook import commands, progress
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        # A command needs nearly all that it makes until it ends, so collecting garbage is wasted.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         # A legacy code page must not turn a bond's name into a crash.
         if isinstance(stream, io.TextIOWrapper):

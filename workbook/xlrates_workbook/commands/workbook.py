@@ -5,9 +5,7 @@ keeps it beside the new one as F.1.bak.
 """
 
 import argparse
-import atexit
 import contextlib
-import gc
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -178,27 +176,20 @@ def open_files(arguments: argparse.Namespace) -> None:
 
 
 @contextlib.contextmanager
-def _tuned_for_one_run() -> Iterator[None]:
-    """Avoids two costs that only a long-lived process earns back.
-
-    Compiling the simulations takes twice as long as NumPy takes to run them, to the same numbers.
-    And the garbage collector would keep scanning the cells, which are all needed until the end.
-    """
-    jit, thresholds = os.environ.get(_NO_COMPILER), gc.get_threshold()
+def _without_compiling() -> Iterator[None]:
+    """Compiling the simulations takes twice as long as NumPy takes to give the same numbers."""
+    jit = os.environ.get(_NO_COMPILER)
     os.environ[_NO_COMPILER] = "1"
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
     try:
         yield
     finally:
-        gc.set_threshold(*thresholds)
         if jit is None:
             del os.environ[_NO_COMPILER]
         else:
             os.environ[_NO_COMPILER] = jit
 
 
-@_tuned_for_one_run()
+@_without_compiling()
 def _build(arguments: argparse.Namespace, files: dict[str, Any]) -> "Built":
     from xlrates_udfs.hosts.file_import import curves_table, read_table
     from xlrates_workbook.book import build
