@@ -41,8 +41,12 @@ def parse_currency(argument: str, text: str) -> str:
     return code
 
 
-def parse_curve_currency(argument: str, text: str) -> str:
-    return ANY_CURRENCY if fold(text) in ("any", "cualquiera") else parse_currency(argument, text)
+def currencies_by_curve(text: str | None, names: Sequence[str]) -> dict[str, str]:
+    def parse(argument: str, given: str) -> str:
+        is_any = fold(given) in ("any", "cualquiera")
+        return ANY_CURRENCY if is_any else parse_currency(argument, given)
+
+    return _by_curve("curve_currency", text, names, parse)
 
 
 def conventions_by_curve(text: str | None, names: Sequence[str]) -> dict[str, str]:
@@ -50,28 +54,25 @@ def conventions_by_curve(text: str | None, names: Sequence[str]) -> dict[str, st
         market = conventions.swap_market(given)
         return choose(argument, market or given, (*QUOTED_MARKETS, PAR, ZERO, SIMPLE))
 
-    return by_curve("curve_market", text, names, parse)
+    return _by_curve("curve_market", text, names, parse)
 
 
-def by_curve(
+def _by_curve(
     option: str, text: str | None, names: Sequence[str], parse: Callable[[str, str], str]
 ) -> dict[str, str]:
     """Reads an option such as "Gov:USD, Corp:EUR". A value alone is for the unnamed curve."""
     values: dict[str, str] = {}
+    known = {fold(name): name for name in names} | ({"": names[0]} if len(names) == 1 else {})
     for item in filter(str.strip, re.split("[,|]", text or "")):
-        written, _, value = item.rpartition(":")
-        known = {fold(name): name for name in names} | ({"": names[0]} if len(names) == 1 else {})
+        written, _, value = map(str.strip, item.rpartition(":"))
         if fold(written) not in known:
-            choose(
-                Message("A curve in the option `{option}`", option=option),
-                written.strip(),
-                filter(None, names),
-            )
+            argument = Message("A curve in the option `{option}`", option=option)
+            choose(argument, written, filter(None, names))
         if known[fold(written)] in values:
             raise InputError(
                 "The option `{option}` names the curve {name} twice. Keep one.",
                 option=option,
-                name=quote(written.strip()),
+                name=quote(written),
             )
-        values[known[fold(written)]] = parse(option, value.strip())
+        values[known[fold(written)]] = parse(option, value)
     return values

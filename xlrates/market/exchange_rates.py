@@ -25,10 +25,8 @@ class ExchangeRate(NamedTuple):
 
     def logs(self, dates: Dates) -> Floats:
         """NaN where one of the pairs has no quote."""
-        logs = [
-            sign * np.log(on_dates(dates, pair.dates, pair.values)) for pair, sign in self.pairs
-        ]
-        return np.asarray(np.sum(logs, axis=0))
+        quotes = [(on_dates(dates, pair.dates, pair.values), sign) for pair, sign in self.pairs]
+        return np.asarray(np.sum([sign * np.log(prices) for prices, sign in quotes], axis=0))
 
     def still_steps(self, dates: Dates) -> Bools:
         """From each date to the next, whether a pair that should move repeats its quote."""
@@ -64,10 +62,8 @@ def _inverted(pair: FactorSeries) -> Message | None:
     if not (pair.values.size and first in ORDERS_OF_SIZE and second in ORDERS_OF_SIZE):
         return None
     expected = np.log(ORDERS_OF_SIZE[second] / ORDERS_OF_SIZE[first])
-    if (
-        abs(expected) < _CLEARLY_APART
-        or abs(np.log(pair.values[-1]) + expected) > abs(expected) / 2
-    ):
+    is_near_inverse = abs(np.log(pair.values[-1]) + expected) <= abs(expected) / 2
+    if abs(expected) < _CLEARLY_APART or not is_near_inverse:
         return None
     return Message(
         "{pair} is {value:.6g}, which is upside down: that header means the price of {first} in "
@@ -85,9 +81,8 @@ def _flipped(pair: FactorSeries) -> Message | None:
     if not steps.size:
         return None
     is_inverse = np.abs(logs[1:] + logs[:-1]) < np.minimum(steps / 8, 5 * np.median(steps))
-    is_flip = (is_inverse & (steps > np.maximum(_FLIP * steps.mean(), 0.08))) | (
-        steps > _OTHER_UNIT
-    )
+    is_jump = steps > np.maximum(_FLIP * steps.mean(), 0.08)
+    is_flip = (is_inverse & is_jump) | (steps > _OTHER_UNIT)
     if not is_flip.any():
         return None
     step = int(np.flatnonzero(is_flip)[-1])

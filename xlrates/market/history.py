@@ -94,10 +94,8 @@ class History:
 
     def market_at(self, levels: Floats) -> Market:
         quoted = np.flatnonzero(~np.isnan(levels))
-        factors = tuple(self.factors[column] for column in quoted.tolist())
-        return Market(
-            self.dates[-1], factors, levels[quoted], self.quoting, self.has_relative_spreads
-        )
+        factors, today = tuple(self.factors[column] for column in quoted.tolist()), self.dates[-1]
+        return Market(today, factors, levels[quoted], self.quoting, self.has_relative_spreads)
 
     def since(self, row: int) -> "History":
         if not row:
@@ -151,28 +149,24 @@ class History:
     def warnings(self, since: np.datetime64) -> list[Message]:
         texts = [text for date, text in self.repairs if date >= since]
         if count := int(np.ptp(self.spell[self.dates >= since])):
-            texts.append(
-                Message(
-                    "Breaks in the history: {count}. The changes across them are left out.",
-                    count=count,
-                )
+            text = Message(
+                "Breaks in the history: {count}. The changes across them are left out.", count=count
             )
+            texts.append(text)
         if since <= self.dates[0] and self.late_series:
-            texts.append(
-                Message(
-                    "{name} starts on {date}, so the earlier rates are not used.",
-                    name=self.late_series,
-                    date=str(self.dates[0]),
-                )
+            text = Message(
+                "{name} starts on {date}, so the earlier rates are not used.",
+                name=self.late_series,
+                date=str(self.dates[0]),
             )
+            texts.append(text)
         is_lost = np.isnan(self.levels[-1]) & ~np.isnan(self.levels[-2:][0])
         if is_lost.any():
-            texts.append(
-                Message(
-                    "The valuation date has no rate for {tenors}: the other tenors stand in.",
-                    tenors=", ".join(self.labels[column] for column in np.flatnonzero(is_lost)),
-                )
+            text = Message(
+                "The valuation date has no rate for {tenors}: the other tenors stand in.",
+                tenors=", ".join(self.labels[column] for column in np.flatnonzero(is_lost)),
             )
+            texts.append(text)
         return texts
 
 
@@ -185,9 +179,8 @@ def fill_across(tenors: Floats, values: Floats) -> Floats:
     rows, columns = np.nonzero(is_missing & ~is_missing.all(axis=1, keepdims=True))
     low, high = below[rows, columns], above[rows, columns]
     low, high = np.where(low < 0, high, low), np.where(high == width, low, high)
-    share = (tenors[columns] - tenors[low]) / np.where(
-        high > low, tenors[high] - tenors[low], np.inf
-    )
+    span = np.where(high > low, tenors[high] - tenors[low], np.inf)
+    share = (tenors[columns] - tenors[low]) / span
     filled = values.copy()
     filled[rows, columns] = values[rows, low] + share * (values[rows, high] - values[rows, low])
     return filled

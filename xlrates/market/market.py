@@ -42,17 +42,11 @@ class Market:
 
     @cached_property
     def curves(self) -> dict[str, RateCurve]:
-        return {
-            name: RateCurve(
-                name,
-                columns,
-                self._tenors[columns],
-                self.levels[columns],
-                self.quoting[name],
-                self.date,
-            )
-            for name, columns in self._columns(RATE).items()
-        }
+        curves = {}
+        for name, columns in self._columns(RATE).items():
+            tenors, quotes = self._tenors[columns], self.levels[columns]
+            curves[name] = RateCurve(name, columns, tenors, quotes, self.quoting[name], self.date)
+        return curves
 
     @cached_property
     def spreads(self) -> dict[str, SpreadCurve]:
@@ -65,11 +59,11 @@ class Market:
     @cached_property
     def currencies(self) -> dict[str, int]:
         """The column of each foreign currency's exchange rate."""
-        return {
-            factor.currency: column
-            for column, factor in enumerate(self.factors)
-            if factor.kind == FX
-        }
+        return {f.currency: column for column, f in enumerate(self.factors) if f.kind == FX}
+
+    @property
+    def fx_levels(self) -> dict[str, float]:
+        return {code: float(self.levels[column]) for code, column in self.currencies.items()}
 
     @cached_property
     def _tenors(self) -> Floats:
@@ -101,11 +95,8 @@ class PricingMoves:
     def __init__(self, market: Market, discounting: Collection[str]) -> None:
         self._size = len(market.factors)
         curves = [market.curves[name] for name in discounting]
-        self._changes = [
-            _Change(curve.columns, curve.zero_moves, curve.zero_slopes)
-            for curve in curves
-            if curve.quoting.convention != ZERO
-        ]
+        converted = [curve for curve in curves if curve.quoting.convention != ZERO]
+        self._changes = [_Change(c.columns, c.zero_moves, c.zero_slopes) for c in converted]
         if market.has_relative_spreads:
             self._changes += map(_from_ratios, market.spreads.values())
 
@@ -163,8 +154,5 @@ class PricingMoves:
 
 
 def _from_ratios(spread: SpreadCurve) -> _Change:
-    return _Change(
-        spread.columns,
-        lambda moves: spread.levels * np.expm1(moves),
-        lambda: np.diag(spread.levels),
-    )
+    levels = spread.levels
+    return _Change(spread.columns, lambda moves: levels * np.expm1(moves), lambda: np.diag(levels))

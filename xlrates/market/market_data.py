@@ -6,21 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlrates import data
-from xlrates.arrays import Dates, Floats, Ints
+from xlrates.arrays import Bools, Dates, Floats, Ints
 from xlrates.conventions.dates import to_dates, to_day
 from xlrates.curves.models import Curve, ZeroCurve, as_bonds_read
+from xlrates.data import read_curves
 from xlrates.data.cells.currency_text import currency_in
 from xlrates.data.tables.results import CurveHistory, FactorSeries, on_dates
 from xlrates.errors import InputError
 from xlrates.limits import Limit
-from xlrates.market.curve_names import (
-    ANY_CURRENCY,
-    by_curve,
-    conventions_by_curve,
-    parse_curve_currency,
-    swap_market_in,
-)
+from xlrates.market import curve_names
 from xlrates.market.exchange_rates import ExchangeRate, exchange_rates
 from xlrates.market.factors import FX, RATE, RISK_TYPES, SPREAD, Factor
 from xlrates.market.frequency import coarse_start, copied_rows
@@ -45,38 +39,38 @@ class _Column(NamedTuple):
     levels: Floats  # on the dates that have rates
 
 
+def _has_quote(family: list[_Column]) -> Bools:
+    """On each date, at any tenor."""
+    return np.asarray(~np.isnan([column.levels for column in family]).all(axis=0))
+
+
 class MarketData:
     """Knows each curve's currency and convention, and gives the history of the factors in use."""
 
     def __init__(self, curves: Any, settings: MarketSettings, longest: float = np.inf) -> None:
         """`curves` is a `Curve`, or what `read_curves` takes. `longest` is the book's life."""
         self.settings, self.is_block = settings, isinstance(curves, Curve)
-        self.table = (
-            _table_of(curves, settings, longest) if self.is_block else data.read_curves(curves)
-        )
+        self.table = _table_of(curves, settings, longest) if self.is_block else read_curves(curves)
         self.names = list(dict.fromkeys(self.table.issuers))
         self._open = np.flatnonzero(~np.isnan(self.table.rates).all(axis=1))
         self._open = self._open[: _valuation_row(self.table.dates[self._open], settings.date) + 1]
         self.dates: Dates = self.table.dates[self._open]
         self.date: np.datetime64 = self.dates[-1]
-        stated = by_curve(
-            "curve_currency", settings.curve_currency, self.names, parse_curve_currency
-        )
-        self.serves_any = {name for name in stated if stated[name] == ANY_CURRENCY}
+        stated = curve_names.currencies_by_curve(settings.curve_currency, self.names)
+        self.serves_any = {name for name in stated if stated[name] == curve_names.ANY_CURRENCY}
         self.currencies = {
             name: "" if name in self.serves_any else stated.get(name) or currency_in(name)
             for name in self.names
         }
-        self._conventions = conventions_by_curve(settings.curve_market, self.names)
+        self._conventions = curve_names.conventions_by_curve(settings.curve_market, self.names)
         self.quoting = {name: self._quoting(name) for name in self.names}
         if self.is_block:
             self.quoting = {"": _quoting_of(curves)}
         self.spreads: dict[str, list[FactorSeries]] = {}
+        spellings: dict[str, str] = {}
         for series in sorted(self.table.factors, key=lambda each: each.tenor or 0.0):
             if series.kind == SPREAD:
-                name = next(
-                    (n for n in self.spreads if n.lower() == series.name.lower()), series.name
-                )
+                name = spellings.setdefault(series.name.lower(), series.name)
                 self.spreads.setdefault(name, []).append(series)
 
     def require_history(self) -> None:
@@ -93,7 +87,7 @@ class MarketData:
     def swap_market(self, name: str) -> str:
         """The market whose swaps the curve stands for, or ""."""
         stated = self._conventions.get(name, PAR)
-        return swap_market_in(name) if stated in (PAR, ZERO, SIMPLE) else stated
+        return curve_names.swap_market_in(name) if stated in (PAR, ZERO, SIMPLE) else stated
 
     def exchange_rates(self, base: str) -> dict[str, ExchangeRate]:
         return exchange_rates(self.table.factors, base)
@@ -107,9 +101,8 @@ class MarketData:
         if not columns:
             raise self._unquoted_error(name, self._curve(name))
         tenors, quotes = np.array([(each.factor.tenor, each.levels[-1]) for each in columns]).T
-        return RateCurve(
-            name, np.arange(tenors.size), tenors, quotes, self.quoting[name], self.date
-        )
+        places = np.arange(tenors.size)
+        return RateCurve(name, places, tenors, quotes, self.quoting[name], self.date)
 
     def history(
         self,
@@ -119,24 +112,21 @@ class MarketData:
         base: str = "",
     ) -> History:
         """Of those curves and spreads, and of the prices of those currencies in `base`."""
-        rates = {
-            code: rate for code, rate in self.exchange_rates(base).items() if code in currencies
-        }
+        rates = self.exchange_rates(base)
         families = [self._curve(name) for name in self.names if name in curves]
         families += [self._spread(name) for name in self.spreads if name in spreads]
-        for code, rate in rates.items():
+        for code in (code for code in rates if code in currencies):
             factor = Factor(FX, code + base, None, code, code + base)
-            families.append([_Column(factor, rate.logs(self.dates))])
+            families.append([_Column(factor, rates[code].logs(self.dates))])
         families = [self._moving_or_held(family) for family in families]
         columns = [column for family in families for column in family]
         TENORS.check("curves", len(columns))
         levels = np.column_stack([column.levels for column in columns])
-        is_quoted = np.array(
-            [~np.isnan([c.levels for c in family]).all(axis=0) for family in families]
-        )
-        if not is_quoted[:, -1].all():
-            family = families[int(np.argmin(is_quoted[:, -1]))]
-            raise self._unquoted_error(family[0].factor.family, family)
+        names = [family[0].factor.family for family in families]
+        is_quoted = np.array([_has_quote(family) for family in families])
+        for name, family, has_quote in zip(names, families, is_quoted, strict=True):
+            if not has_quote[-1]:
+                raise self._unquoted_error(name, family)
         is_curve = np.array([family[0].factor.kind == RATE for family in families])
         has_rates = is_quoted[is_curve].all(axis=0)
         rows, repairs = self._market_days(np.flatnonzero(is_quoted.all(axis=0)), levels)
@@ -150,6 +140,7 @@ class MarketData:
                 still[:, place] = rates[factor.currency].still_steps(self.dates[rows])
         is_break = breaks(self.dates[rows]) | is_long(np.diff(rows), LONGEST_CLOSURE_ROWS)
         lacking = (has_rates & ~is_quoted)[:, rows[0] :].sum(axis=1)
+        worst_first = np.argsort(-lacking, kind="stable")
         starts = is_quoted.argmax(axis=1)
         is_late = has_rates[: starts.max()].sum() > _NOTICED_ROWS
         return History(
@@ -164,43 +155,31 @@ class MarketData:
             has_relative_spreads=self.settings.spread_moves == "relative",
             units=self.table.units,
             repairs=tuple(repairs),
-            sparse_series=tuple(
-                families[place][0].factor.family
-                for place in np.argsort(-lacking, kind="stable")
-                if lacking[place]
-            ),
-            late_series=families[starts.argmax()][0].factor.family if is_late else "",
+            sparse_series=tuple(names[place] for place in worst_first if lacking[place]),
+            late_series=names[starts.argmax()] if is_late else "",
         )
 
     def _quoting(self, name: str) -> Quoting:
         rates = self.settings.rates
-        usual = rates if rates in (ZERO, SIMPLE) else swap_market_in(name) or PAR
+        usual = rates if rates in (ZERO, SIMPLE) else curve_names.swap_market_in(name) or PAR
         convention = self._conventions.get(name, usual)
         # Swap curves are log-linear by custom, as in SwapCurve.
         customary = "linear" if convention in (ZERO, SIMPLE, PAR) else "log-linear"
         return Quoting(convention, self.settings.interpolation or customary)
 
     def _curve(self, name: str) -> list[_Column]:
-        table = self.table
-        columns = [column for column, issuer in enumerate(table.issuers) if issuer == name]
-        return [
-            _Column(
-                Factor(
-                    RATE,
-                    name,
-                    float(table.tenors[column]),
-                    self.currencies[name],
-                    table.labels[column],
-                ),
-                table.rates[self._open, column],
-            )
-            for column in sorted(columns, key=table.tenors.__getitem__)
-        ]
+        table, currency, columns = self.table, self.currencies[name], []
+        places = [place for place, issuer in enumerate(table.issuers) if issuer == name]
+        for place in sorted(places, key=table.tenors.__getitem__):
+            factor = Factor(RATE, name, float(table.tenors[place]), currency, table.labels[place])
+            columns.append(_Column(factor, table.rates[self._open, place]))
+        return columns
 
     def _spread(self, name: str) -> list[_Column]:
         columns = []
         for series in self.spreads[name]:
             levels = on_dates(self.dates, series.dates, series.values)
+            factor = Factor(SPREAD, name, series.tenor, currency_in(name), series.label)
             if self.settings.spread_moves == "relative":
                 if (levels <= 0).any():
                     raise InputError(
@@ -210,9 +189,7 @@ class MarketData:
                         date=str(self.dates[levels <= 0][-1]),
                     )
                 levels = np.log(levels)
-            columns.append(
-                _Column(Factor(SPREAD, name, series.tenor, currency_in(name), series.label), levels)
-            )
+            columns.append(_Column(factor, levels))
         return columns
 
     def _moves(self, factor: Factor) -> bool:
@@ -229,7 +206,7 @@ class MarketData:
         ]
 
     def _unquoted_error(self, name: str, family: list[_Column]) -> InputError:
-        quoted = self.dates[~np.isnan([column.levels for column in family]).all(axis=0)]
+        quoted = self.dates[_has_quote(family)]
         if not quoted.size:
             return InputError(
                 "The table `curves` has no rate for {name} up to the valuation date, {date}. Add "

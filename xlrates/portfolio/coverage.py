@@ -16,6 +16,7 @@ _KINDS = {
     SPREAD: Message("credit spreads"),
     FX: Message("exchange rates"),
 }
+_BY_OPTION = Message("The option `factors` leaves it out.")
 _CREDIT_SPREAD = 0.0025  # over the curve, from which a priced bond is taken to have credit risk
 _MOST_OVERLOOKED = 0.25
 _ROUNDING = 1e-9  # of the gross amount: all that a position and its opposite leave
@@ -52,20 +53,14 @@ class Coverage(NamedTuple):
 
         A book of interest-rate risk alone, whose figures leave nothing out, adds none.
         """
-        stated, suggested = (
-            [
-                Finding("risk_left_out", gap.severity, gap.text)
-                for gap in self.gaps
-                if gap.is_stated == side
-            ]
-            for side in (True, False)
-        )
-        summary = (
-            [Finding("risks_counted", "note", self.summary)]
-            if self.gaps or self.kinds != (RATE,)
-            else []
-        )
-        return gravest_first([*stated, *summary, *others, *suggested])
+        leading = self._of_gaps(is_stated=True)
+        if self.gaps or self.kinds != (RATE,):
+            leading.append(Finding("risks_counted", "note", self.summary))
+        return gravest_first([*leading, *others, *self._of_gaps(is_stated=False)])
+
+    def _of_gaps(self, is_stated: bool) -> list[Finding]:
+        gaps = [gap for gap in self.gaps if gap.is_stated == is_stated]
+        return [Finding("risk_left_out", gap.severity, gap.text) for gap in gaps]
 
 
 def coverage_of(portfolio: LinkedBook) -> Coverage:
@@ -88,10 +83,6 @@ def _severity(overlooked: float) -> str:
     return "error" if overlooked > _MOST_OVERLOOKED else "warning"
 
 
-def _by_option() -> Message:
-    return Message("The option `factors` leaves it out.")
-
-
 def _of_rates(portfolio: LinkedBook) -> Iterator[Gap]:
     if not _is_wanted(portfolio, RATE):
         dv01 = float(-1e-4 * portfolio.valuation.delta @ portfolio.valuation.parallel)
@@ -99,7 +90,7 @@ def _of_rates(portfolio: LinkedBook) -> Iterator[Gap]:
             "Interest-rate risk is not in the figures: the book loses {loss:,.2f} if rates rise a "
             "basis point. {reason}",
             loss=dv01,
-            reason=_by_option(),
+            reason=_BY_OPTION,
         )
         yield Gap(RATE, "note", text, dv01)
 
@@ -107,14 +98,14 @@ def _of_rates(portfolio: LinkedBook) -> Iterator[Gap]:
 def _of_currencies(portfolio: LinkedBook) -> Iterator[Gap]:
     base, by_row = portfolio.currency, portfolio.foreign_values
     values = {code: float(amounts.sum()) for code, amounts in by_row.items()}
-    gross = sum(map(abs, values.values()))
+    gross, is_wanted = sum(map(abs, values.values())), _is_wanted(portfolio, FX)
     has_history = any(each.kind == FX for each in portfolio.data.table.factors)
     for code, value in values.items():
-        is_counted = code in portfolio.market.currencies and _is_wanted(portfolio, FX)
+        is_counted = code in portfolio.market.currencies and is_wanted
         if is_counted or abs(value) <= _ROUNDING * np.abs(by_row[code]).sum():
             continue
-        if not _is_wanted(portfolio, FX):
-            reason = _by_option()
+        if not is_wanted:
+            reason = _BY_OPTION
         elif not code:
             reason = Message(
                 "Give the table `bonds` a column `currency`, and the table `curves` its exchange "
@@ -136,10 +127,8 @@ def _of_currencies(portfolio: LinkedBook) -> Iterator[Gap]:
             loss=value / 100,
             reason=reason,
         )
-        if _is_wanted(portfolio, FX):
-            yield Gap(FX, _severity(has_history * abs(value) / gross), text, value)
-        else:
-            yield Gap(FX, "note", text, value)
+        severity = _severity(has_history * abs(value) / gross) if is_wanted else "note"
+        yield Gap(FX, severity, text, value)
 
 
 def _of_spreads(portfolio: LinkedBook) -> Iterator[Gap]:
@@ -151,13 +140,13 @@ def _of_spreads(portfolio: LinkedBook) -> Iterator[Gap]:
         return
     losses = portfolio.spread_dv01
     # A government bond's price is a few basis points from its curve, which is no credit risk.
-    is_credit = is_named | (
-        ~traits.is_sovereign(holdings.bonds) & (portfolio.yield_spreads > _CREDIT_SPREAD)
-    )
+    is_wide = ~traits.is_sovereign(holdings.bonds) & (portfolio.yield_spreads > _CREDIT_SPREAD)
+    is_credit = is_named | is_wide
     rows = is_left & is_credit if (is_left & is_credit).any() else is_left
     names = list(dict.fromkeys(filter(None, routes.credit[rows].tolist())))
+    loss = float(losses[rows].sum())
     if not is_wanted:
-        reason = _by_option()
+        reason = _BY_OPTION
     elif names:
         reason = Message(
             'To count it, give the table `curves` columns such as "spread {name}". It lacks: '
@@ -174,12 +163,10 @@ def _of_spreads(portfolio: LinkedBook) -> Iterator[Gap]:
         "Spread risk is not in the figures for {count:,} row(s), which keep their spread to the "
         "curve and lose {loss:,.2f} if it rises a basis point. {reason}",
         count=int(rows.sum()),
-        loss=float(losses[rows].sum()),
+        loss=loss,
         reason=reason,
     )
     overlooked = np.abs(losses[rows & is_named]).sum() / (np.abs(losses[is_named]).sum() or 1)
     severity = _severity(bool(portfolio.data.spreads) * float(overlooked))
     is_material = is_wanted and is_credit[rows].any()
-    yield Gap(
-        SPREAD, severity if is_material else "note", text, float(losses[rows].sum()), bool(names)
-    )
+    yield Gap(SPREAD, severity if is_material else "note", text, loss, bool(names))

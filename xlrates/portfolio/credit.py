@@ -33,11 +33,8 @@ def match_spreads(
     series = {_key(name): place for place, name in enumerate(data.spreads)}
     for name, code in set(zip(credit.tolist(), currency.tolist(), strict=True)):
         is_alike = (credit == name) & (currency == code)
-        places = (
-            [series[key] for key in _candidates(name, code, series) if key in series]
-            if name
-            else []
-        )
+        keys = _candidates(name, code, series) if name else []
+        places = [series[key] for key in keys if key in series]
         if places:
             spreads[is_alike] = places[0]
         elif name and series:

@@ -20,12 +20,8 @@ _SAME_RATE, _ANOTHER_RATE = 0.04, 0.25
 
 def with_currencies(table: Bonds, base: str | None) -> Bonds:
     """Where the user names the base currency, rows with no other sign of theirs are in it."""
-    terms = table.terms
-    if (
-        not base
-        or not set(terms.currency.tolist()) <= {"", base}
-        or not np.isnan(terms.fx_rate).all()
-    ):
+    has_others = base and not set(table.terms.currency.tolist()) <= {"", base}
+    if not base or has_others or not np.isnan(table.terms.fx_rate).all():
         return table
     likely = traits.currencies(table)
     return table.with_terms(currency=np.where(likely == "", base, likely))
@@ -44,16 +40,11 @@ def base_currency(table: Bonds, data: MarketData) -> str:
         return str(at_one[0]) if len(at_one) == 1 else ""
     # Every row is foreign, so the base is the one currency in which the history has those prices.
     pairs = [each.name for each in data.table.factors if each.kind == FX]
-    gaps = {
-        code: np.abs(np.log(rates / _by_row(table, spot_rates(data, code))))
-        for p in pairs
-        for code in (p[:3], p[3:])
-    }
-    fitting = [
-        code
-        for code, gap in gaps.items()
-        if not np.isnan(gap).all() and np.nanmax(gap) < _SAME_RATE
-    ]
+    fitting = []
+    for code in {code for pair in pairs for code in (pair[:3], pair[3:])}:
+        gaps = np.abs(np.log(rates / _by_row(table, spot_rates(data, code))))
+        if not np.isnan(gaps).all() and np.nanmax(gaps) < _SAME_RATE:
+            fitting.append(code)
     return fitting[0] if len(fitting) == 1 else ""
 
 
@@ -104,21 +95,19 @@ def exchange_rate_faults(holdings: Holdings, data: MarketData, base: str) -> lis
         if not (used := holdings.marks.fx.rate[currency == code]).size:
             continue
         faults += rate.faults()
-        gap, inverse_gap = np.abs(
-            np.log([used[0] / spots.get(code, used[0]), used[0] * spots.get(code, 1)])
-        )
+        ratios = used[0] / spots.get(code, used[0]), used[0] * spots.get(code, 1)
+        gap, inverse_gap = np.abs(np.log(ratios))
         if not rate.faults() and (gap > _ANOTHER_RATE or gap > max(_SAME_RATE, 4 * inverse_gap)):
-            faults.append(
-                Message(
-                    "The table `bonds` converts {currency} at {given:.6g}, but the table `curves` "
-                    "gives its price in {base} as {quoted:.6g}. One of the two is upside down or "
-                    "of another date: correct it.",
-                    currency=code,
-                    given=float(used[0]),
-                    base=base,
-                    quoted=spots[code],
-                )
+            text = Message(
+                "The table `bonds` converts {currency} at {given:.6g}, but the table `curves` "
+                "gives its price in {base} as {quoted:.6g}. One of the two is upside down or "
+                "of another date: correct it.",
+                currency=code,
+                given=float(used[0]),
+                base=base,
+                quoted=spots[code],
             )
+            faults.append(text)
     return list(dict.fromkeys(faults))
 
 

@@ -10,14 +10,11 @@ from xlrates.arrays import Bools, Ints, Texts
 from xlrates.data.cells.tenor_text import NOT_YIELDS
 from xlrates.data.tables.holdings.table import Bonds
 from xlrates.errors import InputError, XLRatesError
-from xlrates.findings import Finding
 from xlrates.instruments import traits
 from xlrates.instruments.context import in_row
-from xlrates.instruments.holdings import Holdings
 from xlrates.market.curve_names import is_real
 from xlrates.market.market_data import MarketData
 from xlrates.market.rate_curve import curve_title
-from xlrates.messages import Message
 from xlrates.names import choose, fold, quote
 from xlrates.portfolio.credit import match_spreads
 from xlrates.portfolio.pricers.pricer import Route
@@ -38,13 +35,14 @@ class Routes(NamedTuple):
     def take(self, rows: Ints) -> "Routes":
         return Routes._make([*(column[rows] for column in self[:5]), self.curves, self.spreads])
 
-    @property
-    def keys(self) -> tuple[np.ndarray, ...]:
-        return self.currency, self.curve, self.projection, self.spread
-
     def of(self, row: int) -> Route:
         spread = None if self.spread[row] < 0 else self.spreads[self.spread[row]]
         return Route(self.curves[self.curve[row]], self.curves[self.projection[row]], spread)
+
+    def by_curve(self, is_chosen: Bools) -> Iterator[tuple[str, Bools]]:
+        """Each curve that discounts some of the chosen rows, with a mask of those."""
+        for place in np.unique(self.curve[is_chosen]).tolist():
+            yield self.curves[place], is_chosen & (self.curve == place)
 
 
 class _Row(NamedTuple):
@@ -66,24 +64,15 @@ def match(
     terms, is_cash = bonds.terms, traits.is_cash(bonds, data.date)
     folded = {name: fold(name) for name in set(bonds.curves)}
     names = [folded[name] for name in bonds.curves]
-    is_free = traits.is_margined(bonds) | (
-        (bonds.is_quoted & (settings.mark == "price"))
-        | is_cash
-        | traits.is_mexican_government(bonds)
-    )
+    is_free = traits.is_margined(bonds) | traits.is_mexican_government(bonds) | is_cash
+    is_free |= bonds.is_quoted & (settings.mark == "price")
     # One unnamed curve can only be meant for the unpriced bonds of one issuer.
     nominal = [name for name in data.names if not is_real(name)] or data.names
     unpriced = set(compress(names, (~is_free).tolist()))
     unnamed = [name for name in nominal if not data.currencies[name]]
-    is_meant = unnamed == [""] and len(unpriced) == 1
-    columns = (
-        terms.currency,
-        traits.currencies(bonds),
-        terms.market,
-        traits.is_linked(bonds),
-        is_free | is_meant,
-        is_cash,
-    )
+    takes_any = is_free | (unnamed == [""] and len(unpriced) == 1)
+    likely_currency, is_linked = traits.currencies(bonds), traits.is_linked(bonds)
+    columns = terms.currency, likely_currency, terms.market, is_linked, takes_any, is_cash
     # A large book has few kinds of row, so a curve is chosen once for each kind.
     numbers: dict[tuple[Any, ...], int] = {}
     cells = zip(names, *(column.tolist() for column in columns), strict=True)
@@ -103,9 +92,8 @@ def match(
     currency = np.where(terms.currency == "", base_currency, terms.currency)
     spread, credit, absent = match_spreads(bonds, data, currency, is_cash)
     faults = {at: in_row(bonds, at, error) for at, error in (absent | unknown | errors).items()}
-    return Routes(
-        currency, curve, projection, spread, credit, tuple(data.names), tuple(data.spreads)
-    ), faults
+    curves, spreads = tuple(data.names), tuple(data.spreads)
+    return Routes(currency, curve, projection, spread, credit, curves, spreads), faults
 
 
 class _Chooser:
@@ -115,11 +103,8 @@ class _Chooser:
         self, data: MarketData, rows: list[_Row], base_currency: str, base_curve: str | None
     ) -> None:
         self._data, self._known = data, {fold(name): name for name in data.names}
-        self._base = (
-            None
-            if base_curve is None
-            else choose("base_curve", base_curve, filter(None, data.names))
-        )
+        named = filter(None, data.names)
+        self._base = None if base_curve is None else choose("base_curve", base_curve, named)
         held = {row.currency for row in rows if not row.is_cash} - {""}
         home = next(iter(held)) if len(held) == 1 else base_currency
         # A curve with no currency of its own has that of the rows that name it, or the book's.
@@ -129,7 +114,6 @@ class _Chooser:
             self._currencies[name] = {stated} if stated else users if len(users) == 1 else {home}
             if name in data.serves_any:
                 self._currencies[name] = {row.currency for row in rows}
-        self._is_stated = {name: bool(stated) for name, stated in data.currencies.items()}
 
     def curve(self, row: _Row) -> str | None:
         if row.name and row.name in self._known:
@@ -156,10 +140,11 @@ class _Chooser:
     def _of_currency(self, row: _Row) -> list[str]:
         if row.currency:
             return [name for name, codes in self._currencies.items() if row.currency in codes]
+        likely, stated = row.likely_currency, self._data.currencies
         return [
             name
             for name, codes in self._currencies.items()
-            if not (row.likely_currency and self._is_stated[name]) or row.likely_currency in codes
+            if not (likely and stated[name]) or likely in codes
         ]
 
     def error(self, bonds: Bonds, issuer: str, row: _Row) -> InputError:
@@ -182,16 +167,12 @@ class _Chooser:
         suitable = [name for name in self._of_currency(row) if name] or named
         if not issuer:
             usual = min(suitable, key=lambda each: each in NOT_YIELDS)
+            is_alone = len(suitable) == len(named) and not self._data.table.factors
             return InputError(
                 "It names no issuer. Give the table `bonds` a column `curve`, with one of: "
                 "{issuers}. For one curve alone, add {advice}.",
                 issuers=", ".join(suitable),
-                advice=bonds.advice(
-                    "columns"
-                    if len(suitable) == len(named) and not self._data.table.factors
-                    else "base_curve",
-                    usual,
-                ),
+                advice=bonds.advice("columns" if is_alone else "base_curve", usual),
             )
         if row.takes_any:
             return InputError(
@@ -216,7 +197,7 @@ class _Chooser:
                 currency=currency,
                 advice=bonds.advice("currency", currency),
             )
-        name = min(self._data.names, key=lambda each: self._is_stated[each])
+        name = min(self._data.names, key=lambda each: bool(self._data.currencies[each]))
         return InputError(
             "It is in {currency}, and the table `curves` has no curve of that currency. Add "
             'columns such as "{currency} 5Y". To let every currency move with {curve}, add '
@@ -233,11 +214,11 @@ def _projections(
     """The curve that sets each row's floating coupons, which is its own unless it names another."""
     projection, faults = curve.copy(), dict[int, XLRatesError]()
     cells = bonds.terms.projection_curve
+    known = {fold(name): place for place, name in enumerate(data.names) if name}
     for cell in np.unique(cells[cells != ""]).tolist():
-        try:
-            name = choose("projection_curve", cell, filter(None, data.names))
-            projection[cells == cell] = data.names.index(name)
-        except InputError:
+        if fold(cell) in known:
+            projection[cells == cell] = known[fold(cell)]
+        else:
             error = InputError(
                 "Its `projection_curve`, {name}, is not in the table `curves`. Add columns such "
                 "as {header}, or clear the cell to project on its own curve.",
@@ -246,55 +227,3 @@ def _projections(
             )
             faults |= dict.fromkeys(np.flatnonzero(cells == cell).tolist(), error)
     return projection, faults
-
-
-def remarks_on(holdings: Holdings, routes: Routes, data: MarketData) -> Iterator[Finding]:
-    """`routes` are those of the holdings."""
-    bonds, positions, is_bond = holdings.bonds, holdings.bonds.rows, ~holdings.is_cash
-
-    def about(rows: Bools | Ints, code: str, severity: str, text: Message) -> Finding:
-        return Finding(code, severity, text, rows=positions[rows].tolist())
-
-    is_linked: Bools = traits.is_linked(bonds)
-    used = np.unique(routes.curve[is_bond]).tolist()
-    for name, on_curve in ((routes.curves[place], routes.curve == place) for place in used):
-        if is_real(name):
-            text = Message("Linkers move with the real curve {name}.", name=quote(name))
-            yield about(on_curve & is_linked, "real_curve", "note", text)
-            text = Message("The real curve {name} stands in for a nominal one.", name=quote(name))
-            yield about(on_curve & is_bond & ~is_linked, "real_curve_for_nominal", "warning", text)
-            continue
-        text = Message(
-            "A nominal curve stands in for a real one: linkers move with {curve}.",
-            curve=curve_title(name),
-        )
-        yield about(on_curve & is_linked, "nominal_curve_for_real", "warning", text)
-        text = Message("Linkers with no price are valued at nominal rates, which is too low.")
-        yield about(
-            on_curve & is_linked & ~holdings.is_priced, "linker_at_nominal_rates", "warning", text
-        )
-    for name in data.serves_any:
-        on_curve = (routes.curve == routes.curves.index(name)) & is_bond
-        if len(shared := np.unique(routes.currency[on_curve]).tolist()) > 1:
-            text = Message(
-                "One curve moves {currencies}, so the risk that their rates part is left out.",
-                currencies=", ".join(shared),
-            )
-            yield about(on_curve, "one_curve_for_currencies", "warning", text)
-    codes = dict.fromkeys(filter(None, (data.currencies[routes.curves[place]] for place in used)))
-    if (
-        len(codes) > 1
-        and (bonds.terms.currency == "").all()
-        and np.isnan(bonds.terms.fx_rate).all()
-    ):
-        text = Message(
-            "The rows move with curves in {currencies}, and are added as if in one currency. If "
-            "their amounts are not converted, give the table `bonds` a column `currency`.",
-            currencies=", ".join(codes),
-        )
-        yield Finding("currencies_added", "warning", text, rows=positions.tolist())
-    if holdings.is_priced[is_bond].any():
-        text = Message("Bonds with no price are valued on the curve.")
-        yield about(~bonds.is_quoted & is_bond, "valued_on_curve", "note", text)
-    text = Message("Valued on the curve, not at their own prices.")
-    yield about(bonds.is_quoted & ~holdings.is_priced & is_bond, "price_not_used", "note", text)

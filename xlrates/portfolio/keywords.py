@@ -7,6 +7,7 @@ from typing import Any
 from xlrates import data
 from xlrates.curves.models import Curve
 from xlrates.data import settings as reader
+from xlrates.data.files.frames import already_read_error
 from xlrates.entry_points import refuse_unknown, with_keywords
 from xlrates.errors import InputError
 from xlrates.portfolio.settings import Settings
@@ -33,19 +34,18 @@ def read_inputs(bonds: Any, curves: Any, reading: dict[str, Any]) -> tuple[Any, 
     """Both tables, read with those keywords as a worksheet function reads them with its options."""
     if not reading:
         return bonds, curves
-    has_table = not (curves is None or isinstance(curves, Curve | data.CurveHistory))
+    if isinstance(curves, Curve):
+        return read_book_alone(bonds, reading), curves
+    has_table = not (curves is None or isinstance(curves, data.CurveHistory))
     if isinstance(bonds, data.Bonds) and not has_table:
-        raise already_read_error(reading)
-    of_bonds = reading
-    if isinstance(curves, Curve):  # the coupons are then the only rates that have a unit
-        of_bonds = {"coupon_units": reading.get("units"), **reading}
-    held = data.read_bonds(bonds, keep_bad_rows=True, **of_bonds)
+        raise already_read_error(next(iter(reading)))
+    held = data.read_bonds(bonds, keep_bad_rows=True, **reading)
     return held, data.read_curves(curves, **reading) if has_table else curves
 
 
-def already_read_error(reading: Mapping[str, Any]) -> InputError:
-    return InputError(
-        "The keyword `{name}` says how to read a table, and the tables have been read already. "
-        "Give it where they are read.",
-        name=next(iter(reading)),
-    )
+def read_book_alone(bonds: Any, reading: dict[str, Any]) -> "data.Bonds":
+    """Reads a book that comes with no table of curves, so that `units` is that of its coupons."""
+    if reading and isinstance(bonds, data.Bonds):
+        raise already_read_error(next(iter(reading)))
+    reading = {"coupon_units": reading.get("units"), **reading}
+    return data.read_bonds(bonds, keep_bad_rows=True, **reading)

@@ -1,9 +1,11 @@
 """A book whose rows are linked to their curves: what it is worth, and by which pricers."""
 
+import copy
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,23 +16,23 @@ from xlrates.instruments import findings, traits
 from xlrates.instruments.holdings import Holdings
 from xlrates.instruments.two_legs import positions_of
 from xlrates.market.factors import RATE, RISK_TYPES, Factor
+from xlrates.market.market_data import MarketData
 from xlrates.messages import Message
 from xlrates.portfolio import grouping
 from xlrates.portfolio.currencies import exchange_rate_faults
-from xlrates.portfolio.date_mismatch import signs_of_another_time
 from xlrates.portfolio.linking import Linker, at_worst_dates
 from xlrates.portfolio.opening import OpenedBook, open_book, refuse_price_list
-from xlrates.portfolio.plausibility import book_faults, curve_faults
+from xlrates.portfolio.plausibility import book_faults, curve_faults, signs_of_another_time
 from xlrates.portfolio.pricers.pricer import Groups
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.portfolio.valuation import Valuation
-
-if TYPE_CHECKING:
-    from xlrates.shortrate.model import ShortRateModel
+from xlrates.shortrate.model import ShortRateModel
 
 
 class LinkedBook:
     """The inner half of a `Portfolio`. Arrays have an element for each usable row."""
+
+    executor: Executor | None = None
 
     def __init__(self, bonds: Any, curves: Any, settings: Settings = DEFAULTS) -> None:
         book = bonds if isinstance(bonds, OpenedBook) else open_book(bonds, curves, settings)
@@ -46,19 +48,15 @@ class LinkedBook:
         ]
         self._refuse_faults()
         routes = self.routes
-        self.history = self.data.history(
-            {routes.curves[at] for at in np.union1d(routes.curve, routes.projection).tolist()},
-            {routes.spreads[at] for at in np.unique(routes.spread[routes.spread >= 0]).tolist()},
-            set(routes.currency.tolist()),
-            self.currency,
-        )
+        names = {routes.curves[at] for at in np.union1d(routes.curve, routes.projection).tolist()}
+        spreads = {routes.spreads[at] for at in np.unique(routes.spread).tolist() if at >= 0}
+        codes = set(routes.currency.tolist())
+        self.history = self.data.history(names, spreads, codes, self.currency)
         self.market = self.history.market()
         self.model_notes: dict[str, Message] = {}  # by curve, once its model has been built
-        of_curves = curve_faults(self.holdings, self.market)
+        of_curves, shared = curve_faults(self.holdings, self.market), self.data.serves_any
         self.book_faults = (
-            []
-            if of_curves
-            else book_faults(self.holdings, routes, self.market, self.data.serves_any)
+            [] if of_curves else book_faults(self.holdings, routes, self.market, shared)
         )
         self.faults += [*of_curves, *self.book_faults]
         self._refuse_faults()
@@ -71,13 +69,17 @@ class LinkedBook:
                 advice=self.holdings.bonds.advice("strict", "false"),
             )
 
+    def changed(self, stale: Sequence[str] = (), **attributes: Any) -> Self:
+        """A copy with those attributes, which forgets the `stale` cached properties."""
+        other = copy.copy(self)
+        for name in stale:
+            vars(other).pop(name, None)
+        vars(other).update(attributes)
+        return other
+
     def fault_findings(self, severity: str) -> list[Finding]:
-        return [
-            Finding(
-                "implausible", severity, text, "bonds" if text in self.book_faults else "curves"
-            )
-            for text in self.faults
-        ]
+        subjects = dict.fromkeys(self.faults, "curves") | dict.fromkeys(self.book_faults, "bonds")
+        return [Finding("implausible", severity, text, subjects[text]) for text in self.faults]
 
     @property
     def curve_names(self) -> list[str]:
@@ -113,34 +115,32 @@ class LinkedBook:
         return self.valuation_of(self.linker, np.arange(len(self.ids)))
 
     def valuation_of(self, linker: Linker, rows: Ints) -> Valuation:
-        market, settings = self.market, self.settings
         return Valuation(
             linker.sleeves(rows),
-            market,
+            self.market,
             len(self.ids),
-            {code: float(market.levels[column]) for code, column in market.currencies.items()},
-            is_full=settings.valuation == "full",
-            is_clean=settings.weights == "clean",
+            self.market.fx_levels,
+            is_full=self.settings.valuation == "full",
+            is_clean=self.settings.weights == "clean",
+            executor=self.executor,
         )
 
     @cached_property
     def linker(self) -> Linker:
         holdings, settings = self.holdings, self.settings
-        quotes_yields = np.array([self.data.quotes_yields(name) for name in self.routes.curves])
         has_rights = np.full(len(self.ids), False)
         has_rights[holdings.endings.rows if holdings.endings else []] = True
         is_modelled = np.full(len(self.ids), False)
         if settings.model:
             from xlrates.shortrate.derivatives import exercise_schedule
 
-            is_modelled = exercise_schedule.has_rights(
-                holdings
-            ) & exercise_schedule.has_fixed_payments(holdings)
+            is_modelled = exercise_schedule.has_rights(holdings)
+            is_modelled = is_modelled & exercise_schedule.has_fixed_payments(holdings)
         return Linker(
             holdings,
             self.routes,
             self.market,
-            at_yield=quotes_yields[self.routes.curve] & self.is_at_yields,
+            at_yield=self.is_on_yield_curve & self.is_at_yields,
             to_reset=holdings.follows_duration | (holdings.floats & (settings.floaters == "reset")),
             chooses_ending=has_rights & ~(holdings.is_priced & (settings.worst_date == "fixed")),
             is_modelled=is_modelled,
@@ -148,6 +148,12 @@ class LinkedBook:
             maps_duration=settings.mapping == "duration",
             fixes_endings=settings.worst_date == "fixed",
         )
+
+    @property
+    def is_on_yield_curve(self) -> Bools:
+        """Whether a bond may take its yield from each row's curve."""
+        quotes_yields = np.array([self.data.quotes_yields(name) for name in self.routes.curves])
+        return quotes_yields[self.routes.curve]
 
     @property
     def is_at_yields(self) -> bool:
@@ -160,11 +166,8 @@ class LinkedBook:
     @property
     def rates(self) -> str:
         """The setting of that name, or what the book chose in its place."""
-        return (
-            "par"
-            if self.settings.rates == "yield" and not self.is_at_yields
-            else str(self.settings.rates)
-        )
+        stated = str(self.settings.rates)
+        return "par" if stated == "yield" and not self.is_at_yields else stated
 
     @cached_property
     def valued_holdings(self) -> Holdings:
@@ -178,10 +181,8 @@ class LinkedBook:
     def resolution(self) -> "findings.Resolution":
         """For the findings, which compare a publisher's durations with ours."""
         is_compared = np.isnan(self.holdings.dirty) & ~np.isnan(self.holdings.bonds.terms.duration)
-        return replace(
-            self.book.resolution,
-            holdings=self.valued_holdings if is_compared.any() else self.holdings,
-        )
+        holdings = self.valued_holdings if is_compared.any() else self.holdings
+        return replace(self.book.resolution, holdings=holdings)
 
     @cached_property
     def dv01(self) -> Floats:
@@ -196,14 +197,12 @@ class LinkedBook:
     def yield_spreads(self) -> Floats:
         """Roughly, each priced row's yield over its curve. 0 for the others."""
         holdings, spreads = self.holdings, np.zeros(len(self.ids))
-        for place in np.unique(self.routes.curve[holdings.is_priced]).tolist():
-            on_curve = holdings.is_priced & (self.routes.curve == place)
-            years = np.where(
-                holdings.floats, holdings.resolved.floating.reset_years, holdings.flows.life
+        for name, on_curve in self.routes.by_curve(holdings.is_priced):
+            reset_years = holdings.resolved.floating.reset_years
+            years = np.where(holdings.floats, reset_years, holdings.flows.life)[on_curve]
+            spreads[on_curve] = holdings.worst_yield[on_curve] - self.market.curves[name].yields(
+                years
             )
-            spreads[on_curve] = holdings.worst_yield[on_curve] - self.market.curves[
-                self.routes.curves[place]
-            ].yields(years[on_curve])
         return spreads
 
     @cached_property
@@ -222,10 +221,8 @@ class LinkedBook:
     def issuers(self) -> grouping.Grouping:
         """The rows by the curve that discounts them, in the order of the table of curves."""
         used, places = np.unique(self.routes.curve, return_inverse=True)
-        return grouping.Grouping(
-            tuple(self.curve_label(self.routes.curves[place]) for place in used.tolist()),
-            Groups(places, used.size),
-        )
+        names = tuple(self.curve_label(self.routes.curves[place]) for place in used.tolist())
+        return grouping.Grouping(names, Groups(places, used.size))
 
     @cached_property
     def by_position(self) -> tuple[Ints, Groups]:
@@ -234,9 +231,8 @@ class LinkedBook:
         A contract whose legs may differ in currency has a row for each.
         """
         positions = positions_of(self.holdings.bonds)
-        return np.flatnonzero(np.diff(positions, prepend=-1)), Groups(
-            positions, int(positions[-1]) + 1
-        )
+        first_rows = np.flatnonzero(np.diff(positions, prepend=-1))
+        return first_rows, Groups(positions, int(positions[-1]) + 1)
 
     def curve_label(self, name: str) -> str:
         """Beside other currencies' curves, the unnamed one goes by the book's currency."""
@@ -257,14 +253,13 @@ class LinkedBook:
         }
         return grouping.group_rows(table, self.holdings.bonds.rows, headers, derived)
 
-    def _option_model(self, curve: str) -> "ShortRateModel":
+    def _option_model(self, curve: str) -> ShortRateModel:
         from xlrates.portfolio.option_model import option_model
 
         # The volatility is the history's even where the option factors holds the rates.
         history = self.history
         if self.settings.estimates_volatility and RISK_TYPES[RATE] not in self.settings.risk_types:
-            history = type(self.data)(
-                self.book.curves, replace(self.settings, factors=None)
-            ).history([curve])
+            all_moving = replace(self.settings, factors=None)
+            history = MarketData(self.book.curves, all_moving).history([curve])
         model, self.model_notes[curve] = option_model(history, curve, self.settings)
         return model

@@ -22,7 +22,7 @@ from xlrates.portfolio.curve_assignment import Routes
 from xlrates.portfolio.pricers.at_yield import AtYield, YieldTerms
 from xlrates.portfolio.pricers.bachelier import Bachelier
 from xlrates.portfolio.pricers.discounted import Dated, DatedTerms, Discounted
-from xlrates.portfolio.pricers.pricer import Pricer, Route, spread_levels, spread_scales
+from xlrates.portfolio.pricers.pricer import Pricer, Route
 from xlrates.portfolio.pricers.time_nodes import distinct
 from xlrates.portfolio.pricers.worst_date import WorstDate
 from xlrates.portfolio.valuation import Sleeve
@@ -54,27 +54,20 @@ class Linker:
         if not rows.size:
             return []
         holdings = self.holdings
-        ways = np.select(
-            [self.is_modelled, self.to_reset, self.chooses_ending],
-            [_ON_LATTICE, _TO_RESET, _WORST_DATE],
-            _PLAIN,
-        )
+        masks = [self.is_modelled, self.to_reset, self.chooses_ending]
+        ways = np.select(masks, [_ON_LATTICE, _TO_RESET, _WORST_DATE], _PLAIN)
         at_yield = self.at_yield & (~holdings.floats | self.to_reset)
         has_no_bond, resolved = traits.has_no_bond(holdings.bonds), holdings.resolved
         has_options = np.bincount(resolved.options.legs.row, minlength=ways.size) > 0
+        sleeves = []
         with np.errstate(over="ignore", invalid="ignore"):
-            sleeves = [
-                self._sleeve(
-                    self._of_flows(alike, int(ways[alike[0]]), bool(at_yield[alike[0]])),
-                    alike,
-                    holdings.accrued_values,
-                )
-                for alike in self._alike(rows[~has_no_bond[rows]], ways, at_yield)
-            ]
+            for alike in self._alike(rows[~has_no_bond[rows]], ways, at_yield):
+                pricer = self._of_flows(alike, int(ways[alike[0]]), bool(at_yield[alike[0]]))
+                sleeves.append(self._sleeve(pricer, alike, holdings.accrued_values))
             accrued = holdings.nominal * holdings.legs_accrued
             for alike in self._alike(rows[holdings.has_legs[rows]], has_no_bond, has_options):
                 if has_options[alike[0]]:
-                    pricer: Pricer = self._of_options(alike)
+                    pricer = self._of_options(alike)
                 else:
                     flows = resolved.flows.take(alike) if has_no_bond[alike[0]] else None
                     pricer = self._of_legs(alike, resolved.legs.take(alike), flows)
@@ -83,10 +76,9 @@ class Linker:
 
     def _of_legs(self, rows: Ints, legs: Legs, flows: Flows | None = None) -> Discounted:
         """For alike `rows`, which `legs` and `flows` number from 0."""
-        unknown, entries = np.full(rows.size, np.nan), _entries(flows, legs, self.market.date)
-        return self._discounted(
-            self.routes.of(rows[0]), entries, self.holdings.nominal[rows], unknown, 1.0
-        )
+        route, entries = self.routes.of(rows[0]), _entries(flows, legs, self.market.date)
+        unknown = np.full(rows.size, np.nan)
+        return self._discounted(route, entries, self.holdings.nominal[rows], unknown)
 
     def _of_options(self, rows: Ints) -> Bachelier:
         options = self.holdings.resolved.options.take(rows)
@@ -95,13 +87,15 @@ class Linker:
         parts = np.arange(2 * count)
         legs = joined_legs([(parts, options.legs._replace(row=optionlet)), (parts, annuities)])
         entries, ones = _entries(None, legs, self.market.date), np.ones(parts.size)
-        underlying = self._discounted(self.routes.of(rows[0]), entries, ones, ones * np.nan, 1.0)
+        underlying = self._discounted(self.routes.of(rows[0]), entries, ones, ones * np.nan)
         return Bachelier(underlying, options, self.holdings.nominal[rows])
 
     def _alike(self, rows: Ints, *traits: np.ndarray) -> Iterator[Ints]:
         """The rows that one pricer can take, in order."""
         if rows.size:
-            _, kind = distinct(*(column[rows] for column in (*self.routes.keys, *traits)))
+            routes = self.routes
+            keys = routes.currency, routes.curve, routes.projection, routes.spread, *traits
+            _, kind = distinct(*(column[rows] for column in keys))
             order = np.argsort(kind, kind="stable")
             yield from np.split(rows[order], np.flatnonzero(np.diff(kind[order])) + 1)
 
@@ -119,15 +113,14 @@ class Linker:
         if way == _WORST_DATE:
             assert holdings.endings
             return self._to_worst_date(holdings.endings.take(rows), route, units, at_yield)
-        resolved = (
-            holdings.resolved if rows.size == holdings.dirty.size else holdings.resolved.take(rows)
-        )
+        is_whole = rows.size == holdings.dirty.size
+        resolved = holdings.resolved if is_whole else holdings.resolved.take(rows)
         flows = _Priceable(resolved, route, self.market, at_yield and way == _PLAIN)
         spreads = self._own_spreads(flows, self._prices[rows])
         if way == _PLAIN:
-            return self._linear(flows, units, spreads, 1.0)
+            return self._linear(flows, units, spreads)
         # One payment at the reset has the rate's risk. The spread's lasts as long as the note does.
-        whole = self._linear(flows, np.ones(rows.size), spreads, 1.0)
+        whole = self._linear(flows, np.ones(rows.size), spreads)
         valued = holdings.dirty.copy()
         valued[rows] = whole.values
         due = replace(holdings, dirty=valued).to_reset.take(rows)
@@ -145,67 +138,51 @@ class Linker:
         unsolved = np.where(endings.rights == PUT, -np.inf, np.inf)
         common = endings.worst_cost(np.where(np.isnan(by_ending), unsolved, by_ending))[bond]
         spreads = np.fmax(np.where(np.isfinite(common), common, np.nan), by_ending - _OUT_OF_REACH)
-        pricer = WorstDate(self._linear(flows, np.ones(bond.size), spreads, 1.0), endings, units)
+        pricer = WorstDate(self._linear(flows, np.ones(bond.size), spreads), endings, units)
         if not self.fixes_endings:
             return pricer
         todays = _Priceable(endings.resolved.take(pricer.worst), route, self.market, at_yield)
-        return self._linear(todays, units, spreads[pricer.worst], 1.0)
+        return self._linear(todays, units, spreads[pricer.worst])
 
     @cached_property
     def _prices(self) -> Floats:
         """Dirty, of the rows whose spread their price gives, and NaN elsewhere."""
-        holdings = self.holdings
-        return np.where(
-            holdings.is_priced & ~holdings.has_legs & self.keeps_spreads, holdings.dirty, np.nan
-        )
+        has_spread = self.holdings.is_priced & ~self.holdings.has_legs & self.keeps_spreads
+        return np.where(has_spread, self.holdings.dirty, np.nan)
 
     def _own_spreads(self, flows: "_Priceable", prices: Floats) -> Floats:
         """By its price, or else by the margin that its row asks. NaN where it has neither."""
         margin = flows.resolved.floating.margin * self.keeps_spreads
         asked = np.where(margin != 0, margin * DAYS_PER_YEAR / 360, np.nan)
-        return (
-            asked if np.isnan(prices).all() else first_known(flows.implied_spreads(prices), asked)
-        )
+        if np.isnan(prices).all():
+            return asked
+        return first_known(flows.implied_spreads(prices), asked)
 
     def _linear(
-        self, flows: "_Priceable", units: Floats, own_spreads: Floats, multiples: Floats | float
+        self, flows: "_Priceable", units: Floats, spreads: Floats, multiples: Floats | None = None
     ) -> Pricer:
-        """A part with no spread of its own takes the route's. `multiples` scale its moves."""
-        route, market = flows.route, self.market
+        """A part whose spread is NaN takes the route's. `multiples` scale the moves of that."""
+        route, market, payments = flows.route, self.market, flows.resolved.flows
         if not flows.at_yield:
-            return self._discounted(route, flows.entries, units, own_spreads, multiples)
-        life = flows.resolved.flows.life
-        levels = spread_levels(market, route, life)
-        spreads = first_known(own_spreads, levels)
-        scales = multiples * spread_scales(market, route, life, spreads)
-        terms = YieldTerms(
-            route,
-            flows.resolved.flows,
-            units,
-            spreads - scales * levels,
-            scales,
-            self.maps_duration,
+            return self._discounted(route, flows.entries, units, spreads, multiples)
+        fixed, scales = route.split_spreads(market, payments.life, spreads, multiples)
+        return AtYield(
+            YieldTerms(route, payments, units, fixed, scales, self.maps_duration), market
         )
-        return AtYield(terms, market)
 
     def _discounted(
         self,
         route: Route,
         entries: Dated,
         units: Floats,
-        own_spreads: Floats,
-        multiples: Floats | float,
+        spreads: Floats,
+        multiples: Floats | None = None,
     ) -> Discounted:
         years, part = entries.paid / DAYS_PER_YEAR, entries.part
-        levels = spread_levels(self.market, route, years)
-        spreads = first_known(own_spreads[part], levels)
-        scales = spread_scales(self.market, route, years, spreads)
-        if route.spread is not None:
-            scales *= np.broadcast_to(multiples, units.shape)[part]
+        by_entry = None if multiples is None or route.spread is None else multiples[part]
+        fixed, scales = route.split_spreads(self.market, years, spreads[part], by_entry)
         held = entries._replace(amount=entries.amount * units[part])
-        return Discounted(
-            DatedTerms(route, held, units.size, spreads - scales * levels, scales), self.market
-        )
+        return Discounted(DatedTerms(route, held, units.size, fixed, scales), self.market)
 
     def _to_market_values(self, sleeves: list[Sleeve], rows: Ints) -> Iterator[Sleeve]:
         """A swap with a market value is worth it. The gap to the curves' value is cash."""
@@ -213,17 +190,13 @@ class Linker:
         marked = rows[(holdings.is_priced & holdings.has_legs & self.keeps_spreads)[rows]]
         if not marked.size:
             return
-        gaps = holdings.values - sum(
-            np.bincount(s.rows, s.pricer.values, holdings.dirty.size) for s in sleeves
-        )
+        by_sleeve = (np.bincount(s.rows, s.pricer.values, holdings.dirty.size) for s in sleeves)
+        gaps = holdings.values - sum(by_sleeve)
         per_100 = gaps / np.where(holdings.nominal == 0, np.inf, holdings.nominal)
         for alike in self._alike(marked):
-            today = fixed_legs(
-                np.arange(alike.size),
-                np.full(alike.size, self.market.date),
-                principal=per_100[alike],
-            )
-            yield self._sleeve(self._of_legs(alike, today), alike, np.zeros(gaps.size))
+            today = np.full(alike.size, self.market.date)
+            cash = fixed_legs(np.arange(alike.size), today, principal=per_100[alike])
+            yield self._sleeve(self._of_legs(alike, cash), alike, np.zeros(gaps.size))
 
 
 def at_worst_dates(holdings: Holdings, sleeves: list[Sleeve]) -> Holdings:
@@ -260,14 +233,12 @@ class _Priceable:
         values = amounts * curve.discount(years)
         if floats.any():
             discount = self.market.curves[self.route.projection].discount
-            values[floats] *= discount(begin[floats] / DAYS_PER_YEAR) / discount(
-                end[floats] / DAYS_PER_YEAR
-            )
+            at_begin, at_end = (discount(days[floats] / DAYS_PER_YEAR) for days in (begin, end))
+            values[floats] *= at_begin / at_end
         bond, _, starts = runs(np.bincount(part, minlength=prices.size)[is_priced])
         spreads = np.full(prices.size, np.nan)
-        spreads[is_priced] = flat_yields(
-            Payments(bond, self.market.date + paid, years, values, starts), prices[is_priced]
-        )
+        payments = Payments(bond, self.market.date + paid, years, values, starts)
+        spreads[is_priced] = flat_yields(payments, prices[is_priced])
         return spreads
 
 
@@ -276,19 +247,9 @@ def _entries(flows: Flows | None, legs: Legs, today: np.datetime64) -> Dated:
         return (dates - today).astype(np.int64).clip(0)
 
     paid, floats = days(legs.dates), legs.notional != 0
-    parts = [
-        Dated(legs.row, paid, paid, paid, legs.interest + legs.principal - legs.notional),
-        Dated._make(
-            column[floats]
-            for column in (
-                legs.row,
-                paid,
-                days(legs.begin),
-                days(legs.end),
-                legs.notional * legs.growth,
-            )
-        ),
-    ]
+    fixed = Dated(legs.row, paid, paid, paid, legs.interest + legs.principal - legs.notional)
+    floating = Dated(legs.row, paid, days(legs.begin), days(legs.end), legs.notional * legs.growth)
+    parts = [fixed, Dated._make(column[floats] for column in floating)]
     if flows is not None:
         payments, _ = flows.payments()
         due = days(payments.dates)

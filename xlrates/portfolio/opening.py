@@ -36,10 +36,8 @@ def open_book(
     bonds: Any, curves: Any, settings: Settings, takes_behaviour: bool = False
 ) -> OpenedBook:
     """`bonds` and `curves` are the tables of `xlrates.data`, or anything that its readers take."""
-    table = currencies.with_currencies(
-        data.read_bonds(bonds, keep_bad_rows=True), settings.base_currency
-    )
-    table = with_a_row_for_each_leg(table, settings.base_currency or "")
+    table, stated_base = data.read_bonds(bonds, keep_bad_rows=True), settings.base_currency or ""
+    table = with_a_row_for_each_leg(currencies.with_currencies(table, stated_base), stated_base)
     if curves is None:
         raise InputError(
             "{argument} is blank, but is required. Give it a value.", argument="curves"
@@ -57,21 +55,14 @@ def open_book(
         return discounts
 
     # Amounts that cannot be added are the first thing to mend, since that settles the currencies.
-    if (
-        not base
-        and len(set(table.terms.currency.tolist()) - {""}) > 1
-        and np.isnan(stated_rates(table)).any()
-    ):
+    has_several = not base and len(set(table.terms.currency.tolist()) - {""}) > 1
+    if has_several and np.isnan(stated_rates(table)).any():
         unmatched = {}
     faults: dict[int, Any] = unmatched | dict(table.faults)
     resolution = resolve(
         replace(table, faults=tuple(faults.items())),
         market_data.date,
-        Valuer(
-            projection,
-            partial(currencies.in_base_currency, market_data),
-            settings.base_currency or "",
-        ),
+        Valuer(projection, partial(currencies.in_base_currency, market_data), stated_base),
         uses_prices=settings.mark == "price",
         needs_prices=False,
         takes_swaps=True,

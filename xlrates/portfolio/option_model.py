@@ -24,9 +24,9 @@ def option_model(
     if settings.estimates_volatility:
         kappa = parameters.get("kappa", USUAL_KAPPA if settings.model == "hull-white" else 0.0)
         sigma, count = _volatility(history, curve, kappa, settings.window)
-        parameters |= {"sigma": sigma} | (
-            {"kappa": kappa} if settings.model == "hull-white" else {}
-        )
+        parameters["sigma"] = sigma
+        if settings.model == "hull-white":
+            parameters["kappa"] = kappa
         text = Message(
             "Calls and puts are valued with {model}, with kappa {kappa:g} and sigma {sigma:.5f}. "
             "That is the volatility of {curve} over {count:,} changes, and not one that options "
@@ -48,10 +48,8 @@ def _volatility(history: History, curve: str, kappa: float, size: int | None) ->
     on_curve = window.family == window.families.index(curve)
     distances = np.where(on_curve, np.abs(window.tenors - window.tenors.clip(*_TENORS)), np.inf)
     used = distances == distances.min()
-    deviations = (
-        window.steps[:, used].std(axis=0) if len(window.steps) >= _LEAST_CHANGES else np.zeros(1)
-    )
-    if not deviations.any():
+    steps = window.steps[:, used]
+    if len(steps) < _LEAST_CHANGES or not steps.std(axis=0).any():
         raise InputError(
             "The model takes its volatility from the history of {curve}, which needs at least "
             "{least} changes. Give more dates, or the option sigma, such as sigma=0.01.",
@@ -60,5 +58,5 @@ def _volatility(history: History, curve: str, kappa: float, size: int | None) ->
         )
     days = (history.dates[window.step_rows] - history.dates[window.step_rows - 1]).astype(np.int64)
     decay = np.maximum(abs(kappa) * window.tenors[used], 1e-12) * (-1 if kappa < 0 else 1)
-    yearly = deviations * np.sqrt(365.25 / days.mean())
+    yearly = steps.std(axis=0) * np.sqrt(365.25 / days.mean())
     return float(np.mean(yearly * decay / -np.expm1(-decay))), len(window.steps)

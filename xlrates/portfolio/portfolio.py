@@ -1,6 +1,5 @@
 """The portfolio: a book opened once on its market, behind every measure of risk."""
 
-import copy
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
@@ -10,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from xlrates import checks
-from xlrates.arrays import Floats, Ints
+from xlrates.arrays import Floats
 from xlrates.conventions.dates import to_day
+from xlrates.data.files.frames import already_read_error
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.findings import Finding
@@ -22,14 +22,11 @@ from xlrates.market.market_data import row_on
 from xlrates.market.scenarios import Scenarios
 from xlrates.names import fold, quote
 from xlrates.portfolio.coverage import Coverage, coverage_of
-from xlrates.portfolio.curve_assignment import remarks_on
-from xlrates.portfolio.keywords import already_read_error, read_inputs, split_keywords
+from xlrates.portfolio.keywords import read_inputs, split_keywords
 from xlrates.portfolio.linked_book import LinkedBook
-from xlrates.portfolio.linking import Linker
 from xlrates.portfolio.results import FactorDeltas, GroupPnL, Positions
 from xlrates.portfolio.settings import DEFAULTS, Settings
-from xlrates.portfolio.valuation import Valuation
-from xlrates.portfolio.valuation_notes import remarks_on_method
+from xlrates.portfolio.valuation_notes import remarks_on_curves, remarks_on_method
 
 By = str | Sequence[str] | None
 
@@ -95,36 +92,23 @@ class Portfolio(LinkedBook):
         (names, groups), market, valuation = self.grouped(by), self.market, self.valuation
         listed = [place for place, factor in enumerate(market.factors) if factor.kind != FX]
         # A relative spread's factor is its log, which a basis point moves by 1e-4 over its level.
-        bumps = np.array(
-            [
-                np.exp(-level) if f.kind == SPREAD and market.has_relative_spreads else 1.0
-                for f, level in zip(market.factors, market.levels, strict=True)
-            ]
-        )
+        is_log = [f.kind == SPREAD and market.has_relative_spreads for f in market.factors]
+        bumps = np.exp(-market.levels * is_log)
         if groups.size <= len(listed):
-            deltas = np.array(
-                [
-                    valuation.weighted_delta(1.0 * (groups.of == place))
-                    for place in range(groups.size)
-                ]
-            ).T
+            weights = (1.0 * (groups.of == place) for place in range(groups.size))
+            deltas = np.array([valuation.weighted_delta(each) for each in weights]).T
         else:
-            deltas = np.array(
-                [groups.totals(valuation.expansion(unit)) for unit in np.eye(len(market.factors))]
-            )
+            units = np.eye(len(market.factors))
+            deltas = np.array([groups.totals(valuation.expansion(unit)) for unit in units])
         columns = {market.factors[place]: -1e-4 * bumps[place] * deltas[place] for place in listed}
         is_unquoted = (self.routes.credit != "") & (self.routes.spread < 0)
         for name in dict.fromkeys(self.routes.credit[is_unquoted].tolist()):
-            names_it = is_unquoted & (self.routes.credit == name)
-            columns[Factor(SPREAD, name, None, "", f"spread {name}")] = groups.totals(
-                self.spread_dv01 * names_it
-            )
+            losses = self.spread_dv01 * (is_unquoted & (self.routes.credit == name))
+            columns[Factor(SPREAD, name, None, "", f"spread {name}")] = groups.totals(losses)
         for code, values in self.foreign_values.items():
             pair = code + self.currency
             columns[Factor(FX, pair, None, code, pair)] = groups.totals(values) / 100
-        reported = [
-            factor for factor in columns if RISK_TYPES[factor.kind] in self.settings.risk_types
-        ]
+        reported = [f for f in columns if RISK_TYPES[f.kind] in self.settings.risk_types]
         table = np.reshape([columns[factor] for factor in reported], (len(reported), groups.size)).T
         return FactorDeltas(names, tuple(reported), table + 0.0)
 
@@ -137,6 +121,7 @@ class Portfolio(LinkedBook):
         def each(column: Sequence[str]) -> tuple[str, ...]:
             return tuple(column[place] for place in first.tolist())
 
+        faults = self.fault_findings("warning")
         return Positions(
             ids=each(self.ids),
             types=each(self.holdings.types),
@@ -147,11 +132,7 @@ class Portfolio(LinkedBook):
             curves=each(self.curve_names),
             spread_curves=each(self.spread_names),
             notes=each([notes[row] for row in self.holdings.bonds.rows.tolist()]),
-            findings=(
-                *self.coverage.findings,
-                *self._fault_findings,
-                *findings.left_out(resolution),
-            ),
+            findings=(*self.coverage.findings, *faults, *findings.left_out(resolution)),
         )
 
     def market_on(self, date: Any) -> Market:
@@ -161,34 +142,24 @@ class Portfolio(LinkedBook):
     @entry_point
     def on(self, market: Market) -> "Portfolio":
         """The same book at another market's levels. Its rows keep their remaining lives."""
-        other = copy.copy(self)
-        for name in ("dv01", "spread_dv01", "foreign_values", "coverage"):
-            vars(other).pop(name, None)
-        other.market, other.valuation = market, self.valuation.on(market)
-        return other
+        stale = "dv01", "spread_dv01", "foreign_values", "coverage"
+        return self.changed(stale, market=market, valuation=self.valuation.on(market))
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """What a reader of the figures should know about the book, the gravest first."""
         about_rows = findings.in_brief(self.resolution, self.remarks)
-        return tuple(self.coverage.around([*self._fault_findings, *about_rows]))
+        return tuple(self.coverage.around([*self.fault_findings("warning"), *about_rows]))
 
     # What follows serves the measures of risk.
-
-    def valuation_of(self, linker: Linker, rows: Ints) -> Valuation:
-        return replace(super().valuation_of(linker, rows), executor=self.executor)
 
     @cached_property
     def coverage(self) -> Coverage:
         return coverage_of(self)
 
-    @property
-    def _fault_findings(self) -> list[Finding]:
-        return self.fault_findings("warning")
-
     @cached_property
     def remarks(self) -> list[Finding]:
-        remarks = [*remarks_on(self.holdings, self.routes, self.data), *remarks_on_method(self)]
+        remarks = [*remarks_on_curves(self), *remarks_on_method(self)]
         return [remark for remark in remarks if remark.rows]
 
     def moves_of(self, scenarios: Scenarios) -> Floats:
@@ -201,10 +172,7 @@ class Portfolio(LinkedBook):
             )
         if scenarios.factors == self.factors:
             return given
-        places = {
-            (f.kind, fold(f.name), f.tenor): column_number
-            for column_number, f in enumerate(self.factors)
-        }
+        places = {(f.kind, fold(f.name), f.tenor): place for place, f in enumerate(self.factors)}
         moves = np.zeros((len(given), len(places)))
         for factor, column in zip(scenarios.factors, given.T, strict=True):
             if (key := (factor.kind, fold(factor.name), factor.tenor)) not in places:
@@ -221,16 +189,13 @@ class Portfolio(LinkedBook):
         """This one, unless those settings would value the book in another way."""
         if not settings.values_alike(self.settings):
             return Portfolio(self.book.resolution.table, self.book.curves, settings, self.executor)
-        other = copy.copy(self)
-        other.settings = settings
+        other = self.changed(settings=settings)
         other.valuation = replace(self.valuation, is_full=settings.valuation == "full")
         return other
 
     def since(self, row: int) -> "Portfolio":
         """The same book, with its history from that row on."""
-        other = copy.copy(self)
-        other.history = self.history.since(row)
-        return other
+        return self.changed(history=self.history.since(row))
 
 
 def portfolio_of(bonds: Any, curves: Any, settings: Settings, **keywords: Any) -> Portfolio:
@@ -243,7 +208,7 @@ def portfolio_of(bonds: Any, curves: Any, settings: Settings, **keywords: Any) -
         bonds.settings if settings is DEFAULTS else settings, keywords
     )
     if reading:
-        raise already_read_error(reading)
+        raise already_read_error(next(iter(reading)))
     return bonds if settings is bonds.settings else bonds.with_settings(settings)
 
 
@@ -254,13 +219,8 @@ def _refuse_idle_options(portfolio: Portfolio) -> None:
             'none. Add columns such as "spread BBB", or remove the option.'
         )
     if not portfolio.history.is_moving.any():
-        wanted = [
-            gap
-            for gap in portfolio.coverage.gaps
-            if RISK_TYPES[gap.kind] in portfolio.settings.risk_types
-        ]
-        if wanted:
-            raise InputError(
-                "Nothing that the option `factors` keeps has a history. {cause}",
-                cause=wanted[0].text,
-            )
+        for gap in portfolio.coverage.gaps:
+            if RISK_TYPES[gap.kind] in portfolio.settings.risk_types:
+                raise InputError(
+                    "Nothing that the option `factors` keeps has a history. {cause}", cause=gap.text
+                )

@@ -109,18 +109,16 @@ class Valuation:
         limits.GROUP_SCENARIOS.check("bonds", groups.size * len(moves))
         if not self.is_full:
             derivatives = self.group_derivatives(groups)
-            return np.column_stack(
-                [(moves * (d + moves @ g / 2)).sum(axis=1) for d, g in derivatives]
-            )
+            by_group = [(moves * (d + moves @ g / 2)).sum(axis=1) for d, g in derivatives]
+            return np.column_stack(by_group)
         limits.BOND_SCENARIOS.check("bonds", self.work * len(moves))
         total, changed = np.zeros((len(moves), groups.size)), dict[PricingMoves, Floats]()
         with np.errstate(over="ignore", invalid="ignore"):
             for each, used, parts in self._grouped(groups):
                 if each.moves not in changed:
                     changed[each.moves] = each.moves.of(moves)
-                gains = each.rate * pnl_in_blocks(
-                    each.pricer, changed[each.moves][:, each.pricer.columns], parts, self.executor
-                )
+                of_pricer = changed[each.moves][:, each.pricer.columns]
+                gains = each.rate * pnl_in_blocks(each.pricer, of_pricer, parts, self.executor)
                 if each.fx is not None:
                     gains += np.expm1(moves[:, [each.fx]]) * (gains + parts.totals(each.values))
                 total[:, used] += gains
@@ -133,9 +131,8 @@ class Valuation:
         with np.errstate(over="ignore", invalid="ignore"):
             for each, used, parts in self._grouped(groups):
                 of_currency = partial(shifts.of, each.currency)
-                total[:, used] += each.rate * each.pricer.shifted_pnl(
-                    of_currency, shifts.moves_yields, parts
-                )
+                gains = each.pricer.shifted_pnl(of_currency, shifts.moves_yields, parts)
+                total[:, used] += each.rate * gains
         return _bounded(total)
 
     def weighted_pnl(self, moves: Floats, weights: Floats) -> Floats:
@@ -144,9 +141,8 @@ class Valuation:
             return np.array([self.expansion(w @ moves, (moves.T * w) @ moves) for w in weights])
         each_row, at_once = Groups.each_alone(self.rows), max(1, _CELLS_AT_ONCE // self.rows)
         blocks = [slice(first, first + at_once) for first in range(0, len(moves), at_once)]
-        return np.asarray(
-            sum(weights[:, block] @ self.pnl(moves[block], each_row) for block in blocks)
-        )
+        gains = (weights[:, block] @ self.pnl(moves[block], each_row) for block in blocks)
+        return np.asarray(sum(gains))
 
     @cached_property
     def delta(self) -> Floats:
@@ -199,9 +195,7 @@ class Valuation:
 
     def exposures(self) -> dict[str, Exposure]:
         """By curve."""
-        listed = [
-            exposure for each in self.parts for exposure in each.pricer.exposures(each.weights)
-        ]
+        listed = [one for each in self.parts for one in each.pricer.exposures(each.weights)]
         by_curve = {name: [e[1:] for e in listed if e.curve == name] for name in self.market.curves}
         return {
             name: Exposure(name, *map(np.concatenate, zip(*pieces, strict=True)))
@@ -215,9 +209,8 @@ class Valuation:
         for each in self.parts:
             curve = self.market.curves[each.pricer.route.curve]
             values = each.weights * each.pricer.values
-            durations = -self._expansion(each, self.parallel, None) / np.where(
-                values == 0, 1, values
-            )
+            deltas = self._expansion(each, self.parallel, None)
+            durations = -deltas / np.where(values == 0, 1, values)
             mapped[curve.columns] += values @ tenor_shares(curve.tenors, durations)
         return mapped
 
@@ -233,20 +226,14 @@ class Valuation:
         moves = {True: PricingMoves(self.market, discounting), False: PricingMoves(self.market, ())}
         parts = []
         for pricer, rows, accrued, currency in self.sleeves:
-            fx = self.market.currencies.get(currency)
-            rate = (
-                1.0
-                if fx is None
-                else float(np.exp(self.market.levels[fx] - self.opening_fx[currency]))
-            )
+            fx, rate = self.market.currencies.get(currency), 1.0
+            if fx is not None:
+                rate = float(np.exp(self.market.levels[fx] - self.opening_fx[currency]))
             weights = np.full(rows.size, rate)
             if self.is_clean:
                 weights *= 1 - accrued / np.where(pricer.values == 0, np.inf, pricer.values)
-            parts.append(
-                _Converted(
-                    pricer, rows, currency, fx, rate, weights, moves[pricer.takes_zero_rates]
-                )
-            )
+            its_moves = moves[pricer.takes_zero_rates]
+            parts.append(_Converted(pricer, rows, currency, fx, rate, weights, its_moves))
         return parts
 
     def _grouped(self, groups: Groups) -> Iterator[tuple[_Converted, Ints, Groups]]:
@@ -276,9 +263,8 @@ class Valuation:
             of_value = vector[each.fx] + (0.0 if matrix is None else matrix[each.fx, each.fx] / 2)
             vector = vector if matrix is None else vector + matrix[each.fx]
         block = None if matrix is None else matrix[np.ix_(columns, columns)]
-        return each.weights * (
-            each.pricer.expansion(vector[columns], block) + of_value * each.pricer.values
-        )
+        of_pricer = each.pricer.expansion(vector[columns], block)
+        return each.weights * (of_pricer + of_value * each.pricer.values)
 
     def _by_row(self, amounts: list[Floats]) -> Floats:
         rows = np.concatenate([np.empty(0, np.intp), *(each.rows for each in self.sleeves)])

@@ -16,7 +16,7 @@ from xlrates.instruments import traits
 from xlrates.messages import Message
 from xlrates.montecarlo.future_curves import FutureCurves
 from xlrates.montecarlo.paths import require_tail
-from xlrates.portfolio.keywords import already_read_error, split_keywords
+from xlrates.portfolio.keywords import read_book_alone, split_keywords
 from xlrates.portfolio.settings import Settings
 
 _PERPETUAL_YEARS = 50.0
@@ -48,14 +48,6 @@ def checked_simulation(
     limits.SCENARIOS.check("paths", simulation.paths)
     _PATH_MONTHS.check("paths", simulation.paths * months)
     return simulation, level
-
-
-def read_book_alone(bonds: Any, reading: dict[str, Any]) -> "data.Bonds":
-    """Reads a book that comes with no table of curves, so that `units` is that of its coupons."""
-    if reading and isinstance(bonds, data.Bonds):
-        raise already_read_error(reading)
-    reading = {"coupon_units": reading.get("units"), **reading}
-    return data.read_bonds(bonds, keep_bad_rows=True, **reading)
 
 
 def read_book(

@@ -59,8 +59,8 @@ def read_date(argument: str, cell: Cell) -> dt.date:
     return one_cell.to_date(argument, cell, CALLER.get().date_system)
 
 
-def read_line(cells: Cells) -> list[tuple[str, Cell]]:
-    """The cells of one row or one column, none blank, each with its name for messages."""
+def line_of(cells: Cells) -> list[Cell]:
+    """The cells of one row or one column."""
     if min(cells.shape) > 1:
         raise InputError(
             "{argument} has {rows} rows and {columns} columns. Select one row or one column.",
@@ -68,8 +68,13 @@ def read_line(cells: Cells) -> list[tuple[str, Cell]]:
             rows=cells.shape[0],
             columns=cells.shape[1],
         )
+    return cells.flat()
+
+
+def read_line(cells: Cells) -> list[tuple[str, Cell]]:
+    """The cells of one row or one column, none blank, each with its name for messages."""
     line: list[tuple[str, Cell]] = []
-    for position, cell in enumerate(cells.flat(), 1):
+    for position, cell in enumerate(line_of(cells), 1):
         name = Message("{argument} (cell {position})", argument=cells.argument, position=position)
         if cell is None:
             raise blank_error(name)

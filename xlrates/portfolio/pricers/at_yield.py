@@ -10,17 +10,8 @@ from xlrates.arrays import Floats
 from xlrates.cashflows.flows import Flows
 from xlrates.cashflows.payments import flat_yields, present_values
 from xlrates.market.market import Market
-from xlrates.portfolio.pricers.pricer import (
-    TERM_FACTORS,
-    Exposure,
-    Groups,
-    Held,
-    Route,
-    Shifts,
-    TermPricer,
-    in_blocks,
-    spread_levels,
-)
+from xlrates.portfolio.pricers.pricer import Exposure, Groups, Held, Route, Shifts
+from xlrates.portfolio.pricers.terms import TERM_FACTORS, TermPricer, in_blocks
 
 _DAY_COUNT_GAP = 1e-3  # of a price, between counting coupon periods and counting days
 
@@ -46,8 +37,9 @@ class AtYield(TermPricer):
         self.columns, self._curve = self.route.columns(market), market.curves[self.route.curve]
         self._life, each = terms.flows.life, np.arange(terms.units.size)
         self.work = each.size
+        self.is_fixed_mix = self.is_smooth = not terms.maps_duration
         TERM_FACTORS.check("bonds", self.work * self.columns.size)
-        spreads = terms.spreads + terms.scales * spread_levels(market, self.route, self._life)
+        spreads = terms.spreads + terms.scales * self.route.spreads(market, self._life)
         self._yields = self._curve.yields(self._life) + spreads
         self.held = Held(each, each, terms.units, (each.size, each.size))
         self.prices = terms.flows.price(self._yields)
@@ -56,21 +48,10 @@ class AtYield(TermPricer):
     def on(self, market: Market) -> "AtYield":
         return AtYield(self._terms, market)
 
-    @property
-    def is_fixed_mix(self) -> bool:
-        return not self._terms.maps_duration
-
     @cached_property
     def loadings(self) -> Floats:
-        loadings = np.zeros((self.work, self.columns.size))
-        loadings[:, self.columns.searchsorted(self._curve.columns)] = self._curve.yield_loadings(
-            self._years
-        )
-        if self.route.spread is not None:
-            spread = self.market.spreads[self.route.spread]
-            scaled = spread.loadings(self._life) * self._terms.scales[:, None]
-            loadings[:, self.columns.searchsorted(spread.columns)] = scaled
-        return loadings
+        on_curve = self._curve.yield_loadings(self._years)
+        return self.route.loadings(self.market, on_curve, self._life, self._terms.scales)
 
     @cached_property
     def derivatives(self) -> tuple[Floats, Floats]:
@@ -82,9 +63,8 @@ class AtYield(TermPricer):
         return lambda moves: 0.0 - falls(moves)
 
     def pnl(self, moves: Floats, groups: Groups) -> Floats:
-        falls = self._terms.flows.repricer(
-            self._yields, float(self.reaches(moves).max()), len(moves)
-        )
+        reach = float(self.reaches(moves).max())
+        falls = self._terms.flows.repricer(self._yields, reach, len(moves))
         return 0.0 - in_blocks(moves, self.loadings, falls, self.held.grouped(groups).matrix())
 
     def shifted_pnl(self, shifts: Shifts, moves_yields: bool, groups: Groups) -> Floats:

@@ -36,9 +36,8 @@ class Bachelier(OptionPricer):
     def expansion(self, vector: Floats, matrix: Floats | None) -> Floats:
         terms = self._chained(self.underlying.expansion(vector, matrix))
         if matrix is not None:
-            terms += (
-                self._slopes.bend * ((self._gradients @ matrix) * self._gradients).sum(axis=1) / 2
-            )
+            variances = ((self._gradients @ matrix) * self._gradients).sum(axis=1)
+            terms += self._slopes.bend * variances / 2
         return self._by_row(terms)
 
     def spread_deltas(self) -> Floats:
@@ -47,16 +46,12 @@ class Bachelier(OptionPricer):
     @cached_property
     def _gradients(self) -> Floats:
         """Of each optionlet's forward rate by the factors, times its annuity."""
-        slopes = np.column_stack(
-            [self.underlying.expansion(unit, None) for unit in np.eye(self.columns.size)]
-        )
-        swaps, annuities = np.split(slopes, 2)
+        slopes = [self.underlying.expansion(unit, None) for unit in np.eye(self.columns.size)]
+        swaps, annuities = np.split(np.column_stack(slopes), 2)
         return np.asarray(swaps - (self._swaps / self._annuities.clip(1e-300))[:, None] * annuities)
 
     def _replicating(self, weights: Floats) -> Floats:
-        return np.asarray(
-            np.concatenate(self._slopes[:2]) * np.tile((weights * self._units)[self._row], 2)
-        )
+        return np.concatenate(self._slopes[:2]) * np.tile((weights * self._units)[self._row], 2)
 
     def _chained(self, of_parts: Floats) -> Floats:
         swaps, annuities = np.split(of_parts, 2)

@@ -13,17 +13,8 @@ import numpy as np
 from xlrates.arrays import Floats, Ints
 from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.market.market import Market
-from xlrates.portfolio.pricers.pricer import (
-    TERM_FACTORS,
-    Exposure,
-    Groups,
-    Held,
-    Route,
-    Shifts,
-    TermPricer,
-    in_blocks,
-    spread_levels,
-)
+from xlrates.portfolio.pricers.pricer import Exposure, Groups, Held, Route, Shifts
+from xlrates.portfolio.pricers.terms import TERM_FACTORS, TermPricer, in_blocks
 from xlrates.portfolio.pricers.time_nodes import LARGEST_MOVE, Nodes, distinct, gather
 
 _WORTH_GATHERING = 100_000  # terms times scenarios
@@ -54,9 +45,8 @@ class DatedTerms:
         lead, lag = entries.paid - entries.begin, entries.paid - entries.end
         first, term = distinct(scales, lead, lag, entries.paid)
         self.route, self.scales = route, scales[first]
-        self.paid, self.lead, self.lag = (
-            days[first] / DAYS_PER_YEAR for days in (entries.paid, lead, lag)
-        )
+        self.paid = entries.paid[first] / DAYS_PER_YEAR
+        self.lead, self.lag = lead[first] / DAYS_PER_YEAR, lag[first] / DAYS_PER_YEAR
         self.floats = bool((lead != lag).any())
         amounts = entries.amount * np.exp(np.clip(-spreads * self.paid[term], -100, 100))
         self.held = Held(term, entries.part, amounts, (first.size, parts))
@@ -81,7 +71,7 @@ class _Layout:
     """The terms' loadings on one set of tenors."""
 
     def __init__(self, terms: DatedTerms, market: Market) -> None:
-        self._terms, route = terms, terms.route
+        self._terms, self._market, route = terms, market, terms.route
         self._columns = route.columns(market)
         self._curve, self._projection = market.curves[route.curve], market.curves[route.projection]
         self._spread = None if route.spread is None else market.spreads[route.spread]
@@ -90,7 +80,7 @@ class _Layout:
     def loadings(self) -> Floats:
         terms = self._terms
         TERM_FACTORS.check("bonds", terms.paid.size * self._columns.size)
-        return self._loadings(terms.paid, terms.lead, terms.lag, terms.scales)
+        return self._loadings(terms.paid, slice(None))
 
     @cached_property
     def nodes(self) -> tuple[Nodes, Floats] | None:
@@ -100,29 +90,21 @@ class _Layout:
             knots = np.union1d(knots, self._spread.tenors)
         pieces = [knots.searchsorted(terms.paid), terms.scales]
         if terms.floats:
-            pieces += [terms.lead, terms.lag]
-            pieces += [
-                self._projection.pillars.searchsorted(terms.paid - t)
-                for t in (terms.lead, terms.lag)
-            ]
+            offsets, pillars = (terms.lead, terms.lag), self._projection.pillars
+            pieces += [*offsets, *(pillars.searchsorted(terms.paid - each) for each in offsets)]
         nodes = gather(terms.paid, distinct(*pieces)[1])
         if 2 * nodes.years.size > terms.paid.size:
             return None
-        like = nodes.like
-        return nodes, self._loadings(
-            nodes.years, terms.lead[like], terms.lag[like], terms.scales[like]
-        )
+        return nodes, self._loadings(nodes.years, nodes.like)
 
-    def _loadings(self, paid: Floats, lead: Floats, lag: Floats, scales: Floats) -> Floats:
-        loadings, place = np.zeros((paid.size, self._columns.size)), self._columns.searchsorted
-        loadings[:, place(self._curve.columns)] = self._curve.loadings(paid)
-        if self._terms.floats:
-            forward = self._projection.loadings(paid - lead) - self._projection.loadings(paid - lag)
-            loadings[:, place(self._projection.columns)] += forward
-        if self._spread is not None:
-            loadings[:, place(self._spread.columns)] = (
-                self._spread.loadings(paid) * (paid * scales)[:, None]
-            )
+    def _loadings(self, paid: Floats, like: Ints | slice) -> Floats:
+        """Of payments at those times, which are otherwise like those terms."""
+        terms, projection = self._terms, self._projection
+        on_curve, scales = self._curve.loadings(paid), paid * terms.scales[like]
+        loadings = terms.route.loadings(self._market, on_curve, paid, scales)
+        if terms.floats:
+            begin, end = (projection.loadings(paid - t[like]) for t in (terms.lead, terms.lag))
+            loadings[:, self._columns.searchsorted(projection.columns)] += begin - end
         return loadings
 
 
@@ -140,9 +122,8 @@ class Discounted(TermPricer):
             begin, end = (self._projection.discount(years) for years in self._periods)
             self.prices *= begin / end
         if self.route.spread is not None:
-            self.prices *= np.exp(
-                -terms.paid * terms.scales * spread_levels(market, self.route, terms.paid)
-            )
+            levels = self.route.spreads(market, terms.paid)
+            self.prices *= np.exp(-terms.paid * terms.scales * levels)
 
     def on(self, market: Market) -> "Discounted":
         return Discounted(self._terms, market)
@@ -192,9 +173,8 @@ class Discounted(TermPricer):
         is_small = np.full(len(moves), False)
         if len(moves) * self.prices.size > _WORTH_GATHERING and (gathered := self._layout.nodes):
             (nodes, loadings), is_small = gathered, self.reaches(moves) <= LARGEST_MOVE
-            gains[is_small] = in_blocks(
-                -moves[is_small], loadings, _expm1, nodes.holding(held).matrix()
-            )
+            of_nodes = nodes.holding(held).matrix()
+            gains[is_small] = in_blocks(-moves[is_small], loadings, _expm1, of_nodes)
         if not is_small.all():
             gains[~is_small] = in_blocks(-moves[~is_small], self.loadings, _expm1, held.matrix())
         return gains

@@ -10,15 +10,7 @@ from xlrates.instruments.context import in_row
 from xlrates.instruments.holdings import Holdings
 from xlrates.limits import LATTICE_WORK
 from xlrates.market.market import Market
-from xlrates.portfolio.pricers.pricer import (
-    Exposure,
-    Groups,
-    Pricer,
-    Route,
-    Shifts,
-    spread_levels,
-    spread_scales,
-)
+from xlrates.portfolio.pricers.pricer import Exposure, Groups, Pricer, Route, Shifts
 from xlrates.shortrate.derivatives import exercise_schedule
 from xlrates.shortrate.derivatives.callables import no_spread_error, solve_spreads
 from xlrates.shortrate.gaussian_factors import gaussian_factors
@@ -40,11 +32,8 @@ class Callables:
     ) -> None:
         contracts, factors = exercise_schedule.contracts_of(holdings, rows), gaussian_factors(model)
         assert factors
-        self.route, self.units, self.lives = (
-            route,
-            holdings.units[rows],
-            holdings.to_maturity.life[rows],
-        )
+        self.route, self.units = route, holdings.units[rows]
+        self.lives = holdings.to_maturity.life[rows]
         self._batches = rough_batches(factors, contracts)
         self.years, self.bond = contracts.years, np.arange(rows.size).repeat(contracts.counts)
         self._places = np.split(np.arange(self.years.size), contracts.starts[1:])
@@ -63,10 +52,8 @@ class Callables:
                 spreads = solve_spreads(values, at_zero, prices, self.lives / 2)
         if np.isnan(spreads).any():
             raise in_row(holdings.bonds, int(rows[np.isnan(spreads).argmax()]), no_spread_error())
-        levels = spread_levels(market, route, self.years)
-        by_date = np.where(is_priced[self.bond], spreads[self.bond], levels)
-        self.scales = spread_scales(market, route, self.years, by_date)
-        self.spreads = by_date - self.scales * levels
+        by_date = np.where(is_priced, spreads, np.nan)[self.bond]
+        self.spreads, self.scales = route.split_spreads(market, self.years, by_date)
 
     def prices(self, discounts: Callable[[Ints], Floats], count: int) -> Floats:
         """By scenario and bond. `discounts` gives `count` rows of those to some of the dates."""
@@ -76,22 +63,18 @@ class Callables:
 
 
 class OnLattice(Pricer):
-    takes_zero_rates = is_costly = True
+    takes_zero_rates = is_costly = is_smooth = True
 
     def __init__(self, callables: Callables, market: Market) -> None:
         self.callables, self.market, self.route = callables, market, callables.route
         self.columns, self.work = self.route.columns(market), callables.units.size
         self._curve, years = market.curves[self.route.curve], callables.years
-        spreads = callables.spreads + callables.scales * spread_levels(market, self.route, years)
+        spreads = callables.spreads + callables.scales * self.route.spreads(market, years)
         self._discounts = self._curve.discount(years) * np.exp(-spreads * years)
 
     @cached_property
     def values(self) -> Floats:  # type: ignore[override]
         return self.callables.units * self._prices
-
-    @property
-    def is_smooth(self) -> bool:
-        return True
 
     def on(self, market: Market) -> "OnLattice":
         return OnLattice(self.callables, market)
@@ -131,15 +114,8 @@ class OnLattice(Pricer):
 
     @cached_property
     def _loadings(self) -> Floats:
-        years, place = self.callables.years, self.columns.searchsorted
-        loadings = np.zeros((years.size, self.columns.size))
-        loadings[:, place(self._curve.columns)] = self._curve.loadings(years)
-        if self.route.spread is not None:
-            spread = self.market.spreads[self.route.spread]
-            loadings[:, place(spread.columns)] = (
-                spread.loadings(years) * (years * self.callables.scales)[:, None]
-            )
-        return loadings
+        years, scales = self.callables.years, self.callables.scales
+        return self.route.loadings(self.market, self._curve.loadings(years), years, years * scales)
 
     def _rises(self, moves: Floats) -> Floats:
         rises = self._repriced(lambda dates: moves @ self._loadings[dates].T, len(moves))
@@ -171,9 +147,8 @@ class OnLattice(Pricer):
         steps = np.triu(np.ones((size, size)))
         moves = (steps[first] + steps[second]) * BUMPS[1] / 2
         bends = np.zeros((size, size, self.work))
-        bends[first, second] = bends[second, first] = sum(
-            np.split(self._rises(np.vstack([moves, -moves])), 2)
-        )
+        up, down = np.split(self._rises(np.vstack([moves, -moves])), 2)
+        bends[first, second] = bends[second, first] = up + down
         alone = bends[np.arange(size), np.arange(size)]
         gammas = (4 * bends - alone[:, None] - alone) / (2 * BUMPS[1] ** 2)
         back = np.linalg.inv(steps)

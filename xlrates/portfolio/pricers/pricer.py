@@ -1,20 +1,16 @@
-"""What every pricer does, and the arithmetic that the two linear ones share."""
+"""What every pricer does."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from xlrates.arrays import Floats, Ints
-from xlrates.limits import Limit
+from xlrates.data.tables.holdings.table import first_known
 from xlrates.market.market import Market
 from xlrates.market.rate_curve import RateCurve
-from xlrates.messages import Message
 
-TERM_FACTORS = Limit(30_000_000, Message("bonds or payment dates times tenors"))
-BLOCK = 16_000  # prices at a time, so that the temporaries stay in the processor's cache
 _LARGEST_DENSE = 500_000  # cells of a matrix of terms by groups
 
 # From a curve and some years, to the shifts of its continuous rate, with a row for each scenario.
@@ -32,6 +28,38 @@ class Route(NamedTuple):
         columns = [market.curves[self.curve].columns, market.curves[self.projection].columns]
         columns += [] if self.spread is None else [market.spreads[self.spread].columns]
         return np.unique(np.concatenate(columns))
+
+    def spreads(self, market: Market, years: Floats) -> Floats:
+        """The level of its spread at each of `years`, and 0 if it has none."""
+        if self.spread is None:
+            return np.zeros(years.size)
+        return market.spreads[self.spread].at(years)
+
+    def split_spreads(
+        self, market: Market, years: Floats, spreads: Floats, multiples: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """Each of `spreads` as a fixed part and a scale, by which it moves with the route's.
+
+        One that is NaN is the route's own. `multiples` multiply the scales.
+        """
+        levels, scales = self.spreads(market, years), np.ones(years.size)
+        spreads = first_known(spreads, levels)
+        if self.spread is not None and market.has_relative_spreads:
+            scales = spreads.clip(0) / levels
+        if multiples is not None:
+            scales *= multiples
+        return spreads - scales * levels, scales
+
+    def loadings(self, market: Market, on_curve: Floats, years: Floats, scales: Floats) -> Floats:
+        """On all of `columns`: those on its curve, and its spread's at `years` times `scales`."""
+        columns = self.columns(market)
+        loadings = np.zeros((years.size, columns.size))
+        loadings[:, columns.searchsorted(market.curves[self.curve].columns)] = on_curve
+        if self.spread is not None:
+            spread = market.spreads[self.spread]
+            scaled = spread.loadings(years) * scales[:, None]
+            loadings[:, columns.searchsorted(spread.columns)] = scaled
+        return loadings
 
 
 class Groups(NamedTuple):
@@ -73,6 +101,7 @@ class Pricer(ABC):
     takes_zero_rates: bool
     work: int  # the prices that one scenario needs
     is_costly = False  # whether a price takes far longer than a discount factor
+    is_smooth = False  # whether the value has no kink, and `pnl` reaches any market that `on` does
 
     @abstractmethod
     def on(self, market: Market) -> "Pricer":
@@ -104,11 +133,6 @@ class Pricer(ABC):
     def exposures(self, weights: Floats) -> list[Exposure]: ...
 
     @property
-    def is_smooth(self) -> bool:
-        """Whether the value has no kink, and `pnl` reaches any market that `on` does."""
-        return False
-
-    @property
     def shifted_work(self) -> int:
         """The prices that one scenario of `shifted_pnl` needs."""
         return self.work
@@ -126,14 +150,10 @@ class Held(NamedTuple):
     shape: tuple[int, int]  # the numbers of terms and of owners
 
     def by_term(self, weights: Floats) -> Floats:
-        return np.asarray(
-            np.bincount(self.term, self.amount * weights[self.owner], self.shape[0]), np.float64
-        )
+        return Groups(self.term, self.shape[0]).totals(self.amount * weights[self.owner])
 
     def by_owner(self, per_unit: Floats) -> Floats:
-        return np.asarray(
-            np.bincount(self.owner, self.amount * per_unit[self.term], self.shape[1]), np.float64
-        )
+        return Groups(self.owner, self.shape[1]).totals(self.amount * per_unit[self.term])
 
     def grouped(self, groups: Groups) -> "Held":
         held = Held(self.term, groups.of[self.owner], self.amount, (self.shape[0], groups.size))
@@ -151,61 +171,6 @@ class Held(NamedTuple):
         from scipy.sparse import csr_array
 
         return csr_array((self.amount, (self.term, self.owner)), shape=self.shape)
-
-
-class TermPricer(Pricer):
-    """Its parts hold terms, and the price of a term depends on one mix of the factors."""
-
-    held: Held
-    prices: Floats  # of one unit of each term
-
-    @property
-    def is_fixed_mix(self) -> bool:
-        """Whether the mixes stay the same at any level of the rates."""
-        return True
-
-    @property
-    def is_smooth(self) -> bool:
-        return self.is_fixed_mix
-
-    @property
-    @abstractmethod
-    def loadings(self) -> Floats:
-        """The mix of each term (rows) in `columns`."""
-
-    @property
-    @abstractmethod
-    def derivatives(self) -> tuple[Floats, Floats]:
-        """The first and the second, of each term's price by its mix."""
-
-    @abstractmethod
-    def repricer(self, reach: float, count: int) -> Callable[[Floats], Floats]:
-        """From `count` rows of moves of the mixes, none beyond `reach`, to the prices' rises.
-
-        The function that it returns may overwrite its argument.
-        """
-
-    def delta(self, weights: Floats) -> Floats:
-        return np.asarray((self.held.by_term(weights) * self.derivatives[0]) @ self.loadings)
-
-    def gamma(self, weights: Floats) -> Floats:
-        bends = self.held.by_term(weights) * self.derivatives[1]
-        return np.asarray((self.loadings.T * bends) @ self.loadings)
-
-    def expansion(self, vector: Floats, matrix: Floats | None) -> Floats:
-        first, second = self.derivatives
-        terms = first * (self.loadings @ vector)
-        if matrix is not None:
-            terms += second * ((self.loadings @ matrix) * self.loadings).sum(axis=1) / 2
-        return self.held.by_owner(terms)
-
-    def reaches(self, moves: Floats) -> Floats:
-        """For each scenario, a move that no term's mix exceeds."""
-        return np.asarray(np.abs(moves).max(axis=1) * self._widest_loading)
-
-    @cached_property
-    def _widest_loading(self) -> float:
-        return float(np.abs(self.loadings).sum(axis=1).max())
 
 
 class OptionPricer(Pricer):
@@ -242,25 +207,3 @@ class OptionPricer(Pricer):
 
     def exposures(self, weights: Floats) -> list[Exposure]:
         return self.underlying.exposures(self._replicating(weights))
-
-
-def in_blocks(
-    moves: Floats, loadings: Floats, rises: Callable[[Floats], Floats], holdings: Any
-) -> Floats:
-    """rises(moves @ loadings.T) @ holdings, a few scenarios at a time."""
-    gains, rows = np.empty((len(moves), holdings.shape[1])), max(1, BLOCK // len(loadings))
-    for start in range(0, len(moves), rows):
-        gains[start : start + rows] = rises(moves[start : start + rows] @ loadings.T) @ holdings
-    return gains
-
-
-def spread_levels(market: Market, route: Route, years: Floats) -> Floats:
-    """The level of the route's spread at each of `years`, and 0 if it has none."""
-    return np.zeros(years.size) if route.spread is None else market.spreads[route.spread].at(years)
-
-
-def spread_scales(market: Market, route: Route, years: Floats, spreads: Floats) -> Floats:
-    """How far each of the parts' own `spreads` moves when the route's spread moves by one."""
-    if route.spread is None or not market.has_relative_spreads:
-        return np.ones(years.size)
-    return np.asarray(spreads.clip(0) / market.spreads[route.spread].at(years))

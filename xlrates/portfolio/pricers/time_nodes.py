@@ -30,9 +30,7 @@ class Nodes(NamedTuple):
 
     def shared(self, amounts: Floats) -> Floats:
         """The amount that each node takes, given one for each term."""
-        by_first = [
-            np.bincount(self.first, amounts * each, self.years.size) for each in self.weights.T
-        ]
+        by_first = (np.bincount(self.first, amounts * w, self.years.size) for w in self.weights.T)
         return np.asarray(sum(np.roll(each, shift) for shift, each in enumerate(by_first)))
 
     def holding(self, held: Held) -> Held:

@@ -53,18 +53,15 @@ class WorstDate(OptionPricer):
         spread = _YEARLY_VOLATILITY * np.sqrt(np.minimum(life, life[worst]))
         # The logistic curve is within 0.01 of the normal law's.
         chance = 1 / (1 + np.exp(np.minimum(1.7 * self._distances / spread, 50)))
-        return (
-            self._by_bond(chance * np.abs(slopes - slopes[worst])) > _MATERIAL * -slopes[self.worst]
-        )
+        change = self._by_bond(chance * np.abs(slopes - slopes[worst]))
+        return change > _MATERIAL * -slopes[self.worst]
 
     @cached_property
     def _distances(self) -> Floats:
         """The parallel move at which each ending would be worth what the worst is. Inf for that."""
         slopes, worst = self.underlying.spread_deltas(), self.worst[self._bond]
-        gaps, apart = (
-            np.abs(self.underlying.values - self.underlying.values[worst]),
-            np.abs(slopes - slopes[worst]),
-        )
+        gaps = np.abs(self.underlying.values - self.underlying.values[worst])
+        apart = np.abs(slopes - slopes[worst])
         return np.where(apart > 0, gaps / np.where(apart > 0, apart, 1), np.inf)
 
     @cached_property

@@ -12,7 +12,7 @@ from numpy.polynomial import chebyshev
 
 from xlrates.arrays import Floats, Ints
 from xlrates.errors import XLRatesError
-from xlrates.portfolio.pricers.pricer import BLOCK, TermPricer
+from xlrates.portfolio.pricers.terms import BLOCK, TermPricer
 from xlrates.portfolio.valuation import Valuation
 
 _NODES = (18, 28, 40)

@@ -19,7 +19,7 @@ from xlrates.instruments import traits
 from xlrates.market.rate_curve import RateCurve
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.pricers.time_nodes import distinct
-from xlrates.risk.banking.opening import on_the_curve, to_worst_dates
+from xlrates.risk.banking.opening import to_worst_dates
 from xlrates.risk.banking.repricing import Repricing, in_blocks, pass_throughs, repayments
 from xlrates.risk.daily.ageing import coupon_periods
 
@@ -62,7 +62,7 @@ class _Ledger:
     """Times are days from today, and amounts are in the currency of the total."""
 
     def __init__(self, portfolio: Portfolio, months: int, is_constant: bool) -> None:
-        self._holdings, self._today = to_worst_dates(on_the_curve(portfolio)), portfolio.date
+        self._holdings, self._today = to_worst_dates(portfolio), portfolio.date
         used, self._curve_of = np.unique(portfolio.routes.projection, return_inverse=True)
         self._curves = [portfolio.market.curves[portfolio.routes.curves[at]] for at in used]
         self._ends = self._days(months_later(np.asarray(self._today), np.arange(months + 1)))

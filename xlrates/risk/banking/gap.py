@@ -10,17 +10,17 @@ from numpy.typing import ArrayLike
 from xlrates.arrays import Floats, Ints
 from xlrates.conventions.dates import DAYS_PER_YEAR, to_day
 from xlrates.conventions.schedule import days_between, months_later
+from xlrates.data.files.frames import already_read_error
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.instruments import findings, traits
 from xlrates.instruments.holdings import Holdings, Resolution, resolve
-from xlrates.portfolio.keywords import already_read_error
+from xlrates.portfolio.keywords import read_book_alone
 from xlrates.portfolio.opening import refuse_price_list
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.results import Result
 from xlrates.risk.banking.repricing import OVERNIGHT, Speeds, repricing_findings, repricings
-from xlrates.risk.model_book import read_book_alone
 from xlrates.tables import Table
 
 _LAST_MONTHS = (1, 3, 6, 9, 12, 18, *range(24, 121, 12), 180, 240)
@@ -120,7 +120,7 @@ def resolved(
     """Resolves the rows with no curves, unless `bonds` is a portfolio of that date."""
     if isinstance(bonds, Portfolio):
         if keywords:
-            raise already_read_error(keywords)
+            raise already_read_error(next(iter(keywords)))
         if bonds.date != to_day("settlement", settlement):
             raise InputError(
                 "`bonds` is a Portfolio of {date}. Give that date as `settlement`.",

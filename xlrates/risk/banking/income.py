@@ -19,10 +19,11 @@ from xlrates.montecarlo.paths import FAN
 from xlrates.names import choose
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.settings import DEFAULTS, Settings
+from xlrates.portfolio.valuation_notes import about_rows
 from xlrates.results import Result
 from xlrates.risk.banking.accruals import TENORS, accruals, forward_rates
 from xlrates.risk.banking.opening import banking_book, book_findings
-from xlrates.risk.banking.repricing import about_rows, pass_throughs
+from xlrates.risk.banking.repricing import pass_throughs
 from xlrates.risk.daily.ageing import Day
 from xlrates.risk.daily.figures import Figures
 from xlrates.risk.daily.stress_table import read_stresses
@@ -151,10 +152,8 @@ def income_projection(
     accrued, market = accruals(portfolio, count, is_constant), portfolio.market
     stresses = [] if scenarios is None else read_stresses(scenarios, portfolio, market, date_system)
     reached = (np.arange(count + 1) / ramp).clip(max=1) if ramp else np.ones(count + 1)
-    incomes, notes = {}, []
-    forwards = {
-        name: forward_rates(market.curves[name], accrued.times) for name in accrued.exposures
-    }
+    incomes, notes, curves = {}, [], market.curves
+    forwards = {name: forward_rates(curves[name], accrued.times) for name in accrued.exposures}
     falls = {name: float((rates[0] - rates[0, 0]).min()) for name, rates in forwards.items()}
     for name, moves, reason in stresses:
         if moves is None:
@@ -162,7 +161,7 @@ def income_projection(
             notes.append(Finding("scenario_left_out", "warning", text, "scenarios"))
             continue
         incomes[name] = accrued.base.copy()
-        for curve in (market.curves[each] for each in accrued.exposures):
+        for curve in (curves[each] for each in accrued.exposures):
             shifts = np.outer(np.interp(TENORS, curve.tenors, moves[curve.columns]), reached)
             incomes[name] += np.tensordot(shifts, accrued.exposures[curve.name])
             short = forwards[curve.name][0] + shifts[0]

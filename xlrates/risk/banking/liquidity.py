@@ -15,9 +15,10 @@ from xlrates.findings import Finding
 from xlrates.instruments import findings, traits
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
+from xlrates.portfolio.valuation_notes import about_rows
 from xlrates.results import Result
 from xlrates.risk.banking.gap import BUCKETS, buckets_of, resolved
-from xlrates.risk.banking.repricing import about_rows, behaviour_findings, in_blocks, repayments
+from xlrates.risk.banking.repricing import behaviour_findings, in_blocks, repayments
 from xlrates.tables import Table
 
 

@@ -11,13 +11,13 @@ from xlrates.curves.models import Curve, ZeroRatesOf
 from xlrates.findings import Finding
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
-from xlrates.portfolio import curve_assignment
 from xlrates.portfolio.keywords import read_inputs, split_keywords
 from xlrates.portfolio.linking import Linker, at_worst_dates
 from xlrates.portfolio.opening import open_book, refuse_price_list
 from xlrates.portfolio.portfolio import Portfolio, portfolio_of
 from xlrates.portfolio.settings import Settings
-from xlrates.risk.banking.repricing import about_rows, repricing_findings
+from xlrates.portfolio.valuation_notes import about_rows, remarks_on_curves
+from xlrates.risk.banking.repricing import repricing_findings
 from xlrates.risk.quality.review import require_sound_market
 from xlrates.risk.shocks import in_currency
 
@@ -60,20 +60,18 @@ def on_the_curve(portfolio: Portfolio) -> Linker:
     )
 
 
-def to_worst_dates(linker: Linker) -> Holdings:
+def to_worst_dates(portfolio: Portfolio) -> Holdings:
     """Returns the holdings with each callable run to its worst date, by its price or its curve."""
-    choosing = np.flatnonzero(linker.chooses_ending)
-    return at_worst_dates(linker.holdings, linker.sleeves(choosing))
+    linker = on_the_curve(portfolio)
+    return at_worst_dates(linker.holdings, linker.sleeves(np.flatnonzero(linker.chooses_ending)))
 
 
 def book_findings(portfolio: Portfolio, codes: Texts) -> list[Finding]:
     """`codes` has the currency of each row."""
-    holdings, routes = portfolio.holdings, portfolio.routes
-    of_curves = curve_assignment.remarks_on(holdings, routes, portfolio.data)
+    holdings, of_curves = portfolio.holdings, remarks_on_curves(portfolio)
     findings = [f for f in of_curves if f.severity == "warning"] + repricing_findings(holdings)
     is_discounted = ~holdings.is_cash | (holdings.bonds.terms.core_share > 0)
-    for curve in np.unique(routes.curve).tolist():
-        is_on_curve = (routes.curve == curve) & is_discounted
+    for _, is_on_curve in portfolio.routes.by_curve(is_discounted):
         if len(shared := np.unique(codes[is_on_curve]).tolist()) > 1:
             text = Message(
                 "One curve discounts {currencies}. Give each its own, with headers such as {first} "

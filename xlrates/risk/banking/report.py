@@ -15,11 +15,11 @@ from xlrates.instruments import findings
 from xlrates.market.scenarios import TermShifts
 from xlrates.messages import Message
 from xlrates.names import choose, quote
-from xlrates.portfolio.linking import Linker
 from xlrates.portfolio.portfolio import Portfolio
 from xlrates.portfolio.pricers.pricer import Groups
 from xlrates.portfolio.pricers.time_nodes import distinct
 from xlrates.portfolio.settings import DEFAULTS, Settings
+from xlrates.portfolio.valuation_notes import about_rows
 from xlrates.results import Result
 from xlrates.risk.banking import repricing
 from xlrates.risk.banking.gap import MIDPOINTS, buckets_of
@@ -206,9 +206,7 @@ def irrbb_report(
     shifts = basel_term_shifts(portfolio, codes, sizes, _floor_by_term(floor, standard))
     currencies, linker = Groups(currency_of, names.size), on_the_curve(portfolio)
     by_contract = ~repricing.behaves(portfolio.holdings) & (not buckets)
-    values, income = _of_repricing_flows(
-        portfolio, linker, shifts, currencies, ~by_contract, buckets
-    )
+    values, income = _of_repricing_flows(portfolio, shifts, currencies, ~by_contract, buckets)
     for rows in repricing.in_blocks(np.flatnonzero(by_contract)):
         valuation = portfolio.valuation_of(linker, rows)
         values += currencies.totals(valuation.dirty_values)[:, None]
@@ -216,7 +214,7 @@ def irrbb_report(
     losses = map(Losses, values[:, :1] - values[:, 1:], 0.0 - income)
     text = Message("Cash flows are discounted on the curve, as Basel does, whatever their price.")
     is_priced = portfolio.holdings.bonds.is_quoted & ~portfolio.holdings.is_cash
-    note = repricing.about_rows(portfolio.holdings, is_priced, "price_not_used", text, "note")
+    note = about_rows(portfolio.holdings, is_priced, "price_not_used", text, "note")
     notes = findings.in_brief(portfolio.book.resolution, [*book_findings(portfolio, codes), note])
     by_currency = dict(zip(names.tolist(), losses, strict=True))
     return IRRBBReport(by_currency, float(values[:, 0].sum()), tuple(notes), standard)
@@ -230,19 +228,14 @@ def _floor_by_term(floor: float | None, standard: str) -> Callable[[Floats], Flo
 
 
 def _of_repricing_flows(
-    portfolio: Portfolio,
-    linker: Linker,
-    shifts: TermShifts,
-    currencies: Groups,
-    is_valued: Bools,
-    buckets: bool,
+    portfolio: Portfolio, shifts: TermShifts, currencies: Groups, is_valued: Bools, buckets: bool
 ) -> tuple[Floats, Floats]:
     """Returns two arrays with a row for each currency.
 
     The first has the value of the `is_valued` rows, today and in each scenario. The second has the
     change in the income of all rows under the two parallel shocks.
     """
-    routes, holdings = portfolio.routes, to_worst_dates(linker)
+    routes, holdings = portfolio.routes, to_worst_dates(portfolio)
     passed = repricing.pass_throughs(holdings)
     first_rows, group_of = distinct(currencies.of, routes.currency, routes.curve)
     values = np.zeros((currencies.size, 1 + len(BASEL_SCENARIOS)))

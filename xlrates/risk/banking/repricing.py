@@ -13,6 +13,7 @@ from xlrates.findings import Finding
 from xlrates.instruments import traits
 from xlrates.instruments.holdings import Holdings
 from xlrates.messages import Message
+from xlrates.portfolio.valuation_notes import about_rows
 
 OVERNIGHT = 1 / DAYS_PER_YEAR
 # The most that may be core, and its longest average maturity in years.
@@ -51,9 +52,8 @@ def repricings(holdings: Holdings, speeds: Sequence[Speeds]) -> Iterator[list[Re
             yield [_in_money(holdings, lay_out(holdings, rows))] * len(speeds)
     for rows in in_blocks(np.flatnonzero(is_behavioural & ~is_undated)):
         contract, legs = _scheduled(holdings, rows), _of_legs(holdings, rows)
-        flows = {
-            s: _in_money(holdings, _joined(_early(holdings, contract, s), legs)) for s in {*speeds}
-        }
+        early = {each: _joined(_early(holdings, contract, each), legs) for each in {*speeds}}
+        flows = {each: _in_money(holdings, per_100) for each, per_100 in early.items()}
         yield [flows[each] for each in speeds]
 
 
@@ -72,19 +72,11 @@ def repayments(holdings: Holdings, rows: Ints, follows_behaviour: bool = True) -
     return _in_money(holdings, _joined(*parts))
 
 
-def about_rows(
-    holdings: Holdings, rows: Bools | Ints, code: str, text: Message, severity: str = "warning"
-) -> Finding:
-    """A finding about those of the holdings. `findings.in_brief` drops it if there are none."""
-    return Finding(code, severity, text, rows=holdings.bonds.rows[rows].tolist())
-
-
 def repricing_findings(holdings: Holdings) -> list[Finding]:
-    text, is_converted = (
-        Message("Currency risk is not in the figures."),
-        holdings.marks.fx.rate != 1,
+    text = Message("Currency risk is not in the figures.")
+    currency_risk = about_rows(
+        holdings, holdings.marks.fx.rate != 1, "currency_risk_left_out", text
     )
-    currency_risk = about_rows(holdings, is_converted, "currency_risk_left_out", text)
     return [*behaviour_findings(holdings), currency_risk]
 
 
@@ -133,9 +125,8 @@ def _contractual(holdings: Holdings, rows: Ints) -> Repricing:
 def _of_legs(holdings: Holdings, rows: Ints) -> Repricing:
     """A floating balance reprices at its reset. Only its margin stays fixed, until it is repaid."""
     resolved, today = holdings.resolved, holdings.context.settlement
-    loans = joined_legs(
-        [(rows, legs.take(rows).as_loans()) for legs in (resolved.coupons, resolved.legs)]
-    )
+    parts = [(rows, legs.take(rows).as_loans()) for legs in (resolved.coupons, resolved.legs)]
+    loans = joined_legs(parts)
     years = years_from(today, loans.dates).clip(OVERNIGHT)
     return Repricing(loans.row, years, loans.principal, loans.interest)
 

@@ -3,7 +3,6 @@
 The engine resolves the same rows on the later date, so every instrument ages by its own rules.
 """
 
-import copy
 import datetime as dt
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -32,8 +31,10 @@ from xlrates.portfolio.valuation import Valuation
 Day: TypeAlias = dt.date | np.datetime64 | str
 # For each currency, an amount for each row of a book.
 ByCurrency: TypeAlias = dict[str, Floats]
+_LaterTable: TypeAlias = tuple[Bonds, Ints] | None
 
 _FIXINGS = ("reference_rate", "previous_rate", "accrued")
+_SPECIAL_WAYS = ("at_yield", "to_reset", "chooses_ending", "is_modelled")  # masks of a `Linker`
 # Several valuations of the book are in memory at once. A floating coupon takes five times as much.
 _PAYMENTS = Limit(10_000_000, Message("coupon payments, with each floating one counted as five"))
 _FLOATING_WEIGHT = 5
@@ -113,10 +114,7 @@ class AgedBook:
 
 
 def aged(
-    book: Portfolio,
-    date: np.datetime64,
-    curves: Any = None,
-    later: tuple[Bonds, Ints] | None = None,
+    book: Portfolio, date: np.datetime64, curves: Any = None, later: _LaterTable = None
 ) -> AgedBook:
     """Carries a book to `date`, with no trades.
 
@@ -131,7 +129,8 @@ def aged(
     settings = replace(book.settings, date=date, rates=book.rates, strict=False, bad_rows="skip")
     opened = open_book(table, _unchanged(book, date) if curves is None else curves, settings)
     faults, remaining = opened.resolution.faults, opened.resolution.holdings
-    is_live = ~(bonds.maturity <= date) & ~traits.is_settled_before(bonds, date)
+    is_settled = traits.is_settled_before(bonds, date)
+    is_live = ~(bonds.maturity <= date) & ~is_settled
     for row in set(bonds.rows[is_live].tolist()) & set(faults) - set(dict(table.faults)):
         reason = faults[row].message
         raise InputError(
@@ -139,7 +138,6 @@ def aged(
         )
     rows = bonds.rows.searchsorted(remaining.bonds.rows) if remaining else np.empty(0, np.intp)
     shares, owed = _left_and_owed(holdings, remaining, rows, date)
-    is_settled = traits.is_settled_before(bonds, date)
     for code in cash:
         in_currency = book.routes.currency == code
         cash[code] += in_currency * owed * holdings.nominal
@@ -205,11 +203,8 @@ def without_fx(market: Market) -> Market:
 
 
 def _relinked(book: Portfolio, holdings: Holdings, market: Market) -> Portfolio:
-    other = copy.copy(book)
-    for name in ("linker", "valuation", "dv01", "spread_dv01"):
-        vars(other).pop(name, None)
-    other.holdings, other.market = holdings, market
-    return other
+    stale = "linker", "valuation", "dv01", "spread_dv01"
+    return book.changed(stale, holdings=holdings, market=market)
 
 
 def _to_maturity(book: Portfolio) -> Valuation:
@@ -230,15 +225,9 @@ def _paid_until(book: Portfolio, date: np.datetime64) -> ByCurrency:
     """Returns what each row pays up to `date`, if no call or put is exercised."""
     holdings, never = book.holdings, np.full(len(book.ids), False)
     resolved = holdings.resolved._replace(flows=holdings.to_maturity, options=NO_OPTIONLETS)
-    linker = replace(
-        book.linker,
-        holdings=replace(holdings, resolved=resolved),
-        at_yield=never,
-        to_reset=never,
-        chooses_ending=never,
-        is_modelled=never,
-        keeps_spreads=False,
-    )
+    masks: dict[str, Any] = dict.fromkeys(_SPECIAL_WAYS, never)
+    to_maturity = replace(holdings, resolved=resolved)
+    linker = replace(book.linker, holdings=to_maturity, keeps_spreads=False, **masks)
     cash: ByCurrency = {}
     for pricer, rows, _, code in linker.sleeves(np.arange(never.size)):
         assert isinstance(pricer, Discounted)
@@ -276,9 +265,7 @@ def _left_and_owed(
     return outstanding / whole.clip(1e-300), owed + Groups(legs.row, count).totals(amounts)
 
 
-def _table_on(
-    book: Portfolio, date: np.datetime64, has_paid: Bools, later: tuple[Bonds, Ints] | None
-) -> Bonds:
+def _table_on(book: Portfolio, date: np.datetime64, has_paid: Bools, later: _LaterTable) -> Bonds:
     """The book's table with the floating rates of that date, and with no row that has ended."""
     table, holdings = book.book.resolution.table, book.holdings
     rows = holdings.bonds.rows

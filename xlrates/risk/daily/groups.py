@@ -178,7 +178,7 @@ def risk_by_group(
     if method == "parametric" or len(kinds) > 1 or not portfolio.valuation.is_full:
         GROUP_BONDS.check("by", groups.size * len(portfolio.ids))
     review = sound_review(portfolio, horizon, level, method)
-    masks = [np.array([factor.kind == kind for factor in portfolio.factors]) for kind in kinds]
+    masks = np.array([[factor.kind == kind for factor in portfolio.factors] for kind in kinds])
     if method == "parametric":
         risks, total = _normal(portfolio, review.window, level, groups, masks)
     else:
@@ -201,12 +201,7 @@ def risk_by_group(
 
 
 def _simulated(
-    portfolio: Portfolio,
-    window: Window,
-    level: float,
-    method: str,
-    groups: Groups,
-    masks: list[Bools],
+    portfolio: Portfolio, window: Window, level: float, method: str, groups: Groups, masks: Bools
 ) -> tuple[Floats, Floats]:
     """Returns the groups' VaR, ES and contribution as three rows, and then the book's VaR and ES.
 
@@ -236,7 +231,7 @@ def _simulated(
 
 
 def _normal(
-    portfolio: Portfolio, window: Window, level: float, groups: Groups, masks: list[Bools]
+    portfolio: Portfolio, window: Window, level: float, groups: Groups, masks: Bools
 ) -> tuple[Floats, Floats]:
     """Returns what `_simulated` does, for a normal loss with the book's delta and gamma."""
     sigma, multiples = covariance(window, portfolio.settings), tails.normal_multiples(level)
@@ -245,7 +240,7 @@ def _normal(
     vector, matrix, columns = sigma @ delta, sigma @ gamma @ sigma, []
     for group_delta, group_gamma in portfolio.valuation.group_derivatives(groups):
         variances = group_delta * vector + (group_gamma * matrix).sum(axis=1) / 2
-        for mask in masks or [np.full(delta.size, True)]:
+        for mask in list(masks) or [np.full(delta.size, True)]:
             standalone = loss_deviation(group_delta, group_gamma, sigma * np.outer(mask, mask))
             part = variances[mask].sum() / (deviation or np.inf)
             columns.append([*multiples * standalone, multiples[0] * part])

@@ -117,8 +117,8 @@ def pnl_explain(
     -------
     PnLExplanation
     """
-    dates = start, finish
-    before, after = opened_on_both(bonds_before, bonds_after, curves, dates, settings, keywords)
+    books, dates = (bonds_before, bonds_after), (start, finish)
+    before, after = opened_on_both(books, curves, dates, settings, keywords)
     for book in (before, after):
         require_sound_market(book)
     places = matched_rows(before, after)
@@ -133,7 +133,7 @@ def pnl_explain(
     margin = np.where(is_margined, margin, 0.0)
     causes["spread"] += margin - model_value * is_margined
     cash, model_value = cash + margin, model_value * ~is_margined
-    closing = _closing_values(aged_book, after, places, model_value)
+    closing = first_known(_closing_values(aged_book, after, places), model_value)
     is_spread = before.holdings.has_own_spread | after.holdings.has_own_spread[places]
     is_spread &= ~is_changed
     causes["spread"] += np.where(is_spread, closing - model_value, 0.0)
@@ -234,21 +234,13 @@ def _has_other_terms(before: Portfolio, after: Portfolio, places: Ints) -> Bools
     return np.asarray((places >= 0) & ~holdings.is_cash & (is_moved | (has_new_coupon & is_fixed)))
 
 
-def _closing_values(
-    aged_book: AgedBook, after: Portfolio, places: Ints, by_model: Floats
-) -> Floats:
-    """Returns the earlier positions' closing values, by the later book's rows where it has them."""
-    holdings = after.holdings
-    face, is_matched = holdings.bonds.face[places], places >= 0
-    per_face = after.valuation.dirty_values[places] / np.where(face == 0, np.inf, face)
-    marks = holdings.marks
-    is_quoted = (holdings.has_own_spread & ~np.isnan(holdings.bonds.price))[places]
-    at_price = (marks.paid * marks.ratio * marks.fx.rate / 100)[places]
-    return np.select(
-        [is_matched & (face != 0), is_matched & is_quoted],
-        [aged_book.face * per_face, aged_book.face * at_price],
-        by_model,
-    )
+def _closing_values(aged_book: AgedBook, after: Portfolio, places: Ints) -> Floats:
+    """Returns the earlier positions' closing values by the later book's rows, and else NaN."""
+    holdings, marks, face = after.holdings, after.holdings.marks, after.holdings.bonds.face
+    is_quoted = holdings.has_own_spread & ~np.isnan(holdings.bonds.price)
+    at_price = np.where(is_quoted, marks.paid * marks.ratio * marks.fx.rate / 100, np.nan)
+    per_face = np.divide(after.valuation.dirty_values, face, out=at_price, where=face != 0)
+    return np.where(places >= 0, aged_book.face * per_face[places], np.nan)
 
 
 def _trades(
@@ -311,12 +303,10 @@ def _trade_prices(book: Portfolio) -> Floats:
     for header, cells in (*table.unused, *table.labels):
         if words_of(header) not in TRADE_PRICE:
             continue
-        for position, row in enumerate(rows):
+        for position, (row, name) in enumerate(zip(rows, book.ids, strict=True)):
             if not is_blank(cells[row]):
-                name = Message(
-                    "{name} in {argument}", name=header, argument=quote(book.ids[position])
-                )
-                prices[position] = to_number(name, cells[row])
+                place = Message("{name} in {argument}", name=header, argument=quote(name))
+                prices[position] = to_number(place, cells[row])
     return prices
 
 
@@ -337,15 +327,14 @@ def _groups(
 
 def _findings(
     before: Portfolio, after: Portfolio, places: Ints, is_changed: Bools, unpriced_trades: list[str]
-) -> list[Finding]:
-    findings = []
+) -> Iterator[Finding]:
     if is_changed.any():
         text = Message(
             "Rows whose coupon or maturity differs between the dates: {names}. The effect is in "
             "the column `unexplained`.",
             names=some_of([before.ids[row] for row in np.flatnonzero(is_changed)]),
         )
-        findings.append(Finding("terms_changed", "warning", text))
+        yield Finding("terms_changed", "warning", text)
     old, new = before.holdings.bonds.price, after.holdings.bonds.price[places]
     is_priced = before.holdings.has_own_spread & (places >= 0) & ~np.isnan(old)
     if (count := int((is_priced & (old == new)).sum())) > is_priced.sum() / 2:
@@ -355,13 +344,13 @@ def _findings(
             count=count,
             priced=int(is_priced.sum()),
         )
-        findings.append(Finding("prices_unchanged", "warning", text))
+        yield Finding("prices_unchanged", "warning", text)
     if before.rates != after.rates:
         text = Message(
             "One date's book is valued at yields and the other's on bootstrapped curves, and the "
             "difference is in the column `unexplained`. Add rates=par to value both alike."
         )
-        findings.append(Finding("valuation_changed", "warning", text))
+        yield Finding("valuation_changed", "warning", text)
     if unpriced_trades:
         text = Message(
             "Positions that changed with no `trade_price` are taken as dealt at their closing "
@@ -369,5 +358,4 @@ def _findings(
             count=len(unpriced_trades),
             names=some_of(unpriced_trades),
         )
-        findings.append(Finding("trade_price_assumed", "note", text))
-    return findings
+        yield Finding("trade_price_assumed", "note", text)

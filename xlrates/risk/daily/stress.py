@@ -191,8 +191,7 @@ def _with_every_currency(portfolio: Portfolio) -> Market:
 
 
 def _full_valuation(valuation: Valuation, market: Market) -> Valuation:
-    levels = {code: float(market.levels[column]) for code, column in market.currencies.items()}
-    return replace(valuation.on(market), opening_fx=levels, is_full=True)
+    return replace(valuation.on(market), opening_fx=market.fx_levels, is_full=True)
 
 
 def _gains_until(

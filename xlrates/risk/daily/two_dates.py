@@ -1,7 +1,6 @@
 """A book on two dates, with its rows matched by id."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -22,14 +21,11 @@ from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.risk.daily.ageing import check_payments
 from xlrates.risk.daily.second_book import findings_about, refusals_about
 
+_Pair = tuple[Any, Any]  # of the earlier date and of the later
+
 
 def opened_on_both(
-    bonds_before: Any,
-    bonds_after: Any,
-    curves: Any,
-    dates: tuple[Any, Any],
-    settings: Settings,
-    keywords: Mapping[str, Any],
+    books: _Pair, curves: Any, dates: _Pair, settings: Settings, keywords: dict[str, Any]
 ) -> tuple[Portfolio, Portfolio]:
     """Either book may be a `Portfolio` already, which then has its own date and settings."""
     settings, reading = split_keywords(settings, keywords)
@@ -51,8 +47,8 @@ def opened_on_both(
         check_payments(argument, book)
         return book
 
-    before = opened(bonds_before, "bonds_before", "start", dates[0])
-    after = opened(bonds_after, "bonds_after", "finish", dates[1], before)
+    before = opened(books[0], "bonds_before", "start", dates[0])
+    after = opened(books[1], "bonds_after", "finish", dates[1], before)
     if after.date <= before.date:
         raise InputError(
             "`finish` is {finish}, but must be after `start`, {start}.",
@@ -71,12 +67,10 @@ def opened_on_both(
 
 def matched_rows(before: Portfolio, after: Portfolio) -> Ints:
     """For each row of `before`, returns the row of `after` that has its id, or -1."""
-    tables = before.book.resolution.table, after.book.resolution.table
+    old, new = before.book.resolution.table, after.book.resolution.table
     # A row with no id goes by its position, which any trade would change.
-    is_same = all(
-        np.array_equal(getattr(tables[0], term), getattr(tables[1], term), equal_nan=True)
-        for term in ("maturity", "coupon")
-    )
+    terms = (old.maturity, new.maturity), (old.coupon, new.coupon)
+    is_same = all(np.array_equal(first, second, equal_nan=True) for first, second in terms)
     keys = []
     for name, book in (("bonds_before", before), ("bonds_after", after)):
         if "id" not in book.book.resolution.table.used.values() and not is_same:

@@ -83,8 +83,8 @@ def var_change(
     VaRChange
     """
     level = checks.confidence_level("confidence", confidence)
-    dates = start, finish
-    before, after = opened_on_both(bonds_before, bonds_after, curves, dates, settings, keywords)
+    books, dates = (bonds_before, bonds_after), (start, finish)
+    before, after = opened_on_both(books, curves, dates, settings, keywords)
     settings, history = after.settings, after.history
     method = settings.method(method)
     old, new = (sound_review(book, horizon, level, method) for book in (before, after))

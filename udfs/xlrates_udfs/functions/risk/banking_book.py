@@ -69,13 +69,10 @@ def IRRBBReport(
     from xlrates.risk.shocks import with_own_sizes
 
     sizes = [options[each] for each in shared.SHOCK_SIZES]
-    result = risk.irrbb_report(
-        *shared.book(bonds, curves, options),
-        currency_code,
-        shared.settings(options),
-        shocks=with_own_sizes(options[shared.SHOCKS] or {}, currency_code, sizes),
-        **options.keywords(shared.CALIBRATION, FLOOR, BUCKETS, STANDARD),
-    )
+    book, settings = shared.book(bonds, curves, options), shared.settings(options)
+    shocks = with_own_sizes(options[shared.SHOCKS] or {}, currency_code, sizes)
+    keywords = options.keywords(shared.CALIBRATION, FLOOR, BUCKETS, STANDARD)
+    result = risk.irrbb_report(*book, currency_code, settings, shocks=shocks, **keywords)
     return result.as_block(options[shared.CAPITAL]) + shared.finding_rows(result.findings)
 
 
@@ -95,6 +92,7 @@ def RepricingGap(
     Basel's notional repricing cash flow is the gap plus the net interest.
     """
     slot = risk.liquidity_ladder if options[LADDER] == "liquidity" else risk.repricing_gap
-    book, date = tables.bonds(bonds, options), np.datetime64(settlement)
-    result = slot(book, date, tables.skips_bad_rows(options))
+    result = slot(
+        tables.bonds(bonds, options), np.datetime64(settlement), tables.skips_bad_rows(options)
+    )
     return result.as_table().rows() + shared.finding_rows(result.findings)

@@ -6,13 +6,13 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 
 from xlrates import risk
-from xlrates.data.cells.one_cell import Cell, is_blank, to_number
+from xlrates.data.cells.one_cell import is_blank, to_number
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.tables import Rows
 from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
-from xlrates_udfs.cells.arguments import Date, Range, Text, read_date
+from xlrates_udfs.cells.arguments import Date, Range, Text, line_of, read_date
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
@@ -47,6 +47,7 @@ _JOINT_OPTIONS: tuple[Option[Any], ...] = (
     *_OF_THE_VAR, *_UNWEIGHTED, shared.FACTORS, shared.WINDOW, shared.DECAY, shared.SCENARIOS_TO,
     shared.QUANTILE,
 )  # fmt: skip
+_A_WEEK = BOOK, BOOK, CURVES, samples.WEEK_BEFORE, LAST_DATE
 
 
 @worksheet_function(
@@ -106,24 +107,15 @@ def PortfolioStress(
     Rows of one name combine. A shift is a decimal, and relative for an exchange rate. A replay
     that the history does not cover says so in its row.
     """
-    result = risk.portfolio_stress(
-        shared.portfolio(bonds, curves, options),
-        scenarios=shared.scenarios(scenarios),
-        date_system=CALLER.get().date_system,
-        **options.keywords(shared.BY_GROUP, AT),
-    )
+    book, stresses = shared.portfolio(bonds, curves, options), shared.scenarios(scenarios)
+    keywords = {"date_system": CALLER.get().date_system, **options.keywords(shared.BY_GROUP, AT)}
+    result = risk.portfolio_stress(book, scenarios=stresses, **keywords)
     return result.as_block() + shared.finding_rows(result.findings)
 
 
 @worksheet_function(
     PORTFOLIO_RISK,
-    example=Example(
-        (BOOK, BOOK, CURVES, samples.WEEK_BEFORE, LAST_DATE),
-        5880.85278506,
-        "QuantLib",
-        at=(1, 9),
-        tolerance=1e-9,
-    ),
+    example=Example(_A_WEEK, 5880.85278506, "QuantLib", at=(1, 9), tolerance=1e-9),
     options=(shared.BY_GROUP, *(each for each in _UNWEIGHTED if each is not shared.DATE)),
     cached=True,
 )
@@ -147,9 +139,7 @@ def PnLExplain(
 
 @worksheet_function(
     PORTFOLIO_RISK,
-    example=Example(
-        (BOOK, BOOK, CURVES, samples.WEEK_BEFORE, LAST_DATE), 11326.4021805, "QuantLib", at=(4, 1)
-    ),
+    example=Example(_A_WEEK, 11326.4021805, "QuantLib", at=(4, 1)),
     options=(shared.HORIZON, *(each for each in shared.VAR_OPTIONS if each is not shared.DATE)),
     cached=True,
 )
@@ -189,7 +179,7 @@ def VaRTest(
     The three lists may start with a header. A date with neither a VaR nor a P&L is passed over.
     """
     ranges = dates, var, pnl
-    rows = list(zip_longest(*map(_line, ranges)))
+    rows = list(zip_longest(*map(line_of, ranges)))
     has_header = all(isinstance(first, str) and first[:1].isalpha() for first in rows[0])
     days, amounts, gains = [], [], []
     for position, (day, reported, gain) in enumerate(rows[has_header:], has_header + 1):
@@ -289,14 +279,3 @@ def ActiveRisk(
 
 def _books(before: Cells, after: Cells, curves: Cells, options: Options) -> tuple[Any, Any, Any]:
     return tables.bonds(before, options), *shared.book(after, curves, options)
-
-
-def _line(cells: Cells) -> list[Cell]:
-    if min(cells.shape) > 1:
-        raise InputError(
-            "{argument} has {rows} rows and {columns} columns. Select one row or one column.",
-            argument=cells.argument,
-            rows=cells.shape[0],
-            columns=cells.shape[1],
-        )
-    return cells.flat()

@@ -2,8 +2,6 @@
 
 from typing import Annotated, Any
 
-import numpy as np
-
 from xlrates import risk
 from xlrates.tables import Rows
 from xlrates_udfs.cells import risk as shared
@@ -16,13 +14,7 @@ from xlrates_udfs.cells.times import Years
 from xlrates_udfs.context import CALLER
 from xlrates_udfs.examples import Example
 from xlrates_udfs.functions.risk.banking_book import Balance
-from xlrates_udfs.functions.short_rates.simulation import (
-    AGEING,
-    ENGINE,
-    Paths,
-    Seed,
-    simulation_settings,
-)
+from xlrates_udfs.functions.short_rates import simulation
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function
 from xlrates_udfs.samples.models import VASICEK
 from xlrates_udfs.samples.risk import BANK, CURVES, LAST_DATE, ONE_ZERO
@@ -56,7 +48,7 @@ _OF_BOOK: tuple[Option[Any], ...] = (
         (2, 1),
         0.08,
     ),
-    options=(AGEING, *ENGINE, *_OF_BOOK),
+    options=(simulation.AGEING, *simulation.ENGINE, *_OF_BOOK),
     cached=True,
 )
 def ModelVaR(
@@ -65,24 +57,18 @@ def ModelVaR(
     settlement: Settlement,
     horizon: Annotated[Years, "The years over which the loss is measured, or a tenor such as 10d."],
     confidence: Confidence = 0.99,
-    paths: Paths = 10_000,
-    seed: Seed = None,
+    paths: simulation.Paths = 10_000,
+    seed: simulation.Seed = None,
     options: Options = NO_OPTIONS,
 ) -> Rows:
     """The value at risk of a book in one currency, on the paths of a short-rate model.
 
     A block: value, expected_value (at the horizon), var, es and std_error (of the VaR), in money.
     """
-    result = risk.model_var(
-        tables.bonds(bonds, options),
-        model,
-        np.datetime64(settlement),
-        horizon,
-        confidence,
-        shared.settings(options),
-        simulation=simulation_settings(paths, seed, options),
-        **options.keywords(AGEING),
-    )
+    book, settings = tables.bonds(bonds, options), shared.settings(options)
+    keywords = options.keywords(simulation.AGEING)
+    keywords["simulation"] = simulation.simulation_settings(paths, seed, options)
+    result = risk.model_var(book, model, settlement, horizon, confidence, settings, **keywords)
     return result.as_block() + shared.finding_rows(result.findings)
 
 
@@ -110,13 +96,11 @@ def IncomeProjection(
 
     A table: month, base, then a column for each scenario.
     """
+    book, market = shared.book(bonds, curves, options)
+    stresses = None if scenarios is None else shared.scenarios(scenarios)
+    keywords = {"date_system": CALLER.get().date_system, **options.keywords(BALANCE, RAMP)}
     result = risk.income_projection(
-        *shared.book(bonds, curves, options),
-        months,
-        None if scenarios is None else shared.scenarios(scenarios),
-        shared.settings(options),
-        date_system=CALLER.get().date_system,
-        **options.keywords(BALANCE, RAMP),
+        book, market, months, stresses, shared.settings(options), **keywords
     )
     return result.as_table().rows() + shared.finding_rows(result.findings)
 
@@ -130,7 +114,7 @@ def IncomeProjection(
         (1, 1),
         0.08,
     ),
-    options=(BALANCE, OUTPUT, *ENGINE, *_OF_BOOK),
+    options=(BALANCE, OUTPUT, *simulation.ENGINE, *_OF_BOOK),
     cached=True,
 )
 def EarningsAtRisk(
@@ -139,23 +123,19 @@ def EarningsAtRisk(
     settlement: Settlement,
     months: Months,
     confidence: Confidence = 0.99,
-    paths: Paths = 10_000,
-    seed: Seed = None,
+    paths: simulation.Paths = 10_000,
+    seed: simulation.Seed = None,
     options: Options = NO_OPTIONS,
 ) -> Rows:
     """How far a bank's net interest income may fall short, on the paths of a short-rate model.
 
     A block: expected (the income of all the months), at_risk and std_error (of at_risk).
     """
+    book, settings = tables.bonds(bonds, options), shared.settings(options)
+    keywords = options.keywords(BALANCE)
+    keywords["simulation"] = simulation.simulation_settings(paths, seed, options)
     result = risk.earnings_at_risk(
-        tables.bonds(bonds, options),
-        model,
-        np.datetime64(settlement),
-        months,
-        confidence,
-        shared.settings(options),
-        simulation=simulation_settings(paths, seed, options),
-        **options.keywords(BALANCE),
+        book, model, settlement, months, confidence, settings, **keywords
     )
     is_fan = options[OUTPUT] == "quantiles"
     rows = result.as_table("quantiles").rows() if is_fan else result.as_block()
