@@ -1,6 +1,6 @@
 """The price of each currency in the base one, from whichever pairs a table quotes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,8 +38,7 @@ class ExchangeRate(NamedTuple):
 
     def faults(self) -> list[Message]:
         """What shows that a pair is upside down or in another unit, wholly or in part."""
-        texts = [fault(pair) for pair, _ in self.pairs for fault in (_inverted, _flipped)]
-        return [text for text in texts if text]
+        return [text for pair, _ in self.pairs for text in (*_inverted(pair), *_flipped(pair))]
 
 
 def exchange_rates(series: Sequence[FactorSeries], base: str) -> dict[str, ExchangeRate]:
@@ -57,40 +56,35 @@ def exchange_rates(series: Sequence[FactorSeries], base: str) -> dict[str, Excha
     return rates
 
 
-def _inverted(pair: FactorSeries) -> Message | None:
+def _inverted(pair: FactorSeries) -> Iterator[Message]:
     first, second = pair.name[:3], pair.name[3:]
     if not (pair.values.size and first in ORDERS_OF_SIZE and second in ORDERS_OF_SIZE):
-        return None
-    expected = np.log(ORDERS_OF_SIZE[second] / ORDERS_OF_SIZE[first])
-    is_near_inverse = abs(np.log(pair.values[-1]) + expected) <= abs(expected) / 2
-    if abs(expected) < _CLEARLY_APART or not is_near_inverse:
-        return None
-    return Message(
-        "{pair} is {value:.6g}, which is upside down: that header means the price of {first} in "
-        "{second}. Head the column {second}{first}.",
-        pair=pair.name,
-        value=float(pair.values[-1]),
-        first=first,
-        second=second,
-    )
+        return
+    expected, last = np.log(ORDERS_OF_SIZE[second] / ORDERS_OF_SIZE[first]), float(pair.values[-1])
+    if abs(expected) >= _CLEARLY_APART and abs(np.log(last) + expected) <= abs(expected) / 2:
+        yield Message(
+            "{pair} is {value:.6g}, which is upside down: that header means the price of {first} "
+            "in {second}. Head the column {second}{first}.",
+            pair=pair.name,
+            value=last,
+            first=first,
+            second=second,
+        )
 
 
-def _flipped(pair: FactorSeries) -> Message | None:
+def _flipped(pair: FactorSeries) -> Iterator[Message]:
     logs = np.log(pair.values)
     steps = np.abs(np.diff(logs))
     if not steps.size:
-        return None
+        return
     is_inverse = np.abs(logs[1:] + logs[:-1]) < np.minimum(steps / 8, 5 * np.median(steps))
     is_jump = steps > np.maximum(_FLIP * steps.mean(), 0.08)
-    is_flip = (is_inverse & is_jump) | (steps > _OTHER_UNIT)
-    if not is_flip.any():
-        return None
-    step = int(np.flatnonzero(is_flip)[-1])
-    return Message(
-        "{pair} goes from {before:.6g} to {after:.6g} on {date}, so part of it is upside down or "
-        "in another unit. Quote it one way throughout.",
-        pair=pair.name,
-        before=float(pair.values[step]),
-        after=float(pair.values[step + 1]),
-        date=str(pair.dates[step + 1]),
-    )
+    if (flips := np.flatnonzero((is_inverse & is_jump) | (steps > _OTHER_UNIT))).size:
+        yield Message(
+            "{pair} goes from {before:.6g} to {after:.6g} on {date}, so part of it is upside down "
+            "or in another unit. Quote it one way throughout.",
+            pair=pair.name,
+            before=float(pair.values[flips[-1]]),
+            after=float(pair.values[flips[-1] + 1]),
+            date=str(pair.dates[flips[-1] + 1]),
+        )

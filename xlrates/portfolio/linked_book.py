@@ -200,9 +200,8 @@ class LinkedBook:
         for name, on_curve in self.routes.by_curve(holdings.is_priced):
             reset_years = holdings.resolved.floating.reset_years
             years = np.where(holdings.floats, reset_years, holdings.flows.life)[on_curve]
-            spreads[on_curve] = holdings.worst_yield[on_curve] - self.market.curves[name].yields(
-                years
-            )
+            of_curve = self.market.curves[name].yields(years)
+            spreads[on_curve] = holdings.worst_yield[on_curve] - of_curve
         return spreads
 
     @cached_property

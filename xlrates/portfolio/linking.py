@@ -70,15 +70,17 @@ class Linker:
                     pricer = self._of_options(alike)
                 else:
                     flows = resolved.flows.take(alike) if has_no_bond[alike[0]] else None
-                    pricer = self._of_legs(alike, resolved.legs.take(alike), flows)
+                    legs = resolved.legs.take(alike)
+                    pricer = self._of_legs(alike, legs, holdings.nominal[alike], flows)
                 sleeves.append(self._sleeve(pricer, alike, accrued))
         return [*sleeves, *self._to_market_values(sleeves, rows)]
 
-    def _of_legs(self, rows: Ints, legs: Legs, flows: Flows | None = None) -> Discounted:
-        """For alike `rows`, which `legs` and `flows` number from 0."""
+    def _of_legs(self, rows: Ints, legs: Legs, units: Floats, flows: Flows | None = None) -> Pricer:
+        """On the route of alike `rows`. `legs` and `flows` number the parts from 0."""
         route, entries = self.routes.of(rows[0]), _entries(flows, legs, self.market.date)
-        unknown = np.full(rows.size, np.nan)
-        return self._discounted(route, entries, self.holdings.nominal[rows], unknown)
+        years = entries.paid / DAYS_PER_YEAR
+        split = route.split_spreads(self.market, years, np.full(years.size, np.nan))
+        return Discounted(DatedTerms(route, entries, units, *split), self.market)
 
     def _of_options(self, rows: Ints) -> Bachelier:
         options = self.holdings.resolved.options.take(rows)
@@ -86,8 +88,7 @@ class Linker:
         annuities = fixed_legs(optionlet + count, options.legs.dates, interest=options.annuity)
         parts = np.arange(2 * count)
         legs = joined_legs([(parts, options.legs._replace(row=optionlet)), (parts, annuities)])
-        entries, ones = _entries(None, legs, self.market.date), np.ones(parts.size)
-        underlying = self._discounted(self.routes.of(rows[0]), entries, ones, ones * np.nan)
+        underlying = self._of_legs(rows, legs, np.ones(parts.size))
         return Bachelier(underlying, options, self.holdings.nominal[rows])
 
     def _alike(self, rows: Ints, *traits: np.ndarray) -> Iterator[Ints]:
@@ -163,26 +164,13 @@ class Linker:
     ) -> Pricer:
         """A part whose spread is NaN takes the route's. `multiples` scale the moves of that."""
         route, market, payments = flows.route, self.market, flows.resolved.flows
-        if not flows.at_yield:
-            return self._discounted(route, flows.entries, units, spreads, multiples)
-        fixed, scales = route.split_spreads(market, payments.life, spreads, multiples)
-        return AtYield(
-            YieldTerms(route, payments, units, fixed, scales, self.maps_duration), market
-        )
-
-    def _discounted(
-        self,
-        route: Route,
-        entries: Dated,
-        units: Floats,
-        spreads: Floats,
-        multiples: Floats | None = None,
-    ) -> Discounted:
-        years, part = entries.paid / DAYS_PER_YEAR, entries.part
+        if flows.at_yield:
+            split = route.split_spreads(market, payments.life, spreads, multiples)
+            return AtYield(YieldTerms(route, payments, units, *split, self.maps_duration), market)
+        years, part = flows.entries.paid / DAYS_PER_YEAR, flows.entries.part
         by_entry = None if multiples is None or route.spread is None else multiples[part]
-        fixed, scales = route.split_spreads(self.market, years, spreads[part], by_entry)
-        held = entries._replace(amount=entries.amount * units[part])
-        return Discounted(DatedTerms(route, held, units.size, fixed, scales), self.market)
+        split = route.split_spreads(market, years, spreads[part], by_entry)
+        return Discounted(DatedTerms(route, flows.entries, units, *split), market)
 
     def _to_market_values(self, sleeves: list[Sleeve], rows: Ints) -> Iterator[Sleeve]:
         """A swap with a market value is worth it. The gap to the curves' value is cash."""
@@ -196,7 +184,8 @@ class Linker:
         for alike in self._alike(marked):
             today = np.full(alike.size, self.market.date)
             cash = fixed_legs(np.arange(alike.size), today, principal=per_100[alike])
-            yield self._sleeve(self._of_legs(alike, cash), alike, np.zeros(gaps.size))
+            pricer = self._of_legs(alike, cash, holdings.nominal[alike])
+            yield self._sleeve(pricer, alike, np.zeros(gaps.size))
 
 
 def at_worst_dates(holdings: Holdings, sleeves: list[Sleeve]) -> Holdings:

@@ -36,11 +36,12 @@ class Dated(NamedTuple):
 class DatedTerms:
     """Entries that move alike, merged into one term. It serves every market with that route.
 
-    An entry's spread is its `spreads`, plus its `scales` times the route's spread.
+    An entry's spread is its `spreads`, plus its `scales` times the route's spread. `units` multiply
+    the parts.
     """
 
     def __init__(
-        self, route: Route, entries: Dated, parts: int, spreads: Floats, scales: Floats
+        self, route: Route, entries: Dated, units: Floats, spreads: Floats, scales: Floats
     ) -> None:
         lead, lag = entries.paid - entries.begin, entries.paid - entries.end
         first, term = distinct(scales, lead, lag, entries.paid)
@@ -48,8 +49,9 @@ class DatedTerms:
         self.paid = entries.paid[first] / DAYS_PER_YEAR
         self.lead, self.lag = lead[first] / DAYS_PER_YEAR, lag[first] / DAYS_PER_YEAR
         self.floats = bool((lead != lag).any())
-        amounts = entries.amount * np.exp(np.clip(-spreads * self.paid[term], -100, 100))
-        self.held = Held(term, entries.part, amounts, (first.size, parts))
+        of_spreads = np.exp(np.clip(-spreads * self.paid[term], -100, 100))
+        amounts = entries.amount * units[entries.part] * of_spreads
+        self.held = Held(term, entries.part, amounts, (first.size, units.size))
         # A backtest asks for these on every date, and they change only with the tenors.
         self._layouts: dict[tuple[object, ...], _Layout] = {}
         self._grouped: tuple[Groups, Held] | None = None

@@ -74,9 +74,8 @@ def repayments(holdings: Holdings, rows: Ints, follows_behaviour: bool = True) -
 
 def repricing_findings(holdings: Holdings) -> list[Finding]:
     text = Message("Currency risk is not in the figures.")
-    currency_risk = about_rows(
-        holdings, holdings.marks.fx.rate != 1, "currency_risk_left_out", text
-    )
+    is_converted = holdings.marks.fx.rate != 1
+    currency_risk = about_rows(holdings, is_converted, "currency_risk_left_out", text)
     return [*behaviour_findings(holdings), currency_risk]
 
 

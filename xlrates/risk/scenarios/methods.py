@@ -8,6 +8,7 @@ import numpy as np
 
 from xlrates import data
 from xlrates.arrays import Dates, Floats
+from xlrates.data.files.frames import already_read_error
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.limits import Limit
@@ -16,7 +17,7 @@ from xlrates.market.history import History, Window
 from xlrates.market.market_data import MarketData
 from xlrates.market.scenarios import Scenarios, scenario_table
 from xlrates.messages import Message
-from xlrates.portfolio.keywords import already_read_error, split_keywords
+from xlrates.portfolio.keywords import split_keywords
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.results import Result
 from xlrates.risk import tails
@@ -221,7 +222,7 @@ def _whole_history(
     """The history of every factor in the table, and the settings as the keywords change them."""
     settings, reading = split_keywords(settings, keywords)
     if reading and isinstance(curves, data.CurveHistory):
-        raise already_read_error(reading)
+        raise already_read_error(next(iter(reading)))
     market = MarketData(data.read_curves(curves, **reading) if reading else curves, settings)
     market.require_history()
     pairs = [series.name for series in market.table.factors if series.kind == FX]

@@ -92,7 +92,6 @@ def RepricingGap(
     Basel's notional repricing cash flow is the gap plus the net interest.
     """
     slot = risk.liquidity_ladder if options[LADDER] == "liquidity" else risk.repricing_gap
-    result = slot(
-        tables.bonds(bonds, options), np.datetime64(settlement), tables.skips_bad_rows(options)
-    )
+    book, date = tables.bonds(bonds, options), np.datetime64(settlement)
+    result = slot(book, date, tables.skips_bad_rows(options))
     return result.as_table().rows() + shared.finding_rows(result.findings)

@@ -1,6 +1,6 @@
 """A whole book in the future: its value and its income, under scenarios or a short-rate model."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from xlrates import risk
 from xlrates.tables import Rows
@@ -8,7 +8,7 @@ from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Date, Integer, Range
 from xlrates_udfs.cells.models import ModelBlock
-from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option, integer_option
+from xlrates_udfs.cells.options import NO_OPTIONS, Options, choice_option, integer_option
 from xlrates_udfs.cells.risk import Bonds, Confidence, CurvesOrBlock
 from xlrates_udfs.cells.times import Years
 from xlrates_udfs.context import CALLER
@@ -31,12 +31,7 @@ RAMP = integer_option("ramp", "The months over which each scenario comes on. Def
 OUTPUT = choice_option(
     "output", "summary (default), or quantiles of each month's income.", ("summary", "quantiles")
 )
-_OF_BOOK: tuple[Option[Any], ...] = (
-    shared.MARK,
-    shared.STRICT,
-    shared.WORST_DATE,
-    *tables.BOND_OPTIONS,
-)
+_OF_VALUES = shared.MARK, shared.STRICT, shared.WORST_DATE
 
 
 @worksheet_function(
@@ -48,7 +43,7 @@ _OF_BOOK: tuple[Option[Any], ...] = (
         (2, 1),
         0.08,
     ),
-    options=(simulation.AGEING, *simulation.ENGINE, *_OF_BOOK),
+    options=(simulation.AGEING, *simulation.ENGINE, *_OF_VALUES, *tables.BOND_OPTIONS),
     cached=True,
 )
 def ModelVaR(
@@ -114,7 +109,7 @@ def IncomeProjection(
         (1, 1),
         0.08,
     ),
-    options=(BALANCE, OUTPUT, *simulation.ENGINE, *_OF_BOOK),
+    options=(BALANCE, OUTPUT, *simulation.ENGINE, *_OF_VALUES, *tables.BOND_OPTIONS),
     cached=True,
 )
 def EarningsAtRisk(
