@@ -1,12 +1,14 @@
 """The conventions of the swap markets, and the periods on which both legs of a swap accrue."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from xlrates.arrays import Bools, Dates, Ints, Texts
 from xlrates.conventions import calendars
 from xlrates.conventions.schedule import ROLL_DAYS, days_between, months_between, runs
+
+_Lag = Literal["start_lag", "payment_lag"]
 
 
 class SwapMarket(NamedTuple):
@@ -77,21 +79,18 @@ def swap_periods(
     number, market_of = last[swap] + place + 1 - counts[swap], markets[swap]
     opens, end = (adjusted(moved(anchor[swap], number - back, swap), market_of) for back in (1, 0))
     first = np.where(np.isnat(start), start, adjusted(known, markets))[swap]
-    paid = end.copy()
-    for name, market in MARKETS.items():
-        if (rows := market_of == name).any():
-            calendar, lag = market.calendar, market.payment_lag
-            paid[rows] = calendars.rolled(end[rows], calendar, "following", lag)
+    paid = adjusted(end, market_of, "payment_lag")
     periods = SwapPeriods(swap, np.fmax(opens, first), end, paid, days_between(opens, end))
     return periods.take((end > np.where(np.isnat(first), since, first)) & (paid > since))
 
 
-def adjusted(dates: Dates, markets: Texts) -> Dates:
-    """Each date moved to a business day of its market, if it has one."""
+def adjusted(dates: Dates, markets: Texts, lag: _Lag | None = None) -> Dates:
+    """Each date moved to a business day of its market, if it has one, or later by its `lag`."""
     rolled = dates.copy()
     for name, market in MARKETS.items():
         if (in_market := markets == name).any():
-            rolled[in_market] = calendars.rolled(dates[in_market], market.calendar, market.roll)
+            roll, days = ("following", getattr(market, lag)) if lag else (market.roll, 0)
+            rolled[in_market] = calendars.rolled(dates[in_market], market.calendar, roll, days)
     return rolled
 
 

@@ -21,7 +21,7 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
     is_bill = (terms.type == "bill") & ((bonds.basis == "2") | (bonds.basis == "3"))
     is_zero = (bonds.coupon == 0) & (terms.market == "us-treasury") & (terms.type != "linked")
     is_short = (end <= context.settlement + _LONGEST) | (is_bill & (bonds.basis == "2"))
-    return np.asarray((is_bill | is_zero) & is_short)
+    return (is_bill | is_zero) & is_short
 
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:

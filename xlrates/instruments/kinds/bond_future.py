@@ -20,7 +20,7 @@ from xlrates.messages import Message
 
 
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
-    return np.asarray(bonds.terms.type == "bond future")
+    return bonds.terms.type == "bond future"
 
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:

@@ -10,7 +10,7 @@ from xlrates.instruments.kinds.resolved import Resolved, fixed_for_life
 
 
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
-    return np.asarray(bonds.terms.type == "cash")
+    return bonds.terms.type == "cash"
 
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:

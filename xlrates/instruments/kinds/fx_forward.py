@@ -10,7 +10,7 @@ from xlrates.instruments.kinds.resolved import Resolved, on_a_notional
 
 
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
-    return np.asarray(bonds.terms.type == "fx forward")
+    return bonds.terms.type == "fx forward"
 
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:

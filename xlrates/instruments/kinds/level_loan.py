@@ -26,7 +26,7 @@ def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
     # A first coupon that is printed just before settlement may be due just after it.
     is_level &= ~(terms.first_coupon + ROLL_DAYS > context.settlement)
     is_level &= are_regular(bonds, context.settlement)
-    return np.asarray(is_level & (counts[is_level].sum() > _WORTH_DEFERRING))
+    return is_level & (counts[is_level].sum() > _WORTH_DEFERRING)
 
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:

@@ -23,7 +23,7 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
     year = np.where(bonds.basis == "3", 365, 360)
 
     def years(first: Dates, last: Dates) -> Floats:
-        return np.asarray(schedule.counted_days(first, last, bonds.basis).clip(0) / year)
+        return schedule.counted_days(first, last, bonds.basis).clip(0) / year
 
     left = np.maximum(years(today, end), 1 / year)
     flows = single_payments(context.settlement, end, np.full(end.size, 100.0), left)

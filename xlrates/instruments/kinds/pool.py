@@ -23,7 +23,7 @@ _FASTEST = 0.999
 
 
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
-    return np.asarray(bonds.terms.type == POOL)
+    return bonds.terms.type == POOL
 
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:

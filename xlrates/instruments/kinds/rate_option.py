@@ -2,19 +2,18 @@
 
 import numpy as np
 
-from xlrates.arrays import Bools, Dates, Floats, is_among
+from xlrates.arrays import Bools, Dates, is_among
 from xlrates.cashflows.legs import Legs, fixed_legs, joined_legs
 from xlrates.cashflows.optionlets import Optionlets, joined_optionlets
-from xlrates.conventions import calendars
 from xlrates.conventions.dates import DAYS_PER_YEAR, years_from
 from xlrates.conventions.schedule import days_between
-from xlrates.conventions.swap_periods import MARKETS, SwapPeriods
+from xlrates.conventions.swap_periods import MARKETS, adjusted
 from xlrates.data.tables.holdings.table import OPTIONS, Bonds
 from xlrates.errors import InputError
 from xlrates.instruments.context import Context
 from xlrates.instruments.kinds import swap_legs
 from xlrates.instruments.kinds.resolved import Resolved, on_a_notional
-from xlrates.instruments.kinds.swap_legs import accrual_years, notionals, periods_of
+from xlrates.instruments.kinds.swap_legs import SwapLeg, accrual_years, leg_of
 from xlrates.messages import Message
 
 
@@ -38,11 +37,10 @@ def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
 
 def _caplets(bonds: Bonds, context: Context) -> Optionlets:
     """A cap that gives no start covers the period under way, as a swap does."""
-    bonds, terms = swap_legs.with_floating_frequency(bonds), bonds.terms
-    periods = periods_of(bonds, context)
-    row, owed = periods.swap, notionals(bonds, context, periods, periods)
-    annuity = 100 * owed * accrual_years(bonds, periods, periods.begin, periods.end, 1)
-    legs = _received(bonds, context, periods, owed)
+    leg = leg_of(swap_legs.with_floating_frequency(bonds), context)
+    terms, periods, row = bonds.terms, leg.periods, leg.periods.swap
+    annuity = 100 * leg.owed * accrual_years(leg.bonds, periods, periods.begin, periods.end, 1)
+    legs = _received(leg)
     legs = legs._replace(interest=legs.interest - annuity * terms.strike[row])
     begin, end = (years_from(context.settlement, dates) for dates in (periods.begin, periods.end))
     # An overnight rate goes on moving through its period (Lyashenko and Mercurio, 2019).
@@ -57,22 +55,17 @@ def _caplets(bonds: Bonds, context: Context) -> Optionlets:
 
 
 def _swaptions(bonds: Bonds, context: Context) -> Optionlets:
-    terms, start = bonds.terms, bonds.terms.expiry.copy()
+    terms = bonds.terms
     error = InputError("It has expired. Remove the row, or give the swap that it has become.")
     context.refuse(bonds, terms.expiry < context.settlement, error)
-    for name, market in MARKETS.items():
-        if (rows := terms.market == name).any():
-            calendar, lag = market.calendar, market.start_lag
-            start[rows] = calendars.rolled(start[rows], calendar, "following", lag)
+    start = adjusted(terms.expiry, terms.market, "start_lag")
     # An earlier issue_date is the day of the trade.
     start = np.where(terms.issue_date >= terms.expiry, terms.issue_date, start)
-    bonds = bonds.with_terms(issue_date=start)
-    other = swap_legs.with_floating_frequency(bonds)
-    fixed, floating = periods_of(bonds, context), periods_of(other, context)
-    owed = notionals(bonds, context, fixed, fixed)
-    annuity = 100 * owed * accrual_years(bonds, fixed, fixed.begin, fixed.end, 0)
-    paid = fixed_legs(fixed.swap, fixed.paid, interest=-annuity * terms.strike[fixed.swap])
-    received = _received(other, context, floating, notionals(bonds, context, fixed, floating))
+    fixed = leg_of(bonds.with_terms(issue_date=start), context)
+    floating = leg_of(swap_legs.with_floating_frequency(fixed.bonds), context, fixed)
+    periods, received = fixed.periods, _received(floating)
+    annuity = 100 * fixed.owed * accrual_years(bonds, periods, periods.begin, periods.end, 0)
+    paid = fixed_legs(periods.swap, periods.paid, interest=-annuity * terms.strike[periods.swap])
     every = np.arange(start.size)
     legs = joined_legs([(every, paid), (every, received)])
     order = np.argsort(legs.row, kind="stable")
@@ -84,7 +77,7 @@ def _swaptions(bonds: Bonds, context: Context) -> Optionlets:
     return Optionlets(legs, annuity, deviation[legs.row], sign[legs.row], is_first)
 
 
-def _received(bonds: Bonds, context: Context, periods: SwapPeriods, owed: Floats) -> Legs:
+def _received(leg: SwapLeg) -> Legs:
     """Returns the floating coupons alone, without the notional."""
-    legs = swap_legs.received_floating_leg(bonds, context, periods, owed)
+    legs = swap_legs.received_floating_leg(leg)
     return legs._replace(principal=0 * legs.principal, accrued=0 * legs.accrued)

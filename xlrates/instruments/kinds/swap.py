@@ -11,27 +11,25 @@ from xlrates.data.tables.holdings.table import Bonds
 from xlrates.instruments.context import Context
 from xlrates.instruments.kinds import swap_legs
 from xlrates.instruments.kinds.resolved import Resolved, fixed_for_life
-from xlrates.instruments.kinds.swap_legs import fixed_leg, floating_leg, notionals, periods_of
+from xlrates.instruments.kinds.swap_legs import fixed_leg, floating_leg, leg_of
 from xlrates.messages import Message
 
 
 def applies(bonds: Bonds, context: Context, end: Dates) -> Bools:
-    return np.asarray(bonds.terms.type == "swap")
+    return bonds.terms.type == "swap"
 
 
 def resolve(bonds: Bonds, context: Context, end: Dates) -> Resolved:
-    fixed = floating = periods_of(bonds, context)
+    fixed = floating = leg_of(bonds, context)
     other = swap_legs.with_floating_frequency(bonds)
     pays_apart = (other.frequency != bonds.frequency) | swap_legs.is_observed_early(bonds)
     if pays_apart.any():
-        floating = periods_of(other, context)
+        floating = leg_of(other, context, fixed)
     # Where the legs pay together, the spread is netted from the fixed rate, as the market does.
     spread = np.nan_to_num(bonds.terms.spread)
     _report_assumptions(bonds, context)
-    owed, owed_floating = (notionals(bonds, context, fixed, each) for each in (fixed, floating))
-    flows = fixed_leg(bonds, context, fixed, spread * ~pays_apart, owed)
-    legs = floating_leg(other, context, floating, spread * pays_apart, owed_floating)
-    return fixed_for_life(flows, legs)
+    flows = fixed_leg(fixed, spread * ~pays_apart)
+    return fixed_for_life(flows, floating_leg(floating, spread * pays_apart))
 
 
 def _report_assumptions(bonds: Bonds, context: Context) -> None:

@@ -1,6 +1,7 @@
 """The fixed and the floating leg of a swap, for every kind of contract that has one."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,27 @@ from xlrates.messages import Message
 _TERM_MARKETS = [name for name, market in MARKETS.items() if not market.is_overnight]
 
 
+class SwapLeg(NamedTuple):
+    """One leg of each row's swap, before its rates are known."""
+
+    bonds: Bonds
+    context: Context
+    periods: SwapPeriods  # those that are not yet paid
+    owed: Floats  # the share of the face in each period
+
+
+def leg_of(bonds: Bonds, context: Context, fixed: SwapLeg | None = None) -> SwapLeg:
+    """Lays out a leg on the rows' frequency. Its notional steps down with that of `fixed`."""
+    terms, today = bonds.terms, context.settlement
+    context.refuse_late_starts(bonds, bonds.maturity)
+    months, days = 12 // bonds.frequency, period_days(bonds)
+    periods = swap_periods(terms.issue_date, bonds.maturity, months, days, terms.market, today)
+    is_over = np.bincount(periods.swap, minlength=days.size) == 0
+    context.refuse(bonds, is_over, lambda row: matured_error(today, bonds.maturity[row]))
+    owed = _notionals(bonds, context, fixed.periods if fixed else periods, periods)
+    return SwapLeg(bonds, context, periods, owed)
+
+
 def with_floating_frequency(bonds: Bonds) -> Bonds:
     usual = bonds.frequency.copy()
     for name, market in MARKETS.items():
@@ -41,10 +63,10 @@ def with_frequency(bonds: Bonds, frequency: Floats) -> Bonds:
 
 
 def is_observed_early(bonds: Bonds) -> Bools:
-    return np.asarray((bonds.terms.lookback > 0) | (bonds.terms.lockout > 0))
+    return (bonds.terms.lookback > 0) | (bonds.terms.lockout > 0)
 
 
-def notionals(
+def _notionals(
     bonds: Bonds, context: Context, schedule_of: SwapPeriods, periods: SwapPeriods
 ) -> Floats:
     """The share of the face in each of `periods`. It steps down at the ends of `schedule_of`."""
@@ -62,9 +84,8 @@ def notionals(
     return owed[day_keys(swap, schedule_of.end).searchsorted(day_keys(periods.swap, periods.end))]
 
 
-def fixed_leg(
-    bonds: Bonds, context: Context, periods: SwapPeriods, spreads: Floats, owed: Floats
-) -> IrregularFlows:
+def fixed_leg(leg: SwapLeg, spreads: Floats) -> IrregularFlows:
+    bonds, context, periods, owed = leg
     swap, starts, today = periods.swap, periods.starts, np.asarray(context.settlement)
     rate, spread = stepped_coupons(bonds, swap, periods.begin), spreads[swap]
 
@@ -83,10 +104,9 @@ def fixed_leg(
     return IrregularFlows(context.settlement, swap, starts, *columns, accrued)
 
 
-def floating_leg(
-    bonds: Bonds, context: Context, periods: SwapPeriods, spreads: Floats, owed: Floats
-) -> Legs:
+def floating_leg(leg: SwapLeg, spreads: Floats) -> Legs:
     """Returns the floating leg as its payer sees it, with the notional as it is repaid."""
+    bonds, context, periods, owed = leg
     today, swap, starts = np.asarray(context.settlement), periods.swap, periods.starts
     is_term, (seen, known) = _is_term(bonds, context, periods), _observed(bonds, periods)
     has_begun = seen.begin <= today
@@ -122,16 +142,13 @@ def floating_leg(
     )
 
 
-def received_floating_leg(
-    bonds: Bonds, context: Context, periods: SwapPeriods, owed: Floats
-) -> Legs:
+def received_floating_leg(leg: SwapLeg) -> Legs:
     """Returns the floating leg with the row's own spread, as its receiver sees it."""
-    spreads = np.nan_to_num(bonds.terms.spread)
-    return floating_leg(bonds, context, periods, spreads, owed).scaled(-1.0)
+    return floating_leg(leg, np.nan_to_num(leg.bonds.terms.spread)).scaled(-1.0)
 
 
 def _repaid(swap: Ints, owed: Floats) -> Floats:
-    return np.asarray(owed - np.append(owed[1:] * (swap[1:] == swap[:-1]), 0))
+    return owed - np.append(owed[1:] * (swap[1:] == swap[:-1]), 0)
 
 
 def _observed(bonds: Bonds, periods: SwapPeriods) -> tuple[SwapPeriods, Dates]:
@@ -164,15 +181,15 @@ def _current_rates(
     is_over, has_accrued = periods.end <= today, gone > 0
     has_two = np.bincount(swap, has_accrued) > 1
     is_unclear = has_two & np.isnan(terms.previous_rate) & ~np.isnan(terms.reference_rate)
-    context.refuse(
-        bonds,
-        is_unclear,
-        lambda row: InputError(
+
+    def unpaid_error(row: int) -> InputError:
+        return InputError(
             "Its period that ended on {date} is not yet paid, and `reference_rate` is the rate of "
             "the next one. Give the finished period's rate in a column `previous_rate`.",
             date=str(periods.end[periods.starts[row]]),
-        ),
-    )
+        )
+
+    context.refuse(bonds, is_unclear, unpaid_error)
     given = np.where(is_over, terms.previous_rate[swap], np.nan)
     rates = np.where(is_set | has_accrued, first_known(given, terms.reference_rate[swap]), 0.0)
     text = Message(
@@ -192,21 +209,11 @@ def _current_rates(
     return rates
 
 
-def periods_of(bonds: Bonds, context: Context) -> SwapPeriods:
-    terms, today = bonds.terms, context.settlement
-    context.refuse_late_starts(bonds, bonds.maturity)
-    months, days = 12 // bonds.frequency, period_days(bonds)
-    periods = swap_periods(terms.issue_date, bonds.maturity, months, days, terms.market, today)
-    is_over = np.bincount(periods.swap, minlength=days.size) == 0
-    context.refuse(bonds, is_over, lambda row: matured_error(today, bonds.maturity[row]))
-    return periods
-
-
 def accrual_years(bonds: Bonds, periods: SwapPeriods, start: Dates, end: Dates, leg: int) -> Floats:
     """Returns the years from `start` to `end` on a leg's day count: 0 is fixed, and 1 floating."""
     basis = np.where((bonds.terms.market != "") & bool(leg), "2", bonds.basis)[periods.swap]
     year = np.where(basis == "1", periods.whole_days * bonds.frequency[periods.swap], 360)
-    return np.asarray(schedule.counted_days(start, end, basis) / np.where(basis == "3", 365, year))
+    return schedule.counted_days(start, end, basis) / np.where(basis == "3", 365, year)
 
 
 def _is_term(bonds: Bonds, context: Context, periods: SwapPeriods) -> Bools:
@@ -231,4 +238,4 @@ def _is_term(bonds: Bonds, context: Context, periods: SwapPeriods) -> Bools:
     is_term = is_among(terms.market, _TERM_MARKETS) | is_generic
     error = InputError("Only an overnight rate has a `lookback` or a `lockout`. Clear those cells.")
     context.refuse(bonds, is_term & is_observed_early(bonds), error)
-    return np.asarray(is_term)
+    return is_term
