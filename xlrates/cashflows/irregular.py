@@ -53,7 +53,7 @@ class IrregularFlows:
         return paid, self.principal[due]
 
     def has_price(self, ytm: Floats) -> Bools:
-        return np.asarray(ytm * self._longest_step > -1)
+        return ytm * self._longest_step > -1
 
     def price(self, ytm: Floats) -> Floats:
         return self._sum(self._values(ytm))
@@ -96,20 +96,20 @@ class IrregularFlows:
             raise no_price_error(float(ytm[~is_usable][0]))
         with np.errstate(over="ignore", invalid="ignore"):
             growth = self._running(self.power * np.log1p(ytm[self.bond] * self.step))
-            return np.asarray(self._amounts * np.exp(-growth))
+            return self._amounts * np.exp(-growth)
 
     def _slopes(self, ytm: Floats) -> Floats:
-        return np.asarray(self.step / (1 + ytm[self.bond] * self.step))
+        return self.step / (1 + ytm[self.bond] * self.step)
 
     def _sum(self, values: Floats) -> Floats:
-        return np.asarray(np.add.reduceat(values, self.starts))
+        return np.add.reduceat(values, self.starts)
 
     def _running(self, values: Floats) -> Floats:
         """Each bond's cumulative sums. The total is taken off between bonds, to lose no digits."""
         restarted = values.copy()
         restarted[self.starts[1:]] -= self._sum(values)[:-1]
         sums = np.cumsum(restarted)
-        return np.asarray(sums - (sums[self.starts] - values[self.starts])[self.bond])
+        return sums - (sums[self.starts] - values[self.starts])[self.bond]
 
     @cached_property
     def _amounts(self) -> Floats:
@@ -125,7 +125,7 @@ class IrregularFlows:
 
     @cached_property
     def _longest_step(self) -> Floats:
-        return np.asarray(np.maximum.reduceat(self.step, self.starts))
+        return np.maximum.reduceat(self.step, self.starts)
 
 
 def with_more_interest(flows: Flows, bonds: Ints, dates: Dates, amounts: Floats) -> Flows:

@@ -56,7 +56,7 @@ class LevelLoans:
         return Payments(bond, dates, years, amounts, starts), principal
 
     def has_price(self, ytm: Floats) -> Bools:
-        return np.asarray(ytm * (1 / self.frequency) > -1)
+        return ytm * (1 / self.frequency) > -1
 
     def price(self, ytm: Floats) -> Floats:
         return self._in_parts(IrregularFlows.price, ytm)
@@ -77,9 +77,8 @@ class LevelLoans:
         bond, starts, dates, interest, principal = self._periods()
         step, power = (1 / self.frequency)[bond], np.ones(bond.size)
         power[starts] = self.ahead
-        return IrregularFlows(
-            self.settlement, bond, starts, dates, interest, principal, step, power, self.accrued
-        )
+        columns = dates, interest, principal, step, power
+        return IrregularFlows(self.settlement, bond, starts, *columns, self.accrued)
 
     def _periods(self) -> tuple[Ints, Ints, Dates, Floats, Floats]:
         """Returns each period's loan, each loan's first period, and the periods' payments.
@@ -102,7 +101,7 @@ class LevelLoans:
         firsts = np.arange(first, month.max() + 2).astype("M8[D]").astype(np.int64)
         months_back = periods_back * (12 // self.frequency)[bond]
         due = (month - first).astype(np.int64)[bond] - months_back
-        return np.asarray(np.minimum(firsts[due] + day[bond], firsts[1:][due] - 1).view("M8[D]"))
+        return np.minimum(firsts[due] + day[bond], firsts[1:][due] - 1).view("M8[D]")
 
     @cached_property
     def _parts(self) -> list[Ints]:

@@ -33,7 +33,7 @@ class Optionlets(NamedTuple):
 
     @property
     def optionlet(self) -> Ints:
-        return np.asarray(np.cumsum(self.is_first) - 1)
+        return np.cumsum(self.is_first) - 1
 
     def take(self, rows: Ints) -> "Optionlets":
         """Returns the optionlets of the ascending `rows`, which are numbered from 0 again."""

@@ -35,7 +35,7 @@ def interpolated(
         for term in terms[1:]:
             total += term
             total *= scaled
-        return np.asarray(total)
+        return total
 
     return falls
 

@@ -11,16 +11,7 @@ from xlrates.instruments.kinds import level_loan, plain
 
 # The memory that a payment takes, as a multiple of a regular one's 135 bytes.
 _IRREGULAR, _OPTIONLET = 4, 8
-_PAID_ONCE = (
-    "cash",
-    "cash flow",
-    "zero",
-    "bill",
-    "fx forward",
-    "fra",
-    "rate future",
-    *MONEY_MARKET,
-)
+_PAID_ONCE = ("cash", "cash flow", "zero", "bill", "fx forward", "fra", "rate future")
 _NEGLIGIBLE = 0.1  # of the limit
 
 
@@ -47,5 +38,6 @@ def _payments(bonds: Bonds, context: Context, end: Dates) -> Floats:
     by_days = DAYS_PER_YEAR / terms.period_days.clip(1)
     a_year = np.where(terms.period_days > 0, by_days, bonds.frequency)
     a_year = np.fmax(a_year, terms.floating_frequency)
-    pays_once = is_among(terms.type, _PAID_ONCE) | ((bonds.coupon == 0) & (terms.type == ""))
+    is_zero = (bonds.coupon == 0) & (terms.type == "")
+    pays_once = is_among(terms.type, (*_PAID_ONCE, *MONEY_MARKET)) | is_zero
     return np.where(pays_once, 1, np.ceil(a_year * years_from(context.settlement, end)))

@@ -52,9 +52,8 @@ class Context:
         """Raises `BadRows` for any of `rows`. `error` may be a function of the row's position."""
         if rows.any():
             make = error if callable(error) else lambda _: error
-            raise BadRows(
-                {int(bonds.rows[row]): make(row) for row in np.flatnonzero(rows).tolist()}
-            )
+            positions = np.flatnonzero(rows).tolist()
+            raise BadRows({int(bonds.rows[row]): make(row) for row in positions})
 
     def report(self, bonds: Bonds, rows: Bools, code: str, severity: str, text: Message) -> None:
         """Records a finding about those rows, if there are any."""

@@ -41,7 +41,7 @@ class Cycle(NamedTuple):
         by_days = schedule.days_between(self.anchor, dates) // np.maximum(self.days, 1)
         by_months = schedule.months_between(self.anchor, dates) // self.months
         number = np.where(self.days > 0, by_days, by_months)
-        return np.asarray(number - (self.date(number) > dates))
+        return number - (self.date(number) > dates)
 
     def nearby(self, dates: Dates) -> Dates:
         """Returns the coupon date within a weekend of each of `dates`, and NaT if there is none."""

@@ -25,17 +25,17 @@ def with_outlays(bonds: Bonds, context: Context, resolved: Resolved) -> Resolved
     is_forward &= ~traits.is_pool(bonds)
     if not is_forward.any():
         return resolved
-    context.refuse(
-        bonds,
-        is_forward & context.uses_price[bonds.rows],
-        lambda row: InputError(
+
+    def priced_error(row: int) -> InputError:
+        return InputError(
             "It is issued on {start}, long after the valuation date, {today}, so its price is not "
             "of that date. Clear the price of a forward loan. For today's book in the scenarios "
             "of an earlier time, use the option `scenarios_to` in place of `date`.",
             start=str(start[row]),
             today=str(today),
-        ),
-    )
+        )
+
+    context.refuse(bonds, is_forward & context.uses_price[bonds.rows], priced_error)
     text = Message(
         "Rows that start after the valuation date pay out their face on their `issue_date`."
     )

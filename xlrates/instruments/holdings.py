@@ -70,7 +70,7 @@ class Holdings:
 
     @cached_property
     def is_cash(self) -> Bools:
-        return np.asarray(self.bonds.terms.type == "cash")
+        return self.bonds.terms.type == "cash"
 
     @cached_property
     def has_legs(self) -> Bools:
@@ -91,7 +91,7 @@ class Holdings:
     def needs_zero_rates(self) -> Bools:
         """The rows that one yield, read off a par curve at their maturity, would misprice."""
         is_zero = (self.bonds.coupon == 0) & ~self.floats & (self.to_maturity.life > _YEAR)
-        return np.asarray(self.has_legs | is_zero | traits.amortizes(self.bonds))
+        return self.has_legs | is_zero | traits.amortizes(self.bonds)
 
     @cached_property
     def types(self) -> list[str]:
@@ -244,15 +244,14 @@ def bad_rows_error(bonds: Bonds, faults: dict[int, XLRatesError], has_others: bo
     first = faults[min(faults)]
     if not has_others:
         return first
-    return type(first)(
-        Message(
-            "{reason} Unusable rows: {count}. PortfolioCheck lists them; to leave them out, add "
-            "{advice}.",
-            reason=first.message,
-            count=len(faults),
-            advice=bonds.advice("bad_rows", "skip"),
-        )
+    text = Message(
+        "{reason} Unusable rows: {count}. PortfolioCheck lists them; to leave them out, add "
+        "{advice}.",
+        reason=first.message,
+        count=len(faults),
+        advice=bonds.advice("bad_rows", "skip"),
     )
+    return type(first)(text)
 
 
 def too_large_error() -> NoSolutionError:

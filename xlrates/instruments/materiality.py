@@ -65,4 +65,4 @@ def weights_in_table(table: Bonds, holdings: Holdings) -> Weights:
 
 
 def _duration_at_par(years: Floats) -> Floats:
-    return np.asarray(-np.expm1(-_USUAL_YIELD * years) / _USUAL_YIELD)
+    return -np.expm1(-_USUAL_YIELD * years) / _USUAL_YIELD

@@ -22,6 +22,7 @@ from xlrates.limits import LAID_OUT_PERIODS
 # A gilt's ex-dividend date is seven business days before its coupon. Settling on it still earns
 # the coupon.
 _GILT_EX_DAYS = 6
+_Discounting = tuple[Floats, Floats]  # the `step` and the `power` of `IrregularFlows`
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +44,15 @@ class Periods:
     def paid_before(self) -> Ints:
         """How many of its bond's payments precede each entry."""
         count: Ints = np.cumsum(self.pays) - self.pays
-        return np.asarray(count - count[self.starts][self.bond])
+        return count - count[self.starts][self.bond]
 
     def total(self, values: np.ndarray) -> np.ndarray:
-        return np.asarray(np.add.reduceat(values, self.starts))
+        return np.add.reduceat(values, self.starts)
 
     def next_payment(self) -> Dates:
         return self.end[self.pays & (self.paid_before() == 0)]
 
-    def street_steps(self) -> tuple[Floats, Floats]:
+    def street_steps(self) -> _Discounting:
         """Compounding by the period, and simple interest once a single payment is left."""
         is_last = self.total(self.pays.astype(np.int64)) == 1
         # Banco de México compounds a last period like any other.
@@ -61,11 +62,7 @@ class Periods:
         return step, np.where(is_simple, 1.0, self.ahead)
 
     def listed(
-        self,
-        rates: Floats,
-        balances: Floats,
-        steps: tuple[Floats, Floats],
-        accrued: Floats | None = None,
+        self, rates: Floats, balances: Floats, steps: _Discounting, accrued: Floats | None = None
     ) -> IrregularFlows:
         """Returns the payments, given each entry's yearly rate and the share of the face it owes.
 
@@ -90,9 +87,8 @@ class Periods:
         dates = self.end
         if any(markets):
             dates = calendars.rolled(dates, markets[self.bond], "following")
-        return IrregularFlows(
-            self.settlement, self.bond, self.starts, dates, interest, principal, *steps, accrued
-        )
+        columns = dates, interest, principal, *steps
+        return IrregularFlows(self.settlement, self.bond, self.starts, *columns, accrued)
 
     def _is_ex_dividend(self) -> Bools:
         """Whether the seller keeps the next coupon. A date of an earlier period is ignored."""
@@ -101,7 +97,7 @@ class Periods:
         if (is_gilt := (terms.market == "gilt") & ~is_current).any():
             due = self.next_payment()[is_gilt]
             since[is_gilt] = calendars.rolled(due, "gilt", "following", -_GILT_EX_DAYS)
-        return np.asarray((is_current | is_gilt) & (since <= self.settlement))
+        return (is_current | is_gilt) & (since <= self.settlement)
 
 
 def are_regular(bonds: Bonds, settlement: np.datetime64) -> Bools:
@@ -110,11 +106,11 @@ def are_regular(bonds: Bonds, settlement: np.datetime64) -> Bools:
     is_usual = (terms.market == "") & is_among(terms.period_days, (0, schedule.BONO_M_DAYS))
     is_usual &= ~(terms.ex_dividend <= settlement) & np.isnat(terms.last_coupon)
     if np.isnat([terms.issue_date, terms.first_coupon, terms.coupon_date]).all():
-        return np.asarray(is_usual)
+        return is_usual
     cycle = cycle_of(bonds)
     is_new = terms.issue_date > cycle.date(cycle.number(np.full(len(bonds.ids), settlement)))
     is_new |= terms.first_coupon > settlement
-    return np.asarray(is_usual & ~is_new & (cycle.anchor == bonds.maturity))
+    return is_usual & ~is_new & (cycle.anchor == bonds.maturity)
 
 
 def lay_out(bonds: Bonds, context: Context, end: Dates, by_days: bool = False) -> Periods:
@@ -165,9 +161,8 @@ def lay_out(bonds: Bonds, context: Context, end: Dates, by_days: bool = False) -
     ahead = np.where(counts | is_odd_last, left, part(opens, finish) - part(opens, now))
     share = part(begin, finish, counts & (begin == issue))
     elapsed = part(begin, np.maximum(now, begin), counts)
-    return Periods(
-        bonds, context.settlement, bond, starts, begin, finish, pays, unit, share, elapsed, ahead
-    )
+    shares = unit, share, elapsed, ahead
+    return Periods(bonds, context.settlement, bond, starts, begin, finish, pays, *shares)
 
 
 def _first_coupons(bonds: Bonds, context: Context, cycle: Cycle) -> Dates:

@@ -50,9 +50,9 @@ class Endings(NamedTuple):
     def _by_bond(self, choose: np.ufunc, costs: Floats) -> Floats:
         starts = self.starts
         if self.rights.size != 2 * starts.size:
-            return np.asarray(choose.reduceat(costs, starts, axis=-1))
+            return choose.reduceat(costs, starts, axis=-1)
         # One call for each bond is the usual case, and `reduceat` is slow on such short runs.
-        return np.asarray(choose(costs[..., ::2], costs[..., 1::2]))
+        return choose(costs[..., ::2], costs[..., 1::2])
 
     def worst(self, costs: Floats) -> Ints:
         """The place of each bond's worst ending. It is the maturity where a cost is NaN."""

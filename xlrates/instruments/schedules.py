@@ -102,7 +102,7 @@ def exercise_prices(bonds: Bonds, steps: Steps, rows: Ints, dates: Dates) -> Flo
     target = np.where(has_next, steps.values[following], redemption)
     share = days_between(steps.dates[step], dates) / days_between(steps.dates[step], until).clip(1)
     accretes = (bonds.coupon[rows] == 0) & (target > steps.values[step])
-    return np.asarray(steps.values[step] * (target / steps.values[step]) ** (share * accretes))
+    return steps.values[step] * (target / steps.values[step]) ** (share * accretes)
 
 
 def earliest_calls(bonds: Bonds, today: np.datetime64) -> Dates:

@@ -24,7 +24,7 @@ def stated_types(bonds: Bonds) -> Texts:
 
 
 def is_typed_cash(bonds: Bonds) -> Bools:
-    return np.asarray(bonds.terms.type == "cash")
+    return bonds.terms.type == "cash"
 
 
 def is_cash(bonds: Bonds, today: np.datetime64) -> Bools:
@@ -35,15 +35,15 @@ def is_cash(bonds: Bonds, today: np.datetime64) -> Bools:
     """
     is_typed = is_typed_cash(bonds)
     if not is_typed.any():
-        return np.asarray(is_typed)
+        return is_typed
     is_near = bonds.maturity <= today + _MONEY_MARKET_DAYS
     has_term = (bonds.maturity > today) & (is_near | ((bonds.coupon > 0) & ~bonds.is_quoted))
-    return np.asarray(is_typed & ~(has_term & ~(bonds.price < 2)))
+    return is_typed & ~(has_term & ~(bonds.price < 2))
 
 
 def is_linked(bonds: Bonds) -> Bools:
     """Whether a row's payments are real, so that a curve of real rates should discount them."""
-    return np.asarray(bonds.terms.type == "linked")
+    return bonds.terms.type == "linked"
 
 
 def is_derivative(bonds: Bonds) -> Bools:
@@ -53,7 +53,7 @@ def is_derivative(bonds: Bonds) -> Bools:
 
 def has_no_bond(bonds: Bonds) -> Bools:
     """Whether all that a row pays is in its legs. Its flows are then cash that those take back."""
-    return np.asarray(is_among(bonds.terms.type, CONTRACTS) | (bonds.terms.leg > 0))
+    return is_among(bonds.terms.type, CONTRACTS) | (bonds.terms.leg > 0)
 
 
 def is_margined(bonds: Bonds) -> Bools:
@@ -76,21 +76,21 @@ def is_settled_before(bonds: Bonds, date: np.datetime64) -> Bools:
     terms = bonds.terms
     is_swaption = np.char.endswith(terms.type, "swaption")
     has_begun = (terms.type == "fra") & (terms.issue_date < date)
-    return np.asarray(has_begun | (is_swaption & (terms.expiry < date)))
+    return has_begun | (is_swaption & (terms.expiry < date))
 
 
 def is_pool(bonds: Bonds) -> Bools:
     """Whether a row's prepayments are already in its payments."""
-    return np.asarray(bonds.terms.type == POOL)
+    return bonds.terms.type == POOL
 
 
 def is_proxy(bonds: Bonds) -> Bools:
-    return np.asarray(bonds.terms.type == "proxy")
+    return bonds.terms.type == "proxy"
 
 
 def amortizes(bonds: Bonds) -> Bools:
     terms = bonds.terms
-    return np.asarray((terms.amortization != "") | (terms.sinking_schedule != "") | is_pool(bonds))
+    return (terms.amortization != "") | (terms.sinking_schedule != "") | is_pool(bonds)
 
 
 def is_plain(bonds: Bonds) -> Bools:
@@ -98,7 +98,7 @@ def is_plain(bonds: Bonds) -> Bools:
     terms = bonds.terms
     is_bullet = is_among(terms.type, ("", "fixed", "zero")) & ~amortizes(bonds)
     is_bullet &= terms.coupon_schedule == ""
-    return np.asarray(is_bullet & np.isnat(np.fmin(terms.call_date, terms.put_date)))
+    return is_bullet & np.isnat(np.fmin(terms.call_date, terms.put_date))
 
 
 def can_be_valued_alone(bonds: Bonds) -> Bools:
@@ -110,7 +110,7 @@ def can_be_valued_alone(bonds: Bonds) -> Bools:
 def is_mexican_government(bonds: Bonds) -> Bools:
     """Whether a row is Mexican government paper, which vendors list under issuers such as CETES."""
     names = {name: fold(name).startswith(_MEXICAN_PAPER) for name in set(bonds.curves)}
-    return np.asarray((bonds.terms.market == "mexico") & [names[name] for name in bonds.curves])
+    return (bonds.terms.market == "mexico") & [names[name] for name in bonds.curves]
 
 
 def is_sovereign(bonds: Bonds) -> Bools:
@@ -119,7 +119,7 @@ def is_sovereign(bonds: Bonds) -> Bools:
     names = {name: bool(_TREASURY.search(fold(name))) for name in set(bonds.curves)}
     by_market = is_among(terms.market, ("us-treasury", "gilt"))
     by_type = is_among(terms.type, ("bondes", "bpa")) | (bonds.basis == "cetes")
-    return np.asarray(by_market | by_type | [names[name] for name in bonds.curves])
+    return by_market | by_type | [names[name] for name in bonds.curves]
 
 
 def currencies(bonds: Bonds) -> Texts:
@@ -134,4 +134,4 @@ def currencies(bonds: Bonds) -> Texts:
 def outlives_its_kind(bonds: Bonds, today: np.datetime64) -> Bools:
     """Whether a bill has longer to run than any bill has, which shows a wrong valuation date."""
     is_bill = (bonds.terms.type == "bill") | (bonds.basis == "cetes")
-    return np.asarray(is_bill & (bonds.maturity > today + _LONGEST_BILL_DAYS))
+    return is_bill & (bonds.maturity > today + _LONGEST_BILL_DAYS)

@@ -64,18 +64,18 @@ def with_other_legs(bonds: Bonds, faults: dict[int, XLRatesError]) -> dict[int, 
 
 def positions_of(bonds: Bonds) -> Ints:
     """Returns, for each row, the position of the user's row that it came from."""
-    return np.asarray(np.cumsum(bonds.terms.leg != 2) - 1)
+    return np.cumsum(bonds.terms.leg != 2) - 1
 
 
 def is_in_two_currencies(bonds: Bonds) -> Bools:
     """Whether a row is a second leg, in another currency than its first."""
     currency = bonds.terms.currency
-    return np.asarray((bonds.terms.leg == 2) & (currency != np.roll(currency, 1)))
+    return (bonds.terms.leg == 2) & (currency != np.roll(currency, 1))
 
 
 def _is_foreign(bonds: Bonds) -> Bools:
     currency = bonds.terms.currency
-    return np.asarray(is_in_two_currencies(bonds) & (currency != "") & (np.roll(currency, 1) != ""))
+    return is_in_two_currencies(bonds) & (currency != "") & (np.roll(currency, 1) != "")
 
 
 def _forward_legs(bonds: Bonds, leg: Ints, home: str) -> Bonds:

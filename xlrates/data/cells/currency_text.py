@@ -33,8 +33,7 @@ def parse_pair(header: object) -> tuple[str, str] | None:
 def currency_in(name: str) -> str:
     """The ISO code in a curve's name, or else the currency of a well-known name, or else ""."""
     words = words_of(name)
-    codes = [word for word in words.upper().split() if word in CODES]
-    if codes:
+    if codes := [word for word in words.upper().split() if word in CODES]:
         return codes[0]
     curves = _WELL_KNOWN_CURVES.items()
     return next((code for code, names in curves if re.search(rf"\b({names})\b", words)), "")

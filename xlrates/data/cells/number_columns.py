@@ -29,9 +29,7 @@ class NumberColumn:
     values: Floats  # as written, NaN where missing or bad
     is_percent: Bools  # written with a percent sign
     bad: list[int] = field(default_factory=list)  # the positions of the cells that hold no number
-    marks: set[str] = field(
-        default_factory=set
-    )  # the decimal marks that some cell shows for certain
+    marks: set[str] = field(default_factory=set)  # decimal marks that some cell shows for certain
     ambiguous: dict[int, Numeral] = field(default_factory=dict)  # such as 1,234, by position
 
     @property

@@ -39,13 +39,9 @@ def parse_numeral(text: str) -> Numeral | None:
     if numeral := _unsigned(text, 1, is_percent=False):
         return numeral
     text = text.translate(_LOOKALIKES).strip().lower().removeprefix("'")
-    is_negative = True
-    if text.startswith("(") and text.endswith((")", ")%")):
-        text = text[1:].replace(")", "", 1).strip()
-    elif text.endswith("-"):
-        text = text[:-1]
-    else:
-        is_negative = False
+    is_bracketed = text.startswith("(") and text.endswith((")", ")%"))
+    is_negative = is_bracketed or text.endswith("-")
+    text = text[1:].replace(")", "", 1).strip() if is_bracketed else text.removesuffix("-")
     match = _WITH_SYMBOLS.fullmatch(text)
     if not match or is_negative + len(signs := match[1] + match[2]) > 1:
         return None

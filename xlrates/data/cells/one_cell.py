@@ -7,6 +7,7 @@ from numbers import Real
 from typing import TypeAlias
 
 from xlrates.errors import InputError
+from xlrates.messages import Message
 from xlrates.names import fold, quote
 
 Cell: TypeAlias = float | int | str | bool | dt.date | None
@@ -79,11 +80,18 @@ def to_number(argument: str, cell: object) -> float:
     return number
 
 
+def requirement_error(argument: str, cell: object, requirement: Message) -> InputError:
+    return InputError(
+        "{argument} is {value}, but must be {requirement}.",
+        argument=argument,
+        value=quote(cell),
+        requirement=requirement,
+    )
+
+
 def number_error(argument: str, cell: object) -> InputError:
     refuse_error_cell(argument, cell)
-    return InputError(
-        "{argument} is {value}, but must be a number.", argument=argument, value=quote(cell)
-    )
+    return requirement_error(argument, cell, Message("a number"))
 
 
 def _text_to_number(argument: str, text: str) -> float:
@@ -119,11 +127,7 @@ def to_date(argument: str, cell: object, date_system: int = 1900) -> dt.date:
 
 def date_error(argument: str, cell: object) -> InputError:
     refuse_error_cell(argument, cell)
-    return InputError(
-        "{argument} is {value}, but must be a date, such as 2024-12-31.",
-        argument=argument,
-        value=quote(cell),
-    )
+    return requirement_error(argument, cell, Message("a date, such as 2024-12-31"))
 
 
 def number_to_date(number: float, date_system: int) -> dt.date | None:
@@ -157,8 +161,8 @@ def _text_to_date(argument: str, text: str, date_system: int) -> dt.date | None:
     written = parse_date_text(text)
     if written is None:
         numeral = parse_numeral(text)
-        is_number = numeral is not None and not numeral.is_percent
-        return number_to_date(numeral.value, date_system) if numeral and is_number else None
+        number = numeral.value if numeral and not numeral.is_percent else math.nan
+        return number_to_date(number, date_system)
     readings = map(written.in_order, ("dmy", "mdy"))
     dates = sorted(filter(None, {existing_date(full_year(y), m, d) for y, m, d in readings}))
     if len(dates) > 1:

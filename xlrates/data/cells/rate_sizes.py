@@ -35,10 +35,10 @@ def plain_unit(table: Floats, dates: Dates | None, curves: list[Ints]) -> str | 
     if high >= _HIGH_RATE:
         is_steep = _is_steep(table, curves, spread=0.3)
         return "percent" if is_coarse or is_steep or (low < -0.03 and has_three_places) else None
-    has_many_moves = len(table) >= 20 and moves.size >= 15
+    has_many_moves = has_three_places and len(table) >= 20 and moves.size >= 15
     is_ambiguous = (
         is_coarse
-        or (has_three_places and has_many_moves and _is_jumpy(moves, typical))
+        or (has_many_moves and np.abs(moves).mean() > max(0.003, typical / 25))
         or (low < -0.05 and (has_three_places or np.median(known) < -0.03))
         or (high > ORDINARY_RATE and (has_three_places or typical > 0.2))
         or _is_steep(table, curves, spread=0.075)
@@ -62,10 +62,6 @@ def are_simple_rates(tenors: Floats, rates: Floats) -> bool:
 
 def _on_grid(values: Floats, step: float) -> Bools:
     return np.abs(values / step - np.round(values / step)) < 1e-6
-
-
-def _is_jumpy(moves: Floats, typical: float) -> bool:
-    return bool(np.abs(moves).mean() > max(0.003, typical / 25))
 
 
 def _is_steep(table: Floats, curves: list[Ints], spread: float) -> bool:

@@ -4,10 +4,10 @@ import math
 import re
 from typing import NamedTuple
 
-from xlrates.data.cells.one_cell import as_float, as_text, refuse_error_cell
+from xlrates.data.cells.one_cell import as_float, as_text, refuse_error_cell, requirement_error
 from xlrates.entry_points import entry_point
-from xlrates.errors import InputError
-from xlrates.names import fold, quote
+from xlrates.messages import Message
+from xlrates.names import fold
 
 PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365 / 7, "days": 365.0}
 _SPELLINGS = {
@@ -79,12 +79,8 @@ def parse_tenor(argument: str, cell: object) -> float:
     refuse_error_cell(argument, cell)
     heading = parse_heading(cell)
     if heading is None or heading.issuer or len(as_text(cell).split()) > _LONGEST_ISSUER:
-        raise InputError(
-            "{argument} is {value}, but must be a tenor: years, such as 0.25, or text such as "
-            "28d, 3M or 10Y.",
-            argument=argument,
-            value=quote(cell),
-        )
+        wanted = Message("a tenor: years, such as 0.25, or text such as 28d, 3M or 10Y")
+        raise requirement_error(argument, cell, wanted)
     return heading.tenor
 
 

@@ -1,7 +1,6 @@
 """How much of each bond is held, on which side and in which currency."""
 
 import re
-from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -9,7 +8,6 @@ import numpy as np
 from xlrates import checks
 from xlrates.arrays import Bools, Floats, Texts
 from xlrates.data.cells.one_cell import Cell, as_text, is_blank, number_error, to_number
-from xlrates.data.settings import CHOICES
 from xlrates.data.tables.holdings import conventions
 from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.header import QUOTES, no_column_error
@@ -19,7 +17,7 @@ from xlrates.data.tables.holdings.table import Reading, first_known
 from xlrates.data.tables.holdings.types import Types
 from xlrates.errors import InputError
 from xlrates.messages import Message
-from xlrates.names import choose, quote
+from xlrates.names import quote
 
 _SYMBOL = re.compile(r"(?i)(us|rd|mx)\$|[€£]|usd|mxn|eur|dop|clp|cop|gbp")
 _LARGEST_TITLE, _LARGEST_SCALE = 10_000, 1e15
@@ -102,7 +100,7 @@ def _is_notional(table: Columns, types: Types, face: Floats, count: Floats) -> B
     is_whole = (np.abs(face) > largest) | types.are("swap") | (is_named & ~np.isnan(face))
     is_blank = np.isnan(count)
     is_blank[table.scanned("quantity").bad] = False
-    return np.asarray(is_blank & is_whole)
+    return is_blank & is_whole
 
 
 def _given_scale(table: Columns, key: str) -> float | None:
@@ -144,7 +142,10 @@ def read_currencies(table: Columns) -> tuple[Texts, Floats]:
         names = [_symbol(cell) for cell in table.cells("face")]
     currency = np.array(names)
     if not (given := as_text(table.sheet.settings.get("fx"))):
-        return currency, table.positive("fx_rate", is_amount=_has_thousands(table))
+        # 4,150 may be Colombian pesos to a dollar, whereas 1.085 is dollars to a euro.
+        numerals = table.scanned("fx_rate").ambiguous.values() if "fx_rate" in table else ()
+        has_thousands = any(numeral.mark == "," for numeral in numerals)
+        return currency, table.positive("fx_rate", is_amount=has_thousands)
     rates = np.full(table.count, np.nan)
     for part in re.split(r"[,| ]\s*(?=[^\W\d]+\W? ?[:=])", given):
         name, rate = [*re.split("[:=]", part, maxsplit=1), ""][:2]
@@ -164,24 +165,7 @@ def read_value_bases(table: Columns) -> Texts:
     """Whether each market value is clean or dirty, if an option, a column or a header says so."""
     words = spaced_words(table.label("market_value"))
     named = next((basis for basis, said in _BASES.items() if re.search(said, words)), "")
-    return read_choices(table, "value_basis", named)
-
-
-def read_choices(table: Columns, key: str, default: str = "") -> Texts:
-    """Returns each row's value of the setting `key`, which a column of that name may give too."""
-    if (given := table.sheet.settings.get(key)) or key not in table:
-        return np.full(table.count, given or default)
-    return np.array(table.parsed(key, partial(choose, choices=CHOICES[key]), default))
-
-
-def _has_thousands(table: Columns) -> bool:
-    """Whether an exchange rate may have a mark of thousands.
-
-    4,150 may be Colombian pesos to a dollar, whereas 1.085 is dollars to a euro.
-    """
-    if "fx_rate" not in table:
-        return False
-    return any(numeral.mark == "," for numeral in table.scanned("fx_rate").ambiguous.values())
+    return table.choices("value_basis", named)
 
 
 def _symbol(cell: Cell) -> str:
@@ -201,9 +185,8 @@ def _face_field(table: Columns) -> str | None:
         is_copy = "market_value" in table and table.cells("face") == table.cells("market_value")
         if is_copy and "notional" in table.label("face").lower():
             table.drop("face")
+    if "face" in table or "quantity" in table:
         return "face" if "face" in table else None
-    if "face" in table:
-        return "face"
     field = "amount" if "amount" in table else None if is_priced else "outstanding"
     if field and not table.header.lists_payments:
         text = Message("{name} is taken as the face held.", name=quote(table.label(field)))

@@ -7,7 +7,7 @@ import numpy as np
 from xlrates.arrays import Floats
 from xlrates.data.cells.one_cell import Cell
 from xlrates.data.cells.rate_units import labelled_unit
-from xlrates.data.tables.holdings.columns import Columns, must_be
+from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.table import POOL
 from xlrates.data.tables.holdings.types import Types
 from xlrates.errors import InputError
@@ -28,12 +28,11 @@ def read_behaviour(table: Columns, types: Types, face: Floats) -> dict[str, Any]
         "deposit, retail deposit or wholesale deposit, and leave its maturity blank."
     )
     table.refuse((core > 0) & (kind == ""), reason)
-    table.refuse(
-        ((core > 0) & ~(years > 0)) | ((years > 0) & np.isnan(core) & ("core_share" in table)),
-        Message(
-            "Give both its `core_share` and its `core_maturity`, the core's average life in years."
-        ),
+    has_no_share = (years > 0) & np.isnan(core) & ("core_share" in table)
+    reason = Message(
+        "Give both its `core_share` and its `core_maturity`, the core's average life in years."
     )
+    table.refuse(((core > 0) & ~(years > 0)) | has_no_share, reason)
     reason = Message("A customer's deposit is owed by the bank. Set its `side` to liability.")
     table.refuse(((kind != "") | (withdrawal > 0)) & (face > 0), reason)
     is_fixed = types.are("", "fixed", "zero", "bill", "variable", "linked", "simple deposit")
@@ -73,8 +72,7 @@ def _shares(table: Columns, field: str) -> Floats:
     elif field not in ("core_share", "pass_through"):
         table.refuse_cells(field, bare == 1, _unit_error)
     shares = np.where(is_percent, values / 100, values)
-    wanted = Message("a share from 0 to 100%")
-    table.refuse_cells(field, (shares < 0) | (shares > 1), must_be(wanted))
+    table.refuse_values(field, (shares < 0) | (shares > 1), Message("a share from 0 to 100%"))
     return shares
 
 

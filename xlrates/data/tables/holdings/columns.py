@@ -3,26 +3,29 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from xlrates.arrays import Bools, Dates, Floats
+from xlrates.arrays import Bools, Dates, Floats, Texts
+from xlrates.data.cells import one_cell
 from xlrates.data.cells.addressed_sheet import Sheet
 from xlrates.data.cells.date_columns import NO_DATE, read_dates
 from xlrates.data.cells.date_text import parse_date_text
 from xlrates.data.cells.number_columns import NumberColumn, scan_numbers
 from xlrates.data.cells.one_cell import Cell, date_error, is_blank, is_missing, number_error
+from xlrates.data.settings import CHOICES
 from xlrates.data.tables.holdings.header import Header
 from xlrates.data.tables.holdings.names import UNUSED, fields
 from xlrates.errors import InputError
 from xlrates.findings import Finding
 from xlrates.messages import Message
-from xlrates.names import quote
+from xlrates.names import choose
 
 T = TypeVar("T")
-# Takes a cell's address and its content, and returns or raises the error to be reported.
-CellError = Callable[[str, Cell], object]
+# Takes a cell's address and its content, and returns its value or raises an `InputError`.
+Parser = Callable[[str, Cell], T]
 
 
 class Columns:
@@ -33,6 +36,7 @@ class Columns:
         self.faults: dict[int, InputError] = {}
         self.findings: list[Finding] = []
         self.used: dict[int, str] = {}
+        self.coupon_units = "percent"  # set by `read_coupons`, for the other rates to follow
         self._columns = dict(header.columns)
         self.sheet = self._with_date_order(header.sheet)
         self._numbers = {
@@ -78,7 +82,7 @@ class Columns:
 
     def positive(self, field: str, is_amount: bool = False) -> Floats:
         values = self.numbers(field, is_amount)
-        self.refuse_cells(field, values <= 0, must_be(Message("more than zero")))
+        self.refuse_values(field, values <= 0, Message("more than zero"))
         return np.where(values > 0, values, np.nan)
 
     def dates(self, field: str, excused: Callable[[Cell], bool] = is_missing) -> Dates:
@@ -91,8 +95,14 @@ class Columns:
             self.refuse_cells(field, [row for row in undated if cells[row] in bad], date_error)
         return dates
 
+    def choices(self, key: str, default: str = "") -> Texts:
+        """Returns each row's value of the setting `key`, which a column of that name may give."""
+        if (given := self.sheet.settings.get(key)) or key not in self:
+            return np.full(self.count, given or default)
+        return np.array(self.parsed(key, partial(choose, choices=CHOICES[key]), default))
+
     def parsed(
-        self, field: str, parse: Callable[[str, Cell], T], default: T, excused: Bools | None = None
+        self, field: str, parse: Parser[T], default: T, excused: Bools | None = None
     ) -> list[T]:
         """Parses each distinct cell once. An `excused` row may hold anything in this column."""
         if field not in self:
@@ -100,12 +110,7 @@ class Columns:
         return self.parsed_at(field, self._use(field), parse, default, excused)
 
     def parsed_at(
-        self,
-        field: str,
-        column: int,
-        parse: Callable[[str, Cell], T],
-        default: T,
-        excused: Bools | None = None,
+        self, field: str, column: int, parse: Parser[T], default: T, excused: Bools | None = None
     ) -> list[T]:
         cells, known = self.sheet.cells(column, self.rows), {}
         for cell in (distinct := set(cells)):
@@ -122,27 +127,29 @@ class Columns:
         return [known.get(cell, default) for cell in cells]
 
     def refuse_cells(
-        self,
-        field: str,
-        rows: Sequence[int] | Bools,
-        make_error: CellError,
-        column: int | None = None,
+        self, field: str, rows: list[int] | Bools, refusal: Parser, column: int | None = None
     ) -> None:
-        """Records a fault for the cell of `field` in each of `rows` that has no fault yet."""
+        """Records a fault for the cell of `field` in each of `rows` that has no fault yet.
+
+        `refusal` returns or raises the error to be reported.
+        """
         for position in np.arange(self.count)[rows].tolist() if len(rows) else ():
             if position in self.faults:
                 continue
             row, index = self.rows[position], self._columns[field][0] if column is None else column
-            place = Message(
-                "`{name}` in {argument}", name=field, argument=self.sheet.place(row, index)
-            )
+            address = self.sheet.place(row, index)
+            place = Message("`{name}` in {argument}", name=field, argument=address)
             cell = self.sheet.rows[row][index]
             try:
-                fault = (_blank_error if is_blank(cell) else make_error)(place, cell)
+                fault = (_blank_error if is_blank(cell) else refusal)(place, cell)
             except InputError as error:
                 fault = error
             if isinstance(fault, InputError):
                 self.faults[position] = fault
+
+    def refuse_values(self, field: str, rows: Bools, wanted: Message) -> None:
+        """Records that the cell of `field` in each of `rows` must be what is `wanted`."""
+        self.refuse_cells(field, rows, partial(one_cell.requirement_error, requirement=wanted))
 
     def refuse(self, rows: Bools, reason: str) -> None:
         """Records a fault of each of `rows` as a whole, where no one cell is wrong."""
@@ -150,10 +157,8 @@ class Columns:
             self.refuse_row(position, reason)
 
     def refuse_row(self, position: int, reason: str) -> None:
-        row, name = self.rows[position] + 1, self.sheet.argument
-        error = InputError(
-            "Row {row} of {argument}: {reason}", row=row, argument=name, reason=reason
-        )
+        place = {"row": self.rows[position] + 1, "argument": self.sheet.argument}
+        error = InputError("Row {row} of {argument}: {reason}", reason=reason, **place)
         self.faults.setdefault(position, error)
 
     def report(self, code: str, severity: str, text: Message) -> None:
@@ -163,6 +168,13 @@ class Columns:
         """Returns the columns that hold something, and that no step has asked for."""
         others = (column for column in range(self.sheet.width) if column not in self.used)
         return [c for c in others if not all(map(is_missing, self.sheet.cells(c, self.rows)))]
+
+    def labels(self) -> list[int]:
+        """Returns the used columns that hold neither numbers nor dates."""
+        return [c for c, f in self.used.items() if fields()[f]["holds"] not in ("number", "date")]
+
+    def named_cells(self, columns: list[int]) -> tuple[tuple[str, Sequence[Cell]], ...]:
+        return tuple((self.name_of(c), self.sheet.cells(c, self.rows)) for c in columns)
 
     def name_of(self, column: int) -> str:
         return self.header.label(column).removeprefix(UNUSED) or f"#{column + 1}"
@@ -188,12 +200,3 @@ class Columns:
 
 def _blank_error(place: str, _: Cell) -> InputError:
     return InputError("{argument} is blank. Give it a value, or remove the bond.", argument=place)
-
-
-def must_be(requirement: Message) -> CellError:
-    return lambda place, cell: InputError(
-        "{argument} is {value}, but must be {requirement}.",
-        argument=place,
-        value=quote(cell),
-        requirement=requirement,
-    )

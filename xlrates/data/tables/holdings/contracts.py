@@ -66,30 +66,24 @@ def with_simple_interest(table: Columns, types: Types) -> Types:
 
 
 def needs_no_coupon(table: Columns, types: Types) -> Bools:
-    return types.are("cash flow", "swaption", *CONTRACTS) | _states_legs(table)
+    states_legs = np.any([_is_filled(table, field) for field in _LEG_FIELDS], axis=0)
+    return types.are("cash flow", "swaption", *CONTRACTS) | states_legs
 
 
 def read_contracts(
-    table: Columns,
-    types: Types,
-    terms: Terms,
-    face: Floats,
-    price: Floats,
-    coupon: Floats,
-    units: str,
+    table: Columns, types: Types, terms: Terms, face: Floats, price: Floats, coupon: Floats
 ) -> tuple[Terms, Floats, Floats]:
     """Returns the terms, the faces and the prices, with the columns of the contracts read in."""
     kinds = (*CONTRACTS, *MONEY_MARKET, POOL, "swaption", "cash flow")
     has_contracts = (types.are(*kinds) | types.have("two_legs")).any()
     if not has_contracts and not any(name in table for name in _USED_BY):
         return terms, face, price
-    added = _of_swaps(table, units) | _of_futures(table, types, units)
-    added |= _of_pools(table, types, units)
+    added = _of_swaps(table) | _of_futures(table, types) | _of_pools(table, types)
     is_contract, is_future = types.are(*CONTRACTS), types.are(*FUTURES)
     stated = np.where(_is_filled(table, "coupon"), coupon, np.nan)
     # Trading systems list a forward's rate, and a future's quote, under the price.
     strike = table.numbers("strike")
-    quote, rate = first_known(strike, price), first_known(_rates(table, "strike", units), stated)
+    quote, rate = first_known(strike, price), first_known(_rates(table, "strike"), stated)
     is_quote, is_rate = types.are("fx forward", *FUTURES), types.are("fra", *OPTIONS)
     repo = np.where(face < 0, "repo", "reverse repo")
     terms = replace(
@@ -99,7 +93,7 @@ def read_contracts(
         strike=np.select([is_quote, is_rate], [quote, rate], strike),
         counter_currency=_currencies(table, "counter_currency"),
         expiry=optional_dates(table, "expiry"),
-        volatility=_volatilities(table, types, units),
+        volatility=_volatilities(table, types),
         market_value=np.where(is_future, np.nan, terms.market_value),
         duration=np.where(is_contract & ~types.are("bond future"), np.nan, terms.duration),
         ytm=np.where(is_contract, np.nan, terms.ytm),
@@ -118,14 +112,14 @@ def read_contracts(
     return terms, face, np.where(is_contract, np.nan, price)
 
 
-def _of_swaps(table: Columns, units: str) -> dict[str, Any]:
+def _of_swaps(table: Columns) -> dict[str, Any]:
     terms: dict[str, Any] = {name: table.numbers(name) for name in ("lookback", "lockout")}
     for name, days in terms.items():
         reason = Message("`{name}` must be a whole number of business days, up to 15.", name=name)
         table.refuse((days < 0) | (days > 15) | (days % 1 > 0), reason)
     for side in SIDES:
         for name in ("rate", "spread", "reference_rate"):
-            terms[f"{side}_{name}"] = _rates(table, f"{side}_{name}", units)
+            terms[f"{side}_{name}"] = _rates(table, f"{side}_{name}")
         for name in ("curve", "projection_curve"):
             terms[f"{side}_{name}"] = np.array(table.parsed(f"{side}_{name}", _text, ""))
         counts = table.parsed(f"{side}_frequency", conventions.parse_frequency, np.nan)
@@ -139,12 +133,12 @@ def _of_swaps(table: Columns, units: str) -> dict[str, Any]:
     return terms
 
 
-def _of_futures(table: Columns, types: Types, units: str) -> dict[str, Any]:
+def _of_futures(table: Columns, types: Types) -> dict[str, Any]:
     is_future, factor = types.are("bond future"), table.numbers("conversion_factor")
     reason = Message("`conversion_factor` must be a price per 1 of face, such as 0.8072.")
     table.refuse((factor < 0.1) | (factor > 3), reason)
     terms = {
-        "ctd_coupon": _rates(table, "ctd_coupon", units),
+        "ctd_coupon": _rates(table, "ctd_coupon"),
         "ctd_maturity": optional_dates(table, "ctd_maturity"),
         "conversion_factor": factor,
     }
@@ -156,14 +150,14 @@ def _of_futures(table: Columns, types: Types, units: str) -> dict[str, Any]:
     return terms
 
 
-def _of_pools(table: Columns, types: Types, units: str) -> dict[str, Any]:
+def _of_pools(table: Columns, types: Types) -> dict[str, Any]:
     psa, is_pool = table.numbers("psa"), types.are(POOL)
     # A cell that is formatted as 150% holds 1.5.
     is_fraction = (psa < 10) & ("psa" in table and ~table.scanned("psa").is_percent)
     terms = {"psa": np.where(is_fraction, 100 * psa, psa)}
     if is_pool.any():
         terms |= {name: np.where(is_pool, table.numbers(name), np.nan) for name in ("age", "delay")}
-        terms["gross_coupon"] = np.where(is_pool, _rates(table, "gross_coupon", units), np.nan)
+        terms["gross_coupon"] = np.where(is_pool, _rates(table, "gross_coupon"), np.nan)
         psa, age, delay = terms["psa"], terms["age"], terms["delay"]
         reason = Message(
             "`psa` must be from 0 to 1600, `age` zero or more months, and `delay` from 0 to "
@@ -240,7 +234,7 @@ def _refuse_ignored(table: Columns, types: Types, terms: Terms, price: Floats) -
     table.refuse(is_bare & is_other, reason)
 
 
-def _rates(table: Columns, field: str, units: str) -> Floats:
+def _rates(table: Columns, field: str) -> Floats:
     """Returns the rates as decimals. A small bare number is in percent if the coupons are."""
     values = table.numbers(field)
     if field not in table:
@@ -251,26 +245,26 @@ def _rates(table: Columns, field: str, units: str) -> Floats:
     else:
         sizes = np.abs(values)
         is_percent = sizes >= (0.05 if is_spread else _LEAST_PERCENT)
-        is_percent |= _writes_percent(table, units) & ((sizes > 0.1) | is_spread)
+        is_percent |= _writes_percent(table) & ((sizes > 0.1) | is_spread)
         bare = np.select([(sizes >= 10) & is_spread | (label == "bp"), is_percent], [1e4, 100], 1)
-    return np.asarray(values / np.where(table.scanned(field).is_percent, 100, bare))
+    return values / np.where(table.scanned(field).is_percent, 100, bare)
 
 
-def _writes_percent(table: Columns, units: str) -> bool:
+def _writes_percent(table: Columns) -> bool:
     """Whether the coupons are bare percentages, such as 4.5."""
-    if units != "percent" or "coupon" not in table:
+    if table.coupon_units != "percent" or "coupon" not in table:
         return False
     return bool(((table.scanned("coupon").values > 0) & ~table.scanned("coupon").is_percent).any())
 
 
-def _volatilities(table: Columns, types: Types, units: str) -> Floats:
+def _volatilities(table: Columns, types: Types) -> Floats:
     """Returns normal volatilities as decimals. One as large as 20% is lognormal, and is refused."""
     values = table.numbers("volatility")
     if "volatility" not in table:
         return values
     has_sign = table.scanned("volatility").is_percent
     is_bp = (values >= _LEAST_VOLATILITY_BP) | (labelled_unit(table.label("volatility")) == "bp")
-    is_percent = has_sign | (_writes_percent(table, units) & (values > _HIGHEST_VOLATILITY))
+    is_percent = has_sign | (_writes_percent(table) & (values > _HIGHEST_VOLATILITY))
     decimals = values / np.select([~has_sign & is_bp, is_percent], [1e4, 100], 1)
     text = Message(
         "`volatility` must be a normal (Bachelier) volatility: write 0.01 or 1% for 100 basis "
@@ -287,7 +281,7 @@ def _notional_values(table: Columns) -> Floats:
             table.used[column] = "face"
             numbers = scan_numbers(table.sheet, column, table.rows)
             numbers.settle("amount", set())
-            return np.asarray(np.abs(numbers.values) * stated_scale(table.header.label(column)))
+            return np.abs(numbers.values) * stated_scale(table.header.label(column))
     return np.full(table.count, np.nan)
 
 
@@ -295,10 +289,6 @@ def _signs(table: Columns) -> Floats:
     """Returns the signs of the faces or the quantities, as they are written."""
     written = [table.numbers(field, is_amount=True) for field in ("face", "quantity")]
     return np.where((written[0] < 0) | (written[1] < 0), -1.0, 1.0)
-
-
-def _states_legs(table: Columns) -> Bools:
-    return np.asarray(np.any([_is_filled(table, field) for field in _LEG_FIELDS], axis=0))
 
 
 def _is_filled(table: Columns, field: str) -> Bools:

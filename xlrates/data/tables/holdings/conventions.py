@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from xlrates.data.cells.addressed_sheet import words_of
-from xlrates.data.cells.one_cell import Cell, as_text, refuse_error_cell
+from xlrates.data.cells.one_cell import Cell, as_text, refuse_error_cell, requirement_error
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.messages import Message
@@ -33,11 +33,9 @@ _FREQUENCY_NAMES = {
 }
 _SIDE_NAMES = {
     1: "1 long l buy b bought purchase largo larga compra comprado comprada activo activa asset "
-    "assets activos "
-    "posicionlarga longposition",
+    "assets activos posicionlarga longposition",
     -1: "-1 short s sell sold sale corto corta venta vendido vendida pasivo pasiva liability "
-    "liabilities pasivos "
-    "posicioncorta shortposition shortsale ventaencorto",
+    "liabilities pasivos posicioncorta shortposition shortsale ventaencorto",
 }
 _DIRECTION_NAMES = {
     "pay": "pay p payer pays paying payfixed paysfixed fixedpayer paga pagar pagador pagafija "
@@ -128,12 +126,10 @@ def parse_basis(argument: str, cell: object) -> str:
             value=quote(cell),
         )
     if key not in _BASES:
-        raise InputError(
-            "{argument} is {value}, but must be 0 (30/360), 1 (ACT/ACT), 2 (ACT/360), 3 (ACT/365), "
-            "4 (30E/360), bono-m or cetes.",
-            argument=argument,
-            value=quote(cell),
+        wanted = Message(
+            "0 (30/360), 1 (ACT/ACT), 2 (ACT/360), 3 (ACT/365), 4 (30E/360), bono-m or cetes"
         )
+        raise requirement_error(argument, cell, wanted)
     return _BASES[key]
 
 
@@ -144,11 +140,8 @@ def parse_frequency(argument: str, cell: object) -> int:
     if days and 12 < int(days[1] or days[2]) <= _LONGEST_PERIOD:
         return int(days[1] or days[2])
     if key not in _FREQUENCIES:
-        raise InputError(
-            "{argument} is {value}, but must be the coupons in a year: 1, 2, 3, 4, 6 or 12.",
-            argument=argument,
-            value=quote(cell),
-        )
+        wanted = Message("the coupons in a year: 1, 2, 3, 4, 6 or 12")
+        raise requirement_error(argument, cell, wanted)
     return _FREQUENCIES[key]
 
 
@@ -192,8 +185,7 @@ def is_market(cell: Cell) -> bool:
 
 
 def parse_amortization(argument: str, cell: object) -> str:
-    key = _key(argument, cell)
-    if key in _AMORTIZATIONS:
+    if (key := _key(argument, cell)) in _AMORTIZATIONS:
         return _AMORTIZATIONS[key]
     return choose(argument, cell, ("annuity", "linear"))
 

@@ -3,15 +3,9 @@
 import numpy as np
 
 from xlrates.arrays import Floats
+from xlrates.data.cells import rate_units
 from xlrates.data.cells.number_columns import NumberColumn
 from xlrates.data.cells.rate_sizes import ORDINARY_RATE
-from xlrates.data.cells.rate_units import (
-    PER_UNIT,
-    Quotes,
-    labelled_unit,
-    mixed_units_error,
-    unit_beside_percents,
-)
 from xlrates.errors import InputError
 
 _LOWEST_TREASURY_COUPON = 0.125
@@ -26,13 +20,13 @@ def scale_coupons(column: NumberColumn, label: str) -> tuple[Floats, str]:
         units = "percent" if column.is_percent.any() else "decimal"
     else:
         units = column.sheet.settings.get("coupon_units") or _infer(column, bare, label)
-    return values / np.where(column.is_percent, 100, PER_UNIT[units]), units
+    return values / np.where(column.is_percent, 100, rate_units.PER_UNIT[units]), units
 
 
 def _infer(column: NumberColumn, bare: Floats, label: str) -> str:
     sheet = column.sheet
     low, high = np.nanmin(bare), np.nanmax(bare)
-    labelled = labelled_unit(label)
+    labelled = rate_units.labelled_unit(label)
     if high >= 1 and low < ORDINARY_RATE and not _are_low_percents(bare, labelled == "percent"):
         raise _mixed_error(column, bare)
     if labelled == "bp":
@@ -42,7 +36,7 @@ def _infer(column: NumberColumn, bare: Floats, label: str) -> str:
     if 1 <= high <= _HIGHEST_PERCENT:
         return "percent"
     if high < 1 and low >= _LOWEST_TREASURY_COUPON:
-        beside = unit_beside_percents(column.values, column.is_percent)
+        beside = rate_units.unit_beside_percents(column.values, column.is_percent)
         if beside == "percent" or (labelled == "percent" and sheet.separator is not None):
             return "percent"
     raise InputError(
@@ -72,8 +66,6 @@ def _mixed_error(column: NumberColumn, bare: Floats) -> InputError:
     odd, usual = int(np.nanargmax(bare)), int(np.nanargmin(bare))
     if (bare < ORDINARY_RATE).sum() < (bare >= ORDINARY_RATE).sum():
         odd, usual = usual, odd
-    quotes = Quotes(
-        column.sheet.argument, bare[:, None], column.is_percent[:, None],
-        lambda row, _: column.place(row), column.sheet.settings,
-    )  # fmt: skip
-    return mixed_units_error(quotes, (odd, 0), (usual, 0), "coupon_units")
+    line = rate_units.line_quotes(column.sheet.argument, bare[None], column.sheet.settings)
+    quotes = line._replace(place=lambda _, row: column.place(row))
+    return rate_units.mixed_units_error(quotes, (0, odd), (0, usual), "coupon_units")

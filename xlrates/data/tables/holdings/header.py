@@ -17,6 +17,9 @@ from xlrates.names import choose, fold, quote
 
 AMOUNTS = ("face", "current_face", "quantity", "amount", "outstanding")
 QUOTES = ("price", "dirty_price", "market_value", "ytm", "discount_rate")
+# A table needs one of the columns that are listed under each name.
+_NEEDED = {"face": (*AMOUNTS, *QUOTES), "coupon": ("coupon", "type", "name", "id")}
+_NEEDED["maturity"] = ("maturity",)
 IGNORE = "ignore"
 _SEARCHED = 60
 _SAMPLE = 200
@@ -56,11 +59,15 @@ def find_header(sheet: Sheet) -> Header:
         )
     ignored = frozenset(c for c, pair in enumerate(keys) if IGNORE in map(given.get, pair))
     columns = _columns(side, row, given)
-    lists_payments = is_list_of_payments(columns)
-    header = Header(side, row, _with_other_dates(side.rows[row], columns), ignored, lists_payments)
-    if not header.lists_payments and (missing := _lacking(set(header.columns))):
+    if lists_payments := is_list_of_payments(columns):
+        columns["maturity"] = columns.pop("date")
+    elif missing := _lacking(set(columns)):
         raise no_column_error(sheet, *missing)
-    return header
+    # An expiry beside a maturity is an option's.
+    other_dates, labels = columns["maturity"][1:], side.rows[row]
+    if expiries := [c for c in other_dates if words_of(labels[c]).startswith("expir")]:
+        columns.setdefault("expiry", expiries)
+    return Header(side, row, columns, ignored, lists_payments)
 
 
 def holds_bonds(sheet: Sheet) -> bool:
@@ -134,24 +141,9 @@ def is_list_of_payments(present: Collection[str]) -> bool:
     return others == {"date", "amount"}
 
 
-def _with_other_dates(
-    labels: Sequence[Cell], columns: dict[str, list[int]]
-) -> dict[str, list[int]]:
-    """A payment's date is its maturity, and an expiry beside a maturity is an option's."""
-    if is_list_of_payments(columns):
-        columns["maturity"] = columns.pop("date")
-    dates = columns.get("maturity", [])
-    if expiries := [column for column in dates[1:] if words_of(labels[column]).startswith("expir")]:
-        columns.setdefault("expiry", expiries)
-    return columns
-
-
 def _lacking(present: set[str]) -> list[str]:
     """Names the columns that are missing. A name can give a coupon, and prices need no face."""
-    needs = {"face": (*AMOUNTS, *QUOTES), "coupon": ("coupon", "type", "name", "id")}
-    needs["maturity"] = ("maturity",)
-    if is_list_of_payments(present):
-        return []
+    needs = {} if is_list_of_payments(present) else _NEEDED
     return [name for name, any_of in needs.items() if present.isdisjoint(any_of)]
 
 

@@ -1,7 +1,7 @@
 """The dates and conventions that fix when each bond pays."""
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -20,12 +20,6 @@ _NEVER_AS_NUMBERS = (2_958_465, 401_768, 99_991_231, 29_991_231)
 _OPTIONAL = ("issue_date", "first_coupon", "coupon_date", "ex_dividend", "reset_date", "put_date")
 
 
-class Conventions(NamedTuple):
-    frequency: Ints
-    basis: Texts
-    terms: dict[str, Any]
-
-
 def read_markets(table: Columns, types: Types) -> Texts:
     """Returns each row's market: from its own column, or else its type, or else the option."""
     stated = np.array(table.parsed("market", conventions.parse_market, ""))
@@ -40,8 +34,10 @@ def read_markets(table: Columns, types: Types) -> Texts:
     return np.where(is_swap, of_swaps, np.where(is_among(market, names), "", market))
 
 
-def read_conventions(table: Columns, types: Types, market: Texts, pays_none: Bools) -> Conventions:
-    """Returns the frequencies and the day counts. A blank takes the custom of the row's market."""
+def read_conventions(
+    table: Columns, types: Types, market: Texts, pays_none: Bools
+) -> tuple[Ints, Texts, dict[str, Any]]:
+    """Returns the frequencies, the day counts and their terms. A blank takes its market's."""
     is_floater, is_mexican = types.are("floating", "bondes", "bpa"), market == "mexico"
     basis = np.array(table.parsed("basis", conventions.parse_basis, "", types.are("cash")), "U6")
     excused = pays_none | types.are("cash") | is_among(basis, ("bono-m", "cetes"))
@@ -79,7 +75,7 @@ def read_conventions(table: Columns, types: Types, market: Texts, pays_none: Boo
     terms = {"has_frequency": (stated > 0) | (days > 0), "period_days": days * is_stepped}
     terms["frequency_doubt"] = np.where(days > 0, conventions.SETTLED, certainty)
     basis = np.where(is_stepped, "bono-m", np.where(in_months & (basis == "bono-m"), "0", basis))
-    return Conventions(frequency, basis, terms)
+    return frequency, basis, terms
 
 
 def read_maturities(table: Columns, types: Types, call_date: Dates) -> Dates:

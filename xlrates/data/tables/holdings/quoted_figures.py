@@ -12,7 +12,7 @@ from xlrates.data.cells.one_cell import Cell, as_text, number_error
 from xlrates.data.cells.rate_sizes import ORDINARY_RATE
 from xlrates.data.cells.rate_units import PER_UNIT, labelled_unit
 from xlrates.data.tables.holdings.amounts import Amounts, accrued_amounts, scaled
-from xlrates.data.tables.holdings.columns import Columns, must_be
+from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.coupons import scale_coupons
 from xlrates.data.tables.holdings.header import no_column_error
 from xlrates.data.tables.holdings.inference import scales
@@ -27,8 +27,8 @@ _IN_A_NAME = re.compile(
 _LONGEST_DURATION = 100  # years; more is days
 
 
-def read_coupons(table: Columns, types: Types, pays_none: Bools) -> tuple[Floats, str]:
-    """Returns the coupons as decimals, and their unit. A floater's may be NaN."""
+def read_coupons(table: Columns, types: Types, pays_none: Bools) -> Floats:
+    """Returns the coupons as decimals, and sets `table.coupon_units`. A floater's may be NaN."""
     is_cash = types.are("cash")
     may_lack = pays_none | is_cash | types.are("floating", "bondes", "bpa", "variable")
     if "coupon" not in table:
@@ -36,20 +36,20 @@ def read_coupons(table: Columns, types: Types, pays_none: Bools) -> tuple[Floats
         if (is_lacking := np.isnan(coupons) & ~may_lack).all():
             raise no_column_error(table.sheet, "coupon")
         table.refuse(is_lacking, Message("It has no coupon. Add a column `coupon`."))
-        return np.where(np.isnan(coupons) & (pays_none | is_cash), 0, coupons), "percent"
+        return np.where(np.isnan(coupons) & (pays_none | is_cash), 0, coupons)
     column = table.scanned("coupon")
     table.refuse_cells("coupon", [row for row in column.bad if not is_cash[row]], number_error)
     is_blank = np.isnan(column.values)
     table.refuse_cells("coupon", is_blank & ~may_lack, number_error)
     column.values[is_blank & (pays_none | is_cash)] = 0
-    coupons, units = scale_coupons(column, table.label("coupon"))
-    is_absurd = (coupons < 0) | (coupons >= np.where(units == "decimal", 1, 2))
+    coupons, table.coupon_units = scale_coupons(column, table.label("coupon"))
+    is_absurd = (coupons < 0) | (coupons >= np.where(table.coupon_units == "decimal", 1, 2))
     wanted = Message("a yearly rate of zero or more, such as 0.05 or 5%")
-    table.refuse_cells("coupon", is_absurd, must_be(wanted))
-    return np.where(is_absurd, np.nan, coupons), units
+    table.refuse_values("coupon", is_absurd, wanted)
+    return np.where(is_absurd, np.nan, coupons)
 
 
-def read_rates(table: Columns, field: str, coupon: Floats, coupon_units: str) -> Floats:
+def read_rates(table: Columns, field: str, coupon: Floats) -> Floats:
     """A yield, a reference rate or a spread, in the unit that it and the coupons show."""
     values = table.numbers(field)
     if np.isnan(values).all():
@@ -58,8 +58,8 @@ def read_rates(table: Columns, field: str, coupon: Floats, coupon_units: str) ->
     units = table.sheet.settings.get("spread_units") if field == "spread" else None
     is_bare = ~is_percent & (np.abs(values) > 0)
     if not units and is_bare.any():
-        units = _rate_units(table, field, np.abs(values[is_bare]), coupon[is_bare], coupon_units)
-    return np.asarray(values / np.where(is_percent, 100, PER_UNIT[units or "decimal"]))
+        units = _rate_units(table, field, np.abs(values[is_bare]), coupon[is_bare])
+    return values / np.where(is_percent, 100, PER_UNIT[units or "decimal"])
 
 
 class Quotes(NamedTuple):
@@ -71,33 +71,27 @@ class Quotes(NamedTuple):
     is_stated: Bools  # whether the user or a header gave that unit
 
 
-def read_quotes(table: Columns, types: Types, amounts: Amounts) -> Quotes:
+def read_quotes(
+    table: Columns, types: Types, amounts: Amounts, coupon: Floats, fx_rate: Floats
+) -> tuple[Amounts, Quotes]:
+    """Reads the prices, and rescales them and the amounts so that a value is face times price."""
     labelled = stated_price_unit(table.label("price") or table.label("dirty_price"))
     given = table.sheet.settings.get("price_per")
     setting = np.nan if given is None else float(checks.positive("price_per", given))
     stated = first_known(table.positive("price_per", True), setting, labelled or np.nan)
     unit = first_known(stated, np.where(types.have("titles"), amounts.title, np.nan), 100.0)
     clean, dirty = (_price(table, field, types.are("cash")) for field in ("price", "dirty_price"))
-    return Quotes(clean, dirty, unit, ~np.isnan(stated))
 
-
-def on_agreeing_scales(
-    table: Columns, types: Types, amounts: Amounts, quotes: Quotes, coupon: Floats, fx_rate: Floats
-) -> tuple[Amounts, Quotes]:
-    """Rescales the amounts and the prices so that each market value is a face times a price."""
-    is_open = ~quotes.is_stated & ~types.have("titles") & ~types.are(*NOT_BONDS)
-    price, unknown = first_known(quotes.clean, quotes.dirty) * 100 / quotes.unit, coupon * np.nan
-    is_bond = ~types.are("linked", *NOT_BONDS)
-    figures = scales.Figures(
-        amounts.face, amounts.market_value, price, coupon, fx_rate, is_bond, is_open,
-        at_yield=unknown, accrued=unknown, our_accrued=unknown,
-    )  # fmt: skip
+    is_open = np.isnan(stated) & ~types.have("titles") & ~types.are(*NOT_BONDS)
+    price, is_bond = first_known(clean, dirty) * 100 / unit, ~types.are("linked", *NOT_BONDS)
+    face, value = amounts.face, amounts.market_value
+    figures = scales.Figures(face, value, price, coupon, fx_rate, is_bond, is_open)
     factors = scales.agreeing_scales(figures, amounts.reading)
     for text in scales.notes_on(factors, amounts.reading, table.sheet.advice):
         table.report("amount_scale", "note", text)
-    face, value = amounts.face * factors.faces, amounts.market_value * factors.values
-    unit = quotes.unit / np.where(is_open, factors.prices, 1.0)
-    return amounts._replace(face=face, market_value=value), quotes._replace(unit=unit)
+    amounts = amounts._replace(face=face * factors.faces, market_value=value * factors.values)
+    unit = unit / np.where(is_open, factors.prices, 1.0)
+    return amounts, Quotes(clean, dirty, unit, ~np.isnan(stated))
 
 
 def read_prices(
@@ -164,7 +158,7 @@ def read_durations(table: Columns) -> Floats:
     return values / 360 if in_days else values
 
 
-def _rate_units(table: Columns, field: str, sizes: Floats, coupon: Floats, coupons: str) -> str:
+def _rate_units(table: Columns, field: str, sizes: Floats, coupon: Floats) -> str:
     typical, labelled = float(np.median(sizes)), labelled_unit(table.label(field))
     if labelled == "bp" or typical >= (10 if field == "spread" else 200):
         return "bp"
@@ -175,10 +169,11 @@ def _rate_units(table: Columns, field: str, sizes: Floats, coupon: Floats, coupo
         is_stated = table.sheet.settings.get("coupon_units") == "decimal"
         exceeds = typical >= 0.1 or (not is_stated and bool((sizes > coupon).all()))
         has_signs = "coupon" in table and table.scanned("coupon").is_percent.any()
-        return "percent" if exceeds or (coupons == "percent" and not has_signs) else "decimal"
+        is_percent = table.coupon_units == "percent" and not has_signs
+        return "percent" if exceeds or is_percent else "decimal"
     # A yield under 1 may be in either unit, so it takes the one that is nearer to the coupons.
     usual = np.median(coupon[coupon > 0]) if (coupon > 0).any() else 0.04
-    is_small = typical < 10 * usual or (coupons == "decimal" and typical < ORDINARY_RATE)
+    is_small = typical < 10 * usual or (table.coupon_units == "decimal" and typical < ORDINARY_RATE)
     return "decimal" if typical < 1 and is_small else "percent"
 
 
@@ -190,7 +185,7 @@ def _price(table: Columns, field: str, is_cash: Bools) -> Floats:
     is_grouped = any(numeral.mark not in column.marks for numeral in column.ambiguous.values())
     values = table.numbers(field, is_amount=bool(column.marks) and is_grouped)
     wanted = Message("a clean price per 100, more than zero")
-    table.refuse_cells(field, (values <= 0) & ~is_cash, must_be(wanted))
+    table.refuse_values(field, (values <= 0) & ~is_cash, wanted)
     return np.where(values > 0, values, np.nan)
 
 
@@ -204,7 +199,7 @@ def _exercise_price(table: Columns, field: str, per_100: Floats, coupon: Floats)
     wanted = Message(
         "a price per 100 of face, from 40 to 250, or from 2 for the call or the put of a zero"
     )
-    table.refuse_cells(field, (prices <= least) | (prices >= 250), must_be(wanted))
+    table.refuse_values(field, (prices <= least) | (prices >= 250), wanted)
     return prices
 
 
@@ -215,7 +210,7 @@ def _coupons_in_names(table: Columns) -> Floats:
     best = int(np.isnan(coupons).sum(axis=1).argmin())
     if not np.isnan(coupons[best]).all():
         table.used[best] = "coupon"
-    return np.asarray(coupons[best])
+    return coupons[best]
 
 
 def _coupon_in(name: Cell) -> float:

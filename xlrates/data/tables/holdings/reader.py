@@ -13,28 +13,17 @@ from xlrates.data.cells.rating_text import parse_rating
 from xlrates.data.files.frames import already_read_error, holds_decimals
 from xlrates.data.files.sources import Source, open_sheet
 from xlrates.data.settings import Settings, checked
-from xlrates.data.tables.holdings import (
-    contracts,
-    conventions,
-    payment_dates,
-    quoted_figures,
-    unused_columns,
-)
-from xlrates.data.tables.holdings.amounts import (
-    read_amounts,
-    read_choices,
-    read_currencies,
-    read_value_bases,
-)
+from xlrates.data.tables.holdings import contracts, conventions, payment_dates, quoted_figures
+from xlrates.data.tables.holdings.amounts import read_amounts, read_currencies, read_value_bases
 from xlrates.data.tables.holdings.behaviour import read_behaviour
 from xlrates.data.tables.holdings.columns import Columns
 from xlrates.data.tables.holdings.header import find_header, holds_bonds
-from xlrates.data.tables.holdings.names import fields
 from xlrates.data.tables.holdings.rows import bond_rows
 from xlrates.data.tables.holdings.step_schedules import read_schedules, with_schedules
 from xlrates.data.tables.holdings.swaps import read_directions, read_floating_frequencies
 from xlrates.data.tables.holdings.table import Bonds, Terms, first_known
 from xlrates.data.tables.holdings.types import Types, read_types
+from xlrates.data.tables.holdings.unused_columns import check_unused, read_date, refuse_pools
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.findings import Finding
@@ -134,23 +123,20 @@ def _read(table: Columns) -> Bonds:
     basis_cells = table.parsed("basis", conventions.parse_basis, "", np.full(table.count, True))
     is_zero = types.are("zero", "bill") | types.have("zero") | (np.array(basis_cells) == "cetes")
     may_lack = is_zero | types.have("zero_if_blank") | contracts.needs_no_coupon(table, types)
-    coupon, units = quoted_figures.read_coupons(table, types, may_lack)
+    coupon = quoted_figures.read_coupons(table, types, may_lack)
     amounts = read_amounts(table, types, directions, coupon)
     currency, fx_rate = read_currencies(table)
-    quotes = quoted_figures.read_quotes(table, types, amounts)
-    amounts, quotes = quoted_figures.on_agreeing_scales(
-        table, types, amounts, quotes, coupon, fx_rate
-    )
+    amounts, quotes = quoted_figures.read_quotes(table, types, amounts, coupon, fx_rate)
     rates: dict[str, Any] = {
-        field: quoted_figures.read_rates(table, field, coupon, units)
+        field: quoted_figures.read_rates(table, field, coupon)
         for field in ("spread", "reference_rate", "previous_rate", "ytm", "discount_rate")
     }
-    steps = read_schedules(table, types, units, amounts.face)
+    steps = read_schedules(table, types, amounts.face)
     call_date = steps.pop("call_date")
     ratio = quoted_figures.read_index_ratios(table, amounts.face)
     prices = quoted_figures.read_prices(table, types, amounts, quotes, coupon)
     accrued, accrued_is_amount = quoted_figures.read_accrued(table, amounts, quotes, coupon)
-    types = _completed(table, types, coupon, call_date, ratio, rates | prices)
+    types = _completed(table, types, coupon, call_date, rates | prices | {"ratio": ratio})
     market = payment_dates.read_markets(table, types)
     pays_none = (coupon == 0) & ~(types.are("floating", "bondes", "bpa") | types.are_derivatives)
     frequency, basis, periods = payment_dates.read_conventions(table, types, market, pays_none)
@@ -161,7 +147,7 @@ def _read(table: Columns) -> Bonds:
         market=market,
         currency=currency,
         fx_rate=fx_rate,
-        fx_quote=read_choices(table, "fx_quote"),
+        fx_quote=table.choices("fx_quote"),
         amortization=np.array(table.parsed("amortization", conventions.parse_amortization, "")),
         index_ratio=np.where(types.are("linked"), ratio, np.nan),
         index_lag=_lags(table, types),
@@ -183,15 +169,13 @@ def _read(table: Columns) -> Bonds:
         **prices,
     )
     terms = with_schedules(table, terms.for_rows(table.count), steps)
-    terms, face, price = contracts.read_contracts(
-        table, types, terms, amounts.face, price, coupon, units
-    )
+    terms, face, price = contracts.read_contracts(table, types, terms, amounts.face, price, coupon)
     _refuse_incomplete(table, types, terms)
-    unused_columns.refuse_pools(table, terms)
+    refuse_pools(table, terms)
     ids = _ids(table)
     curves = tuple(table.parsed("curve", to_text, ""))
-    as_of = unused_columns.read_date(table, ids)
-    unused_columns.check_unused(table, types)
+    as_of = read_date(table, ids)
+    check_unused(table, types)
     return Bonds(
         ids=tuple(ids),
         face=face,
@@ -202,39 +186,30 @@ def _read(table: Columns) -> Bonds:
         curves=curves,
         price=price,
         rows=np.array(table.rows, dtype=np.intp) + 1,
-        coupon_units=units,
+        coupon_units=table.coupon_units,
         faults=tuple(sorted(table.faults.items())),
         terms=terms,
         is_price_list=amounts.is_price_list,
         as_of=as_of,
         used={table.header.label(index): table.used[index] for index in sorted(table.used)},
-        unused=tuple((table.name_of(c), table.sheet.cells(c, table.rows)) for c in table.unused()),
+        unused=table.named_cells(table.unused()),
         findings=tuple(table.findings),
         flags=table.sheet.settings.get("flags", {}),
-        labels=tuple(
-            (table.name_of(column), table.sheet.cells(column, table.rows))
-            for column, field in table.used.items()
-            if fields()[field]["holds"] not in ("number", "date")
-        ),
+        labels=table.named_cells(table.labels()),
         reading=amounts.reading._replace(accrued_is_amount=accrued_is_amount),
         _read_with=table.sheet.settings,
     )
 
 
 def _completed(
-    table: Columns,
-    types: Types,
-    coupon: Floats,
-    call_date: Dates,
-    ratio: Floats,
-    figures: dict[str, Floats],
+    table: Columns, types: Types, coupon: Floats, call_date: Dates, figures: dict[str, Floats]
 ) -> Types:
     """Fills in the types that only a row's other columns show, such as a spread or an index."""
     is_open, has_spread = types.are(""), np.abs(figures["spread"]) > 0
     # No accrual explains a dirty price more than a year's coupon above the clean one.
     is_uplifted = figures["dirty_price"] > figures["price"] * 1.02 + 100 * coupon
     is_uplifted &= is_open & (figures["dirty_price"] < 20 * figures["price"])
-    has_ratio = (np.abs(ratio - 1) > 0) & types.are("", "fixed", "zero")
+    has_ratio = (np.abs(figures["ratio"] - 1) > 0) & types.are("", "fixed", "zero")
     is_floater = ~np.isnan(figures["reference_rate"]) | (has_spread & np.isnan(coupon))
     has_reset = ~np.isnat(payment_dates.optional_dates(table, "reset_date"))
     is_fixed_for_now = ~np.isnat(call_date) | has_reset
@@ -259,13 +234,12 @@ def _completed(
 
 
 def _refuse_incomplete(table: Columns, types: Types, terms: Terms) -> None:
-    table.refuse(
-        types.have("amortizing") & (terms.amortization == "") & (terms.sinking_schedule == ""),
-        Message(
-            "It amortizes. Add a column `amortization`, with annuity or linear, or a column "
-            "`sinking_schedule`."
-        ),
+    has_no_plan = (terms.amortization == "") & (terms.sinking_schedule == "")
+    reason = Message(
+        "It amortizes. Add a column `amortization`, with annuity or linear, or a column "
+        "`sinking_schedule`."
     )
+    table.refuse(types.have("amortizing") & has_no_plan, reason)
     has_put = types.have("putable") | ~np.isnan(terms.put_price)
     reason = Message("It has a put, but no date for it. Add a column `put_date`.")
     table.refuse(has_put & np.isnat(terms.put_date), reason)

@@ -35,9 +35,9 @@ _STEP = re.compile(
 _Step = tuple[np.datetime64, float, bool]  # its date, its number, and whether that has a % sign
 
 
-def read_schedules(table: Columns, types: Types, units: str, face: Floats) -> dict[str, Any]:
+def read_schedules(table: Columns, types: Types, face: Floats) -> dict[str, Any]:
     """The four schedules, and each row's first call."""
-    schedules = {f"{kind}_schedule": _read(table, kind, units, face) for kind in _STEMS}
+    schedules = {f"{kind}_schedule": _read(table, kind, face) for kind in _STEMS}
     is_bond = types.are("", "fixed", "zero", "floating", "variable", "linked")
     for name, is_allowed in (
         ("call_schedule", is_bond),
@@ -91,7 +91,7 @@ def _first(schedules: Texts, dates: Any) -> Any:
     return np.fmin(dates, np.array([text[:10] or NO_DATE for text in schedules.tolist()], "M8[D]"))
 
 
-def _read(table: Columns, kind: str, units: str, face: Floats) -> Texts:
+def _read(table: Columns, kind: str, face: Floats) -> Texts:
     field, numbered = f"{kind}_schedule", list(_numbered(table, kind))
     if field not in table and not numbered:
         return np.full(table.count, "")
@@ -127,7 +127,7 @@ def _read(table: Columns, kind: str, units: str, face: Floats) -> Texts:
     texts = [""] * table.count
     for row in (row for row, steps in enumerate(listed) if steps):
         days, numbers, signs = map(np.array, zip(*sorted(listed[row]), strict=True))
-        values = _scaled(kind, numbers, signs, units, abs(face[row]))
+        values = _scaled(kind, numbers, signs, table.coupon_units, abs(face[row]))
         if np.isnan(values).any() or np.unique(days).size < days.size:
             table.refuse_row(row, _REQUIREMENTS.get(kind, _OF_PRICES))
         else:

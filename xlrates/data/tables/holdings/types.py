@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlrates.arrays import Bools, Floats, Ints, Texts, is_among
+from xlrates.data.cells import one_cell
 from xlrates.data.cells.addressed_sheet import words_of
 from xlrates.data.cells.one_cell import Cell, as_text, is_error, is_missing, to_text
 from xlrates.data.tables.holdings import conventions
@@ -294,11 +295,8 @@ def named_types(cell: Cell) -> Traits:
 
 
 def _parse_flag(label: str, argument: str, cell: Cell) -> Traits:
-    answer = conventions.yes_or_no(cell)
-    if answer is None:
-        raise InputError(
-            "{argument} is {value}, but must be yes or no.", argument=argument, value=quote(cell)
-        )
+    if (answer := conventions.yes_or_no(cell)) is None:
+        raise one_cell.requirement_error(argument, cell, Message("yes or no"))
     return parse_type(argument, label) if answer else frozenset()
 
 

@@ -7,6 +7,7 @@ from xlrates.arrays import Bools, Floats, Ints
 from xlrates.messages import Message
 
 SETTLEMENT_DAYS = 5  # of interest, by which a publisher's accrual may differ from ours
+Reporter = Callable[[Bools, str, str, Message], None]  # takes rows, a code, a severity and a text
 
 
 class Evidence(NamedTuple):
@@ -16,7 +17,7 @@ class Evidence(NamedTuple):
     at_yield: Floats  # the dirty price at the publisher's yield, or NaN
     accrued_at: Callable[[Ints, Ints], Floats]  # of some rows, if they had those frequencies
     yields: Callable[[Floats], Floats]  # at those dirty prices
-    report: Callable[[Bools, str, str, Message], None]  # takes rows, a code, a severity and a text
+    report: Reporter
 
 
 def most_agree(agrees: Bools, tested: Bools) -> bool:

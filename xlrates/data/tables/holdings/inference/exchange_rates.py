@@ -1,12 +1,11 @@
 """Whether an exchange rate multiplies or divides, and which figures already include it."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from xlrates.arrays import Bools, Floats, is_among
-from xlrates.data.tables.holdings.inference.evidence import choice_note
+from xlrates.data.tables.holdings.inference.evidence import Reporter, choice_note
 from xlrates.data.tables.holdings.table import Bonds, first_known
 from xlrates.errors import InputError
 from xlrates.messages import Message
@@ -28,11 +27,7 @@ class Conversion(NamedTuple):
 
 
 def conversion(
-    bonds: Bonds,
-    rate: Floats,
-    accrued: Floats,
-    at_yield: Floats,
-    report: Callable[[Bools, str, str, Message], None],
+    bonds: Bonds, rate: Floats, accrued: Floats, at_yield: Floats, report: Reporter
 ) -> Conversion:
     """A rate multiplies, unless the publisher's figures or the currencies show that it divides."""
     terms, logs = bonds.terms, np.log(rate)

@@ -35,12 +35,11 @@ def by_header(table: Columns, stated: Ints) -> tuple[Ints, Ints]:
     unit = table.sheet.settings.get("frequency_in") or in_header
     if unit == "months":
         stated = np.where(is_bare, 12 // stated.clip(1), stated)
-    if unit or not is_bare.any():
+    first_labels = map(table.header.label, range(min(table.sheet.width, len(_IMPORTED))))
+    if unit or not is_bare.any() or tuple(first_labels) == _IMPORTED:
         return stated, np.full(table.count, SETTLED)
     # Few bonds pay three or six times a year, and as few every two or four months.
     has_counts, rare = is_among(stated[is_bare], (2, 4)).any(), is_among(stated[is_bare], (3, 6))
-    if tuple(map(table.header.label, range(min(table.sheet.width, len(_IMPORTED))))) == _IMPORTED:
-        return stated, np.full(table.count, SETTLED)
     # Under the header "frequency" itself, a single 3 or 6 is taken as coupons in a year.
     has_months = rare.sum() > (words in ("frequency", "frecuencia"))
     is_open = not has_counts and (bool(_A_PERIOD.search(words)) or bool(has_months))

@@ -43,9 +43,10 @@ class Figures(NamedTuple):
     fx_rate: Floats
     is_bond: Bools  # whose value is just its face times its price
     has_open_unit: Bools  # whether the unit of its price is still to be inferred
-    at_yield: Floats
-    accrued: Floats  # where the table gives an amount
-    our_accrued: Floats
+    # These need a valuation date.
+    at_yield: Floats | float = np.nan
+    accrued: Floats | float = np.nan  # where the table gives an amount
+    our_accrued: Floats | float = np.nan
 
 
 def is_price_per_100(prices: Floats, bounds: tuple[int, int] = _PLAUSIBLE) -> bool:
@@ -94,18 +95,10 @@ def by_yields_and_accrued(bonds: Bonds, ours: Evidence) -> Bonds:
     if np.isnan(first_known(ours.at_yield, accrued)).all():
         return bonds
     is_open = ~terms.has_price_unit & (terms.market != "mexico") & ~is_among(terms.type, NOT_BONDS)
-    figures = Figures(
-        face=bonds.face,
-        value=terms.market_value,
-        price=first_known(bonds.price, terms.dirty_price),
-        coupon=bonds.coupon,
-        fx_rate=terms.fx_rate,
-        is_bond=~is_among(terms.type, ("linked", *NOT_BONDS)),
-        has_open_unit=is_open,
-        at_yield=ours.at_yield,
-        accrued=accrued,
-        our_accrued=ours.accrued,
-    )
+    is_bond = ~is_among(terms.type, ("linked", *NOT_BONDS))
+    face, value, price = bonds.face, terms.market_value, first_known(bonds.price, terms.dirty_price)
+    figures = Figures(face, value, price, bonds.coupon, terms.fx_rate, is_bond, is_open)
+    figures = figures._replace(at_yield=ours.at_yield, accrued=accrued, our_accrued=ours.accrued)
     if (scales := agreeing_scales(figures, reading)) == Scales():
         return bonds
     for text in notes_on(scales, reading, bonds.advice):
