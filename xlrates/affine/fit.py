@@ -1,6 +1,6 @@
 """From a history of curves to a fitted model, with the checks before and after."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -116,31 +116,30 @@ def fit_panel(
 ) -> TermStructureFit:
     _refuse_short(panel, FEWEST_PERIODS)
     sample, notes = _sample(panel, spec, macro, settings)
-    fit = TermStructureFit(
-        spec, (), notes, sample.panel, _estimate(sample, spec), int(panel.months[-1]), sample
-    )
-    if spec == "acm" and settings.factors is None and _is_poor(fit, sample):
-        fit, sample = _without_noise(fit, sample)
-    return replace(fit, warnings=_warnings(fit, sample))
+    estimate, last_month = _estimate(sample, spec), int(panel.months[-1])
+    fit = TermStructureFit(spec, (), notes, sample.panel, estimate, last_month, sample)
+    if spec == "acm" and settings.factors is None and _is_poor(fit):
+        fit = _without_noise(fit)
+    return replace(fit, warnings=tuple(_warnings(fit)))
 
 
-def _without_noise(fit: TermStructureFit, sample: Sample) -> tuple[TermStructureFit, Sample]:
+def _without_noise(fit: TermStructureFit) -> TermStructureFit:
     """Drops the last components until the fit is good, since they may be only the quotes' noise.
 
     Noise prices no return, so the cross-sectional regression gives it an arbitrary risk-neutral
     root. One above 1 is then raised to the power of the longest maturity.
     """
-    for count in range(sample.factors - 1, 1, -1):
-        fewer = sample._replace(factors=count)
+    for count in range(fit._sample.factors - 1, 1, -1):
+        fewer = fit._sample._replace(factors=count)
         refit = replace(fit, _estimate=_estimate(fewer, fit.spec), _sample=fewer)
-        if not _is_poor(refit, fewer):
+        if not _is_poor(refit):
             note = Message(
                 "Factors used: {most}. The further components are noise, which makes the prices "
                 "explode.",
                 most=count,
             )
-            return replace(refit, notes=(*fit.notes, note)), fewer
-    return fit, sample
+            return replace(refit, notes=(*fit.notes, note))
+    return fit
 
 
 def _pca_error(sample: Sample) -> float:
@@ -148,8 +147,8 @@ def _pca_error(sample: Sample) -> float:
     return float(np.linalg.norm(_component_sizes(sample.panel)[sample.factors :]))
 
 
-def _is_poor(fit: TermStructureFit, sample: Sample) -> bool:
-    return float(fit.rmse.mean()) > 3 * _pca_error(sample) + _POOR_FIT
+def _is_poor(fit: TermStructureFit) -> bool:
+    return float(fit.rmse.mean()) > 3 * _pca_error(fit._sample) + _POOR_FIT
 
 
 def _estimate(sample: Sample, spec: str) -> Estimate:
@@ -167,34 +166,22 @@ def _sample(
     panel: Panel, spec: str, macro: DatedTable | None, settings: FitSettings
 ) -> tuple[Sample, tuple[str, ...]]:
     factors = MacroFactors((), np.empty((len(panel.dates), 0)), slice(0, len(panel.dates)), ())
-    notes: list[str] = []
     if macro is not None and spec == "random-walk":
-        notes.append(Message("A random walk makes no use of the table `macro`."))
+        note = Message("A random walk makes no use of the table `macro`.")
+        factors = factors._replace(notes=(note,))
     elif macro is not None:
         factors = macro_factors(macro, panel.months, settings)
-    used = panel.rows(factors.rows.start, factors.rows.stop)
-    if len(used.dates) < len(panel.dates):
-        _refuse_short(
-            used, FEWEST_PERIODS, Message("The overlap of the tables `curves` and `macro`")
-        )
-    usable = used.known.sum(axis=0) >= _FEWEST_PER_TENOR
-    notes += [*factors.notes, *_data_notes(panel, used, usable)]
-    used = used.columns(usable)
+    overlap = panel.rows(factors.rows.start, factors.rows.stop)
+    _refuse_short(
+        overlap, FEWEST_PERIODS, Message("The overlap of the tables `curves` and `macro`")
+    )
+    used = overlap.columns(overlap.known.sum(axis=0) >= _FEWEST_PER_TENOR)
     _refuse_short(used, FEWEST_PERIODS)
     count, fewer = _factor_count(used, spec, settings, len(factors.names))
     _refuse_short(used, 4 * (count + len(factors.names) + 1))
-    short = used.short_column
     is_two_step = spec == "observable" and settings.estimation == "two-step"
-    if is_two_step and abs(used.tenors[short] * used.periods_per_year - 1) > 0.2:
-        notes.append(
-            Message(
-                "The table `curves` has no one-period yield, so {tenor} stands in for the short "
-                "rate.",
-                tenor=used.labels[short],
-            )
-        )
     sample = Sample(used, count, factors.values, factors.names, settings, factors.component)
-    return sample, (*notes, *fewer)
+    return sample, (*factors.notes, *_data_notes(panel, used, is_two_step), *fewer)
 
 
 def _refuse_short(panel: Panel, least: int, argument: str = "curves") -> None:
@@ -209,32 +196,28 @@ def _refuse_short(panel: Panel, least: int, argument: str = "curves") -> None:
         )
 
 
-def _data_notes(whole: Panel, used: Panel, usable: np.ndarray) -> list[str]:
-    notes: list[str] = []
+def _data_notes(whole: Panel, used: Panel, needs_short_rate: bool) -> Iterator[Message]:
     if len(used.dates) < len(whole.dates):
-        notes.append(
-            Message(
-                "Only {first} to {last} is used, where the tables `macro` and `curves` overlap.",
-                first=str(used.dates[0]),
-                last=str(used.dates[-1]),
-            )
+        yield Message(
+            "Only {first} to {last} is used, where the tables `macro` and `curves` overlap.",
+            first=str(used.dates[0]),
+            last=str(used.dates[-1]),
         )
-    if not usable.all():
-        left_out = ", ".join(used.columns(~usable).labels)
-        notes.append(Message("Left out for too few values: {tenors}.", tenors=left_out))
-    if missing := int((~used.known[:, usable]).sum()):
-        notes.append(
-            Message(
-                "Missing yields: {count}. The latent model's filter skips them; the other models "
-                "take them from the neighbouring tenors and dates. They do not count in rmse_bp.",
-                count=missing,
-            )
+    if left_out := whole.columns(~np.isin(whole.tenors, used.tenors)).labels:
+        yield Message("Left out for too few values: {tenors}.", tenors=", ".join(left_out))
+    if missing := int((~used.known).sum()):
+        yield Message(
+            "Missing yields: {count}. The latent model's filter skips them; the other models take "
+            "them from the neighbouring tenors and dates. They do not count in rmse_bp.",
+            count=missing,
         )
     if len(used.dates) < _FEW_YEARS * used.periods_per_year:
-        notes.append(
-            Message("The history is short: under five years says little of mean reversion.")
+        yield Message("The history is short: under five years says little of mean reversion.")
+    if needs_short_rate and abs(used.tenors[used.short_column] * used.periods_per_year - 1) > 0.2:
+        yield Message(
+            "The table `curves` has no one-period yield, so {tenor} stands in for the short rate.",
+            tenor=used.labels[used.short_column],
         )
-    return notes
 
 
 def _factor_count(
@@ -275,33 +258,28 @@ def _component_sizes(panel: Panel) -> Floats:
     return np.asarray(np.linalg.svd(deviations, compute_uv=False) / np.sqrt(deviations.size))
 
 
-def _warnings(fit: TermStructureFit, sample: Sample) -> tuple[str, ...]:
-    warnings = short_end_warnings(sample.panel) if fit.spec == "acm" else []
+def _warnings(fit: TermStructureFit) -> Iterator[Message]:
+    if fit.spec == "acm":
+        yield from short_end_warnings(fit._panel)
     if not fit.converged:
-        warnings.append(
-            Message(
-                "The fit did not converge, so these figures may not be the best. Use fewer factors "
-                "or a longer history."
-            )
+        yield Message(
+            "The fit did not converge, so these figures may not be the best. Use fewer factors or "
+            "a longer history."
         )
     if fit.largest_root > 1 + 1e-9:
-        warnings.append(
-            Message(
-                "The factors' dynamics are explosive (largest root {root:.4f}): distant forecasts "
-                "and term premia are unreliable. Use a longer history, without trending series.",
-                root=fit.largest_root,
-            )
+        yield Message(
+            "The factors' dynamics are explosive (largest root {root:.4f}): distant forecasts and "
+            "term premia are unreliable. Use a longer history, without trending series.",
+            root=fit.largest_root,
         )
-    if _is_poor(fit, sample):
-        sizes, error = _component_sizes(sample.panel), float(fit.rmse.mean())
+    if _is_poor(fit):
         poor = Message(
             "The model fits poorly: it misses the yields by {error:.4g} bp, where principal "
             "components miss by {reachable:.3g}. Try fewer factors, full prices of risk or another "
             "model.",
-            error=1e4 * error,
-            reachable=1e4 * _pca_error(sample),
+            error=1e4 * float(fit.rmse.mean()),
+            reachable=1e4 * _pca_error(fit._sample),
         )
-        if error > max(float(np.linalg.norm(sizes)), 0.01):
+        if fit.rmse.mean() > max(float(np.linalg.norm(_component_sizes(fit._panel))), 0.01):
             raise NoSolutionError(poor)
-        warnings.append(poor)
-    return tuple(warnings)
+        yield poor

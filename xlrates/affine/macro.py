@@ -43,32 +43,35 @@ def macro_factors(table: DatedTable, months: Ints, settings: FitSettings) -> Mac
     """The factors in `months`. Nothing that is dated after the last of them is used."""
     merged = _positions("component", settings.component, table.names)
     changed = _positions("changes", settings.changes, table.names)
-    _check_count(len(table.names) - len(merged) + bool(merged))
+    count = len(table.names) - len(merged) + bool(merged)
+    if not 0 < count <= MOST_FACTORS:
+        raise InputError(
+            "The table `macro` gives {count} factors, and a model takes 1 to {most}. Merge series "
+            "into one with the option `component`, such as component=fx,cpi,gdp.",
+            count=count,
+            most=MOST_FACTORS,
+        )
     step = int(months[1] - months[0]) if len(months) > 1 else 1
     dated = months - (settings.macro_lag or 0)
-    names, columns, notes = [], [], []
+    names, columns, notes, factors = list(table.names), [], [], []
     for position, name in enumerate(table.names):
         series = _Series.known_by(dated[-1], table.dates, table.values[:, position])
         values = series.at(dated)
         drifts = settings.changes is None and position not in merged and _has_no_mean(values)
         if drifts or position in merged or position in changed:
-            values = series.changes(name, dated, step)
-            name = f"{name} change"
+            values, names[position] = series.changes(name, dated, step), f"{name} change"
         if drifts:
-            notes.append(_drift_note(table.names[position]))
-        names.append(name)
+            notes.append(_drift_note(name))
         columns.append(values)
     rows = _covered(table, np.column_stack(columns), months)
-    notes += [
-        Message(
-            "{name} has gaps in the table `macro`: the last known value is used.", name=quote(name)
-        )
-        for name, values in zip(names, columns, strict=True)
-        if np.isnan(values[rows]).any()
-    ]
-    factors = [
-        _standardized(n, _forward_filled(v[rows])) for n, v in zip(names, columns, strict=True)
-    ]
+    for name, values in zip(names, columns, strict=True):
+        if np.isnan(values[rows]).any():
+            note = Message(
+                "{name} has gaps in the table `macro`: the last known value is used.",
+                name=quote(name),
+            )
+            notes.append(note)
+        factors.append(_standardized(name, _forward_filled(values[rows])))
     component = None
     if merged:
         scores, component = _first_component({names[i]: factors[i] for i in merged})
@@ -124,16 +127,6 @@ def _positions(key: str, wanted: Sequence[str] | None, names: Sequence[str]) -> 
         return []
     argument = Message("option {key}", key=key)
     return list(dict.fromkeys(names.index(choose(argument, name, names)) for name in wanted))
-
-
-def _check_count(count: int) -> None:
-    if not 0 < count <= MOST_FACTORS:
-        raise InputError(
-            "The table `macro` gives {count} factors, and a model takes 1 to {most}. Merge series "
-            "into one with the option `component`, such as component=fx,cpi,gdp.",
-            count=count,
-            most=MOST_FACTORS,
-        )
 
 
 def _has_no_mean(values: Floats) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,11 @@ from xlrates.affine import periods
 from xlrates.affine.curve_shape import Proxy, shape_proxies
 from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
 from xlrates.affine.factor_var import Dynamics, root_columns, roots_of
-from xlrates.affine.forecast_paths import Origins, past_errors
+from xlrates.affine.forecast_paths import Paths, normal_multiple
 from xlrates.affine.macro import MacroComponent
 from xlrates.affine.panel import LONGEST_TENOR, TENORS, Panel, check_tenors
 from xlrates.affine.pricing import AffineModel, Loadings
-from xlrates.affine.settings import BANDS, STARTS
+from xlrates.affine.settings import AFFINE_SPECS, BANDS, STARTS
 from xlrates.affine.tables import ResultByTenor, WarnedTable, refuse_unless
 from xlrates.arrays import Dates, Floats
 from xlrates.curves.inputs import labels_of, to_years
@@ -31,7 +30,6 @@ from xlrates.tables import Rows, block, estimate_row, estimates_table
 
 # Explosive dynamics get a warning until they multiply a shock by this, and a refusal after.
 _MOST_GROWTH = 10.0
-_SHORT_HISTORY = 1.1  # widens a band for which there are too few past errors
 _OUTPUTS = (
     "parameters", "factors", "fitted", "rmse", "roots", "one-step", "forecast", "correlations",
     "proxies", "macro", "in-sample",
@@ -67,7 +65,7 @@ class YieldForecast(Result):
     def band(self, level: float) -> tuple[Floats, Floats]:
         """Returns the lower and upper bounds that hold each yield with probability `level`."""
         level = checks.confidence_level("band", level)
-        width = self._widths(level) if self._widths else _normal_multiple(level) * self.sd
+        width = self._widths(level) if self._widths else normal_multiple(level) * self.sd
         return self.mean - width, self.mean + width
 
     @entry_point
@@ -142,7 +140,7 @@ class TermStructureFit(ResultByTenor, Fit):
     _panel: Panel
     _estimate: Estimate
     _last_month: int  # of the curves, which the macro series may stop short of
-    _sample: Sample | None = None
+    _sample: Sample = None  # type: ignore[assignment]  # always given, but the default is promised
 
     @property
     def dates(self) -> Dates:
@@ -182,7 +180,7 @@ class TermStructureFit(ResultByTenor, Fit):
     def parameters(self) -> tuple[Parameter, ...]:
         """Each parameter's name, value and standard error, which is None if it has none."""
         with np.errstate(all="ignore"):
-            return self._estimate.parameters()
+            return tuple(self._estimate.parameters())
 
     @property
     def log_likelihood(self) -> float | None:
@@ -206,7 +204,7 @@ class TermStructureFit(ResultByTenor, Fit):
     @property
     def macro_component(self) -> MacroComponent | None:
         """The weights of the series that the setting `component` merged, if any."""
-        return self._sample.component if self._sample else None
+        return self._sample.component
 
     @property
     def observed(self) -> Floats:
@@ -225,10 +223,8 @@ class TermStructureFit(ResultByTenor, Fit):
 
     def proxies(self) -> list[Proxy]:
         """Level, slope and curvature as sums of yields, then the macro factors, on each date."""
-        proxies = shape_proxies(self._panel)
-        if self._sample:
-            macro = zip(self._sample.macro_names, self._sample.macro.T, strict=True)
-            proxies += [Proxy(name, "macro", values) for name, values in macro]
+        macro = zip(self._sample.macro_names, self._sample.macro.T, strict=True)
+        proxies = shape_proxies(self._panel) + [Proxy(name, "macro", each) for name, each in macro]
         return [each._replace(values=each.values[self._shown]) for each in proxies]
 
     def one_step_factors(self) -> tuple[Dates, Floats, Floats]:
@@ -291,39 +287,19 @@ class TermStructureFit(ResultByTenor, Fit):
         steps = self._steps(horizon)
         chosen, estimate = self._chosen(tenors), self._estimate
         loadings, (_, phi, sigma) = self._loadings(chosen), estimate.dynamics
-        origins = Origins(estimate.states, np.zeros(self._panel.yields.shape))
-        if is_from_last:
-            of_sample = self._loadings(self.tenors)
-            origins = Origins.at_last_curves(estimate.states, self._panel, of_sample, sigma)
-        states, reach = estimate.dynamics.path(origins.states[-1], steps), [loadings.slopes]
+        paths = Paths(self._panel, estimate, self._loadings(self.tenors), is_from_last)
+        states, reach = estimate.dynamics.path(paths.starts[-1], steps), [loadings.slopes]
         for _ in range(steps):
             reach.append(reach[-1] @ phi)
         variances = np.cumsum([((r @ sigma) ** 2).sum(axis=1) for r in reach[:-1]], axis=0)
         variances += np.interp(chosen, self.tenors, self.rmse) ** 2
         if estimate.last_covariance is not None:
             variances += [(r @ estimate.last_covariance * r).sum(axis=1) for r in reach[1:]]
-        residuals = np.interp(chosen, self.tenors, origins.residuals[-1])
+        residuals = np.interp(chosen, self.tenors, paths.residuals[-1])
         mean, sd = _plausible(loadings.at(states) + residuals), np.sqrt(variances)
-        widths = partial(self._widths, origins, chosen, sd) if is_from_errors else None
+        widths = partial(paths.band_widths, chosen, sd) if is_from_errors else None
         labels = self._labels(tenors)
         return YieldForecast(chosen, mean, sd, self.warnings_at(chosen), widths, labels)
-
-    def _widths(self, origins: Origins, tenors: Floats, sd: Floats, level: float) -> Floats:
-        estimate, panel, steps = self._estimate, self._panel, np.arange(1, len(sd) + 1)[:, None]
-        loadings = self._loadings(self.tenors)
-        with np.errstate(all="ignore"):
-            past = past_errors(
-                panel, estimate.states, origins, loadings, estimate.dynamics, len(sd), tenors
-            )
-        # Without past errors: the shocks, and the error of a drift estimated on so many periods.
-        walk = np.maximum(sd, sd[:1] * np.sqrt(steps)) * np.sqrt(1 + 2 * steps / len(panel.dates))
-        widths = _SHORT_HISTORY * _normal_multiple(level) * walk
-        if past is not None:
-            known = past.widths(level)
-            later = sd[len(known) :] / sd[len(known) - 1].clip(min=1e-300) * known[-1]
-            widths = np.vstack([known, later])
-        # The rest of an unfinished month is also still to come.
-        return np.asarray(widths * np.sqrt(1 + panel.unfinished[-1] / (steps - 0.5)))
 
     @entry_point
     def term_premium(self, maturity: float | str, *, convexity: bool = True) -> YieldSplit:
@@ -348,7 +324,7 @@ class TermStructureFit(ResultByTenor, Fit):
         self._refuse_explosion(tenor[0] * self.periods_per_year)
         short = self._loadings(np.array([1 / self.periods_per_year]))
         c, phi, sigma = self._estimate.dynamics
-        dynamics = Dynamics(c, phi, sigma * (convexity and self._estimate.pricing is not None))
+        dynamics = Dynamics(c, phi, sigma * (convexity and self.spec in AFFINE_SPECS))
         neutral = AffineModel(short.intercepts[0], short.slopes[0], dynamics, self.periods_per_year)
         expected = _plausible(neutral.loadings(tenor).at(self.factors))[:, 0]
         return YieldSplit(self.dates, self.fitted(tenor)[:, 0], expected, self.warnings_at(tenor))
@@ -402,11 +378,9 @@ class TermStructureFit(ResultByTenor, Fit):
             "units": self.units,
             "rmse_bp": 1e4 * self.rmse.mean(),
         }
-        return [
-            *block({"spec": self.spec, "periods_per_year": self.periods_per_year, **factors}),
-            *(estimate_row(*parameter) for parameter in self.parameters),
-            *block(statistics, [*self.warnings, *self.notes]),
-        ]
+        rows = block({"spec": self.spec, "periods_per_year": self.periods_per_year, **factors})
+        rows += [estimate_row(*parameter) for parameter in self.parameters]
+        return rows + block(statistics, [*self.warnings, *self.notes])
 
     def _figures(self) -> Iterator[tuple[str, Any]]:
         yield from {"spec": self.spec, "factors": len(self.factor_names)}.items()
@@ -519,11 +493,6 @@ def _plausible(yields: Floats) -> Floats:
             "fewer factors, and check the units of the table `curves`."
         )
     return yields
-
-
-def _normal_multiple(level: float) -> float:
-    """The half width, in standard deviations, of a normal interval with that probability."""
-    return NormalDist().inv_cdf(0.5 + level / 2)
 
 
 def _wide(corner: str, keys: Any, names: Sequence[Any], values: Floats) -> list[tuple[Any, Any]]:

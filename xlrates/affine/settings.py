@@ -8,19 +8,24 @@ from xlrates.data.cells.one_cell import as_float
 from xlrates.errors import InputError
 from xlrates.names import choose, quote
 
-SPECS = ("observable", "latent", "acm", "diebold-li", "random-walk")
+AFFINE_SPECS = ("observable", "latent", "acm")  # those without arbitrage
+SPECS = (*AFFINE_SPECS, "diebold-li", "random-walk")
 RISK_SHAPES = ("full", "triangular", "diagonal", "constant")
-ESTIMATIONS = ("joint", "two-step")
-TRANSITIONS = ("full", "triangular")
-MACRO_FACTORS = ("observed", "latent")
-SAMPLINGS = ("average", "end")
 STARTS = ("last", "model")
 BANDS = ("errors", "model")
 RATES = ("zero", "par")
 MOST_FACTORS = 6
+CHOICES = {
+    "prices_of_risk": RISK_SHAPES,
+    "macro_factors": ("observed", "latent"),
+    "sampling": ("average", "end"),
+    "rates": (*RATES, "yield"),
+    "estimation": ("joint", "two-step"),
+    "transition": ("full", "triangular"),
+}
 
 _SPECS_THAT_USE = {
-    "factors": ("observable", "latent", "acm"),
+    "factors": AFFINE_SPECS,
     "prices_of_risk": ("observable", "latent"),
     "macro_factors": ("latent",),
     "tau": ("diebold-li",),
@@ -82,15 +87,7 @@ class FitSettings:
     transition: str | None = None
 
     def __post_init__(self) -> None:
-        choices = {
-            "prices_of_risk": RISK_SHAPES,
-            "macro_factors": MACRO_FACTORS,
-            "sampling": SAMPLINGS,
-            "rates": (*RATES, "yield"),
-            "estimation": ESTIMATIONS,
-            "transition": TRANSITIONS,
-        }
-        for key, known in choices.items():
+        for key, known in CHOICES.items():
             if (name := getattr(self, key)) is not None:
                 object.__setattr__(self, key, choose(key, name, known))
         for key, (least, most) in {"factors": (1, MOST_FACTORS), "macro_lag": (0, 24)}.items():

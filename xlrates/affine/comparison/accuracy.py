@@ -122,12 +122,10 @@ def diebold_mariano(
         )
     if variance <= 1e-12 * gaps.var():
         variance, weights = _long_run_variance(gaps, horizon, "bartlett"), "bartlett"
-        warnings.append(
-            Message(
-                "The variance was not positive with rectangular weights, so Bartlett weights "
-                "were used."
-            )
+        warning = Message(
+            "The variance was not positive with rectangular weights, so Bartlett weights were used."
         )
+        warnings.append(warning)
     statistic = float(gaps.mean()) / math.sqrt(variance / count)
     if correction and weights != "cosine":
         statistic *= math.sqrt((count + 1 - 2 * horizon + horizon * (horizon - 1) / count) / count)

@@ -4,9 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from xlrates.affine.fit import fit_panel
-from xlrates.affine.panel import Panel
-from xlrates.affine.results import TermStructureFit
 from xlrates.affine.settings import RISK_SHAPES, SPECS, FitSettings
 from xlrates.curves.inputs import labels_of
 from xlrates.data.tables.results import DatedTable
@@ -18,12 +15,11 @@ WITH_MACRO = "+macro"
 
 
 class Candidate(NamedTuple):
+    """What `fit_panel` takes after the panel."""
+
     spec: str
     macro: DatedTable | None
     settings: FitSettings
-
-    def fit(self, panel: Panel) -> TermStructureFit:
-        return fit_panel(panel, *self)
 
 
 def candidates_of(
@@ -53,8 +49,7 @@ def candidates_of(
         if shape:
             FitSettings(prices_of_risk=shape).refuse_unused([spec], has_macro=False)
             its_settings = replace(settings, prices_of_risk=shape)
-        candidates[name] = Candidate(
-            spec, macro if name in marked or not marked else None, its_settings
-        )
+        its_macro = macro if name in marked or not marked else None
+        candidates[name] = Candidate(spec, its_macro, its_settings)
     settings.refuse_unused([each.spec for each in candidates.values()], macro is not None)
     return candidates

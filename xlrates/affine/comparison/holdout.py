@@ -9,9 +9,8 @@ import numpy as np
 from xlrates import checks
 from xlrates.affine.comparison.accuracy import FEWEST_ERRORS
 from xlrates.affine.comparison.candidates import BENCHMARK, WITH_MACRO, candidates_of
-from xlrates.affine.comparison.pairwise_tests import PairTest, pair_tests
-from xlrates.affine.comparison.results import OUTPUTS, Comparison, pair_table
-from xlrates.affine.fit import FEWEST_PERIODS, read_inputs
+from xlrates.affine.comparison.results import OUTPUTS, Comparison, PairTest, pair_table, pair_tests
+from xlrates.affine.fit import FEWEST_PERIODS, fit_panel, read_inputs
 from xlrates.affine.panel import make_panel
 from xlrates.affine.settings import STARTS, FitSettings
 from xlrates.affine.tables import WarnedTable, refuse_unless
@@ -21,8 +20,6 @@ from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, XLRatesError
 from xlrates.messages import Message
 from xlrates.names import choose
-
-_SPECS_OF_PAPER = ("observable", "latent")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,14 +68,12 @@ class HoldoutComparison(Comparison):
             return self._forecast_table(self.warnings)
         if output == "scores":
             return self._score_table()
-        pairs = self.pairs(
-            [1] if test_horizons is None else test_horizons, weights or "rectangular"
-        )
+        horizons = [1] if test_horizons is None else test_horizons
         warning = Message(
             "Errors from one origin move together, so these tests find differences too easily. To "
             "choose a model, use design=rolling."
         )
-        return pair_table(pairs, [warning, *self.warnings])
+        return pair_table(self.pairs(horizons, weights or "rectangular"), [warning, *self.warnings])
 
     def _score_table(self) -> WarnedTable:
         rows = []
@@ -137,9 +132,8 @@ def compare_on_holdout(
     horizon, start = checks.whole("horizon", horizon, 1), choose("start", start, STARTS)
     history, table, settings = read_inputs(curves, macro, settings, keywords)
     if specs is None:
-        specs = [
-            s + mark for s in _SPECS_OF_PAPER for mark in (("", WITH_MACRO) if table else ("",))
-        ]
+        marks = ("", WITH_MACRO) if table else ("",)
+        specs = [spec + mark for spec in ("observable", "latent") for mark in marks]
     candidates = candidates_of(specs, table, settings)
     panel = make_panel(history, settings, settings.sampling or "average")
     end = len(panel.dates) - horizon
@@ -155,7 +149,7 @@ def compare_on_holdout(
     forecasts, fit_errors, warnings = {}, {}, []
     for name, candidate in candidates.items():
         try:
-            fit = candidate.fit(past)
+            fit = fit_panel(past, *candidate)
             forecast = fit.forecast(horizon, start=start)
         except XLRatesError as error:
             raise type(error)(_about(name, error.message)) from None
@@ -170,13 +164,12 @@ def compare_on_holdout(
     if fit_errors and (is_fitted != is_fitted[0]).any():
         is_shared = is_fitted.all(axis=0)
         fit_errors = {name: np.where(is_shared, each, np.nan) for name, each in fit_errors.items()}
-        warnings.append(
-            Message(
-                "The models are fitted to different dates, so the errors in sample are those of "
-                "the {count} that they share.",
-                count=np.count_nonzero(np.any(is_shared, axis=1)),
-            )
+        warning = Message(
+            "The models are fitted to different dates, so the errors in sample are those of the "
+            "{count} that they share.",
+            count=np.count_nonzero(np.any(is_shared, axis=1)),
         )
+        warnings.append(warning)
     is_forecast = np.isfinite(list(forecasts.values())).all(axis=0)
     observed = np.where(is_forecast, panel.yields[end:], np.nan)
     dates = np.repeat(past.dates[-1], horizon), panel.dates[end:]

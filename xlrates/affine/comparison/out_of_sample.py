@@ -1,18 +1,17 @@
 """Out-of-sample comparison: every model is fitted again at every origin, on the past alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlrates import checks
-from xlrates.affine.comparison import pairwise_tests
+from xlrates.affine.comparison import results
 from xlrates.affine.comparison.accuracy import WEIGHTS, AccuracyTest
 from xlrates.affine.comparison.candidates import BENCHMARK, Candidate, candidates_of
-from xlrates.affine.comparison.pairwise_tests import LEVEL, PairTest, accuracy_or_none
-from xlrates.affine.comparison.results import OUTPUTS, Comparison, pair_table, verdict_columns
-from xlrates.affine.fit import FEWEST_PERIODS, read_inputs
+from xlrates.affine.comparison.results import LEVEL, OUTPUTS, Comparison, PairTest, pair_table
+from xlrates.affine.fit import FEWEST_PERIODS, fit_panel, read_inputs
 from xlrates.affine.macro import macro_factors
 from xlrates.affine.panel import Panel, make_panel
 from xlrates.affine.settings import SPECS, STARTS, FitSettings
@@ -73,7 +72,7 @@ class ForecastComparison(Comparison):
 
     def pairs(self, horizon: int, weights: str = "cosine") -> list[PairTest]:
         """Returns one-sided tests of every model against every other, for that `horizon`."""
-        return pairwise_tests.pair_tests("out", self.tenors, self.forecast_errors, horizon, weights)
+        return results.pair_tests("out", self.tenors, self.forecast_errors, horizon, weights)
 
     @entry_point
     def as_table(self, output: str = "scores") -> WarnedTable:
@@ -84,7 +83,7 @@ class ForecastComparison(Comparison):
             return pair_table(self.pairs(self.horizon, self.weights), self.warnings)
         tenors, specs, rmse, ratios, counts, _ = zip(*self.scores, strict=True)
         errors = {"rmse_bp": 1e4 * np.array(rmse), "ratio": ratios, "forecasts": counts}
-        columns = {"tenor": tenors, "spec": specs, **errors, **verdict_columns(self.scores)}
+        columns = {"tenor": tenors, "spec": specs, **errors, **results.verdict_columns(self.scores)}
         return WarnedTable(columns, self.warnings, labels=2)
 
 
@@ -215,12 +214,11 @@ def _forecasts(
     warnings: list[str] = []
     for row, past in zip(forecasts, pasts, strict=True):
         try:
-            forecast = candidate.fit(past).forecast(horizon, start=start)
+            forecast = fit_panel(past, *candidate).forecast(horizon, start=start)
         except XLRatesError as error:
             where = {"spec": name, "date": str(past.dates[-1]), "reason": error.message}
-            raise type(error)(
-                Message("{spec} fails at the origin {date}. {reason}", **where)
-            ) from None
+            failure = Message("{spec} fails at the origin {date}. {reason}", **where)
+            raise type(error)(failure) from None
         row[np.isin(past.tenors, forecast.tenors)] = forecast.mean[-1]
         warnings += forecast.warnings[:1]
     if not warnings:
@@ -247,7 +245,7 @@ def _scores(
             continue
         for name, error in errors.items():
             size, count = float(np.linalg.norm(error)), len(error)
-            test = accuracy_or_none(error, errors[BENCHMARK], horizon, weights)
+            test = results.accuracy_or_none(error, errors[BENCHMARK], horizon, weights=weights)
             scores.append(Score(tenor, name, size / count**0.5, size / of_walk, count, test))
     if not scores:
         raise InputError(
@@ -257,18 +255,15 @@ def _scores(
     return tuple(scores)
 
 
-def _verdict(scores: tuple[Score, ...]) -> list[str]:
+def _verdict(scores: tuple[Score, ...]) -> Iterator[Message]:
     tests = [score.test for score in scores if score.test is not None]
     best = min((test.p_value for test in tests if test.statistic < 0), default=1.0)
-    warnings: list[str] = []
     if best >= LEVEL:
-        warnings.append(Message("No model beats the random walk at any tenor, at the 5% level."))
+        yield Message("No model beats the random walk at any tenor, at the 5% level.")
     elif best * len(tests) >= LEVEL:
-        warnings.append(
-            Message(
-                "No model beats the random walk at the 5% level once the {count} tests are allowed "
-                "for: the wins shown may be chance.",
-                count=len(tests),
-            )
+        yield Message(
+            "No model beats the random walk at the 5% level once the {count} tests are allowed "
+            "for: the wins shown may be chance.",
+            count=len(tests),
         )
-    return warnings + pairwise_tests.bartlett_notes(tests)
+    yield from results.bartlett_notes(tests)

@@ -1,19 +1,22 @@
-"""What the two designs of a comparison share: their forecasts, and the tables of those."""
+"""What the two designs of a comparison share: their forecasts, tests and tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from itertools import permutations
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlrates import limits
-from xlrates.affine.comparison.pairwise_tests import PairTest, bartlett_notes
+from xlrates.affine.comparison.accuracy import WEIGHTS, AccuracyTest, diebold_mariano
 from xlrates.affine.tables import ResultByTenor, WarnedTable
 from xlrates.arrays import Dates, Floats
-from xlrates.errors import InputError
+from xlrates.errors import InputError, XLRatesError
 from xlrates.messages import Message
+from xlrates.names import choose
 
 OUTPUTS = ("scores", "forecasts", "pairs")
+LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,55 @@ class Comparison(ResultByTenor):
         yields = {"observed": self.observed} | self.forecasts
         values = {name: each[rows, columns] for name, each in yields.items()}
         return WarnedTable({**dates, "tenor": self.tenors[columns], **values}, warnings, labels=3)
+
+
+class PairTest(NamedTuple):
+    sample: str  # in or out
+    horizon: int  # of the test
+    tenor: float
+    first: str
+    second: str
+    first_rmse: float
+    second_rmse: float
+    test: AccuracyTest | None  # a small p says that the second is the more accurate
+
+    @property
+    def verdict(self) -> str:
+        if self.test is None:
+            return Message("cannot be tested")
+        is_better = self.test.p_value < LEVEL
+        return Message("second is better") if is_better else Message("second is not shown better")
+
+
+def pair_tests(
+    sample: str, tenors: Floats, errors: dict[str, Floats], horizon: int, weights: str
+) -> list[PairTest]:
+    """`errors` has a column per tenor. Each pair is judged on the rows that both have."""
+    weights, pairs = choose("weights", weights, WEIGHTS), []
+    for column, tenor in enumerate(tenors.tolist()):
+        for first, second in permutations(errors, 2):
+            both = np.array([errors[first][:, column], errors[second][:, column]])
+            if not (both := both[:, ~np.isnan(both).any(axis=0)]).size:
+                continue
+            sizes = np.sqrt((both**2).mean(axis=1)).tolist()
+            test = accuracy_or_none(*both, horizon, alternative="greater", weights=weights)
+            pairs.append(PairTest(sample, horizon, tenor, first, second, sizes[0], sizes[1], test))
+    return pairs
+
+
+def accuracy_or_none(*arguments: Any, **keywords: Any) -> AccuracyTest | None:
+    """`diebold_mariano`, or None where it has no answer."""
+    try:
+        return diebold_mariano(*arguments, **keywords)
+    except XLRatesError:
+        return None
+
+
+def bartlett_notes(tests: Iterable[AccuracyTest | None]) -> Iterator[Message]:
+    if count := sum(bool(test.warnings) for test in tests if test):
+        yield Message(
+            "Tests whose variance needed Bartlett weights to be positive: {count}.", count=count
+        )
 
 
 def pair_table(pairs: Sequence[PairTest], warnings: Sequence[str]) -> WarnedTable:

@@ -3,15 +3,17 @@
 Macro factors enter the dynamics only: they move expectations and premia, not the fitted yields.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import interpolate
 
 from xlrates.affine.estimators import estimates
-from xlrates.affine.estimators.estimates import Estimate, Sample, parameter_list
+from xlrates.affine.estimators.estimates import Estimate, Sample
 from xlrates.affine.factor_var import Dynamics, consecutive, fit_dynamics, regress, with_constant
 from xlrates.affine.panel import Panel
 from xlrates.affine.pricing import AffineModel
-from xlrates.arrays import Bools, Floats, Ints
+from xlrates.arrays import Bools, Floats
 from xlrates.curves.pca import principal_components
 from xlrates.errors import InputError
 from xlrates.messages import Message
@@ -32,30 +34,23 @@ def fit_acm(sample: Sample) -> Estimate:
     alpha = regress(with_constant(factors)[panel.seen], yields[panel.seen, 0])
     pricing = AffineModel(alpha[0], alpha[1:], neutral, per_year)
     errors = estimates.var_std_errors(covariance, states.shape[1])
-    return Estimate(
-        factor_names=estimates.yield_factor_names(count) + sample.macro_names,
-        states=states,
-        dynamics=dynamics,
-        loadings=pricing.loadings,
-        parameters=lambda: parameter_list(estimates.model_arrays(dynamics, pricing), errors),
-        pricing=pricing,
-    )
+    names = estimates.yield_factor_names(count) + sample.macro_names
+    arrays = estimates.model_arrays(dynamics, pricing)
+    return Estimate(names, states, dynamics, pricing.loadings, arrays, lambda: errors)
 
 
-def short_end_warnings(panel: Panel) -> list[str]:
+def short_end_warnings(panel: Panel) -> Iterator[Message]:
     """Every excess return is over the shortest yield, so its noise shifts the whole premium."""
     before, after = consecutive(panel.filled, panel.seen)
     moves, half_year = (after - before).std(axis=0), np.abs(panel.tenors - 0.5).argmin()
-    if not moves[0] > _ERRATIC * moves[half_year] > 0:
-        return []
-    warning = Message(
-        "{first} moves {times:.1f} times as much as {other}, as the short end of a fitted curve "
-        "can. That distorts the premium. Leave out the shortest tenors.",
-        first=panel.labels[0],
-        times=moves[0] / moves[half_year],
-        other=panel.labels[half_year],
-    )
-    return [warning]
+    if moves[0] > _ERRATIC * moves[half_year] > 0:
+        yield Message(
+            "{first} moves {times:.1f} times as much as {other}, as the short end of a fitted "
+            "curve can. That distorts the premium. Leave out the shortest tenors.",
+            first=panel.labels[0],
+            times=moves[0] / moves[half_year],
+            other=panel.labels[half_year],
+        )
 
 
 def _every_period(panel: Panel, count: int) -> Floats:
@@ -73,20 +68,16 @@ def _every_period(panel: Panel, count: int) -> Floats:
     return np.asarray(spline(inside) + spline(inside, 1) * (np.sqrt(tenors) - inside))
 
 
-def _held_maturities(longest: int, count: int, per_year: int) -> Ints:
-    """Six months and every whole year, as at the New York Fed, if those are enough."""
-    usual = np.array([per_year // 2, *range(per_year, longest + 1, per_year)])
-    usual = usual[usual > 1]
-    return usual if len(usual) >= 2 * count else np.arange(2, longest + 1)
-
-
 def _risk_neutral(
     yields: Floats, factors: Floats, seen: Bools, sigma: Floats, per_year: int
 ) -> Dynamics:
     """Regresses excess returns, which without arbitrage are b.(x' - c - phi x) - |b sigma|²/2."""
-    count = factors.shape[1]
-    held = _held_maturities(yields.shape[1], count, per_year)
-    bought, sold = consecutive(-yields * np.arange(1, yields.shape[1] + 1) / per_year, seen)
+    count, longest = factors.shape[1], yields.shape[1]
+    # It holds six months and every whole year, as at the New York Fed, if those are enough.
+    usual = np.array([per_year // 2, *range(per_year, longest + 1, per_year)])
+    usual = usual[usual > 1]
+    held = usual if len(usual) >= 2 * count else np.arange(2, longest + 1)
+    bought, sold = consecutive(-yields * np.arange(1, longest + 1) / per_year, seen)
     returns = sold[:, held - 2] - bought[:, held - 1] + bought[:, :1]
     design = with_constant(np.column_stack(consecutive(factors, seen)))
     expected, exposures = np.hsplit(regress(design, returns).T, [count + 1])

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from xlrates.affine.estimators import estimates
-from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
+from xlrates.affine.estimators.estimates import Estimate, Sample, var_std_errors
 from xlrates.affine.factor_var import Dynamics, consecutive, fit_dynamics, regress
 from xlrates.affine.pricing import Loadings
 from xlrates.arrays import Floats
@@ -27,17 +26,10 @@ def fit_diebold_li(sample: Sample) -> Estimate:
     betas = regress(loadings(panel.tenors).slopes, panel.filled.T).T
     states = np.column_stack([betas, sample.macro])
     dynamics, covariance = fit_dynamics(states, panel.seen, separate=not sample.macro_names)
-    errors = estimates.var_std_errors(covariance, states.shape[1])
-    return Estimate(
-        factor_names=("beta0", "beta1", "beta2", *sample.macro_names),
-        states=states,
-        dynamics=dynamics,
-        loadings=loadings,
-        parameters=lambda: (
-            Parameter("tau", tau),
-            *estimates.parameter_list(dynamics._asdict(), errors),
-        ),
-    )
+    errors = var_std_errors(covariance, states.shape[1])
+    names = ("beta0", "beta1", "beta2", *sample.macro_names)
+    arrays = {"tau": np.array(tau), **dynamics._asdict()}
+    return Estimate(names, states, dynamics, loadings, arrays, lambda: errors)
 
 
 def fit_random_walk(sample: Sample) -> Estimate:
@@ -45,10 +37,10 @@ def fit_random_walk(sample: Sample) -> Estimate:
     panel, size = sample.panel, len(sample.panel.tenors)
     before, after = consecutive(panel.filled, panel.seen)
     sigma = np.asarray(np.linalg.qr((after - before) / np.sqrt(len(before)), mode="r")).T
-    return Estimate(
-        factor_names=panel.labels,
-        states=panel.filled,
-        dynamics=Dynamics(np.zeros(size), np.eye(size), sigma),
-        loadings=lambda tenors: Loadings(np.zeros(len(tenors)), tenor_shares(panel.tenors, tenors)),
-        parameters=lambda: estimates.parameter_list({"sigma": np.linalg.norm(sigma, axis=1)}, {}),
-    )
+    dynamics = Dynamics(np.zeros(size), np.eye(size), sigma)
+
+    def loadings(tenors: Floats) -> Loadings:
+        return Loadings(np.zeros(len(tenors)), tenor_shares(panel.tenors, tenors))
+
+    arrays = {"sigma": np.linalg.norm(sigma, axis=1)}
+    return Estimate(panel.labels, panel.filled, dynamics, loadings, arrays)

@@ -75,7 +75,7 @@ class CanonicalForm(NamedTuple):
         costs = ((level + slope * starts[:, -1:]) ** 2).sum(axis=1)
         best = np.nan_to_num(starts[np.argsort(costs)[:_CANDIDATES_REFINED]])
         solutions = [complex_step.least_squares(misfit, start, 60) for start in best]
-        return min(solutions, key=lambda solution: solution.cost).values
+        return min(solutions, key=lambda solution: solution.cost).x
 
     def _chain(self, values: Floats) -> Floats:
         """phi before the rotation: the first factor is the short rate; each drifts by the next."""

@@ -1,7 +1,7 @@
 """Derivatives and optimizers for functions that take a batch of complex parameter vectors."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -11,12 +11,6 @@ from xlrates.arrays import Floats
 _STEP = 1e-30
 # In place of a residual that overflowed, so that the optimizer steps back.
 _HUGE = 1e30
-
-
-class Solution(NamedTuple):
-    values: Floats
-    cost: float
-    converged: bool
 
 
 def complex_steps(values: Floats) -> Floats:
@@ -35,21 +29,17 @@ def exp(values: Floats) -> Floats:
     return grown * (1 + 1j * values.imag) if np.iscomplexobj(values) else grown
 
 
-def least_squares(residuals: Callable[[Floats], Floats], start: Floats, steps: int) -> Solution:
+def least_squares(residuals: Callable[[Floats], Floats], start: Floats, steps: int) -> Any:
+    """Returns SciPy's result, with the solution `x`, its `cost` and its `success`."""
+
     def bounded(values: Floats) -> Floats:
         return np.clip(np.nan_to_num(values, nan=_HUGE), -_HUGE, _HUGE)
 
-    result = optimize.least_squares(
-        lambda values: bounded(residuals(values)),
-        start,
-        lambda values: bounded(derivatives(residuals(complex_steps(values))).T),
-        x_scale="jac",
-        ftol=1e-9,
-        xtol=1e-12,
-        gtol=None,
-        max_nfev=steps,
-    )
-    return Solution(result.x, float(result.cost), bool(result.success))
+    def jacobian(values: Floats) -> Floats:
+        return bounded(derivatives(residuals(complex_steps(values))).T)
+
+    settings = {"x_scale": "jac", "ftol": 1e-9, "xtol": 1e-12, "gtol": None, "max_nfev": steps}
+    return optimize.least_squares(lambda x: bounded(residuals(x)), start, jacobian, **settings)
 
 
 def whitening(information: Floats) -> Floats:

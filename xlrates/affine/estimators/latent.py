@@ -17,7 +17,7 @@ import numpy as np
 from xlrates.affine.estimators import complex_step, estimates
 from xlrates.affine.estimators.canonical import CanonicalForm
 from xlrates.affine.estimators.estimates import Estimate, Sample
-from xlrates.affine.estimators.kalman import Prior, StateSpace
+from xlrates.affine.estimators.kalman import Prior, StateSpace, smooth
 from xlrates.affine.estimators.likelihood import Likelihood, Point
 from xlrates.affine.estimators.triangular import Triangle
 from xlrates.affine.factor_var import Dynamics, consecutive, fit_dynamics, regress, with_constant
@@ -43,7 +43,7 @@ class Values(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class LatentModel:
+class LatentModel(Likelihood):
     form: CanonicalForm
     free: Bools  # which prices of risk are estimated
     macro_count: int
@@ -116,30 +116,29 @@ def fit_latent(sample: Sample) -> Estimate:
             "transition=triangular needs full prices of risk in the latent model. Remove one of "
             "the two options."
         )
-    model, likelihood, start = set_up(sample)
-    point = likelihood.maximize(start)
+    model, start = _set_up(sample)
+    point = model.maximize(start)
+    names = estimates.yield_factor_names(model.form.components.scores.shape[1])
     if is_triangular:
-        model, likelihood, point = _triangular(model, likelihood, point)
-    system, pricing, turn = model.reported(point.values)
-    smoothed = likelihood.smooth(point.values)
-    names = estimates.yield_factor_names(len(pricing.alpha1))
-    if is_triangular:
+        model, point = _triangular(model, point)
         names = tuple(f"latent {number}" for number in range(1, len(names) + 1))
+    system, pricing, turn = model.reported(point.values)
+    smoothed = smooth(model.system(point.values), model.prior, model.observations)
     return Estimate(
         factor_names=(names + sample.macro_names)[: len(model.free)],
         states=smoothed.means @ turn.T,
         dynamics=system.dynamics,
         loadings=pricing.loadings,
-        parameters=lambda: _parameters(model, likelihood, point),
-        pricing=pricing,
-        last_covariance=turn @ smoothed.covariances[-1] @ turn.T,
+        arrays=model.arrays(point.values),
+        std_errors=lambda: _std_errors(model, point),
         log_likelihood=smoothed.log_likelihood,
         converged=point.is_maximum,
+        last_covariance=turn @ smoothed.covariances[-1] @ turn.T,
     )
 
 
-def set_up(sample: Sample) -> tuple[LatentModel, Likelihood, Floats]:
-    """The model, its likelihood, and the estimate that takes the principal components as exact."""
+def _set_up(sample: Sample) -> tuple[LatentModel, Floats]:
+    """The model, and the estimate that takes the principal components as exact."""
     panel, macro = sample.panel, sample.macro
     all_latent = sample.settings.macro_factors == "latent" and macro.size > 0
     priced = sample.factors + macro.shape[1] * all_latent
@@ -161,17 +160,14 @@ def set_up(sample: Sample) -> tuple[LatentModel, Likelihood, Floats]:
         _log_size(macro - with_constant(states) @ links) if all_latent else np.empty(0),
         np.empty(0),
     )
-    model = LatentModel(form, free, macro.shape[1], tuple(map(len, start)))
     # Unlike the stationary law, this exists whatever the roots.
     prior = Prior(states.mean(axis=0), np.atleast_2d(np.cov(states.T)))
     observations = np.column_stack([panel.yields, macro])
-    likelihood = Likelihood(model.system, model.penalty, prior, observations)
-    return model, likelihood, np.concatenate(start)
+    model = LatentModel(prior, observations, form, free, macro.shape[1], tuple(map(len, start)))
+    return model, np.concatenate(start)
 
 
-def _triangular(
-    full: LatentModel, likelihood: Likelihood, point: Point
-) -> tuple[LatentModel, Likelihood, Point]:
+def _triangular(full: LatentModel, point: Point) -> tuple[LatentModel, Point]:
     """Starts from the unrestricted maximum, which is also this one's if its roots are real."""
     system, pricing = full.build(point.values)
     priced, free = len(pricing.alpha1), full.free.copy()
@@ -182,10 +178,9 @@ def _triangular(
     while True:
         parts = parts._replace(transition=transition)
         model = replace(full, free=free, sizes=tuple(map(len, parts)), triangle=triangle)
-        likelihood = likelihood._replace(system=model.system)
-        point = likelihood.maximize(np.concatenate(parts))
+        point = model.maximize(np.concatenate(parts))
         if point.is_maximum or not triangle.root_of[-1]:
-            return model, likelihood, point
+            return model, point
         # The search stalls where two more roots meet.
         parts = model.parts(point.values)
         triangle, transition = triangle.with_closest_roots_joined(parts.transition)
@@ -207,13 +202,11 @@ def _log_size(errors: Floats) -> Floats:
     return np.array([np.log(np.mean(errors**2) + 1e-14) / 2])
 
 
-def _parameters(
-    model: LatentModel, likelihood: Likelihood, point: Point
-) -> tuple[estimates.Parameter, ...]:
+def _std_errors(model: LatentModel, point: Point) -> dict[str, Floats]:
     errors = {}
-    if point.is_maximum and (covariance := likelihood.covariance(point)) is not None:
+    if point.is_maximum and (covariance := model.covariance(point)) is not None:
         for name, stepped in model.arrays(complex_step.complex_steps(point.values)).items():
             slopes = complex_step.derivatives(stepped)
             variances = (slopes * np.tensordot(covariance, slopes, 1)).sum(axis=0)
             errors[name] = np.sqrt(np.maximum(variances, 0))
-    return estimates.parameter_list(model.arrays(point.values), errors)
+    return errors

@@ -5,7 +5,7 @@ over the smoothed states. The same moments give the joint likelihood's informati
 scales the search.
 """
 
-from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -42,16 +42,19 @@ class Point(NamedTuple):
         return bool(self.gradient @ self.step < 2 * _TOLERANCE + 1e-9 * abs(self.objective))
 
 
-class Likelihood(NamedTuple):
-    system: Callable[[Floats], StateSpace]  # takes complex batches
-    penalty: Callable[
-        [Floats], Floats
-    ]  # half the squares of these are taken off the log likelihood
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """The base of a model. It supplies `system` and `penalty`, which take complex batches."""
+
     prior: Prior
     observations: Floats
 
-    def smooth(self, values: Floats) -> Smoothed:
-        return smooth(self.system(values), self.prior, self.observations)
+    def system(self, values: Floats) -> StateSpace:
+        raise NotImplementedError
+
+    def penalty(self, values: Floats) -> Floats:
+        """Half the squares of these are taken off the log likelihood."""
+        raise NotImplementedError
 
     def maximize(self, start: Floats) -> Point:
         """Scoring follows curved ridges well, and BFGS finishes where scoring is slow."""
@@ -109,12 +112,11 @@ class Likelihood(NamedTuple):
             return None
 
     def _point(self, values: Floats) -> Point:
-        stepped = self.system(complex_step.complex_steps(values))
-        system = self.system(values)
+        steps = complex_step.complex_steps(values)
+        stepped, system, penalty = self.system(steps), self.system(values), self.penalty(steps)
         smoothed = smooth(system, self.prior, self.observations)
         floor, *measured = _measurement_terms(system, stepped, smoothed, self.observations)
         gradient, information = map(np.add, measured, _transition_terms(system, stepped, smoothed))
-        penalty = self.penalty(complex_step.complex_steps(values))
         excess, d_excess = penalty[0].real, complex_step.derivatives(penalty)
         gradient, information = gradient - d_excess @ excess, information + d_excess @ d_excess.T
         objective = smoothed.log_likelihood - floor - float(excess @ excess) / 2

@@ -7,15 +7,14 @@ short rate comes first, by ordinary least squares, and the likelihood has only t
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import linalg
 
 from xlrates.affine.estimators import complex_step, estimates
 from xlrates.affine.estimators.canonical import CanonicalForm
-from xlrates.affine.estimators.complex_step import Solution, least_squares
-from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
+from xlrates.affine.estimators.estimates import Estimate, Sample
 from xlrates.affine.factor_var import Dynamics, fit_dynamics, with_constant
 from xlrates.affine.panel import Panel
 from xlrates.affine.pricing import AffineModel, free_prices, prices_of_risk
@@ -30,15 +29,6 @@ _MOST_STEPS = 400
 _SHARPE_RATIO = 1.0
 
 
-class ShortRate(NamedTuple):
-    """The regression of the one-period yield on the factors."""
-
-    alphas: Floats
-    covariance: Floats
-    r_squared: float
-    adjusted_r_squared: float
-
-
 @dataclass(frozen=True, eq=False)
 class Objective:
     """The values are alpha0, alpha1 and the free prices of risk."""
@@ -48,7 +38,7 @@ class Objective:
     free: Bools
     qr_r: Floats  # per tenor: R of the QR factorization of [1, factors, yield]
     shrinkage: Floats  # per price of risk
-    short_rate: ShortRate | None = None  # which fixes the alphas
+    short_rate: Any = None  # in two steps, the regression that fixes the alphas
 
     def pricing(self, values: Floats, actual: Floats | None = None) -> AffineModel:
         size, sigma = len(self.free), self.dynamics.sigma
@@ -74,53 +64,45 @@ class Objective:
         prices[:priced] = prices_of_risk(self.dynamics, pricing.dynamics)
         return np.concatenate([[pricing.alpha0], alpha1, prices[self.free]])
 
-    def solve(self, starts: list[AffineModel]) -> Solution:
-        fixed = self.short_rate.alphas if self.short_rate else np.empty(0)
+    def solve(self, starts: list[AffineModel]) -> tuple[Floats, bool]:
+        """Returns the best values from any of the `starts`, and whether their search converged."""
+        fixed = self.short_rate.params if self.short_rate else np.empty(0)
 
-        def with_alphas(searched: Floats) -> Floats:
+        def residuals(searched: Floats) -> Floats:
             known = np.broadcast_to(fixed, (*searched.shape[:-1], fixed.size))
-            return np.concatenate([known, searched], axis=-1)
+            return self.residuals(np.concatenate([known, searched], axis=-1))
 
-        def search(start: AffineModel) -> Solution:
-            free = self.values(start)[fixed.size :]
-            return least_squares(lambda x: self.residuals(with_alphas(x)), free, _MOST_STEPS)
-
-        best = min(map(search, starts), key=lambda solution: solution.cost)
-        return best._replace(values=with_alphas(best.values))
+        free = [self.values(start)[fixed.size :] for start in starts]
+        solutions = [complex_step.least_squares(residuals, each, _MOST_STEPS) for each in free]
+        best = min(solutions, key=lambda solution: solution.cost)
+        return np.concatenate([fixed, best.x]), bool(best.success)
 
 
 def fit_observable(sample: Sample) -> Estimate:
     panel, count = sample.panel, sample.factors
     components = principal_components(panel.filled, count)
     states = np.column_stack([components.scores, sample.macro])
-    dynamics, dynamics_covariance = fit_dynamics(states, panel.seen)
+    dynamics, covariance = fit_dynamics(states, panel.seen)
     form, sigma = CanonicalForm(panel, components), dynamics.sigma[:count, :count]
     unrestricted = form.price(form.best_fit(sigma), sigma)[0]
     objective = _objective(sample, states, dynamics, unrestricted)
-    solution = _solve(objective, sample.settings.prices_of_risk or "full", unrestricted)
-    pricing = objective.pricing(solution.values)
+    starts = _starts(objective, sample.settings.prices_of_risk, unrestricted)
+    values, converged = objective.solve(starts)
+    pricing = objective.pricing(values)
     errors = panel.yields - pricing.loadings(panel.tenors).at(states)
     variance = max(float(np.nanmean(errors**2)), 1e-30)
+    arrays = estimates.model_arrays(dynamics, pricing) | {"error_sd": np.sqrt(variance)}
+    if short := objective.short_rate:
+        arrays |= {"r_squared": short.rsquared, "adjusted_r_squared": short.rsquared_adj}
 
-    def parameters() -> tuple[Parameter, ...]:
-        arrays = estimates.model_arrays(dynamics, pricing) | {"error_sd": np.sqrt(variance)}
-        spread = estimates.var_std_errors(dynamics_covariance, len(dynamics.c))
-        if short := objective.short_rate:
-            arrays["r_squared"] = np.array(short.r_squared)
-            arrays["adjusted_r_squared"] = np.array(short.adjusted_r_squared)
-        if solution.converged:
-            spread |= _std_errors(objective, solution.values, states, errors, dynamics_covariance)
-        return estimates.parameter_list(arrays, spread)
+    def std_errors() -> dict[str, Floats]:
+        of_prices = _std_errors(objective, values, states, errors, covariance) if converged else {}
+        return estimates.var_std_errors(covariance, len(dynamics.c)) | of_prices
 
+    names = estimates.yield_factor_names(count) + sample.macro_names
+    log_likelihood = float(-panel.known.sum() * (np.log(2 * np.pi * variance) + 1) / 2)
     return Estimate(
-        factor_names=estimates.yield_factor_names(count) + sample.macro_names,
-        states=states,
-        dynamics=dynamics,
-        loadings=pricing.loadings,
-        parameters=parameters,
-        pricing=pricing,
-        log_likelihood=float(-panel.known.sum() * (np.log(2 * np.pi * variance) + 1) / 2),
-        converged=solution.converged,
+        names, states, dynamics, pricing.loadings, arrays, std_errors, log_likelihood, converged
     )
 
 
@@ -136,28 +118,24 @@ def _objective(sample: Sample, states: Floats, dynamics: Dynamics, start: Affine
     shape = sample.settings.prices_of_risk or "full"
     if shape == "full":
         shrinkage[:count, : count + 1] = 0
-    short = _short_rate(panel, states) if sample.settings.estimation == "two-step" else None
-    return Objective(panel, dynamics, free_prices(shape, size, size), qr_r, shrinkage, short)
+    free, short = free_prices(shape, size, size), None
+    if sample.settings.estimation == "two-step":
+        from statsmodels.regression.linear_model import OLS
+
+        short = OLS(panel.yields[:, panel.short_column], design, missing="drop").fit()
+    return Objective(panel, dynamics, free, qr_r, shrinkage, short)
 
 
-def _short_rate(panel: Panel, states: Floats) -> ShortRate:
-    from statsmodels.regression.linear_model import OLS
-
-    rates = panel.yields[:, panel.short_column]
-    fit = OLS(rates, with_constant(states), missing="drop").fit()
-    return ShortRate(fit.params, fit.cov_params(), fit.rsquared, fit.rsquared_adj)
-
-
-def _solve(objective: Objective, shape: str, unrestricted: AffineModel) -> Solution:
+def _starts(objective: Objective, shape: str | None, full: AffineModel) -> list[AffineModel]:
     """A restricted shape starts from the full one, from no prices of risk, and from the simpler."""
-    starts, size = [unrestricted], len(objective.free)
-    if shape != "full":
-        alpha1 = np.pad(unrestricted.alpha1, (0, size - len(unrestricted.alpha1)))
-        starts.append(unrestricted._replace(alpha1=alpha1, dynamics=objective.dynamics))
+    starts, size = [full], len(objective.free)
+    if shape not in (None, "full"):
+        alpha1 = np.pad(full.alpha1, (0, size - len(full.alpha1)))
+        starts.append(full._replace(alpha1=alpha1, dynamics=objective.dynamics))
     if shape == "triangular":
         diagonal = replace(objective, free=free_prices("diagonal", size, size))
-        starts.append(diagonal.pricing(diagonal.solve(starts).values))
-    return objective.solve(starts)
+        starts.append(diagonal.pricing(diagonal.solve(starts)[0]))
+    return starts
 
 
 def _std_errors(
@@ -167,10 +145,9 @@ def _std_errors(
     actual, size = objective.dynamics.stacked(), len(objective.free)
     both = complex_step.complex_steps(np.concatenate([values, actual.ravel()]))
     steps, moved = both[:, : len(values)], both[:, len(values) :].reshape(-1, *actual.shape)
-    slopes, by_dynamics = np.split(
-        complex_step.derivatives(objective.residuals(steps, moved)), [len(values)]
-    )
-    known = objective.short_rate.covariance if objective.short_rate else np.empty((0, 0))
+    by_both = complex_step.derivatives(objective.residuals(steps, moved))
+    slopes, by_dynamics = np.split(by_both, [len(values)])
+    known = objective.short_rate.cov_params() if objective.short_rate else np.empty((0, 0))
     by_first_step, slopes = np.vstack([slopes[: len(known)], by_dynamics]), slopes[len(known) :]
     first_step = linalg.block_diag(known, first_step)
     axes = complex_step.whitening(slopes @ slopes.T)
@@ -183,9 +160,4 @@ def _std_errors(
     spread = np.sqrt(np.maximum([*np.diag(known), *((axes @ inner) * axes).sum(axis=1)], 0))
     prices = np.zeros(objective.free.shape)
     prices[objective.free] = spread[size + 1 :]
-    return {
-        "alpha0": spread[0],
-        "alpha1": spread[1 : size + 1],
-        "lambda0": prices[:, 0],
-        "lambda1": prices[:, 1:],
-    }
+    return estimates.named_arrays(spread[0], spread[1 : size + 1], prices)
