@@ -21,6 +21,7 @@ def descend(
     points = confine(start, bounds)
     active = np.arange(points.shape[1])
     loss, gradient, hessian = objective(active, points)
+    state = points, loss, gradient, hessian  # updated in place
     radius = np.full(active.size, _LONGEST_STEP / 2)
     for _ in range(most_steps):
         here, limits = points[:, active], bounds[..., active]
@@ -36,9 +37,7 @@ def descend(
         is_better = expansion.loss < loss[active]
         wider = np.minimum(np.maximum(radius[active], 2 * length), _LONGEST_STEP)
         radius[active] = np.where(is_better, wider, length / 4)
-        for current, new in zip(
-            (points, loss, gradient, hessian), (trial, *expansion), strict=True
-        ):
+        for current, new in zip(state, (trial, *expansion), strict=True):
             current[..., active[is_better]] = new[..., is_better]
     return points, loss
 

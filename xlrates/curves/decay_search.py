@@ -1,6 +1,6 @@
 """The global search for decays: a grid, and then a descent from each of its local minima."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,15 +8,7 @@ import numpy as np
 from xlrates.arrays import Floats, Ints
 from xlrates.curves import svensson_kernel
 from xlrates.curves.decay_descent import descend
-from xlrates.curves.variable_projection import (
-    Expansion,
-    Quotes,
-    dot,
-    expand,
-    independent_length,
-    loadings,
-    orthonormalise,
-)
+from xlrates.curves.variable_projection import Expansion, Quotes, expand, grid_losses
 from xlrates.kernels import compiler, threads
 
 _GRID_SPACING = {1: 0.04, 2: 0.12}  # in log tau, by the number of decays
@@ -30,8 +22,6 @@ _CHUNK_CELLS = 40_000  # keeps the work in the processor's cache
 _CHUNK_CURVES = 250
 _WORTH_COMPILING, _CURVES_A_TASK = 2_000, 1_100  # curves with two decays
 
-Expand = Callable[[Quotes, Floats], Expansion]
-
 
 def best_decays(quotes: Quotes, bounds: Floats) -> Floats:
     """Each curve's log decays. Curves with equal weights must have equal bounds."""
@@ -40,30 +30,28 @@ def best_decays(quotes: Quotes, bounds: Floats) -> Floats:
     count = quotes.values.shape[1]
     if bounds.shape[1] == 1 or count < _WORTH_COMPILING or quotes.averaging is not None:
         return _best(*local_minima(quotes, bounds), _size(quotes))
-    kernel = svensson_kernel.expand if compiler.is_available() else expand
+    quotes = replace(quotes, is_compiled=compiler.is_available())
 
     def search(part: slice) -> Floats:
         batch = quotes.take(part)
-        return _best(*local_minima(batch, bounds[..., part], kernel), _size(batch))
+        return _best(*local_minima(batch, bounds[..., part]), _size(batch))
 
     parts = [slice(first, first + _CURVES_A_TASK) for first in range(0, count, _CURVES_A_TASK)]
     return np.hstack(list(threads.in_order(search, parts, use_threads=True)))
 
 
-def local_minima(
-    quotes: Quotes, bounds: Floats, expand: Expand = expand
-) -> tuple[Floats, Floats, Ints]:
+def local_minima(quotes: Quotes, bounds: Floats) -> tuple[Floats, Floats, Ints]:
     """Returns the log decays at each local minimum, the loss there, and its curve's position."""
     starts, owners = [], []
     for group in _same_weights(quotes):
         axes = grid_axes(bounds[..., group[0]])
         for part in np.array_split(group, -(-group.size // _CHUNK_CURVES)):
-            points, curves = _starting_points(_grid_losses(quotes.take(part), axes), axes)
+            points, curves = _starting_points(grid_losses(quotes.take(part), axes), axes)
             starts.append(points)
             owners.append(part[curves])
     points, owner = np.hstack(starts), np.concatenate(owners)
     for steps in _STEPS_BETWEEN_MERGES[len(points)]:
-        points, losses = descend_each(quotes, owner, points, bounds[..., owner], steps, expand)
+        points, losses = descend_each(quotes, owner, points, bounds[..., owner], steps)
         distinct = _distinct(points, losses, owner)
         points, losses, owner = points[:, distinct], losses[distinct], owner[distinct]
     return points, losses, owner
@@ -77,19 +65,15 @@ def _distinct(points: Floats, losses: Floats, owner: Ints) -> Ints:
 
 
 def descend_each(
-    quotes: Quotes,
-    owner: Ints,
-    starts: Floats,
-    bounds: Floats,
-    most_steps: int = 200,
-    expand: Expand = expand,
+    quotes: Quotes, owner: Ints, starts: Floats, bounds: Floats, most_steps: int = 200
 ) -> tuple[Floats, Floats]:
     """Descends from each start. `owner` has the position of the curve that each belongs to."""
     chunk = max(1, _CHUNK_CELLS // quotes.times.size)
+    kernel = svensson_kernel.expand if quotes.is_compiled else expand
 
     def objective(chosen: Ints, log_taus: Floats) -> Expansion:
         batches = (slice(first, first + chunk) for first in range(0, chosen.size, chunk))
-        parts = [expand(quotes.take(owner[chosen[each]]), log_taus[:, each]) for each in batches]
+        parts = [kernel(quotes.take(owner[chosen[each]]), log_taus[:, each]) for each in batches]
         return Expansion(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
     return descend(objective, starts, bounds, most_steps)
@@ -99,17 +83,13 @@ def best_shared_decays(quotes: Quotes, bounds: Floats) -> Floats:
     """The one column of log decays that fits all curves best, within one column of bounds."""
     groups = [_compressed(quotes.take(group)) for group in _same_weights(quotes)]
     axes = grid_axes(bounds[..., 0])
-    total = sum(_grid_losses(group, axes).sum(axis=-1, keepdims=True) for group in groups)
+    total = sum(grid_losses(group, axes).sum(axis=-1, keepdims=True) for group in groups)
     starts, owner = _starting_points(np.asarray(total), axes)
-    pooled = replace(
-        quotes,
-        values=np.hstack([group.values for group in groups]),
-        scales=np.hstack([group.scales for group in groups]),
-    )
+    values = np.hstack([group.values for group in groups])
+    pooled = replace(quotes, values=values, scales=np.hstack([group.scales for group in groups]))
 
     def objective(_: Ints, log_taus: Floats) -> Expansion:
-        count = pooled.values.shape[1]
-        parts = [expand(pooled, np.repeat(point[:, None], count, axis=1)) for point in log_taus.T]
+        parts = [expand(pooled, np.tile(point[:, None], values.shape[1])) for point in log_taus.T]
         return Expansion(*(np.stack(each, -1).sum(axis=-2) for each in zip(*parts, strict=True)))
 
     points, losses = descend(objective, starts, bounds[..., owner])
@@ -136,25 +116,6 @@ def grid_axes(bounds: Floats, spacings: dict[int, float] = _GRID_SPACING) -> lis
         np.linspace(low, high, int((high - low) / spacing) + 3 + index if high > low else 1)
         for index, (low, high) in enumerate(bounds.T)
     ]
-
-
-def _grid_losses(quotes: Quotes, axes: list[Floats]) -> Floats:
-    """Returns the losses by first decay, second decay and curve. The curves have equal weights."""
-    scales = quotes.scales[:, :1]
-    basis = orthonormalise([scales * column for column in loadings([quotes.shapes(axes[0])])])
-    level = basis.columns[0][:, :1]
-    values = scales * quotes.values
-    values = values - level * (level.T @ values)
-    losses = dot(values, values) - sum((column.T @ values) ** 2 for column in basis.columns[1:])
-    if len(axes) == 1:
-        return np.asarray(losses[:, None])
-    humps = scales * quotes.shapes(axes[1]).hump
-    both = np.empty((axes[0].size, axes[1].size, values.shape[1]))
-    for first, columns in enumerate(np.stack(basis.columns).T):
-        rest = humps - columns @ (columns.T @ humps)
-        left = values - columns @ (columns.T @ values)
-        both[first] = dot(left, left) - ((rest / independent_length(rest, humps)).T @ left) ** 2
-    return both
 
 
 def _starting_points(losses: Floats, axes: list[Floats]) -> tuple[Floats, Ints]:

@@ -13,12 +13,7 @@ from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.bonds.inputs import refuse_unpaired
 from xlrates.curves import bootstrap
-from xlrates.curves.inputs import (
-    as_line,
-    labels_of,
-    refuse_other_tenors,
-    to_years,
-)
+from xlrates.curves.inputs import as_line, labels_of, refuse_other_tenors, to_years
 from xlrates.curves.loadings import scaled_time, shapes
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
@@ -314,9 +309,8 @@ class ZeroCurve(Curve):
     @cached_property
     def _flat_forwards(self) -> Floats:
         """The forward rates before the first tenor, between each two, and after the last."""
-        forwards = np.append(
-            self.values[0], np.diff(self.tenors * self.values) / np.diff(self.tenors)
-        )
+        between = np.diff(self.tenors * self.values) / np.diff(self.tenors)
+        forwards = np.append(self.values[0], between)
         return np.append(forwards, forwards[-1])
 
     def _forward(self, years: Floats) -> Floats:

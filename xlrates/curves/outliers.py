@@ -15,14 +15,7 @@ from xlrates.curves.decay_bounds import Decays
 from xlrates.curves.decay_search import best_decays, descend_each, grid_axes, local_minima
 from xlrates.curves.models import NelsonSiegel
 from xlrates.curves.results import list_rows
-from xlrates.curves.variable_projection import (
-    Quotes,
-    best_betas,
-    curve_rates,
-    dot,
-    loadings,
-    orthonormalise,
-)
+from xlrates.curves.variable_projection import Basis, Quotes, Shapes, best_betas, curve_rates
 from xlrates.messages import Message
 
 _MOST_OUTLIERS = 100
@@ -112,10 +105,10 @@ def _trimmed_fits(quotes: Quotes, bounds: Floats, most: int) -> Iterator[tuple[B
     """The best quotes to leave out and the loss without them: one quote, then two, up to `most`."""
     count = len(quotes.values)
     width = int(np.clip(_BEAM_CELLS // count, 1, 12))
-    grid, columns = _grid_loadings(quotes, bounds)
+    grid, humps = _coarse_grid(quotes, bounds)
     beam = np.zeros((1, count), dtype=bool)
     for _ in range(most):
-        losses = np.vstack([_losses_without_each(quotes, out, columns) for out in beam])
+        losses = np.vstack([_losses_without_each(quotes, out, humps) for out in beam])
         order = np.argsort(losses.min(axis=1), kind="stable")[: 3 * width]
         order = order[np.isfinite(losses[order, 0])]
         sets = beam[order // count] | (order[:, None] % count == np.arange(count))
@@ -128,22 +121,20 @@ def _trimmed_fits(quotes: Quotes, bounds: Floats, most: int) -> Iterator[tuple[B
         yield beam[0], float(polished.min())
 
 
-def _grid_loadings(quotes: Quotes, bounds: Floats) -> tuple[Floats, list[Floats]]:
-    """Every point of a coarse grid of log decays, and the loadings there."""
+def _coarse_grid(quotes: Quotes, bounds: Floats) -> tuple[Floats, list[Shapes]]:
+    """Every point of a coarse grid of log decays, and each decay's shapes there."""
     axes = grid_axes(bounds[..., 0], _GRID_SPACING)
     cells = np.indices([axis.size for axis in axes]).reshape(len(axes), -1)
-    humps = [quotes.shapes(axis) for axis in axes]
-    spread = [
-        each._replace(slope=each.slope[:, cell], hump=each.hump[:, cell])
-        for each, cell in zip(humps, cells, strict=True)
-    ]
-    return np.array([axis[cell] for axis, cell in zip(axes, cells, strict=True)]), loadings(spread)
+    pairs = list(zip(axes, cells, strict=True))
+    humps = [Shapes(*(each[:, cell] for each in quotes.shapes(axis))) for axis, cell in pairs]
+    return np.array([axis[cell] for axis, cell in pairs]), humps
 
 
-def _losses_without_each(quotes: Quotes, left_out: Bools, columns: list[Floats]) -> Floats:
+def _losses_without_each(quotes: Quotes, left_out: Bools, humps: list[Shapes]) -> Floats:
     """By quote and grid point: leaving out a quote saves its residual² / (1 - its leverage)."""
     scales = quotes.scales * ~left_out[:, None]
-    basis = orthonormalise([scales * column for column in columns])
-    _, residuals = basis.split(np.broadcast_to(scales * quotes.values, columns[0].shape))
+    basis = Basis(scales, humps)
+    _, residuals = basis.split(np.broadcast_to(scales * quotes.values, humps[0].slope.shape))
+    squares = np.einsum("km,km->m", residuals, residuals)
     slack = np.maximum(1 - sum(column**2 for column in basis.columns), 1e-9)
-    return np.where(left_out[:, None], np.inf, dot(residuals, residuals) - residuals**2 / slack)
+    return np.where(left_out[:, None], np.inf, squares - residuals**2 / slack)

@@ -103,18 +103,15 @@ class ParRates:
         quotes = self.rates(zeros[None]) + changes
         found, at_once = zeros + changes @ inverse, max(1, _TERMS_AT_ONCE // len(self._loadings))
 
-        def equation(wanted: Floats, zeros: Floats) -> tuple[Floats, Floats]:
+        def chord(wanted: Floats, zeros: Floats) -> tuple[Floats, Floats]:
             gaps = self.rates(zeros) - wanted
             return gaps, gaps @ -inverse
 
         for first in range(0, len(changes), at_once):
-            block = slice(first, first + at_once)
-            found[block] = roots.newton(
-                partial(equation, quotes[block]),
-                found[block],
-                _CLOSE,
-                most_steps=_MOST_CHORDS,
-                or_nan=True,
+            rows = slice(first, first + at_once)
+            equation, start = partial(chord, quotes[rows]), found[rows]
+            found[rows] = roots.newton(
+                equation, start, _CLOSE, most_steps=_MOST_CHORDS, or_nan=True
             )
         for far in np.flatnonzero(np.isnan(found).any(axis=1)):
             found[far] = self.solve(quotes[[far]], zeros)[0]

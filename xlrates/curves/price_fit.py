@@ -249,19 +249,18 @@ def _fit(quoted: _PricedBonds, decays: Decays, scales: Floats, is_robust: bool) 
             priced, errors = _problem(quoted, decays, scales, is_used)
         _refuse_yields_over(checks.LARGEST_RATE, priced)
     best = errors.best_fit()
-    if not best.converged:
+    _, betas, log_taus, converged = best
+    if not converged:
         warnings.append(Message("The fit did not converge. Check the prices, or use loss=robust."))
-    warnings += results.fit_warnings(
-        decays, best.log_taus, errors.bounds, best.betas, priced.flows.life
-    )
+    warnings += results.fit_warnings(decays, log_taus, errors.bounds, betas, priced.flows.life)
     quotes = errors.around(errors.zero_rates(best))
     price_errors = (errors.scales * (errors.prices(best) - priced.dirty))[:, None]
     return CurveFit(
-        curve=decays.curve(best.betas, best.log_taus, "zero"),
-        std_errors=results.std_errors(quotes, price_errors, best.log_taus, errors.bounds),
-        residuals=quoted.residuals(curve_rates(best.betas, best.log_taus, quoted.paid.years)),
+        curve=decays.curve(betas, log_taus, "zero"),
+        std_errors=results.std_errors(quotes, price_errors, log_taus, errors.bounds),
+        residuals=quoted.residuals(curve_rates(betas, log_taus, quoted.paid.years)),
         used=priced.mask(),
-        converged=best.converged,
+        converged=converged,
         warnings=tuple(warnings),
     )
 

@@ -6,25 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrates import checks
-from xlrates.arrays import Dates
-from xlrates.conventions import calendars
+from xlrates.conventions import calendars, swap_periods
 from xlrates.conventions.dates import DAYS_PER_YEAR, to_day
 from xlrates.conventions.schedule import days_between
-from xlrates.conventions.swap_periods import (
-    MARKETS,
-    QUOTED_MARKETS,
-    add_months,
-    ends_month,
-    swap_periods,
-)
-from xlrates.curves import inputs
-from xlrates.curves.models import (
-    INTERPOLATIONS,
-    Curve,
-    ZeroCurve,
-    as_bonds_read,
-    refuse_repeated_tenors,
-)
+from xlrates.curves import inputs, models
+from xlrates.curves.models import Curve, ZeroCurve, as_bonds_read
 from xlrates.curves.par_rates import ParRates, Periods
 from xlrates.data.cells.tenor_text import parse_heading
 from xlrates.data.tables.holdings.conventions import swap_market
@@ -155,9 +141,9 @@ def swap_curve(
     checks.rate("rates", quotes[rows])
     swaps = {row: _swap("tenors", labels[row], today, name, tenors_in) for row in rows.tolist()}
     pillars = np.array([swap.paid[-1] for swap in swaps.values()])
-    refuse_repeated_tenors("tenors", pillars, rows + 1)
+    models.refuse_repeated_tenors("tenors", pillars, rows + 1)
     rows = rows[np.argsort(pillars)]
-    interpolation = choose("interpolation", interpolation, INTERPOLATIONS)
+    interpolation = choose("interpolation", interpolation, models.INTERPOLATIONS)
     discount = None if discount_curve is None else as_bonds_read(discount_curve).discount
     par_rates = ParRates([swaps[row] for row in rows.tolist()], interpolation, discount)
     zeros = par_rates.solve(quotes[rows][None])[0]
@@ -179,7 +165,7 @@ def quoted_swap(years: float, today: np.datetime64, market: str) -> Periods:
 
 
 def _market(market: str) -> str:
-    return choose("market", swap_market(market) or market, QUOTED_MARKETS)
+    return choose("market", swap_market(market) or market, swap_periods.QUOTED_MARKETS)
 
 
 def _swap(
@@ -190,7 +176,7 @@ def _swap(
     units: str,
     start: np.datetime64 | None = None,
 ) -> Periods:
-    market, markets = MARKETS[name], np.array([name])
+    market, markets = swap_periods.MARKETS[name], np.array([name])
     months, days = _length(argument, tenor, choose("tenors_in", units, TENORS_IN))
     if market.period_days:
         # In pesos a month is a period of 28 days, and a year is thirteen.
@@ -199,14 +185,14 @@ def _swap(
     lag = 0 if is_overnight or start is not None else market.start_lag
     first = np.array([today if start is None else start])
     first = calendars.rolled(first, market.calendar, "following", lag)
-    dates: Dates
     if is_overnight:
         last = calendars.rolled(first, market.calendar, "following", 1)
         dates = np.array([first, last, last])
     else:
-        last = add_months(first, months, ends_month(first, markets) & (months > 0)) + days
+        keeps_end = swap_periods.ends_month(first, markets) & (months > 0)
+        last = swap_periods.add_months(first, months, keeps_end) + days
         steps = np.array([12]), np.array([market.period_days])
-        periods = swap_periods(first, last, *steps, markets, today)
+        periods = swap_periods.swap_periods(first, last, *steps, markets, today)
         dates = np.array([periods.begin, periods.end, periods.paid])
     if not dates.size:
         raise _tenor_error(argument, tenor)

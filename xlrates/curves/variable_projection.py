@@ -31,6 +31,7 @@ class Quotes:
     values: Floats
     scales: Floats  # square roots of the weights; zero for a missing quote
     averaging: Any = None  # a sparse matrix of quotes by times, whose rows add up to one
+    is_compiled: bool = False  # whether the search for two decays runs `svensson_kernel`
 
     def take(self, curves: Ints | slice) -> "Quotes":
         return replace(self, values=self.values[:, curves], scales=self.scales[:, curves])
@@ -46,11 +47,18 @@ class Quotes:
         return exact if self.averaging is None else Shapes(*(self.averaging @ s for s in exact))
 
 
-class Basis(NamedTuple):
-    """The loadings as orthonormal columns times a triangle."""
+class Basis:
+    """The weighted loadings as orthonormal columns times a triangle."""
 
-    columns: list[Floats]
-    triangle: Floats
+    def __init__(self, scales: Floats, humps: list[Shapes]) -> None:
+        """Modified Gram-Schmidt: for thousands of tiny matrices it is far quicker than LAPACK."""
+        vectors = [scales * column for column in loadings(humps)]
+        self.columns: list[Floats] = []
+        self.triangle = np.zeros((len(vectors), len(vectors), vectors[0].shape[1]))
+        for index, vector in enumerate(vectors):
+            self.triangle[:index, index], rest = self.split(vector)
+            self.triangle[index, index] = length = independent_length(rest, vector)
+            self.columns.append(rest / length)
 
     def split(self, vector: Floats) -> tuple[Floats, Floats]:
         """A vector's coordinates, and what is left of it."""
@@ -92,16 +100,6 @@ def loadings(humps: list[Shapes]) -> list[Floats]:
     return [np.ones_like(humps[0].slope), humps[0].slope, *(each.hump for each in humps)]
 
 
-def orthonormalise(vectors: list[Floats]) -> Basis:
-    """Modified Gram-Schmidt: for thousands of tiny matrices it is far quicker than LAPACK."""
-    basis = Basis([], np.zeros((len(vectors), len(vectors), vectors[0].shape[1])))
-    for index, vector in enumerate(vectors):
-        basis.triangle[:index, index], rest = basis.split(vector)
-        basis.triangle[index, index] = length = independent_length(rest, vector)
-        basis.columns.append(rest / length)
-    return basis
-
-
 def independent_length(rest: Floats, whole: Floats) -> Floats:
     """The length of `rest`, or infinity where it is only rounding left over from `whole`."""
     squared = dot(rest, rest)
@@ -110,10 +108,29 @@ def independent_length(rest: Floats, whole: Floats) -> Floats:
 
 def best_betas(quotes: Quotes, log_taus: Floats) -> tuple[Floats, Floats]:
     """The betas, and each quote less the curve, unweighted."""
-    columns = loadings([quotes.shapes(log_tau) for log_tau in log_taus])
-    basis = orthonormalise([quotes.scales * column for column in columns])
+    humps = [quotes.shapes(log_tau) for log_tau in log_taus]
+    basis = Basis(quotes.scales, humps)
     betas = basis.betas(basis.split(quotes.scales * quotes.values)[0])
-    return betas, quotes.values - np.einsum("pm,pkm->km", betas, columns)
+    return betas, quotes.values - np.einsum("pm,pkm->km", betas, loadings(humps))
+
+
+def grid_losses(quotes: Quotes, axes: list[Floats]) -> Floats:
+    """Returns the losses by first decay, second decay and curve. The curves have equal weights."""
+    scales = quotes.scales[:, :1]
+    basis = Basis(scales, [quotes.shapes(axes[0])])
+    level = basis.columns[0][:, :1]
+    values = scales * quotes.values
+    values = values - level * (level.T @ values)
+    losses = dot(values, values) - sum((column.T @ values) ** 2 for column in basis.columns[1:])
+    if len(axes) == 1:
+        return np.asarray(losses[:, None])
+    humps = scales * quotes.shapes(axes[1]).hump
+    both = np.empty((axes[0].size, axes[1].size, values.shape[1]))
+    for first, columns in enumerate(np.stack(basis.columns).T):
+        rest = humps - columns @ (columns.T @ humps)
+        left = values - columns @ (columns.T @ values)
+        both[first] = dot(left, left) - ((rest / independent_length(rest, humps)).T @ left) ** 2
+    return both
 
 
 def curve_rates(betas: Floats, log_taus: Floats, years: Floats) -> Floats:
@@ -135,7 +152,7 @@ def expand(quotes: Quotes, log_taus: Floats) -> Expansion:
     The Hessian is exact, because the Gauss-Newton one vanishes wherever a hump's beta does.
     """
     humps = [quotes.shapes(log_tau) for log_tau in log_taus]
-    basis = orthonormalise([quotes.scales * column for column in loadings(humps)])
+    basis = Basis(quotes.scales, humps)
     coordinates, residuals = basis.split(quotes.scales * quotes.values)
     betas = basis.betas(coordinates)
     pull = quotes.scales * residuals

@@ -52,9 +52,7 @@ OTHER_DECAYS: tuple[Option[Any], ...] = (
     number_option("tau_max", "The greatest decay to try. Default: 30 years."),
 )
 LOSS = choice_option(
-    "loss",
-    "With robust, outliers are left out and named. Default: squares.",
-    ("squares", "robust"),
+    "loss", "With robust, outliers are left out and named. Default: squares.", ("squares", "robust")
 )
 WEIGHTS = Option(
     "weights", "A weight for each quote's squared error, such as 1 1 4 0 1.", read_numbers

@@ -1,5 +1,6 @@
 """The options `from` and `to`, which keep a window of a history's dates."""
 
+import datetime as dt
 from dataclasses import replace
 from itertools import compress
 from typing import Any, TypeAlias, TypeVar
@@ -41,12 +42,8 @@ def _other_fields(table: AnyDated, is_inside: Bools) -> dict[str, Any]:
         raise InputError("The dates between `from` and `to` have no values. Choose other dates.")
     if isinstance(table, data.DatedTable):
         return {"values": values[:, has_values], "names": tuple(compress(table.names, has_values))}
-    return {
-        "rates": values[:, has_values],
-        "tenors": table.tenors[has_values],
-        "issuers": tuple(compress(table.issuers, has_values)),
-        "labels": tuple(compress(table.labels, has_values)),
-    }
+    names = {key: tuple(compress(getattr(table, key), has_values)) for key in ("issuers", "labels")}
+    return {"rates": values[:, has_values], "tenors": table.tenors[has_values], **names}
 
 
 def _window(dates: Dates, options: Options) -> Bools:
@@ -57,11 +54,8 @@ def _window(dates: Dates, options: Options) -> Bools:
             first=first.isoformat(),
             last=last.isoformat(),
         )
-    is_inside = np.ones(dates.size, bool)
-    if first:
-        is_inside &= dates >= np.datetime64(first)
-    if last:
-        is_inside &= dates <= np.datetime64(last)
+    start, end = np.datetime64(first or dt.date.min), np.datetime64(last or dt.date.max)
+    is_inside = (dates >= start) & (dates <= end)
     if dates.size and not is_inside.any():
         raise InputError(
             "The options `from` and `to` leave no dates: the data run from {first} to {last}. "

@@ -5,6 +5,7 @@ from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
+from xlrates.affine.settings import CHOICES
 from xlrates.arrays import Floats
 from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
@@ -13,14 +14,7 @@ from xlrates.tables import Rows
 from xlrates_udfs.cells import date_window, tables
 from xlrates_udfs.cells.arguments import Range, Text, Whole, read_number
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.options import (
-    Option,
-    Options,
-    choice_option,
-    integer_option,
-    number_option,
-    text_option,
-)
+from xlrates_udfs.cells.options import Option, Options, choice_option, integer_option
 from xlrates_udfs.cells.results import table
 
 
@@ -34,34 +28,34 @@ def _read_name_list(cells: Cells) -> list[str]:
     return [name for cell in filled for name in read_names(cells.argument, cell)]
 
 
+def _choice(key: str, help: str) -> Option[str]:
+    return choice_option(key, help, CHOICES[key])
+
+
 SETTINGS: tuple[Option[Any], ...] = (
     integer_option("factors", "How many factors the yields have. Default: 3, or 5 for acm.", 1),
-    choice_option(
+    _choice(
         "prices_of_risk",
         "The shape of lambda1 in the observable and latent models; constant makes it zero. "
         "Default: full.",
-        ("full", "triangular", "diagonal", "constant"),
     ),
-    choice_option(
+    _choice(
         "macro_factors",
         "In the latent model, whether macro series are factors themselves (the default) or noisy "
         "measurements of further latent factors, as in Lelo-de-Larrea (2020).",
-        ("observed", "latent"),
     ),
-    number_option("tau", "The decay of diebold-li, in years. Default: 1.368."),
-    choice_option(
+    Option("tau", "The decay of diebold-li, in years. Default: 1.368.", read_number),
+    _choice(
         "sampling",
         "What stands for a month of daily curves. Default: average, but end when acm is fitted "
         "alone.",
-        ("average", "end"),
     ),
-    choice_option(
+    _choice(
         "rates",
         "What the table `curves` holds: continuous zero rates (the default), or par yields to "
         "bootstrap. yield means par.",
-        ("zero", "par", "yield"),
     ),
-    text_option("issuer", "Which issuer to model, if the table `curves` has several."),
+    Option("issuer", "Which issuer to model, if the table `curves` has several.", one_cell.to_text),
     Option(
         "component",
         "Macro series to merge into the first principal component of their percent changes, such "
@@ -75,17 +69,15 @@ SETTINGS: tuple[Option[Any], ...] = (
         read_names,
     ),
     integer_option("macro_lag", "Months until a macro figure is published. Default: 0."),
-    choice_option(
+    _choice(
         "estimation",
         "In the observable model, the short rate is fitted with the prices of risk (default), or "
         "first, by least squares, as in Lelo-de-Larrea (2020).",
-        ("joint", "two-step"),
     ),
-    choice_option(
+    _choice(
         "transition",
         "In the latent model, phi is full (default), or triangular with independent shocks, as in "
         "Lelo-de-Larrea (2020).",
-        ("full", "triangular"),
     ),
 )
 MODEL_OPTIONS = (*SETTINGS, *tables.CURVE_OPTIONS, *date_window.OPTIONS)
@@ -125,11 +117,9 @@ def read_errors(cells: Cells) -> Floats:
             argument=cells.argument,
         )
     line = cells.flat()
-    if _is_header(line[0]):
-        line = line[1:]
-    return np.array(
-        [np.nan if one_cell.is_missing(c) else read_number(cells.argument, c) for c in line]
-    )
+    line = line[1:] if _is_header(line[0]) else line
+    errors = [np.nan if one_cell.is_missing(c) else read_number(cells.argument, c) for c in line]
+    return np.array(errors)
 
 
 def _is_header(cell: Cell) -> bool:

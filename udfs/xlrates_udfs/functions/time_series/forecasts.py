@@ -93,16 +93,18 @@ TEST_OPTIONS = (
     ),
 )
 
+# The examples' arguments, and where their expected values come from.
+_FIT_ARGUMENTS = (MONTHLY_YIELDS, "observable", None, "fitted", "factors=1; tenors=7Y")
+_COMPARE_ARGUMENTS = (MONTHLY_YIELDS, 3, "observable", None, "origins=8")
+_CLOSED_FORM = "the closed form behind the sample"
+_AUTOREG = "statsmodels' AutoReg on the short rate"
+_BOTH = "the closed form, with statsmodels' AutoReg"
+_CHANGES = "the root mean square of the last eight three-month changes"
+
 
 @worksheet_function(
     FORECASTS,
-    example=Example(
-        (MONTHLY_YIELDS, "observable", None, "fitted", "factors=1; tenors=7Y"),
-        0.05492259084690425,
-        "the closed form behind the sample",
-        at=(1, 1),
-        tolerance=1e-4,
-    ),
+    example=Example(_FIT_ARGUMENTS, 0.05492259084690425, _CLOSED_FORM, (1, 1), 1e-4),
     options=(TENORS, STEPS, *MODEL_OPTIONS),
     cached=True,
 )
@@ -131,13 +133,7 @@ def AffineFit(
 
 @worksheet_function(
     FORECASTS,
-    example=Example(
-        (MONTHLY_YIELDS, 6),
-        0.04563642879859397,
-        "statsmodels' AutoReg on the short rate",
-        at=(6, 1),
-        tolerance=1e-4,
-    ),
+    example=Example((MONTHLY_YIELDS, 6), 0.04563642879859397, _AUTOREG, (6, 1), 1e-4),
     options=(BAND, TENORS, START, BANDS, *MODEL_OPTIONS),
     cached=True,
 )
@@ -160,13 +156,7 @@ def AffineForecast(
 
 @worksheet_function(
     FORECASTS,
-    example=Example(
-        (MONTHLY_YIELDS, 10),
-        0.011754049550374908,
-        "the closed form, with statsmodels' AutoReg",
-        at=(1, 3),
-        tolerance=1e-3,
-    ),
+    example=Example((MONTHLY_YIELDS, 10), 0.011754049550374908, _BOTH, (1, 3), 1e-3),
     options=(CONVEXITY, *MODEL_OPTIONS),
     cached=True,
 )
@@ -184,12 +174,7 @@ def TermPremium(
 
 @worksheet_function(
     FORECASTS,
-    example=Example(
-        (MONTHLY_YIELDS, 3, "observable", None, "origins=8"),
-        36.84607832975348,
-        "the root mean square of the last eight three-month changes",
-        at=(2, 2),
-    ),
+    example=Example(_COMPARE_ARGUMENTS, 36.84607832975348, _CHANGES, at=(2, 2)),
     options=(ORIGINS, WINDOW, OUTPUT, START, WEIGHTS, DESIGN, TEST_HORIZONS, *MODEL_OPTIONS),
     cached=True,
 )
