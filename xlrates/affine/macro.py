@@ -55,7 +55,7 @@ def macro_factors(table: DatedTable, months: Ints, settings: FitSettings) -> Mac
     dated = months - (settings.macro_lag or 0)
     names, columns, notes, factors = list(table.names), [], [], []
     for position, name in enumerate(table.names):
-        series = _Series.known_by(dated[-1], table.dates, table.values[:, position])
+        series = _Series(dated[-1], table.dates, table.values[:, position])
         values = series.at(dated)
         drifts = settings.changes is None and position not in merged and _has_no_mean(values)
         if drifts or position in merged or position in changed:
@@ -82,26 +82,22 @@ def macro_factors(table: DatedTable, months: Ints, settings: FitSettings) -> Mac
     return MacroFactors(tuple(names[i] for i in unmerged), values, rows, tuple(notes), component)
 
 
-class _Series(NamedTuple):
-    """Monthly averages; a quarterly or yearly value is repeated over its months."""
+class _Series:
+    """Monthly averages known by `last_month`. A quarter's or year's repeats over its months."""
 
-    months: Ints
-    values: Floats
-    span: int
-
-    @classmethod
-    def known_by(cls, last_month: int, dates: Dates, values: Floats) -> "_Series":
+    def __init__(self, last_month: int, dates: Dates, values: Floats) -> None:
+        self.months, self.values, self.span = np.array([last_month + 1]), np.array([np.nan]), 1
         used = ~np.isnan(values) & (periods.month_numbers(dates) <= last_month)
         if used.sum() < 2:
-            return cls(np.array([last_month + 1]), np.array([np.nan]), 1)
+            return
         ends, averages = periods.by_month(dates[used], values[used, None], "average")
         months = periods.month_numbers(ends)
-        span = periods.months_per_period(months)
-        firsts = months // span * span
+        self.span = periods.months_per_period(months)
+        firsts = months // self.span * self.span
         # A quarter dated on its first day is still unknown until it has ended.
-        ended = firsts + span - 1 <= last_month
-        every = (firsts[ended, None] + np.arange(span)).ravel()
-        return cls(every, np.repeat(averages[ended, 0], span), span)
+        ended = firsts + self.span - 1 <= last_month
+        self.months = (firsts[ended, None] + np.arange(self.span)).ravel()
+        self.values = np.repeat(averages[ended, 0], self.span)
 
     def at(self, months: Ints) -> Floats:
         latest = np.searchsorted(self.months, months, side="right") - 1

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,18 @@ from xlrates.names import choose
 LONGEST_TENOR = 100.0
 PERIODS = Limit(2_400, Message("periods"))
 TENORS = Limit(600, Message("tenors"))
+# Each shape's weights and how it is written, then the months of each of its definitions.
+_SHAPES: dict[str, tuple[tuple[float, ...], str, list[tuple[int, ...]]]] = {
+    "level": ((1 / 3, 1 / 3, 1 / 3), "({} + {} + {})/3", [(1, 12, 60), (0, 36, 120)]),
+    "slope": ((1, -1), "{} − {}", [(60, 1), (60, 3), (120, 3)]),
+    "curvature": ((1, -2, 1), "{} − 2 × {} + {}", [(1, 12, 60), (3, 24, 60)]),
+}
+
+
+class Proxy(NamedTuple):
+    name: str
+    definition: str
+    values: Floats  # one for each period
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +81,22 @@ class Panel:
         labels = tuple(compress(self.labels, chosen))
         yields = {name: getattr(self, name)[:, chosen] for name in ("yields", "last_yields")}
         return replace(self, tenors=self.tenors[chosen], labels=labels, **yields)
+
+    def shape_proxies(self) -> list[Proxy]:
+        """Level, slope and curvature as sums of yields: footnote 11 of Lelo-de-Larrea (2020).
+
+        Uses the nearest tenors, and leaves out a proxy for which two of those coincide.
+        """
+        proxies = []
+        for shape, (weights, text, definitions) in _SHAPES.items():
+            for number, months in enumerate(definitions, 1):
+                columns = np.abs(12 * self.tenors[:, None] - months).argmin(axis=0)
+                values = self.filled[:, columns] @ weights
+                is_apart = shape == "level" or len(set(columns.tolist())) == len(months)
+                if is_apart and np.ptp(values) > 1e-12:
+                    labels = [self.labels[column] for column in columns]
+                    proxies.append(Proxy(f"{shape} {number}", text.format(*labels), values))
+        return proxies
 
 
 def make_panel(curves: CurveHistory, settings: FitSettings, sampling: str) -> Panel:

@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks, data, limits
 from xlrates.affine import periods
-from xlrates.affine.curve_shape import Proxy, shape_proxies
 from xlrates.affine.estimators.estimates import Estimate, Parameter, Sample
 from xlrates.affine.factor_var import Dynamics, root_columns, roots_of
 from xlrates.affine.forecast_paths import Paths, normal_multiple
 from xlrates.affine.macro import MacroComponent
-from xlrates.affine.panel import LONGEST_TENOR, TENORS, Panel, check_tenors
+from xlrates.affine.panel import LONGEST_TENOR, TENORS, Panel, Proxy, check_tenors
 from xlrates.affine.pricing import AffineModel, Loadings
 from xlrates.affine.settings import AFFINE_SPECS, BANDS, STARTS
 from xlrates.affine.tables import ResultByTenor, WarnedTable, refuse_unless
@@ -224,7 +223,7 @@ class TermStructureFit(ResultByTenor, Fit):
     def proxies(self) -> list[Proxy]:
         """Level, slope and curvature as sums of yields, then the macro factors, on each date."""
         macro = zip(self._sample.macro_names, self._sample.macro.T, strict=True)
-        proxies = shape_proxies(self._panel) + [Proxy(name, "macro", each) for name, each in macro]
+        proxies = self._panel.shape_proxies() + [Proxy(name, "macro", each) for name, each in macro]
         return [each._replace(values=each.values[self._shown]) for each in proxies]
 
     def one_step_factors(self) -> tuple[Dates, Floats, Floats]:
@@ -445,7 +444,14 @@ class TermStructureFit(ResultByTenor, Fit):
 
     def _steps(self, horizon: int) -> int:
         steps = checks.whole("horizon", horizon, 1, int(LONGEST_TENOR * self.periods_per_year))
-        self._refuse_stale_origin()
+        if (last := self._panel.months[-1]) < self._last_month:
+            raise InputError(
+                "The table `macro` covers the curves only until {macro}, but a forecast starts "
+                "from their last date, {curves}. Extend the macro series, or end the curves "
+                "earlier.",
+                macro=periods.month_name(last),
+                curves=periods.month_name(self._last_month),
+            )
         self._refuse_explosion(steps)
         return steps
 
@@ -466,16 +472,6 @@ class TermStructureFit(ResultByTenor, Fit):
         # Clipped only so that an overflow reaches `_plausible` as a number.
         both = np.nan_to_num(Loadings(intercepts, slopes).stacked(), nan=1e50).clip(-1e50, 1e50)
         return Loadings(both[:, 0], np.pad(both[:, 1:], ((0, 0), (0, unpriced))))
-
-    def _refuse_stale_origin(self) -> None:
-        if (last := self._panel.months[-1]) < self._last_month:
-            raise InputError(
-                "The table `macro` covers the curves only until {macro}, but a forecast starts "
-                "from their last date, {curves}. Extend the macro series, or end the curves "
-                "earlier.",
-                macro=periods.month_name(last),
-                curves=periods.month_name(self._last_month),
-            )
 
     def _refuse_explosion(self, steps: float) -> None:
         if self.largest_root > _MOST_GROWTH ** (1 / max(steps, 1)):

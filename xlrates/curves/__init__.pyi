@@ -6,11 +6,11 @@ from .history_fit import fit_curve_history as fit_curve_history
 from .history_fit import steady_rates as steady_rates
 from .history_pca import CurveComponents as CurveComponents
 from .history_pca import curve_pca as curve_pca
-from .loadings import nelson_siegel_loadings as nelson_siegel_loadings
 from .models import Curve as Curve
 from .models import NelsonSiegel as NelsonSiegel
 from .models import Svensson as Svensson
 from .models import ZeroCurve as ZeroCurve
+from .models import nelson_siegel_loadings as nelson_siegel_loadings
 from .models import ns_forward as ns_forward
 from .models import ns_yield as ns_yield
 from .pca import PrincipalComponents as PrincipalComponents

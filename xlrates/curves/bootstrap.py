@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 from xlrates import checks, roots
 from xlrates.arrays import Floats
 from xlrates.curves.inputs import refuse_other_tenors, to_years
+from xlrates.curves.par_rates import PAR_PERIOD, par_bond
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
 
-PAR_PERIOD = 0.5  # years between a par bond's coupons
 LONGEST_TENOR = 1000.0
 
 
@@ -48,13 +48,10 @@ def par_to_zero(tenors: ArrayLike, par_yields: ArrayLike) -> Floats:
     yields = given.reshape(-1, years.size)
     zeros = np.empty_like(yields)
     for column, tenor in enumerate(years):
-        count = max(1, int(np.ceil(tenor / PAR_PERIOD - 1e-9)))
-        times = tenor - PAR_PERIOD * np.arange(count)[::-1]
-        amounts = yields[:, column, None] * np.diff(times, prepend=0.0)
+        bond = par_bond(tenor)
+        amounts = yields[:, column, None] * bond.accruals
         amounts[:, -1] += 1
-        zeros[:, column] = next_zero_rate(
-            years[: column + 1], zeros[:, :column], times, amounts, 1.0
-        )
+        zeros[:, column] = next_zero_rate(years, zeros[:, :column], bond.paid, amounts, 1.0)
         if np.isnan(zeros[:, column]).any():
             raise NoSolutionError(
                 "No zero rate prices the {tenor:.6g}-year par bond, given the shorter ones. Check "
@@ -67,15 +64,16 @@ def par_to_zero(tenors: ArrayLike, par_yields: ArrayLike) -> Floats:
 def next_zero_rate(
     tenors: Floats, known: Floats, times: Floats, amounts: Floats, price: float
 ) -> Floats:
-    """The rate at the last tenor that makes the payments worth `price`; NaN where none does.
+    """The rate at the next tenor that makes the payments worth `price`; NaN where none does.
 
     `known` has a row per curve and the rates of the earlier tenors; `amounts` a row per curve.
     """
-    position = np.interp(times, tenors, np.arange(tenors.size))
+    count = known.shape[1]
+    position = np.interp(times, tenors[: count + 1], np.arange(count + 1))
     lower = position.astype(np.intp)
     padded = np.pad(known, ((0, 0), (0, 2)))
     fixed = padded[:, lower] + (position - lower) * (padded[:, lower + 1] - padded[:, lower])
-    exposure = times * np.maximum(position - (tenors.size - 2), 0.0)
+    exposure = times * np.maximum(position - (count - 1), 0.0)
     depends_on_rate = exposure > 0
     exposure = exposure[depends_on_rate]
     with np.errstate(all="ignore"):
@@ -89,7 +87,7 @@ def next_zero_rate(
         gap = np.log(total / target)
         return gap, gap * total / (discounted @ exposure)
 
-    return roots.newton(equation, padded[:, tenors.size - 2], 1e-11, or_nan=True)
+    return roots.newton(equation, padded[:, count - 1], 1e-11, or_nan=True)
 
 
 def par_grid_discounts(par_yields: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Which decays a fit may choose."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -49,9 +49,6 @@ class Decays:
         for given in filter(None, (*self.fixed, self.tau_min or TAU_MIN, self.tau_max)):
             taus[np.abs(taus - given) < 1e-14 * given] = given
         return taus
-
-    def fixed_at(self, log_taus: Floats) -> "Decays":
-        return replace(self, fixed=tuple(self.taus(log_taus)[:, 0].tolist()))
 
     def parameters(self, betas: Floats, log_taus: Floats) -> Floats:
         """Returns the betas and decays in the curve's order, with a column per curve."""

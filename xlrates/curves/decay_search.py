@@ -1,14 +1,14 @@
 """The global search for decays: a grid, and then a descent from each of its local minima."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from xlrates.arrays import Floats, Ints
 from xlrates.curves import svensson_kernel
-from xlrates.curves.decay_descent import descend
-from xlrates.curves.variable_projection import Expansion, Quotes, expand, grid_losses
+from xlrates.curves.decay_bounds import LEAST_LOG_GAP
+from xlrates.curves.variable_projection import Expansion, Quotes, dot, expand, grid_losses
 from xlrates.kernels import compiler, threads
 
 _GRID_SPACING = {1: 0.04, 2: 0.12}  # in log tau, by the number of decays
@@ -16,6 +16,7 @@ _MOST_MINIMA = {1: 4, 2: 16}
 _VALLEY_STRIDE = 4
 _STEPS_BETWEEN_MERGES = {1: (200,), 2: (3, 3, 4, 200)}
 _MEETING_DISTANCE = 0.04
+_LONGEST_STEP = 0.5
 # Where decays fit equally well, as on a flat curve, the fit takes those nearest to these.
 _USUAL_LOG_TAUS = np.log([[2.0], [5.0]])
 _CHUNK_CELLS = 40_000  # keeps the work in the processor's cache
@@ -76,7 +77,7 @@ def descend_each(
         parts = [kernel(quotes.take(owner[chosen[each]]), log_taus[:, each]) for each in batches]
         return Expansion(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
-    return descend(objective, starts, bounds, most_steps)
+    return _descend(objective, starts, bounds, most_steps)
 
 
 def best_shared_decays(quotes: Quotes, bounds: Floats) -> Floats:
@@ -92,7 +93,7 @@ def best_shared_decays(quotes: Quotes, bounds: Floats) -> Floats:
         parts = [expand(pooled, np.tile(point[:, None], values.shape[1])) for point in log_taus.T]
         return Expansion(*(np.stack(each, -1).sum(axis=-2) for each in zip(*parts, strict=True)))
 
-    points, losses = descend(objective, starts, bounds[..., owner])
+    points, losses = _descend(objective, starts, bounds[..., owner], most_steps=200)
     return _best(points, losses, owner, _size(pooled).sum(keepdims=True))
 
 
@@ -163,3 +164,68 @@ def _best(points: Floats, losses: Floats, owner: Ints, sizes: Floats) -> Floats:
 
 def _size(quotes: Quotes) -> Floats:
     return np.asarray(((quotes.scales * quotes.values) ** 2).sum(axis=0))
+
+
+def _descend(
+    objective: Callable[[Ints, Floats], Expansion], start: Floats, bounds: Floats, most_steps: int
+) -> tuple[Floats, Floats]:
+    """Newton's method from many starts at once. Returns each local minimum, and the loss there.
+
+    `objective` takes the positions of some starts, and their current log decays.
+    """
+    points = confine(start, bounds)
+    active = np.arange(points.shape[1])
+    loss, gradient, hessian = objective(active, points)
+    state = points, loss, gradient, hessian  # updated in place
+    radius = np.full(active.size, _LONGEST_STEP / 2)
+    for _ in range(most_steps):
+        here, limits = points[:, active], bounds[..., active]
+        step = _step(here, gradient[:, active], hessian[..., active], limits, radius[active])
+        gain = -dot(step, gradient[:, active])
+        trial = confine(here + step, limits)
+        length = np.abs(trial - here).max(axis=0)
+        goes_on = (gain > 1e-14 * loss[active]) & (length > 1e-10)
+        active, trial, length = active[goes_on], trial[:, goes_on], length[goes_on]
+        if not active.size:
+            break
+        expansion = objective(active, trial)
+        is_better = expansion.loss < loss[active]
+        wider = np.minimum(np.maximum(radius[active], 2 * length), _LONGEST_STEP)
+        radius[active] = np.where(is_better, wider, length / 4)
+        for current, new in zip(state, (trial, *expansion), strict=True):
+            current[..., active[is_better]] = new[..., is_better]
+    return points, loss
+
+
+def _step(
+    points: Floats, gradient: Floats, hessian: Floats, bounds: Floats, radius: Floats
+) -> Floats:
+    """Newton's step along each principal axis, but always downhill and at most `radius` long."""
+    is_held = ((points <= bounds[0]) & (gradient >= 0)) | ((points >= bounds[1]) & (gradient <= 0))
+    gradient = np.where(is_held, 0.0, gradient)
+    if len(points) == 1:
+        return _axis_step(gradient, hessian[0], radius)
+    angle = np.arctan2(2 * hessian[0, 1], hessian[0, 0] - hessian[1, 1]) / 2
+    angle[is_held.any(axis=0)] = 0
+    cos, sin = np.cos(angle), np.sin(angle)
+    step = np.zeros_like(points)
+    for axis in np.array([[cos, sin], [-sin, cos]]):
+        curvature = np.einsum("im,ijm,jm->m", axis, hessian, axis)
+        step += axis * _axis_step(dot(axis, gradient), curvature, radius)
+    return step
+
+
+def _axis_step(slope: Floats, curvature: Floats, radius: Floats) -> Floats:
+    return np.asarray(-slope / np.maximum(curvature, np.abs(slope) / radius + 1e-300))
+
+
+def confine(points: Floats, bounds: Floats) -> Floats:
+    """Moves the log decays inside their bounds, and keeps two decays apart."""
+    points = np.clip(points, *bounds)
+    if len(points) == 2:
+        apart = np.where(points[1] >= points[0], 1.0, -1.0) * np.array([[-1.0], [1.0]])
+        # Half the shortfall each; then all of it, for the one that no bound holds back.
+        for share in (0.5, 1.0):
+            shortfall = np.maximum(LEAST_LOG_GAP - np.abs(points[1] - points[0]), 0.0)
+            points = np.clip(points + share * shortfall * apart, *bounds)
+    return points

@@ -15,7 +15,7 @@ from xlrates.curves.decay_search import best_decays, best_shared_decays
 from xlrates.curves.inputs import labels_of, to_years
 from xlrates.curves.loadings import shapes
 from xlrates.curves.models import refuse_repeated_tenors
-from xlrates.curves.variable_projection import Quotes, best_betas
+from xlrates.curves.variable_projection import Quotes
 from xlrates.curves.yield_fit import checked_maturities, refuse_huge_rates
 from xlrates.data.tables.issuers import curves_of
 from xlrates.data.tables.results import CurveHistory
@@ -242,7 +242,8 @@ def _fit_issuer(
     counts = np.count_nonzero(~np.isnan(curves.rates), axis=1)
     if shared and (usable := np.flatnonzero(counts >= decays.parameter_count)).size:
         quotes, bounds = _quotes(curves, usable, decays)
-        decays = decays.fixed_at(best_shared_decays(quotes, bounds.min(axis=-1, keepdims=True)))
+        taus = decays.taus(best_shared_decays(quotes, bounds.min(axis=-1, keepdims=True)))
+        decays = replace(decays, fixed=tuple(taus[:, 0].tolist()))
     faults = {}
     for row in np.flatnonzero(counts < decays.parameter_count).tolist():
         place = Message("The row of {date} in the table `curves`", date=str(curves.dates[row]))
@@ -255,7 +256,7 @@ def _fit_issuer(
     for rows in np.array_split(usable, chunks):
         quotes, bounds = _quotes(curves, rows, decays)
         log_taus = best_decays(quotes, bounds)
-        betas, residuals = best_betas(quotes, log_taus)
+        betas, residuals = quotes.best_betas(log_taus)
         figures[:-1, rows] = decays.parameters(betas, log_taus)
         squares = ((quotes.scales * residuals) ** 2).sum(axis=0)
         figures[-1, rows] = 10_000 * np.sqrt(squares / counts[rows])

@@ -1,34 +1,8 @@
 """The loadings of Nelson and Siegel (1987) and Svensson (1994)."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from xlrates import checks
 from xlrates.arrays import Floats
-from xlrates.curves.inputs import to_years
-from xlrates.entry_points import entry_point
-
-
-@entry_point
-def nelson_siegel_loadings(tenors: ArrayLike, tau: ArrayLike) -> Floats:
-    """The loadings of Nelson and Siegel (1987) on level, slope and curvature.
-
-    With x = tenor / tau, they are 1, (1 - exp(-x)) / x, and (1 - exp(-x)) / x - exp(-x).
-
-    Parameters
-    ----------
-    tenors : array_like
-        Years, or text such as "3M".
-    tau : array_like
-        The decay, in years. It broadcasts against `tenors`.
-
-    Returns
-    -------
-    ndarray
-        The three loadings, along a new last axis.
-    """
-    _, slope, hump = shapes(to_years("tenors", tenors), checks.positive("tau", tau))
-    return np.stack([np.ones_like(slope), slope, hump], axis=-1)
 
 
 def scaled_time(tenors: Floats, tau: Floats | float) -> Floats:

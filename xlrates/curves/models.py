@@ -396,6 +396,28 @@ def ns_forward(
     return _nelson_siegel_forward(*_checked(tau, maturity, beta0=beta0, beta1=beta1, beta2=beta2))
 
 
+@entry_point
+def nelson_siegel_loadings(tenors: ArrayLike, tau: ArrayLike) -> Floats:
+    """The loadings of Nelson and Siegel (1987) on level, slope and curvature.
+
+    With x = tenor / tau, they are 1, (1 - exp(-x)) / x, and (1 - exp(-x)) / x - exp(-x).
+
+    Parameters
+    ----------
+    tenors : array_like
+        Years, or text such as "3M".
+    tau : array_like
+        The decay, in years. It broadcasts against `tenors`.
+
+    Returns
+    -------
+    ndarray
+        The three loadings, along a new last axis.
+    """
+    _, slope, hump = shapes(to_years("tenors", tenors), checks.positive("tau", tau))
+    return np.stack([np.ones_like(slope), slope, hump], axis=-1)
+
+
 def refuse_repeated_tenors(argument: str, tenors: Floats, rows: ArrayLike | None = None) -> None:
     """`rows` numbers the tenors in the message, where that is not 1, 2, 3 ..."""
     order = np.argsort(tenors, kind="stable")

@@ -15,7 +15,7 @@ from xlrates.curves.decay_bounds import Decays
 from xlrates.curves.decay_search import best_decays, descend_each, grid_axes, local_minima
 from xlrates.curves.models import NelsonSiegel
 from xlrates.curves.results import list_rows
-from xlrates.curves.variable_projection import Basis, Quotes, Shapes, best_betas, curve_rates
+from xlrates.curves.variable_projection import Basis, Quotes, Shapes, curve_rates, dot
 from xlrates.messages import Message
 
 _MOST_OUTLIERS = 100
@@ -49,7 +49,7 @@ def screen_and_find(quotes: Quotes, decays: Decays) -> Bools | None:
             is_outlier = errors > max(_GROSS * np.median(errors), _SMALLEST_GROSS_ERROR)
             screened = inliers()
             log_taus = best_decays(screened, decays.log_bounds(screened.times.min(keepdims=True)))
-            fitted = curve_rates(best_betas(screened, log_taus)[0], log_taus, years)
+            fitted = curve_rates(screened.best_betas(log_taus)[0], log_taus, years)
     subtle = find(inliers(), decays, years[~is_outlier].min())
     if subtle is not None:
         is_outlier[~is_outlier] = subtle
@@ -135,6 +135,5 @@ def _losses_without_each(quotes: Quotes, left_out: Bools, humps: list[Shapes]) -
     scales = quotes.scales * ~left_out[:, None]
     basis = Basis(scales, humps)
     _, residuals = basis.split(np.broadcast_to(scales * quotes.values, humps[0].slope.shape))
-    squares = np.einsum("km,km->m", residuals, residuals)
     slack = np.maximum(1 - sum(column**2 for column in basis.columns), 1e-9)
-    return np.where(left_out[:, None], np.inf, squares - residuals**2 / slack)
+    return np.where(left_out[:, None], np.inf, dot(residuals, residuals) - residuals**2 / slack)

@@ -9,9 +9,9 @@ import numpy as np
 
 from xlrates import roots
 from xlrates.arrays import Floats
-from xlrates.curves.bootstrap import PAR_PERIOD
 from xlrates.curves.interpolation import discount_loadings
 
+PAR_PERIOD = 0.5  # years between a par bond's coupons
 _CLOSE = 1e-12  # of a par rate. One more step is taken, which leaves about 1e-15
 _MOST_CHORDS, _MOST_NEWTON_STEPS = 12, 80
 _LONGEST_STEP = 0.25  # of a zero rate, so that a poor first guess cannot overshoot for good

@@ -12,9 +12,8 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.cashflows.payments import Payments, flat_yields, present_values
-from xlrates.curves.decay_descent import confine
-from xlrates.curves.decay_search import best_decays, descend_each, local_minima
-from xlrates.curves.variable_projection import Quotes, best_betas, curve_rates
+from xlrates.curves.decay_search import best_decays, confine, descend_each, local_minima
+from xlrates.curves.variable_projection import Quotes, curve_rates
 
 _MOST_SEARCHES = 4
 _MOST_CANDIDATES = 4
@@ -45,7 +44,7 @@ class PriceErrors:
         for search in range(_MOST_SEARCHES):
             before = best.loss
             for position, log_taus in enumerate(self._candidate_decays(quotes)):
-                start = self._trial(best_betas(quotes, log_taus)[0], log_taus)
+                start = self._trial(quotes.best_betas(log_taus)[0], log_taus)
                 trial = self._polish(start if start.loss < np.inf else self._trial(flat, log_taus))
                 # A tie goes to the search's own choice, which comes first.
                 margin = self._noise(best.loss)
@@ -116,9 +115,9 @@ class PriceErrors:
         shares = 0.5 ** np.arange(_MOST_HALVINGS)
         for share in shares:
             log_taus = confine(goal + (1 - share) * (trial.log_taus - goal), self.bounds)
-            if (moved := self._trial(best_betas(quotes, log_taus)[0], log_taus)).loss < trial.loss:
+            if (moved := self._trial(quotes.best_betas(log_taus)[0], log_taus)).loss < trial.loss:
                 return moved
-        change = best_betas(quotes, trial.log_taus)[0] - trial.betas
+        change = quotes.best_betas(trial.log_taus)[0] - trial.betas
         trials = (self._trial(trial.betas + share * change, trial.log_taus) for share in shares)
         return next((moved for moved in trials if moved.loss < trial.loss), None)
 

@@ -1,6 +1,6 @@
 """Curves of zero rates from bonds' prices: fitted, or bootstrapped."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from xlrates import checks
 from xlrates.arrays import Bools, Floats, Ints
 from xlrates.bonds.inputs import read_book
 from xlrates.cashflows.flows import Flows
-from xlrates.cashflows.payments import Payments, flat_yields, present_values
+from xlrates.cashflows.payments import flat_yields, present_values
 from xlrates.curves import inputs, outliers, results
 from xlrates.curves.bootstrap import next_zero_rate
 from xlrates.curves.decay_bounds import MODELS, Decays, choose_decays
@@ -34,20 +34,18 @@ WEIGHTS = ("equal", "duration", "face")
 _LARGEST_OUTLIER = 100.0  # a yield; a bad price soon gives one on a bond about to mature
 
 
-@dataclass(frozen=True, eq=False)
 class _PricedBonds:
     """Some of a table's bonds, with their payments, dirty prices and continuous yields."""
 
-    bonds: Bonds
-    positions: Ints
-    flows: Flows
-    paid: Payments
-    dirty: Floats
-    yields: Floats
+    def __init__(self, bonds: Bonds, positions: Ints, flows: Flows, dirty: Floats) -> None:
+        self.bonds, self.positions, self.flows, self.dirty = bonds, positions, flows, dirty
+        self.paid, _ = flows.payments()
+        self.yields = flat_yields(self.paid, dirty)
+        self.mask = np.isin(np.arange(len(bonds.ids)), positions)
 
     def take(self, chosen: Bools) -> "_PricedBonds":
         flows = self.flows.take(np.flatnonzero(chosen))
-        return _with_yields(self.bonds, self.positions[chosen], flows, self.dirty[chosen])
+        return _PricedBonds(self.bonds, self.positions[chosen], flows, self.dirty[chosen])
 
     def refusal(self, index: int, error: XLRatesError) -> XLRatesError:
         return in_row(self.bonds, int(self.positions[index]), error)
@@ -58,9 +56,6 @@ class _PricedBonds:
         residuals = np.full(len(self.bonds.ids), np.nan)
         residuals[self.positions] = self.yields - flat_yields(self.paid, prices)
         return residuals
-
-    def mask(self) -> Bools:
-        return np.isin(np.arange(len(self.bonds.ids)), self.positions)
 
 
 @entry_point
@@ -189,12 +184,7 @@ def _usable_bonds(
             Message("The bonds of several issuers share this curve. The option `issuer` picks one.")
         )
     flows = holdings.flows.take(np.flatnonzero(is_used))
-    return _with_yields(bonds, positions[is_used], flows, holdings.dirty[is_used]), warnings
-
-
-def _with_yields(bonds: Bonds, positions: Ints, flows: Flows, dirty: Floats) -> _PricedBonds:
-    paid, _ = flows.payments()
-    return _PricedBonds(bonds, positions, flows, paid, dirty, flat_yields(paid, dirty))
+    return _PricedBonds(bonds, positions[is_used], flows, holdings.dirty[is_used]), warnings
 
 
 def _refuse_other_bonds(weights: Any, table: Any, ids: tuple[str, ...]) -> None:
@@ -224,15 +214,13 @@ def _refuse_yields_over(limit: float, priced: _PricedBonds) -> None:
         raise priced.refusal(index, error)
 
 
-def _scales(priced: _PricedBonds, weights: ArrayLike | str) -> Floats:
-    count = len(priced.bonds.ids)
-    if not isinstance(weights, str):
-        return checked_scales(weights, count)[priced.positions]
-    if (name := choose("weights", weights, WEIGHTS)) == "duration":
-        values = present_values(priced.paid, priced.yields[priced.paid.bond])
-        return 1 / np.add.reduceat(values * priced.paid.years, priced.paid.starts)
-    faces = np.abs(priced.bonds.face) if name == "face" else None
-    return checked_scales(faces, count)[priced.positions]
+def _scales(priced: _PricedBonds, weights: Any) -> Floats:
+    if isinstance(weights, str):
+        if (name := choose("weights", weights, WEIGHTS)) == "duration":
+            values = present_values(priced.paid, priced.yields[priced.paid.bond])
+            return 1 / np.add.reduceat(values * priced.paid.years, priced.paid.starts)
+        weights = np.abs(priced.bonds.face) if name == "face" else None
+    return checked_scales(weights, len(priced.bonds.ids))[priced.positions]
 
 
 def _fit(quoted: _PricedBonds, decays: Decays, scales: Floats, is_robust: bool) -> CurveFit:
@@ -255,14 +243,10 @@ def _fit(quoted: _PricedBonds, decays: Decays, scales: Floats, is_robust: bool) 
     warnings += results.fit_warnings(decays, log_taus, errors.bounds, betas, priced.flows.life)
     quotes = errors.around(errors.zero_rates(best))
     price_errors = (errors.scales * (errors.prices(best) - priced.dirty))[:, None]
-    return CurveFit(
-        curve=decays.curve(betas, log_taus, "zero"),
-        std_errors=results.std_errors(quotes, price_errors, log_taus, errors.bounds),
-        residuals=quoted.residuals(curve_rates(betas, log_taus, quoted.paid.years)),
-        used=priced.mask(),
-        converged=converged,
-        warnings=tuple(warnings),
-    )
+    std_errors = results.std_errors(quotes, price_errors, log_taus, errors.bounds)
+    residuals = quoted.residuals(curve_rates(betas, log_taus, quoted.paid.years))
+    curve = decays.curve(betas, log_taus, "zero")
+    return CurveFit(curve, std_errors, residuals, priced.mask, converged, tuple(warnings))
 
 
 def _problem(
@@ -282,7 +266,7 @@ def _bootstrap(priced: _PricedBonds) -> CurveFit:
     times, amounts = np.split(paid.years, paid.starts[1:]), np.split(paid.amounts, paid.starts[1:])
     for known, index in enumerate(np.argsort(life).tolist()):
         bond = times[index], amounts[index][None], float(priced.dirty[index])
-        rates[:, known] = next_zero_rate(tenors[: known + 1], rates[:, :known], *bond)
+        rates[:, known] = next_zero_rate(tenors, rates[:, :known], *bond)
         if not abs(rates[0, known]) < checks.LARGEST_RATE:
             error = NoSolutionError(
                 "No zero rate gives this bond's price, after the prices of the shorter bonds. "
@@ -291,4 +275,4 @@ def _bootstrap(priced: _PricedBonds) -> CurveFit:
             raise priced.refusal(index, error)
     curve = ZeroCurve(tenors, rates[0], rates="zero")
     residuals = priced.residuals(curve.rate(priced.paid.years))
-    return CurveFit(curve, {}, residuals, priced.mask(), converged=True, warnings=())
+    return CurveFit(curve, {}, residuals, priced.mask, converged=True, warnings=())

@@ -46,6 +46,13 @@ class Quotes:
         exact = Shapes(slope, hump, bump, bump * scaled_time(times, tau))
         return exact if self.averaging is None else Shapes(*(self.averaging @ s for s in exact))
 
+    def best_betas(self, log_taus: Floats) -> tuple[Floats, Floats]:
+        """The betas, and each quote less the curve, unweighted."""
+        humps = [self.shapes(log_tau) for log_tau in log_taus]
+        basis = Basis(self.scales, humps)
+        betas = basis.betas(basis.split(self.scales * self.values)[0])
+        return betas, self.values - np.einsum("pm,pkm->km", betas, loadings(humps))
+
 
 class Basis:
     """The weighted loadings as orthonormal columns times a triangle."""
@@ -106,14 +113,6 @@ def independent_length(rest: Floats, whole: Floats) -> Floats:
     return np.where(squared > DEPENDENT**2 * dot(whole, whole), np.sqrt(squared), np.inf)
 
 
-def best_betas(quotes: Quotes, log_taus: Floats) -> tuple[Floats, Floats]:
-    """The betas, and each quote less the curve, unweighted."""
-    humps = [quotes.shapes(log_tau) for log_tau in log_taus]
-    basis = Basis(quotes.scales, humps)
-    betas = basis.betas(basis.split(quotes.scales * quotes.values)[0])
-    return betas, quotes.values - np.einsum("pm,pkm->km", betas, loadings(humps))
-
-
 def grid_losses(quotes: Quotes, axes: list[Floats]) -> Floats:
     """Returns the losses by first decay, second decay and curve. The curves have equal weights."""
     scales = quotes.scales[:, :1]
@@ -172,4 +171,4 @@ def expand(quotes: Quotes, log_taus: Floats) -> Expansion:
 def jacobian(quotes: Quotes, log_taus: Floats) -> Floats:
     """One curve's derivatives: a row per quote, a column per beta and then per log decay."""
     humps = [quotes.shapes(log_tau) for log_tau in log_taus]
-    return np.hstack(loadings(humps) + decay_derivatives(humps, best_betas(quotes, log_taus)[0]))
+    return np.hstack(loadings(humps) + decay_derivatives(humps, quotes.best_betas(log_taus)[0]))

@@ -9,7 +9,7 @@ from xlrates.curves import inputs, outliers, results
 from xlrates.curves.decay_bounds import choose_decays
 from xlrates.curves.decay_search import best_decays, descend_each
 from xlrates.curves.results import CurveFit
-from xlrates.curves.variable_projection import Quotes, best_betas, curve_rates, expand
+from xlrates.curves.variable_projection import Quotes, curve_rates, expand
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.limits import Limit
@@ -114,7 +114,7 @@ def fit_curve(
     quotes = quotes_in(rows)
     bounds = decays.log_bounds(quotes.times.min(keepdims=True))
     log_taus = best_decays(quotes, bounds)
-    betas, residuals = best_betas(quotes, log_taus)
+    betas, residuals = quotes.best_betas(log_taus)
     warnings += results.fit_warnings(decays, log_taus, bounds, betas, quotes.times)
     return CurveFit(
         curve=decays.curve(betas, log_taus, rates),

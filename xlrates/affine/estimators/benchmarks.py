@@ -7,7 +7,7 @@ from xlrates.affine.factor_var import Dynamics, consecutive, fit_dynamics, regre
 from xlrates.affine.pricing import Loadings
 from xlrates.arrays import Floats
 from xlrates.curves.interpolation import tenor_shares
-from xlrates.curves.loadings import nelson_siegel_loadings
+from xlrates.curves.models import nelson_siegel_loadings
 
 # Diebold and Li's decay, 0.0609 a month.
 DIEBOLD_LI_TAU = 1 / (0.0609 * 12)
