@@ -17,6 +17,8 @@ _MOST_CHORDS, _MOST_NEWTON_STEPS = 12, 80
 _LONGEST_STEP = 0.25  # of a zero rate, so that a poor first guess cannot overshoot for good
 _TERMS_AT_ONCE = 60_000  # so that the temporaries stay in the processor's cache
 
+Discount = Callable[[Floats], Floats]  # the discount factors at some years
+
 
 class Periods(NamedTuple):
     """The interest periods of one bond or swap, in years from the curve's date."""
@@ -44,10 +46,7 @@ class ParRates:
     """
 
     def __init__(
-        self,
-        instruments: Sequence[Periods],
-        interpolation: str,
-        discount: Callable[[Floats], Floats] | None = None,
+        self, instruments: Sequence[Periods], interpolation: str, discount: Discount | None = None
     ) -> None:
         """With `discount`, another curve gives P(paid)."""
         self.pillars = np.array([each.paid[-1] for each in instruments])

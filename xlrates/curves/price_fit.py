@@ -224,8 +224,15 @@ def _scales(priced: _PricedBonds, weights: Any) -> Floats:
 
 
 def _fit(quoted: _PricedBonds, decays: Decays, scales: Floats, is_robust: bool) -> CurveFit:
+    def problem(is_used: Bools) -> tuple[_PricedBonds, PriceErrors]:
+        if (count := np.unique(quoted.flows.life[is_used]).size) < decays.parameter_count:
+            raise decays.too_few_error("bonds", count)
+        priced = quoted.take(is_used)
+        bounds = decays.log_bounds(priced.flows.life.min(keepdims=True))
+        return priced, PriceErrors(priced.paid, priced.dirty, scales[is_used], bounds)
+
     is_used = scales > 0
-    priced, errors = _problem(quoted, decays, scales, is_used)
+    priced, errors = problem(is_used)
     warnings: list[Message] = []
     if is_robust:
         # Judged by yield, but under a year by price, where a tick is worth many basis points.
@@ -234,7 +241,7 @@ def _fit(quoted: _PricedBonds, decays: Decays, scales: Floats, is_robust: bool) 
         warnings += outliers.outlier_warnings(priced.bonds.rows[priced.positions], is_outlier)
         if is_outlier is not None:
             is_used[np.flatnonzero(is_used)[is_outlier]] = False
-            priced, errors = _problem(quoted, decays, scales, is_used)
+            priced, errors = problem(is_used)
         _refuse_yields_over(checks.LARGEST_RATE, priced)
     best = errors.best_fit()
     _, betas, log_taus, converged = best
@@ -247,16 +254,6 @@ def _fit(quoted: _PricedBonds, decays: Decays, scales: Floats, is_robust: bool) 
     residuals = quoted.residuals(curve_rates(betas, log_taus, quoted.paid.years))
     curve = decays.curve(betas, log_taus, "zero")
     return CurveFit(curve, std_errors, residuals, priced.mask, converged, tuple(warnings))
-
-
-def _problem(
-    quoted: _PricedBonds, decays: Decays, scales: Floats, is_used: Bools
-) -> tuple[_PricedBonds, PriceErrors]:
-    if (count := np.unique(quoted.flows.life[is_used]).size) < decays.parameter_count:
-        raise decays.too_few_error("bonds", count)
-    priced = quoted.take(is_used)
-    bounds = decays.log_bounds(priced.flows.life.min(keepdims=True))
-    return priced, PriceErrors(priced.paid, priced.dirty, scales[is_used], bounds)
 
 
 def _bootstrap(priced: _PricedBonds) -> CurveFit:

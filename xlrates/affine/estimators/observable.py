@@ -6,8 +6,7 @@ errors, which are normal with one variance: nonlinear least squares. In the pape
 short rate comes first, by ordinary least squares, and the likelihood has only the prices of risk.
 """
 
-from dataclasses import dataclass, replace
-from typing import Any
+from copy import copy
 
 import numpy as np
 from scipy import linalg
@@ -16,9 +15,8 @@ from xlrates.affine.estimators import complex_step, estimates
 from xlrates.affine.estimators.canonical import CanonicalForm
 from xlrates.affine.estimators.estimates import Estimate, Sample
 from xlrates.affine.factor_var import Dynamics, fit_dynamics, with_constant
-from xlrates.affine.panel import Panel
 from xlrates.affine.pricing import AffineModel, free_prices, prices_of_risk
-from xlrates.arrays import Bools, Floats
+from xlrates.arrays import Floats
 from xlrates.curves.pca import principal_components
 from xlrates.estimation.estimators.inference import newey_west
 
@@ -29,16 +27,31 @@ _MOST_STEPS = 400
 _SHARPE_RATIO = 1.0
 
 
-@dataclass(frozen=True, eq=False)
 class Objective:
     """The values are alpha0, alpha1 and the free prices of risk."""
 
-    panel: Panel
-    dynamics: Dynamics
-    free: Bools
-    qr_r: Floats  # per tenor: R of the QR factorization of [1, factors, yield]
-    shrinkage: Floats  # per price of risk
-    short_rate: Any = None  # in two steps, the regression that fixes the alphas
+    def __init__(
+        self, sample: Sample, states: Floats, dynamics: Dynamics, start: AffineModel
+    ) -> None:
+        panel, count, size = sample.panel, sample.factors, states.shape[1]
+        self.panel, self.dynamics, self.design = panel, dynamics, with_constant(states)
+        self.shape = sample.settings.prices_of_risk or "full"
+        self.free = free_prices(self.shape, size, size)
+        # For each tenor, R of the QR factorization of [1, factors, yield].
+        columns = np.array([np.column_stack([self.design, y]) for y in panel.filled.T])
+        self.qr_r = np.asarray(np.linalg.qr(columns * panel.known.T[:, :, None], mode="r"))
+        errors = panel.yields - start.loadings(panel.tenors).at(states[:, :count])
+        # Pricing errors persist, so a year of them weighs as one against the prior.
+        weight = np.sqrt(np.nanmean(errors**2)) * panel.periods_per_year / _SHARPE_RATIO
+        self.shrinkage = np.tile(weight * np.sqrt((self.design**2).mean(axis=0)), (size, 1))
+        if self.shape == "full":
+            self.shrinkage[:count, : count + 1] = 0
+        self.short_rate = None  # in two steps, the regression that fixes the alphas
+        if sample.settings.estimation == "two-step":
+            from statsmodels.regression.linear_model import OLS
+
+            rates = panel.yields[:, panel.short_column]
+            self.short_rate = OLS(rates, self.design, missing="drop").fit()
 
     def pricing(self, values: Floats, actual: Floats | None = None) -> AffineModel:
         size, sigma = len(self.free), self.dynamics.sigma
@@ -77,6 +90,40 @@ class Objective:
         best = min(solutions, key=lambda solution: solution.cost)
         return np.concatenate([fixed, best.x]), bool(best.success)
 
+    def starts(self, full: AffineModel) -> list[AffineModel]:
+        """A restricted shape starts from the full one, from no prices of risk, and the simpler."""
+        starts, size = [full], len(self.free)
+        if self.shape != "full":
+            alpha1 = np.pad(full.alpha1, (0, size - len(full.alpha1)))
+            starts.append(full._replace(alpha1=alpha1, dynamics=self.dynamics))
+        if self.shape == "triangular":
+            diagonal = copy(self)
+            diagonal.free = free_prices("diagonal", size, size)
+            starts.append(diagonal.pricing(diagonal.solve(starts)[0]))
+        return starts
+
+    def std_errors(self, values: Floats, errors: Floats, first_step: Floats) -> dict[str, Floats]:
+        """They allow for persistent pricing errors, and for the first step's errors."""
+        actual, size = self.dynamics.stacked(), len(self.free)
+        both = complex_step.complex_steps(np.concatenate([values, actual.ravel()]))
+        steps, moved = both[:, : len(values)], both[:, len(values) :].reshape(-1, *actual.shape)
+        by_both = complex_step.derivatives(self.residuals(steps, moved))
+        slopes, by_dynamics = np.split(by_both, [len(values)])
+        known = self.short_rate.cov_params() if self.short_rate else np.empty((0, 0))
+        by_first_step, slopes = np.vstack([slopes[: len(known)], by_dynamics]), slopes[len(known) :]
+        first_step = linalg.block_diag(known, first_step)
+        axes = complex_step.whitening(slopes @ slopes.T)
+        pricing = self.pricing(steps[len(known) : len(values)])
+        loadings = pricing.loadings(self.panel.tenors).stacked()
+        moments = np.nan_to_num(errors)[:, :, None] * self.design[:, None]
+        scores = np.tensordot(moments, complex_step.derivatives(loadings), ((1, 2), (1, 2))) @ axes
+        passed_on = axes.T @ slopes @ by_first_step.T
+        inner = len(scores) * newey_west(scores, None) + passed_on @ first_step @ passed_on.T
+        spread = np.sqrt(np.maximum([*np.diag(known), *((axes @ inner) * axes).sum(axis=1)], 0))
+        prices = np.zeros(self.free.shape)
+        prices[self.free] = spread[size + 1 :]
+        return estimates.named_arrays(spread[0], spread[1 : size + 1], prices)
+
 
 def fit_observable(sample: Sample) -> Estimate:
     panel, count = sample.panel, sample.factors
@@ -85,9 +132,8 @@ def fit_observable(sample: Sample) -> Estimate:
     dynamics, covariance = fit_dynamics(states, panel.seen)
     form, sigma = CanonicalForm(panel, components), dynamics.sigma[:count, :count]
     unrestricted = form.price(form.best_fit(sigma), sigma)[0]
-    objective = _objective(sample, states, dynamics, unrestricted)
-    starts = _starts(objective, sample.settings.prices_of_risk, unrestricted)
-    values, converged = objective.solve(starts)
+    objective = Objective(sample, states, dynamics, unrestricted)
+    values, converged = objective.solve(objective.starts(unrestricted))
     pricing = objective.pricing(values)
     errors = panel.yields - pricing.loadings(panel.tenors).at(states)
     variance = max(float(np.nanmean(errors**2)), 1e-30)
@@ -96,7 +142,7 @@ def fit_observable(sample: Sample) -> Estimate:
         arrays |= {"r_squared": short.rsquared, "adjusted_r_squared": short.rsquared_adj}
 
     def std_errors() -> dict[str, Floats]:
-        of_prices = _std_errors(objective, values, states, errors, covariance) if converged else {}
+        of_prices = objective.std_errors(values, errors, covariance) if converged else {}
         return estimates.var_std_errors(covariance, len(dynamics.c)) | of_prices
 
     names = estimates.yield_factor_names(count) + sample.macro_names
@@ -104,60 +150,3 @@ def fit_observable(sample: Sample) -> Estimate:
     return Estimate(
         names, states, dynamics, pricing.loadings, arrays, std_errors, log_likelihood, converged
     )
-
-
-def _objective(sample: Sample, states: Floats, dynamics: Dynamics, start: AffineModel) -> Objective:
-    panel, count, size = sample.panel, sample.factors, states.shape[1]
-    design = with_constant(states)
-    columns = [np.column_stack([design, y]) for y in panel.filled.T]
-    qr_r = np.asarray(np.linalg.qr(np.array(columns) * panel.known.T[:, :, None], mode="r"))
-    errors = panel.yields - start.loadings(panel.tenors).at(states[:, :count])
-    # Pricing errors persist, so a year of them weighs as one against the prior.
-    weight = np.sqrt(np.nanmean(errors**2)) * panel.periods_per_year / _SHARPE_RATIO
-    shrinkage = np.tile(weight * np.sqrt((design**2).mean(axis=0)), (size, 1))
-    shape = sample.settings.prices_of_risk or "full"
-    if shape == "full":
-        shrinkage[:count, : count + 1] = 0
-    free, short = free_prices(shape, size, size), None
-    if sample.settings.estimation == "two-step":
-        from statsmodels.regression.linear_model import OLS
-
-        short = OLS(panel.yields[:, panel.short_column], design, missing="drop").fit()
-    return Objective(panel, dynamics, free, qr_r, shrinkage, short)
-
-
-def _starts(objective: Objective, shape: str | None, full: AffineModel) -> list[AffineModel]:
-    """A restricted shape starts from the full one, from no prices of risk, and from the simpler."""
-    starts, size = [full], len(objective.free)
-    if shape not in (None, "full"):
-        alpha1 = np.pad(full.alpha1, (0, size - len(full.alpha1)))
-        starts.append(full._replace(alpha1=alpha1, dynamics=objective.dynamics))
-    if shape == "triangular":
-        diagonal = replace(objective, free=free_prices("diagonal", size, size))
-        starts.append(diagonal.pricing(diagonal.solve(starts)[0]))
-    return starts
-
-
-def _std_errors(
-    objective: Objective, values: Floats, states: Floats, errors: Floats, first_step: Floats
-) -> dict[str, Floats]:
-    """The standard errors allow for persistent pricing errors, and for the first step's errors."""
-    actual, size = objective.dynamics.stacked(), len(objective.free)
-    both = complex_step.complex_steps(np.concatenate([values, actual.ravel()]))
-    steps, moved = both[:, : len(values)], both[:, len(values) :].reshape(-1, *actual.shape)
-    by_both = complex_step.derivatives(objective.residuals(steps, moved))
-    slopes, by_dynamics = np.split(by_both, [len(values)])
-    known = objective.short_rate.cov_params() if objective.short_rate else np.empty((0, 0))
-    by_first_step, slopes = np.vstack([slopes[: len(known)], by_dynamics]), slopes[len(known) :]
-    first_step = linalg.block_diag(known, first_step)
-    axes = complex_step.whitening(slopes @ slopes.T)
-    pricing = objective.pricing(steps[len(known) : len(values)])
-    loadings = pricing.loadings(objective.panel.tenors).stacked()
-    moments = np.nan_to_num(errors)[:, :, None] * with_constant(states)[:, None]
-    scores = np.tensordot(moments, complex_step.derivatives(loadings), ((1, 2), (1, 2))) @ axes
-    passed_on = axes.T @ slopes @ by_first_step.T
-    inner = len(scores) * newey_west(scores, None) + passed_on @ first_step @ passed_on.T
-    spread = np.sqrt(np.maximum([*np.diag(known), *((axes @ inner) * axes).sum(axis=1)], 0))
-    prices = np.zeros(objective.free.shape)
-    prices[objective.free] = spread[size + 1 :]
-    return estimates.named_arrays(spread[0], spread[1 : size + 1], prices)
