@@ -12,6 +12,8 @@ import numpy as np
 Lanes: TypeAlias = Any  # an array under NumPy, one float in a compiled loop
 Formula = TypeVar("Formula", bound=Callable[..., Any])
 
+TINY = 1e-150  # keeps a formula from dividing by zero without a branch
+
 FORMULAS: dict[Callable[..., Any], bool] = {}  # whether each must round as NumPy does
 
 

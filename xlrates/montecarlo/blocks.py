@@ -13,13 +13,6 @@ from xlrates.montecarlo.time_stepping import advance_loop
 # Rows of normals and of records in one run of steps. More would leave the processor's cache, and
 # with fewer the threads would wait for the interpreter's lock.
 _ROWS_AT_ONCE = 256
-# NumPy takes several blocks side by side, or its calls would cost more than their arithmetic.
-_BLOCKS_ABREAST = 10
-
-
-def abreast(plan: Plan) -> int:
-    """Returns how many blocks of paths one `Block` may hold side by side."""
-    return 1 if plan.use_compiled or plan.bridge else _BLOCKS_ABREAST
 
 
 def cut(numbers: range, size: int) -> list[range]:
@@ -62,18 +55,10 @@ class Block:
                 self.owed = plan.bridge.steer(normals[..., :width], first, moves, self.owed)
             is_recorded = grid.is_recorded[run]
             records = np.empty((np.count_nonzero(is_recorded), len(fields), sides * width))
-            loop(
-                self.state,
-                normals,
-                plan.coefficients[plan.coefficient_rows[run]],
-                plan.table,
-                self._kicks(plan, grid.lengths[run]),
-                is_recorded,
-                grid.is_detour[run],
-                fields,
-                plan.floors[fields],
-                records,
-            )
+            coefficients = plan.coefficients[plan.coefficient_rows[run]]
+            moving = normals, coefficients, plan.table, self._kicks(plan, grid.lengths[run])
+            recording = is_recorded, grid.is_detour[run], fields, plan.floors[fields]
+            loop(self.state, *moving, *recording, records)
             if len(records):
                 yield records
 

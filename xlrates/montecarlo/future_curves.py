@@ -10,10 +10,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from xlrates import limits
 from xlrates.arrays import Floats
 from xlrates.curves.models import Curve
-from xlrates.messages import Message
 from xlrates.montecarlo.bdt_bond import future_log_prices
 from xlrates.montecarlo.normals import standard_normals
 from xlrates.montecarlo.paths import factor_values
@@ -23,7 +21,6 @@ from xlrates.shortrate.dynamics import Binomial
 from xlrates.shortrate.model import ShortRateModel
 
 EVERY_PATH = slice(None)
-_STORED_STATES = limits.Limit(20_000_000, Message("paths times steps"))
 _INSTANT = 1e-6  # years
 _TERMS = 16  # at which a curve with no formula is priced
 _PATHS_FOR_TODAY = 10_000
@@ -96,7 +93,6 @@ def future_curves(
     model: ShortRateModel, today: ModelCurve, times: Floats, longest: float, settings: Settings
 ) -> FutureCurves:
     """Simulates the curves at positive `times`, for terms of up to `longest` years."""
-    _STORED_STATES.check("paths", times.size * settings.paths)
     if isinstance(model.dynamics, Binomial):
         return _OnTree(model, today, times, longest, settings)
     return (_Affine if model.has_prices else _Interpolated)(model, today, times, longest, settings)
@@ -106,7 +102,7 @@ class _Affine(FutureCurves):
     """The log of a price is linear in the factors, so this is exact."""
 
     def __post_init__(self) -> None:
-        self._changes = self._states() - np.array(self.model.dynamics.factors_today)
+        self._changes = self._states() - self.model.dynamics.factors_today
         self._cache: dict[bytes, tuple[Floats, Floats]] = {}
 
     def log_prices(self, date: int, years: Floats, paths: slice = EVERY_PATH) -> Floats:
@@ -140,10 +136,8 @@ class _OnTree(FutureCurves):
             return self._exact(date, years, paths)
         # Today's forward prices have the curve's corners, and what is left of a price is smooth.
         if self._last[0] != date:
-            surprises = self._exact(date, self._terms, EVERY_PATH) - self._forward(
-                date, self._terms
-            )
-            self._last = date, surprises / self._terms
+            exact = self._exact(date, self._terms, EVERY_PATH)
+            self._last = date, (exact - self._forward(date, self._terms)) / self._terms
         shares = _spline(self._terms, np.eye(self._terms.size))(years)
         return np.asarray(self._forward(date, years) + years * (self._last[1][paths] @ shares.T))
 

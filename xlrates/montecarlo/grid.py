@@ -26,7 +26,7 @@ def refined_grid(times: Floats, longest: float, fewest: int) -> Grid:
     whole = counts.astype(np.intp)
     is_recorded = np.zeros(whole.sum(), bool)
     is_recorded[whole.cumsum() - 1] = True
-    lengths = np.repeat(gaps / counts, whole.astype(np.intp))
+    lengths = np.repeat(gaps / counts, whole)
     return Grid(lengths, is_recorded, np.zeros_like(is_recorded), np.arange(len(times)))
 
 

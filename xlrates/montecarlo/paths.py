@@ -15,7 +15,7 @@ from xlrates.entry_points import entry_point, with_keywords
 from xlrates.errors import InputError
 from xlrates.kernels import threads
 from xlrates.messages import Message
-from xlrates.montecarlo.blocks import Block, abreast, cut
+from xlrates.montecarlo.blocks import Block, cut
 from xlrates.montecarlo.grid import check_steps
 from xlrates.montecarlo.plan import EULER_STEPS_PER_YEAR, RATE, SIGMA, THETA, Plan, uses_euler
 from xlrates.montecarlo.settings import Settings
@@ -227,7 +227,7 @@ def factor_values(
     """
     plan, fields = Plan(model, times, settings), _FIELDS[positions]
     ends, records = np.flatnonzero(plan.grid.is_recorded) + 1, plan.grid.records
-    blocks = [Block(plan, *part) for part in cut(range(plan.layout.blocks), abreast(plan))]
+    blocks = [Block(plan, *part) for part in cut(range(plan.layout.blocks), plan.abreast)]
     size = max(1, _VALUES_AT_ONCE // plan.layout.paths)
     for first in range(0, len(ends), size):
         work = partial(_advanced, plan, int(ends[first : first + size][-1]), fields)

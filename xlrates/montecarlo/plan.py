@@ -1,7 +1,5 @@
 """Everything about a simulation that does not depend on its draws."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from xlrates import limits
@@ -16,7 +14,7 @@ from xlrates.montecarlo.settings import Settings
 from xlrates.montecarlo.sobol import Bridge
 from xlrates.montecarlo.steps import binomial
 from xlrates.montecarlo.steps.schemes import choose_stepper
-from xlrates.montecarlo.steps.stepper import State
+from xlrates.montecarlo.steps.stepper import STEPS, State
 from xlrates.shortrate import dynamics
 from xlrates.shortrate.model import ShortRateModel
 from xlrates.shortrate.overflow import finite_result
@@ -25,37 +23,25 @@ EULER_STEPS_PER_YEAR = 365.0
 RATE, INTEGRAL, EXPONENT, THETA, SIGMA = range(len(State._fields))
 
 _FEWEST_REPLICATES = 32
+# NumPy takes several blocks side by side, or its calls would cost more than their arithmetic.
+_BLOCKS_ABREAST = 10
 _WORTH_COMPILING = 4_000  # steps times blocks times factors: NumPy ends sooner than numba loads
 _JUMPS = limits.Limit(200_000_000, Message("jumps over all paths"))
 
 
-class Layout(NamedTuple):
+class Layout:
     """How the paths are cut into blocks. This, and not the count of threads, sets the draws."""
 
-    sides: int  # two if each draw also drives a mirrored path
-    replicates: int  # independent shifts of the Sobol points; one without them
-    draws: int  # in each replicate
-
-    @classmethod
-    def of(cls, settings: Settings) -> "Layout":
-        sides = 2 if settings.variance_reduction == "auto" and settings.paths > 3 else 1
-        draws = -(-settings.paths // sides)
-        if settings.normals != "sobol":
-            return cls(sides, 1, draws)
-        points = 1 << max(0, (draws // _FEWEST_REPLICATES).bit_length() - 1)
-        return cls(sides, -(-draws // points), points)
-
-    @property
-    def blocks_a_replicate(self) -> int:
-        return -(-self.draws // WIDTH)
-
-    @property
-    def blocks(self) -> int:
-        return self.replicates * self.blocks_a_replicate
-
-    @property
-    def paths(self) -> int:
-        return self.sides * self.replicates * self.draws
+    def __init__(self, settings: Settings) -> None:
+        # Two sides if each draw also drives a mirrored path.
+        self.sides = 2 if settings.variance_reduction == "auto" and settings.paths > 3 else 1
+        # `draws` are those of each replicate, which is an independent shift of the Sobol points.
+        self.draws = needed = -(-settings.paths // self.sides)
+        if settings.normals == "sobol":
+            self.draws = 1 << max(0, (needed // _FEWEST_REPLICATES).bit_length() - 1)
+        replicates, self.blocks_a_replicate = -(-needed // self.draws), -(-self.draws // WIDTH)
+        self.blocks = replicates * self.blocks_a_replicate
+        self.paths = self.sides * replicates * self.draws
 
     def width(self, block: int) -> int:
         return min(WIDTH, self.draws - block % self.blocks_a_replicate * WIDTH)
@@ -86,9 +72,9 @@ class Plan:
             else:
                 grid = refined_grid(times, stepper.longest, stepper.fewest)
             lengths, rows = np.unique(grid.lengths, return_inverse=True)
-        self.times, self.settings, self.grid, self.step = times, settings, grid, stepper.step
-        self.layout = layout = Layout.of(settings)
-        limits.PATH_STEPS.check("paths", layout.paths * len(grid.lengths))
+        self.times, self.settings, self.grid = times, settings, grid
+        self.step, self.layout = STEPS[stepper.formula], Layout(settings)
+        limits.PATH_STEPS.check("paths", self.layout.paths * len(grid.lengths))
         # A row for each distinct length of step, and the row that each step takes.
         columns = np.column_stack(np.broadcast_arrays(*stepper.coefficients(process, lengths)))
         self.coefficients = finite_result(np.ascontiguousarray(columns, np.float64))
@@ -96,11 +82,12 @@ class Plan:
         # These two have an element for each field of `State`.
         self.start, self.floors = _start(process), _floors(process, use_euler)
         self.shift, self.has_exact_mean = process.shift, stepper.has_exact_mean
-        self.jumps = _jumps(process, use_euler, layout.paths * times[-1])
-        is_sobol = settings.normals == "sobol"
-        self.bridge = Bridge(grid.lengths, self.step.shocks, layout.draws) if is_sobol else None
-        work = runs * len(grid.lengths) * layout.blocks * self.step.factors
+        self.jumps = _jumps(process, use_euler, self.layout.paths * times[-1])
+        is_sobol, draws = settings.normals == "sobol", self.layout.draws
+        self.bridge = Bridge(grid.lengths, self.step.shocks, draws) if is_sobol else None
+        work = runs * len(grid.lengths) * self.layout.blocks * self.step.factors
         self.use_compiled = work >= _WORTH_COMPILING and compiler.is_available()
+        self.abreast = 1 if self.use_compiled or is_sobol else _BLOCKS_ABREAST
 
 
 def _start(process: dynamics.Dynamics) -> Floats:
@@ -110,9 +97,7 @@ def _start(process: dynamics.Dynamics) -> Floats:
     if isinstance(process, dynamics.OneFactor):
         return np.array([process.start, 0.0, 0.0])
     rate, *others = process.factors_today
-    if isinstance(process, dynamics.Binomial):
-        others = [0.0]  # the count of rises
-    return np.array([rate, 0.0, 0.0, *others])
+    return np.array([rate, 0.0, 0.0, *(others or [0.0])])  # a tree starts with no rises
 
 
 def _check_stable(process: dynamics.Affine | dynamics.Consol, steps_per_year: float) -> None:

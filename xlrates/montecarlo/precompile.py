@@ -4,7 +4,7 @@ from xlrates.curves import svensson_kernel
 from xlrates.entry_points import entry_point
 from xlrates.kernels import compiler, elementwise
 from xlrates.montecarlo import generator, running_moments, streaming_quantiles, time_stepping
-from xlrates.montecarlo.steps.schemes import STEPS
+from xlrates.montecarlo.steps.stepper import STEPS
 from xlrates.shortrate import formulas
 
 
@@ -18,7 +18,7 @@ def warm_up() -> None:
     running_moments.compiled_loop()
     svensson_kernel.compiled_loop()
     streaming_quantiles.compiled_loop()
-    for step in STEPS:
+    for step in STEPS.values():  # complete, since `streaming_quantiles` imports every scheme
         time_stepping.advance_loop(step, use_compiled=True)
     for model in ("vasicek", "cir"):
         for result in ("price", "yield", "forward"):

@@ -14,10 +14,9 @@ from xlrates.arrays import Floats
 from xlrates.entry_points import entry_point, with_keywords
 from xlrates.errors import NoSolutionError
 from xlrates.kernels import threads
-from xlrates.montecarlo import running_moments
-from xlrates.montecarlo.blocks import Block, abreast, cut
+from xlrates.montecarlo.blocks import Block, cut
 from xlrates.montecarlo.plan import EXPONENT, INTEGRAL, RATE, Plan
-from xlrates.montecarlo.running_moments import Tally
+from xlrates.montecarlo.running_moments import Tally, summarize
 from xlrates.montecarlo.settings import Settings
 from xlrates.results import Result
 from xlrates.shortrate.arguments import Times, as_given, to_years
@@ -168,10 +167,8 @@ def _estimates(model: ShortRateModel, plan: Plan, executor: Executor | None = No
     else:
         degrees = total.draws - 1 - (slope != 0)
         variance = np.maximum(squares - slope * cross, 0) / degrees / total.draws
-    estimates = np.array(
-        [discount - slope * (integral - exact_mean), np.sqrt(variance), rate, integral]
-    )
-    estimates = estimates[:, plan.grid.records]
+    price = discount - slope * (integral - exact_mean)
+    estimates = np.array([price, np.sqrt(variance), rate, integral])[:, plan.grid.records]
     if plan.shift:
         estimates[:2] *= np.exp(-plan.shift.integral(times))
         estimates[2:] += plan.shift.rate(times), plan.shift.integral(times)
@@ -180,7 +177,7 @@ def _estimates(model: ShortRateModel, plan: Plan, executor: Executor | None = No
 
 def _replicates(plan: Plan, executor: Executor | None) -> list[Tally]:
     replicates = cut(range(plan.layout.blocks), plan.layout.blocks_a_replicate)
-    size = max(abreast(plan), _STEPS_A_TASK // len(plan.grid.lengths))
+    size = max(plan.abreast, _STEPS_A_TASK // len(plan.grid.lengths))
     tasks = [task for blocks in replicates for task in cut(blocks, size)]
     tallies = threads.in_order(partial(_tally, plan), tasks, plan.use_compiled, executor)
     return [reduce(Tally.merged, islice(tallies, len(cut(r, size)))) for r in replicates]
@@ -189,13 +186,11 @@ def _replicates(plan: Plan, executor: Executor | None) -> list[Tally]:
 def _tally(plan: Plan, numbers: range) -> Tally:
     def of_block(part: range) -> Tally:
         runs = Block(plan, *part).advance(plan, len(plan.grid.lengths), _FIELDS)
-        parts = [
-            running_moments.summarize(run, plan.layout.sides, plan.use_compiled) for run in runs
-        ]
+        parts = [summarize(run, plan.layout.sides, plan.use_compiled) for run in runs]
         return Tally(sum(map(plan.layout.width, part)), *np.vstack(parts).T.reshape(2, 3, -1))
 
     with np.errstate(all="ignore"):
-        return reduce(Tally.merged, map(of_block, cut(numbers, abreast(plan))))
+        return reduce(Tally.merged, map(of_block, cut(numbers, plan.abreast)))
 
 
 def _require_precision(maturities: Floats, price: Floats, error: Floats) -> None:

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from xlrates.arrays import Bools, Floats, Ints
 from xlrates.kernels import compiler, threads
 from xlrates.kernels.portable import Lanes, portable, where
-from xlrates.montecarlo.blocks import Block, abreast, cut
+from xlrates.montecarlo.blocks import Block, cut
 from xlrates.montecarlo.plan import Plan
 from xlrates.shortrate.overflow import finite_result
 
@@ -100,9 +100,8 @@ def _still_possible(counts: Counts, levels: Floats, total: int) -> Bools:
 def _selected(
     counts: Counts, is_open: Bools, candidates: list[Candidates], positions: Floats
 ) -> Floats | None:
-    cells, ranks = _cells_at(
-        counts, np.array([np.floor(positions), np.ceil(positions)], np.int64).ravel()
-    )
+    neighbours = np.append(np.floor(positions), np.ceil(positions)).astype(np.int64)
+    cells, ranks = _cells_at(counts, neighbours)
     if not is_open.take(cells).all():
         return None
     is_needed = np.zeros(is_open.size, bool)
@@ -120,7 +119,7 @@ def _sifted(
     sift = compiled_loop() if plan.use_compiled else _sift
     counts, parts = np.zeros(is_open.shape, np.int32), []
     with np.errstate(all="ignore"):
-        for part in cut(numbers, abreast(plan)):
+        for part in cut(numbers, plan.abreast):
             top = 0
             for run in Block(plan, *part).advance(plan, len(plan.grid.lengths), field):
                 rows = slice(top, top + len(run))

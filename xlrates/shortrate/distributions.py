@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -14,20 +14,7 @@ _LARGEST_CHI_SQUARE = 1e8
 _FEWEST_DEGREES = 1e-15
 
 
-class Law(ABC):
-    """A probability distribution."""
-
-    @abstractmethod
-    def pdf(self, x: Floats) -> Floats: ...
-
-    @abstractmethod
-    def cdf(self, x: Floats) -> Floats: ...
-
-    @abstractmethod
-    def quantile(self, probability: Floats) -> Floats: ...
-
-
-class TransformedNormal(Law):
+class TransformedNormal(ABC):
     """The law of an increasing function of a standard normal."""
 
     @abstractmethod
@@ -82,7 +69,7 @@ class Lognormal(TransformedNormal):
 
 
 @dataclass(frozen=True)
-class ScaledChiSquare(Law):
+class ScaledChiSquare:
     """`scale` times a noncentral chi-square."""
 
     scale: Floats
@@ -95,19 +82,15 @@ class ScaledChiSquare(Law):
 
     def cdf(self, x: Floats) -> Floats:
         has_atom = (x == 0) & (self.degrees == 0)
-        return np.where(
-            has_atom,
-            np.exp(-self.noncentrality / 2),
-            self._exact_or_normal("cdf", x, x / self.scale, 1.0),
-        )
+        chance = self._exact_or_normal("cdf", x, x / self.scale, 1.0)
+        return np.where(has_atom, np.exp(-self.noncentrality / 2), chance)
 
     def quantile(self, probability: Floats) -> Floats:
         # With few degrees of freedom, low quantiles are below the smallest number.
         is_zero = probability <= self.cdf(np.asarray(1e-290))
         sought = np.where(is_zero, np.nan, probability)
-        return np.where(
-            is_zero, 0.0, self._exact_or_normal("quantile", probability, sought, self.scale)
-        )
+        quantile = self._exact_or_normal("quantile", probability, sought, self.scale)
+        return np.where(is_zero, 0.0, quantile)
 
     def _density_at_zero(self) -> Floats | float:
         if self.degrees == 2:
@@ -126,18 +109,16 @@ class ScaledChiSquare(Law):
         is_far = (method != "quantile") & (standard > 2 * mean + 4000)
         # Here the probability is under 1e-300, and the series of scipy 1.14 overflows.
         is_nil = (method != "quantile") & (np.sqrt(self.noncentrality) - np.sqrt(standard) > 38)
-        exact = getattr(ncx2, "ppf" if method == "quantile" else method)(
-            np.where(is_large | is_far | is_nil, np.nan, standard),
-            max(self.degrees, _FEWEST_DEGREES),
-            self.noncentrality,
-        )
+        series = getattr(ncx2, "ppf" if method == "quantile" else method)
+        needed = np.where(is_large | is_far | is_nil, np.nan, standard)
+        exact = series(needed, max(self.degrees, _FEWEST_DEGREES), self.noncentrality)
         exact = np.where(is_far, float(method == "cdf"), np.where(is_nil, 0.0, exact * factor))
         return np.where(is_large, getattr(nearly_normal, method)(given), exact)
 
 
 @dataclass(frozen=True)
-class Shifted(Law):
-    law: Law
+class Shifted:
+    law: "Law"
     shift: Floats
 
     def pdf(self, x: Floats) -> Floats:
@@ -148,3 +129,7 @@ class Shifted(Law):
 
     def quantile(self, probability: Floats) -> Floats:
         return self.law.quantile(probability) + self.shift
+
+
+# Each has the methods pdf, cdf and quantile.
+Law: TypeAlias = TransformedNormal | ScaledChiSquare | Shifted

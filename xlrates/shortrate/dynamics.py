@@ -190,24 +190,19 @@ class GaussianFactors(NamedTuple):
 class TwoRoots(NamedTuple):
     """r is the sum of two independent square-root factors. The state is r and its variance."""
 
-    first: OneFactor
-    second: OneFactor
+    factors: tuple[OneFactor, ...]
     shift: None = None
 
     @property
-    def factors(self) -> tuple[OneFactor, ...]:
-        return self.first, self.second
-
-    @property
     def to_state(self) -> Floats:
-        return np.array([[1.0, 1.0], [self.first.sigma**2, self.second.sigma**2]])
+        return np.array([[1.0, 1.0], [factor.sigma**2 for factor in self.factors]])
 
     @property
     def factors_today(self) -> tuple[float, ...]:
-        return tuple((self.to_state @ [self.first.start, self.second.start]).tolist())
+        return tuple((self.to_state @ [factor.start for factor in self.factors]).tolist())
 
     def mean_integral(self, years: Floats) -> Floats:
-        return self.first.mean_integral(years) + self.second.mean_integral(years)
+        return np.sum([factor.mean_integral(years) for factor in self.factors], axis=0)
 
     def first_order_move(self, years: float) -> tuple[Floats, Floats]:
         mean, variance = _independent_moves(self.factors, years)

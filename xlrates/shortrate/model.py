@@ -168,19 +168,19 @@ class ShortRateModel(Result, ABC):
 
     def zero_yield(self, maturity: Times) -> Floats:
         """Returns the continuously compounded zero-coupon yield to `maturity`."""
-        return _guarded(self.risk_neutral.annual._yield, to_years("maturity", maturity))
+        return _guarded(self.risk_neutral._solved._yield, to_years("maturity", maturity))
 
     def forward(self, maturity: Times) -> Floats:
         """Returns the instantaneous forward rate at `maturity`."""
-        return _guarded(self.risk_neutral.annual._forward, to_years("maturity", maturity))
+        return _guarded(self.risk_neutral._solved._forward, to_years("maturity", maturity))
 
     def loadings(self, maturity: Times) -> Floats:
         """Returns minus the derivative of a bond's log price by each factor, factors first."""
-        return _guarded(self.risk_neutral.annual._loadings, to_years("maturity", maturity))
+        return _guarded(self.risk_neutral._solved._loadings, to_years("maturity", maturity))
 
     def moments(self, horizon: Times) -> Moments:
         """Returns the mean and the standard deviation of the short rate at `horizon`."""
-        mean, variance = _guarded(self.annual._moments, to_years("horizon", horizon))
+        mean, variance = _guarded(self._solved._moments, to_years("horizon", horizon))
         moments = Moments(mean, np.sqrt(np.maximum(variance, 0)))
         moments._horizon = arguments.as_given(horizon).copy()
         return moments
@@ -210,7 +210,7 @@ class ShortRateModel(Result, ABC):
     def has_law(self) -> bool:
         """Whether `cdf`, `pdf` and `quantile` have a formula."""
         with np.errstate(all="ignore"):
-            return self.annual._law(np.ones(1)) is not None
+            return self._solved._law(np.ones(1)) is not None
 
     @abstractmethod
     def _dynamics(self) -> Dynamics: ...
@@ -223,6 +223,11 @@ class ShortRateModel(Result, ABC):
         vars(model).clear()
         vars(model).update({row.name: getattr(self, row.name) for row in fields(self)} | changes)
         return model
+
+    @property
+    def _solved(self) -> "ShortRateModel":
+        """The model whose formulas serve: this one per year, or the special case that it is."""
+        return self.annual
 
     def _risk_neutral_rows(self) -> dict[str, float]:
         """Returns the new values of the fields that a price of risk changes."""
@@ -249,7 +254,7 @@ class ShortRateModel(Result, ABC):
         arguments.require_broadcast(years, points)
         arguments.require_same_labels(horizon, x)
         with np.errstate(all="ignore"):
-            if (law := self.annual._law(years)) is None:
+            if (law := self._solved._law(years)) is None:
                 raise self._no_law_error()
             mean, sd = self.moments(years)
             if_certain = {"cdf": points >= mean, "pdf": np.where(points == mean, np.inf, 0)}

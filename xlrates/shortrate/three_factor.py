@@ -68,13 +68,10 @@ class ThreeFactorModel(ShortRateModel):
         return self.kappa if self.kappa_r is None else self.kappa_r
 
     def _with_rate_shock(self, scale: float, elasticity: float) -> ThreeFactor:
-        return ThreeFactor(
-            OneFactor(self.r0, 0.0, self._rate_speed, scale, elasticity),
-            OneFactor(self.theta0, self.nu * self.theta_bar, self.nu, self.zeta, 0.5),
-            OneFactor(self.sigma0, self.mu * self.sigma_bar, self.mu, self.eta, 0.5),
-            self.kappa,
-            self._correlation,
-        )
+        rate = OneFactor(self.r0, 0.0, self._rate_speed, scale, elasticity)
+        theta = OneFactor(self.theta0, self.nu * self.theta_bar, self.nu, self.zeta, 0.5)
+        sigma = OneFactor(self.sigma0, self.mu * self.sigma_bar, self.mu, self.eta, 0.5)
+        return ThreeFactor(rate, theta, sigma, self.kappa, self._correlation)
 
     def _moments(self, years: Floats) -> tuple[Floats, Floats]:
         """With independent shocks, E[σr] = E[σ]E[r], and the moments solve linear equations."""
@@ -99,18 +96,16 @@ def _moment_equations(dynamics: ThreeFactor) -> Floats:
     kappa, kappa_r = dynamics.coupling, dynamics.rate.speed
     level, variance = dynamics.theta, dynamics.sigma
     shock = np.square(dynamics.rate.sigma) * (sigma_r if dynamics.rate.elasticity else sigma)
-    return np.array(
-        [
-            0 * one,
-            kappa * theta - kappa_r * r,
-            level.pull * one - level.speed * theta,
-            variance.pull * one - variance.speed * sigma,
-            variance.pull * r + kappa * sigma_theta - (variance.speed + kappa_r) * sigma_r,
-            variance.pull * theta
-            + level.pull * sigma
-            - (variance.speed + level.speed) * sigma_theta,
-            np.square(level.sigma) * theta - 2 * level.speed * var_theta,
-            kappa * var_theta - (kappa_r + level.speed) * cov,
-            shock + 2 * kappa * cov - 2 * kappa_r * var_r,
-        ]
-    )
+    joint_speed = variance.speed + level.speed
+    derivatives = [
+        0 * one,
+        kappa * theta - kappa_r * r,
+        level.pull * one - level.speed * theta,
+        variance.pull * one - variance.speed * sigma,
+        variance.pull * r + kappa * sigma_theta - (variance.speed + kappa_r) * sigma_r,
+        variance.pull * theta + level.pull * sigma - joint_speed * sigma_theta,
+        np.square(level.sigma) * theta - 2 * level.speed * var_theta,
+        kappa * var_theta - (kappa_r + level.speed) * cov,
+        shock + 2 * kappa * cov - 2 * kappa_r * var_r,
+    ]
+    return np.array(derivatives)

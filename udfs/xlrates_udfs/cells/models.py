@@ -13,17 +13,8 @@ from xlrates_udfs.cells.curves import curve_from_block
 from xlrates_udfs.cells.grid import Cells
 
 # Rows that a fit adds to those of every block.
-FIT_DIAGNOSTICS = frozenset(
-    {
-        "observations_per_year",
-        "j_statistic",
-        "j_p_value",
-        "jumps_found",
-        "moves_fitted",
-        "worst_error_bp",
-        "volatility",
-    }
-)
+_OF_HISTORY_FITS = {"observations_per_year", "j_statistic", "j_p_value", "jumps_found"}
+FIT_DIAGNOSTICS = frozenset({*_OF_HISTORY_FITS, "moves_fitted", "worst_error_bp", "volatility"})
 _VOLATILITY = re.compile(r"vol(?:atility|atilidad)?[ _]*(\d.*)")
 
 
@@ -53,9 +44,7 @@ def read_model(cells: Cells) -> "shortrate.ShortRateModel":
 def _without_volatilities(block: Block) -> tuple[Block, list[tuple[float, float]]]:
     """Rows such as "vol 2Y", as pairs of a maturity and a volatility."""
     tenors = {name: match[1] for name in block.cells if (match := _VOLATILITY.fullmatch(name))}
-    pairs = [
-        (data.parse_tenor(block.argument, t), block.number(name)) for name, t in tenors.items()
-    ]
+    pairs = [(data.parse_tenor(block.argument, t), block.number(row)) for row, t in tenors.items()]
     return Block(block.argument, {n: v for n, v in block.cells.items() if n not in tenors}), pairs
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.errors import InputError
-from xlrates.kernels.portable import Lanes, at_least, exp, log, portable, where
+from xlrates.kernels.portable import Lanes, at_least, exp, log, where
 from xlrates.montecarlo.grid import Grid, regular_grid
-from xlrates.montecarlo.steps.stepper import State, Step, Stepper
+from xlrates.montecarlo.steps.stepper import State, Stepper, step
 from xlrates.shortrate.dynamics import Binomial
 
 
@@ -20,15 +20,12 @@ class Coefficients(NamedTuple):
     to_curve: Lanes  # inside a step, what the curve's log price is below the tree's
 
 
-@portable
+@step(Coefficients, factors=2)
 def binomial_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     rises = x.theta + where(z[0] > 0.0, c.moves, 0.0)
     rate = log(1.0 + exp(-at_least(-c.lowest - c.spacing * rises, -600.0)))
     integral = x.integral + c.length * x.rate + c.to_curve
     return State(rate, integral, integral, rises, x.sigma)
-
-
-STEP = Step(binomial_step, Coefficients, factors=2)
 
 
 def scheme(process: Binomial, times: Floats, steps_per_year: float | None) -> tuple[Stepper, Grid]:
@@ -48,4 +45,4 @@ def scheme(process: Binomial, times: Floats, steps_per_year: float | None) -> tu
     spacing = tree.spacings[reached]
     lowest = tree.centres[reached] - spacing * reached / 2
     coefficients = Coefficients(grid.lengths, ~grid.is_detour, lowest, spacing, to_curve)
-    return Stepper(STEP, lambda *_: coefficients, has_exact_mean=False), grid
+    return Stepper(binomial_step, lambda *_: coefficients, has_exact_mean=False), grid

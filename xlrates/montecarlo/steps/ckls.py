@@ -9,16 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, at_least, exp, log, portable
-from xlrates.montecarlo.steps.stepper import (
-    TINY,
-    State,
-    Step,
-    Stepper,
-    approximate,
-    bridge,
-    matched,
-)
+from xlrates.kernels.portable import TINY, Lanes, at_least, exp, log
+from xlrates.montecarlo.steps.stepper import State, Stepper, approximate, bridge, matched, step
 from xlrates.shortrate.decay_integrals import decay_averages
 from xlrates.shortrate.dynamics import OneFactor
 
@@ -36,7 +28,7 @@ class Coefficients(NamedTuple):
     variance_power: Lanes
 
 
-@portable
+@step(Coefficients)
 def elastic_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     half, alpha, beta = 0.5 * c.length, c.drift_power, c.variance_power
     lifted = x.rate + c.pull * half + _FLOOR
@@ -56,9 +48,6 @@ def elastic_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return State(rate, x.integral + gained, x.exponent + exponent)
 
 
-STEP = Step(elastic_step, Coefficients)
-
-
 def stepper(process: OneFactor) -> Stepper:
     alpha, beta = process.drift_power, process.elasticity
     settled = np.float64(process.pull / (process.speed + TINY)) ** (1 / alpha)
@@ -66,8 +55,7 @@ def stepper(process: OneFactor) -> Stepper:
     reversion = process.speed * max(alpha, 1) * rates ** (alpha - 1)
     noise = 10 * np.square(process.sigma * rates ** (beta - 1))
     speed = float(np.maximum(reversion, noise).max())
-    chosen = approximate(STEP, _coefficients, speed)
-    return chosen._replace(has_exact_mean=alpha == 1)
+    return approximate(elastic_step, _coefficients, speed)._replace(has_exact_mean=alpha == 1)
 
 
 def _coefficients(process: OneFactor, lengths: Floats) -> Coefficients:

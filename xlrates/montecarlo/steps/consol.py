@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, at_least, exp, portable, where
+from xlrates.kernels.portable import Lanes, at_least, exp, where
 from xlrates.montecarlo.steps.chi_square import chi_square, chi_square_table
-from xlrates.montecarlo.steps.stepper import State, Step, Stepper, approximate
+from xlrates.montecarlo.steps.stepper import State, Stepper, approximate, step
 from xlrates.shortrate.decay_integrals import decay_averages, decayed_time
 from xlrates.shortrate.dynamics import Consol
 
@@ -27,7 +27,7 @@ class Coefficients(NamedTuple):
     independent: Lanes  # and this much of another
 
 
-@portable
+@step(Coefficients, shocks=2, factors=2)
 def brennan_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     """Steps the consol's price, so that with its coupons it earns the short rate exactly."""
     before = c.decay * x.rate + c.pulled + c.coupling * x.theta
@@ -41,7 +41,7 @@ def brennan_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return State(rate, x.integral + gained, x.exponent + gained, long, x.sigma)
 
 
-@portable
+@step(Coefficients, shocks=3, factors=2)
 def schaefer_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     """Given the spread, the long rate is CIR with four degrees of freedom."""
     before = x.rate - x.theta
@@ -54,7 +54,7 @@ def schaefer_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return State(after + long, x.integral + gained, x.exponent + gained, long, x.sigma)
 
 
-@portable
+@step(Coefficients, shocks=2, factors=2)
 def euler_brennan(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     rate = x.rate * (c.decay + c.spread * z[0]) + c.pulled + c.coupling * x.theta
     shock = c.long_spread * (c.long_spread + c.shared * z[0] + c.independent * z[1])
@@ -64,7 +64,7 @@ def euler_brennan(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return State(rate, integral, integral, long, x.sigma)
 
 
-@portable
+@step(Coefficients, shocks=2, factors=2)
 def euler_schaefer(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     spread = x.rate - x.theta
     shock = c.long_spread * (c.long_spread + np.sqrt(x.theta) * z[1])
@@ -74,21 +74,15 @@ def euler_schaefer(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return State(rate, integral, integral, long, x.sigma)
 
 
-BRENNAN, SCHAEFER, EULER_BRENNAN, EULER_SCHAEFER = STEPS = (
-    Step(brennan_step, Coefficients, shocks=2, factors=2),
-    Step(schaefer_step, Coefficients, shocks=3, factors=2),
-    Step(euler_brennan, Coefficients, shocks=2, factors=2),
-    Step(euler_schaefer, Coefficients, shocks=2, factors=2),
-)
-
-
 def stepper(process: Consol, use_euler: bool) -> Stepper:
     coefficients = partial(_coefficients, use_euler=use_euler)
     if use_euler:
-        step = EULER_BRENNAN if process.is_lognormal else EULER_SCHAEFER
-        return Stepper(step, coefficients, has_exact_mean=False)
+        formula = euler_brennan if process.is_lognormal else euler_schaefer
+        return Stepper(formula, coefficients, has_exact_mean=False)
     speed = max(process.short.speed, 10 * float(np.square(process.short.sigma)))
-    chosen = approximate(BRENNAN if process.is_lognormal else SCHAEFER, coefficients, speed)
+    chosen = approximate(
+        brennan_step if process.is_lognormal else schaefer_step, coefficients, speed
+    )
     if not process.is_lognormal:
         chosen = chosen._replace(table=chi_square_table(3.0)[None].copy())
     return chosen._replace(has_exact_mean=False)

@@ -10,7 +10,7 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, at_least, portable, where
-from xlrates.montecarlo.steps.stepper import State, Step, Stepper, power
+from xlrates.montecarlo.steps.stepper import State, Stepper, power, step
 from xlrates.montecarlo.steps.three_factor import cholesky, correlated
 from xlrates.shortrate.dynamics import OneFactor, ThreeFactor
 
@@ -44,18 +44,18 @@ class ThreeCoefficients(NamedTuple):
     premium: Lanes
 
 
-@portable
+@step(OneCoefficients)
 def euler_gaussian(x: State, z: Lanes, c: OneCoefficients, table: Floats) -> State:
     return _moved(x, c, x.rate, x.rate, z[0])
 
 
-@portable
+@step(OneCoefficients)
 def euler_root(x: State, z: Lanes, c: OneCoefficients, table: Floats) -> State:
     rate = at_least(x.rate, 0.0)
     return _moved(x, c, rate, rate, np.sqrt(rate) * z[0])
 
 
-@portable
+@step(OneCoefficients)
 def euler_elastic(x: State, z: Lanes, c: OneCoefficients, table: Floats) -> State:
     rate = at_least(x.rate, 0.0)
     return _moved(x, c, rate, power(rate, c.drift_power), power(rate, c.elasticity) * z[0])
@@ -67,7 +67,7 @@ def _moved(x: State, c: OneCoefficients, rate: Lanes, reverting: Lanes, shock: L
     return State(x.rate + c.pulled - c.reversion * reverting + c.spread * shock, integral, integral)
 
 
-@portable
+@step(ThreeCoefficients, shocks=3, factors=3)
 def euler_three_factor(x: State, z: Lanes, c: ThreeCoefficients, table: Floats) -> State:
     v, u = correlated(z, c)
     theta, sigma = at_least(x.theta, 0.0), at_least(x.sigma, 0.0)
@@ -84,18 +84,12 @@ def euler_three_factor(x: State, z: Lanes, c: ThreeCoefficients, table: Floats) 
     )
 
 
-GAUSSIAN = Step(euler_gaussian, OneCoefficients)
-ROOT = Step(euler_root, OneCoefficients)
-ELASTIC = Step(euler_elastic, OneCoefficients)
-THREE_FACTOR = Step(euler_three_factor, ThreeCoefficients, shocks=3, factors=3)
-
-
 def stepper(process: OneFactor | ThreeFactor) -> Stepper:
     if isinstance(process, ThreeFactor):
-        return Stepper(THREE_FACTOR, _three_coefficients, has_exact_mean=False)
-    special_cases = {(0.0, 1.0): GAUSSIAN, (0.5, 1.0): ROOT}
-    step = special_cases.get((process.elasticity, process.drift_power), ELASTIC)
-    return Stepper(step, _one_coefficients, has_exact_mean=False)
+        return Stepper(euler_three_factor, _three_coefficients, has_exact_mean=False)
+    special_cases = {(0.0, 1.0): euler_gaussian, (0.5, 1.0): euler_root}
+    formula = special_cases.get((process.elasticity, process.drift_power), euler_elastic)
+    return Stepper(formula, _one_coefficients, has_exact_mean=False)
 
 
 def _one_coefficients(process: OneFactor, lengths: Floats) -> OneCoefficients:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, portable
-from xlrates.montecarlo.steps.stepper import State, Step, Stepper, bridge
+from xlrates.kernels.portable import Lanes
+from xlrates.montecarlo.steps.stepper import State, Stepper, bridge, step
 from xlrates.shortrate.decay_integrals import decay_averages
 from xlrates.shortrate.dynamics import OneFactor
 
@@ -21,7 +21,7 @@ class Coefficients(NamedTuple):
     convexity: Lanes
 
 
-@portable
+@step(Coefficients)
 def gaussian_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     surprise = c.spread * z[0]
     gained = c.loading * x.rate + c.pulled_integral + c.slope * surprise
@@ -43,4 +43,4 @@ def _coefficients(process: OneFactor, lengths: Floats) -> Coefficients:
     )
 
 
-STEPPER = Stepper(Step(gaussian_step, Coefficients), _coefficients)
+STEPPER = Stepper(gaussian_step, _coefficients)

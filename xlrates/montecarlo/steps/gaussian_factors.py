@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, portable
-from xlrates.montecarlo.steps.stepper import State, Step, Stepper
+from xlrates.kernels.portable import Lanes
+from xlrates.montecarlo.steps.stepper import State, Stepper, step
 from xlrates.shortrate.decay_integrals import decay_averages, loading_products
 from xlrates.shortrate.dynamics import GaussianFactors
 
@@ -37,7 +37,7 @@ class Coefficients(NamedTuple):
     convexity: Lanes
 
 
-@portable
+@step(Coefficients, shocks=3, factors=3)
 def gaussian_factors_step(state: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     y, u = state.theta, state.sigma
     x = state.rate - y - u
@@ -49,13 +49,12 @@ def gaussian_factors_step(state: State, z: Lanes, c: Coefficients, table: Floats
     return State(x + y + u, state.integral + gained, state.exponent + (gained - c.convexity), y, u)
 
 
-STEP = Step(gaussian_factors_step, Coefficients, shocks=3, factors=3)
-
-
 def stepper(process: GaussianFactors, use_euler: bool) -> Stepper:
     unused = 0, 3 - process.speeds.size
     padded = GaussianFactors(np.pad(process.speeds, unused), np.pad(process.covariance, unused))
-    return Stepper(STEP, lambda _, lengths: (_euler if use_euler else _exact)(padded, lengths))
+    return Stepper(
+        gaussian_factors_step, lambda _, lengths: (_euler if use_euler else _exact)(padded, lengths)
+    )
 
 
 def _exact(process: GaussianFactors, lengths: Floats) -> Coefficients:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, exp, portable
-from xlrates.montecarlo.steps.stepper import State, Step, Stepper, approximate
+from xlrates.kernels.portable import Lanes, exp
+from xlrates.montecarlo.steps.stepper import State, Stepper, approximate, step
 from xlrates.shortrate.dynamics import OneFactor
 
 
@@ -15,7 +15,7 @@ class Coefficients(NamedTuple):
     length: Lanes
 
 
-@portable
+@step(Coefficients)
 def lognormal_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     rate = x.rate * exp(c.spread * (z[0] - 0.5 * c.spread))
     gained = 0.5 * c.length * (x.rate + rate)
@@ -24,11 +24,8 @@ def lognormal_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return State(rate, x.integral + gained, x.exponent + exponent)
 
 
-STEP = Step(lognormal_step, Coefficients)
-
-
 def stepper(process: OneFactor) -> Stepper:
-    return approximate(STEP, _coefficients, 10 * process.sigma * process.sigma)
+    return approximate(lognormal_step, _coefficients, 10 * process.sigma * process.sigma)
 
 
 def _coefficients(process: OneFactor, lengths: Floats) -> Coefficients:

@@ -6,19 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, at_least, portable
-from xlrates.montecarlo.steps import square_root
+from xlrates.kernels.portable import Lanes, at_least
 from xlrates.montecarlo.steps.square_root import Coefficients as OfPart
-from xlrates.montecarlo.steps.square_root import any_degrees
-from xlrates.montecarlo.steps.stepper import State, Step, Stepper
+from xlrates.montecarlo.steps.square_root import any_degrees, exact_coefficients, rough_table
+from xlrates.montecarlo.steps.stepper import State, Stepper, step
 from xlrates.shortrate.dynamics import TwoRoots
 
 _EACH = len(OfPart._fields)
 _BOTH = 2 * _EACH
-Coefficients = namedtuple(  # type: ignore[misc]
-    "Coefficients",
-    [*(f"{part}_{name}" for part in "pq" for name in OfPart._fields), "alpha", "beta"],
-)
+_OF_BOTH_PARTS = [f"{part}_{name}" for part in "pq" for name in OfPart._fields]
+Coefficients = namedtuple("Coefficients", [*_OF_BOTH_PARTS, "alpha", "beta"])  # type: ignore[misc]
 
 
 class EulerCoefficients(NamedTuple):
@@ -31,7 +28,7 @@ class EulerCoefficients(NamedTuple):
     beta: Lanes
 
 
-@portable
+@step(Coefficients, shocks=6, factors=2)
 def two_roots_step(x: State, z: Lanes, c: Any, table: Floats) -> State:
     start = (x.theta - c.alpha * x.rate) / (c.beta - c.alpha)
     before = State(x.rate - start, x.integral, x.exponent)
@@ -42,7 +39,7 @@ def two_roots_step(x: State, z: Lanes, c: Any, table: Floats) -> State:
     return State(p.rate + q.rate, q.integral, q.exponent, variance, x.sigma)
 
 
-@portable
+@step(EulerCoefficients, shocks=2, factors=2)
 def euler_two_roots(x: State, z: Lanes, c: EulerCoefficients, table: Floats) -> State:
     """A part that would turn negative stops at zero."""
     q = at_least((x.theta - c.alpha * x.rate) / (c.beta - c.alpha), 0.0)
@@ -53,19 +50,15 @@ def euler_two_roots(x: State, z: Lanes, c: EulerCoefficients, table: Floats) -> 
     return State(p + q, integral, integral, c.alpha * p + c.beta * q, x.sigma)
 
 
-STEP = Step(two_roots_step, Coefficients, shocks=6, factors=2)
-EULER = Step(euler_two_roots, EulerCoefficients, shocks=2, factors=2)
-
-
 def stepper(process: TwoRoots, use_euler: bool) -> Stepper:
     if use_euler:
-        return Stepper(EULER, _euler, has_exact_mean=False)
-    table = np.vstack([square_root.rough_table(part) for part in process.factors])
-    return Stepper(STEP, _exact, table)
+        return Stepper(euler_two_roots, _euler, has_exact_mean=False)
+    table = np.vstack([rough_table(part) for part in process.factors])
+    return Stepper(two_roots_step, _exact, table)
 
 
 def _exact(process: TwoRoots, lengths: Floats) -> tuple[Any, ...]:
-    p, q = (square_root.exact_coefficients(part, lengths) for part in process.factors)
+    p, q = (exact_coefficients(part, lengths) for part in process.factors)
     return *p, *q, *process.to_state[1]
 
 

@@ -1,7 +1,6 @@
 """Which scheme steps which equations."""
 
 from xlrates.montecarlo.steps import (
-    binomial,
     ckls,
     consol,
     euler,
@@ -15,12 +14,6 @@ from xlrates.montecarlo.steps import (
 from xlrates.montecarlo.steps.stepper import Stepper
 from xlrates.shortrate.dynamics import Affine, Consol, GaussianFactors, ThreeFactor, TwoRoots
 
-STEPS = (
-    gaussian.STEPPER.step, square_root.SMOOTH, square_root.ROUGH, lognormal.STEP, ckls.STEP,
-    three_factor.STEP, euler.GAUSSIAN, euler.ROOT, euler.ELASTIC, euler.THREE_FACTOR,
-    gaussian_factors.STEP, longstaff_schwartz.STEP, longstaff_schwartz.EULER, binomial.STEP,
-    *consol.STEPS,
-)  # fmt: skip
 _NO_NOISE = 1e-20
 
 

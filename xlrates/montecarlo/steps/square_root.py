@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, at_least, portable, where
+from xlrates.kernels.portable import TINY, Lanes, at_least, portable, where
 from xlrates.montecarlo.steps.chi_square import chi_square, chi_square_table
-from xlrates.montecarlo.steps.stepper import TINY, State, Step, Stepper, approximate, bridge
+from xlrates.montecarlo.steps.stepper import State, Stepper, approximate, bridge, step
 from xlrates.shortrate.decay_integrals import decay_averages
 from xlrates.shortrate.dynamics import OneFactor
 
@@ -37,14 +37,14 @@ class Coefficients(NamedTuple):
     degrees: Lanes
 
 
-@portable
+@step(Coefficients, shocks=2)
 def smooth_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     start = np.sqrt(at_least(x.rate, 0.0))
     end = c.root_decay * start + c.root_scale * z[0]
     return _finish(x, c, end * end + c.scale * chi_square(table, 0, z[1]), c.cross * start * end)
 
 
-@portable
+@step(Coefficients, shocks=3)
 def rough_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return any_degrees(x, z, c, table, 0)
 
@@ -55,11 +55,8 @@ def any_degrees(x: State, z: Lanes, c: Coefficients, table: Floats, row: int) ->
     left = at_least(c.decay * x.rate - c.scale * chi_square(table, row + 2, -z[2]), 0.0)
     end = np.sqrt(left) + c.root_scale * z[0]
     survives = left > 0.0
-    rate = where(
-        survives,
-        end * end + c.scale * chi_square(table, row + 1, z[1]),
-        c.scale * chi_square(table, row, z[1]),
-    )
+    if_survives = end * end + c.scale * chi_square(table, row + 1, z[1])
+    rate = where(survives, if_survives, c.scale * chi_square(table, row, z[1]))
     extra = c.cross * np.sqrt(left) / (c.root_decay + TINY) * end + 4.0 * c.per_degree
     return _finish(x, c, rate, where(survives, extra, 0.0))
 
@@ -75,17 +72,14 @@ def _finish(x: State, c: Coefficients, rate: Lanes, extra: Lanes) -> State:
     return State(rate + c.decay * below, x.integral + integral, x.exponent + exponent)
 
 
-SMOOTH = Step(smooth_step, Coefficients, shocks=2)
-ROUGH = Step(rough_step, Coefficients, shocks=3)
-
-
 def stepper(process: OneFactor) -> Stepper:
-    degrees = _degrees(process)
-    step = SMOOTH if degrees >= 1 else ROUGH
-    table = chi_square_table(degrees - 1)[None].copy() if step is SMOOTH else rough_table(process)
+    if (degrees := _degrees(process)) >= 1:
+        formula, table = smooth_step, chi_square_table(degrees - 1)[None].copy()
+    else:
+        formula, table = rough_step, rough_table(process)
     if process.jumps.intensity:
-        return approximate(step, exact_coefficients, process.speed)._replace(table=table)
-    return Stepper(step, exact_coefficients, table)
+        return approximate(formula, exact_coefficients, process.speed)._replace(table=table)
+    return Stepper(formula, exact_coefficients, table)
 
 
 def rough_table(process: OneFactor) -> Floats:

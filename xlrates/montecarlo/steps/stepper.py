@@ -7,14 +7,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, at_least, exp, log, portable, where
+from xlrates.kernels.portable import TINY, Formula, Lanes, at_least, exp, log, portable, where
 from xlrates.shortrate.decay_integrals import decay_averages
 
 # From a model's dynamics and the lengths of some steps, the coefficients of those steps.
 CoefficientsOf: TypeAlias = Callable[[Any, Floats], tuple[Any, ...]]
-
-TINY = 1e-150
-NO_TABLE = np.zeros((0, 0))
 
 _WEEK = 1 / 52
 _SHORTEST_DEFAULT = 1 / 1000
@@ -41,25 +38,40 @@ class Step(NamedTuple):
 
     formula: Callable[[State, Any, Any, Floats], State]
     coefficients: Any  # a NamedTuple class of floats
-    shocks: int = 1
-    factors: int = 1
+    shocks: int
+    factors: int
+
+
+STEPS: dict[Callable[..., State], Step] = {}  # by formula
+
+
+def step(coefficients: Any, shocks: int = 1, factors: int = 1) -> Callable[[Formula], Formula]:
+    """Marks a portable formula as a `Step`."""
+
+    def register(formula: Formula) -> Formula:
+        STEPS[formula] = Step(formula, coefficients, shocks, factors)
+        return portable(formula)
+
+    return register
 
 
 class Stepper(NamedTuple):
-    """A step, with what it needs to know of one model."""
+    """A step's formula, with what it needs to know of one model."""
 
-    step: Step
+    formula: Callable[..., State]
     coefficients: CoefficientsOf
-    table: Floats = NO_TABLE
+    table: Floats = np.zeros((0, 0))
     longest: float = math.inf  # the default bound on a step, in years
     fewest: int = 4  # default steps to any time, so that little of a path is averaged away
     has_exact_mean: bool = True
 
 
-def approximate(step: Step, coefficients: CoefficientsOf, speed: float) -> Stepper:
+def approximate(
+    formula: Callable[..., State], coefficients: CoefficientsOf, speed: float
+) -> Stepper:
     """Returns a stepper that is not exact. Short steps keep its bias far below the noise."""
     longest = max(_SHORTEST_DEFAULT, min(_WEEK, _DECAY_A_STEP / (speed + TINY)))
-    return Stepper(step, coefficients, longest=longest, fewest=16)
+    return Stepper(formula, coefficients, longest=longest, fewest=16)
 
 
 @portable

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, portable, where
-from xlrates.montecarlo.steps.stepper import State, Step, Stepper, approximate, bridge, matched
+from xlrates.montecarlo.steps.stepper import State, Stepper, approximate, bridge, matched, step
 from xlrates.shortrate.decay_integrals import decayed_time
 from xlrates.shortrate.dynamics import OneFactor, ThreeFactor
 
@@ -40,7 +40,7 @@ class Coefficients(NamedTuple):
     is_root: Lanes
 
 
-@portable
+@step(Coefficients, shocks=3, factors=3)
 def three_factor_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     v, u = correlated(z, c)
     theta_mean, theta = _root_step(x.theta, c.theta_decay, c.theta_pulled, c.theta_noise, v)
@@ -76,12 +76,9 @@ def _root_step(
     return mean, matched(mean, noise * (mean - 0.5 * pulled), z)
 
 
-STEP = Step(three_factor_step, Coefficients, shocks=3, factors=3)
-
-
 def stepper(process: ThreeFactor) -> Stepper:
     speed = max(factor.speed for factor in process.factors)
-    return approximate(STEP, _coefficients, speed)
+    return approximate(three_factor_step, _coefficients, speed)
 
 
 def cholesky(correlation: Floats) -> tuple[float, float, float, float, float]:

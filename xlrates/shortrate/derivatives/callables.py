@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks, data, roots
 from xlrates.arrays import Bools, Floats
+from xlrates.data.files.frames import already_read_error
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.findings import Finding
@@ -77,9 +78,8 @@ class CallableAnalytics(Result):
         has_all = choose("columns", columns, ("standard", "all")) == "all"
         table: dict[str, Any] = {"id": self.ids}
         for name in (*COLUMNS, "plain_price") if has_all else COLUMNS:
-            table[name] = [
-                self.faults.get(n, v) for n, v in enumerate(getattr(self, name).tolist())
-            ]
+            figures = getattr(self, name).tolist()
+            table[name] = [self.faults.get(row, figure) for row, figure in enumerate(figures)]
         if has_all:
             notes = dict(enumerate(self.notes)) | {n: e.message for n, e in self.faults.items()}
             table["note"] = [Lines(note, number=0, rows=1) for note in notes.values()]
@@ -158,11 +158,7 @@ def callable_bonds(
     refuses_past = choose("past_dates", past_dates, PAST_DATES) == "refuse"
     shift, bump = _in_bp("shift_bp", shift_bp, -5000, 5000), _in_bp("bump_bp", bump_bp, 0.1, 500)
     if keywords and isinstance(bonds, data.Bonds):
-        raise InputError(
-            "The keyword `{name}` says how to read a table, and the tables have been read already. "
-            "Give it where they are read.",
-            name=next(iter(keywords)),
-        )
+        raise already_read_error(next(iter(keywords)))
     reading = {"coupon_units": keywords.get("units"), **keywords}  # the only rates are coupons
     table = data.read_bonds(bonds, keep_bad_rows=True, **reading)
     # Here a missing right is refused below, and never guessed from a publisher's duration.
@@ -187,11 +183,10 @@ def callable_bonds(
     if faults and not keep_bad_rows:
         raise faults[min(faults)]
     notes = tuple(findings.by_row(replace(resolution, faults=faults), ()))
-    warnings = [findings.summary(table, f) for f in resolution.remarks if f.severity == "warning"]
-    price, option, oas, duration, convexity = figures
-    return CallableAnalytics(
-        table.ids, price, option, oas, duration, convexity, faults, notes, tuple(warnings)
-    )
+    remarks = [remark for remark in resolution.remarks if remark.severity == "warning"]
+    warnings = tuple(findings.summary(table, remark) for remark in remarks)
+    columns = dict(zip(COLUMNS, figures, strict=True))
+    return CallableAnalytics(table.ids, **columns, faults=faults, notes=notes, findings=warnings)
 
 
 def solve_spreads(
@@ -248,13 +243,10 @@ def _refusals(holdings: Holdings, refuses_past: bool) -> list[tuple[Bools, Input
     is_unfixed = ~exercise_schedule.has_fixed_payments(holdings) | traits.is_linked(holdings.bonds)
     refusals = [(is_unfixed, unfixed)]
     # A schedule or a notice says what becomes of a right after its first date.
-    is_open = {
-        "call_date": (terms.call_schedule != "") | ~np.isnan(terms.call_notice),
-        "put_date": terms.put_schedule != "",
-    }
-    for name, dates, has_terms in (
-        ("call_date", terms.call_date, terms.callable | ~np.isnan(terms.call_price)),
-        ("put_date", terms.put_date, ~np.isnan(terms.put_price)),
+    is_open_call = (terms.call_schedule != "") | ~np.isnan(terms.call_notice)
+    for name, dates, has_terms, is_open in (
+        ("call_date", terms.call_date, terms.callable | ~np.isnan(terms.call_price), is_open_call),
+        ("put_date", terms.put_date, ~np.isnan(terms.put_price), terms.put_schedule != ""),
     ):
         past = InputError(
             "Its `{name}` is in the past: it is not after the settlement date, {today}. Give the "
@@ -267,7 +259,7 @@ def _refusals(holdings: Holdings, refuses_past: bool) -> list[tuple[Bools, Input
             "It has the terms of a call or a put, but no `{name}`. Give it one.", name=name
         )
         refusals += [
-            ((dates <= today) & refuses_past & ~is_open[name], past),
+            ((dates <= today) & refuses_past & ~is_open, past),
             (dates > holdings.bonds.maturity, late),
             (np.isnat(dates) & has_terms, undated),
         ]

@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
 
 from xlrates import checks
 from xlrates.arrays import Floats
@@ -17,9 +16,9 @@ from xlrates.limits import Limit
 from xlrates.messages import Message
 from xlrates.names import choose
 from xlrates.shortrate.arguments import MOST_BARE_YEARS, Time, one_number, to_years
-from xlrates.shortrate.derivatives.bond_distributions import BondLaw, bond_law, priced_model
 from xlrates.shortrate.derivatives.gaussian_options import normal_options
 from xlrates.shortrate.derivatives.longstaff_schwartz import two_root_option
+from xlrates.shortrate.derivatives.one_factor import one_factor_option, priced_model
 from xlrates.shortrate.dynamics import GaussianFactors
 from xlrates.shortrate.gaussian_factors import gaussian_factors
 from xlrates.shortrate.lattice.backward_induction import Contracts
@@ -270,33 +269,10 @@ def _option(
             values = amounts[None] * model.price(dates)
             price = float(normal_options(factors, dates[:1], dates, values, is_call)[0])
         else:
-            price = _one_factor_option(bond_law(model, expiry, times), amounts, is_call)
+            price = one_factor_option(model, dates, amounts, is_call)
     if not math.isfinite(price):
         raise no_option_price_error()
     return max(0.0, price)
-
-
-def _one_factor_option(law: BondLaw, amounts: Floats, is_call: bool) -> float:
-    if not np.isfinite([*law.log_prices, *law.states]).all():
-        return math.nan
-    values = amounts * law.discounts
-    if (boundary := _boundary(law, amounts)) is not None:
-        values *= law.probabilities(boundary, is_call)
-    return float(values.sum()) * (1 if is_call else -1)
-
-
-def _boundary(law: BondLaw, amounts: Floats) -> float | None:
-    """Returns the state at which exercise breaks even, or None if it is out of reach."""
-    logs = np.log(np.abs(amounts)) + law.log_prices
-
-    def excess(state: float) -> float:
-        terms = logs - law.loadings * state
-        return float(np.sign(amounts) @ np.exp(terms - terms.max()))
-
-    low, high = law.states
-    if not excess(low) > 0 > excess(high):
-        return None
-    return float(optimize.brentq(excess, low, high, xtol=1e-15 * (high - low)))
 
 
 def schedule(start: float, end: float, frequency: int) -> Floats:

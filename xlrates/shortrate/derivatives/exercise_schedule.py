@@ -99,9 +99,8 @@ def _stated_rights(
     lasts = np.append(early.starts[1:], early.bond.size) - 1
     right_keys, keys = _keys(bond, early.dates[lasts], today), _keys(paid.bond, paid.dates, today)
     nearest = keys.searchsorted(right_keys).clip(max=keys.size - 1)
-    return right_keys, early.amounts[lasts] - np.where(
-        keys[nearest] == right_keys, paid.amounts[nearest], 0.0
-    )
+    regular = np.where(keys[nearest] == right_keys, paid.amounts[nearest], 0.0)
+    return right_keys, early.amounts[lasts] - regular
 
 
 def _american_rights(

@@ -62,11 +62,10 @@ def _along_one(values: Floats, loadings: Floats, signs: Floats) -> Floats:
     terms = np.stack([received, paid, received * loadings, paid * loadings], axis=-2)
 
     def equation(state: Floats) -> tuple[Floats, Floats]:
-        sums = (
-            (terms @ np.exp(-loadings * state[..., None])[..., None])[..., 0]
-            if state.any()
-            else terms.sum(axis=-1)
-        )
+        if state.any():
+            sums = (terms @ np.exp(-loadings * state[..., None])[..., None])[..., 0]
+        else:
+            sums = terms.sum(axis=-1)
         levels = sums[..., :2] + _TINY
         slopes = sums[..., 2:] / levels
         step = np.log(levels[..., 0] / levels[..., 1])

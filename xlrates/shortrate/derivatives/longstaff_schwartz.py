@@ -4,13 +4,11 @@ Given one factor, the option is CIR's on the other. The integral over the first 
 noncentral chi-square, taken in its probabilities so that no pole of its density is in the way.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from xlrates import roots
 from xlrates.arrays import Bools, Floats
-from xlrates.shortrate.derivatives.bond_distributions import forward_laws
+from xlrates.shortrate.derivatives.one_factor import forward_laws
 from xlrates.shortrate.distributions import ScaledChiSquare
 from xlrates.shortrate.models.cir import CIR
 from xlrates.shortrate.models.longstaff_schwartz import LongstaffSchwartz
@@ -22,32 +20,24 @@ _NODES = (1 + np.tanh(np.pi / 2 * np.sinh(_STEPS))) / 2
 _WEIGHTS = np.cosh(_STEPS) * _NODES * (1 - _NODES)
 
 
-class _Factor(NamedTuple):
-    """An element for each bond."""
-
-    loadings: Floats
-    law: ScaledChiSquare
-    log_means: Floats
-
-
 def two_root_option(
     model: LongstaffSchwartz, times: Floats, amounts: Floats, is_call: bool
 ) -> float:
     """Prices the option on `amounts` paid at `times`. The first is minus the strike, at expiry."""
-    values, factors = amounts * model.price(times), []
-    for part in sorted(model.parts, key=lambda part: _reach(part, times)):
-        loadings = part.loadings(times - times[0])[0]
-        factors.append(_Factor(loadings, *forward_laws(part, max(times[0], _SOONEST), loadings)))
-    outer, inner = factors
-    at_zero = values * np.exp(-outer.log_means - inner.log_means)
-    law = ScaledChiSquare(outer.law.scale[0], outer.law.degrees, outer.law.noncentrality[0])
+    values, expiry = amounts * model.price(times), max(times[0], _SOONEST)
+    parts = sorted(model.parts, key=lambda part: _reach(part, times))
+    outer_loadings, inner_loadings = (part.loadings(times - times[0])[0] for part in parts)
+    outer, outer_log_means = forward_laws(parts[0], expiry, outer_loadings)
+    inner, inner_log_means = forward_laws(parts[1], expiry, inner_loadings)
+    at_zero = values * np.exp(-outer_log_means - inner_log_means)
+    law = ScaledChiSquare(outer.scale[0], outer.degrees, outer.noncentrality[0])
     call = 0.0
     if at_zero.sum() > 0:
-        chance = float(law.cdf(_boundary(at_zero[None], outer.loadings))[0])
+        chance = float(law.cdf(_boundary(at_zero[None], outer_loadings))[0])
         given = law.quantile(np.clip(chance * _NODES, 1e-300, 1 - 1e-15))
-        moves = np.exp(-given[:, None] * outer.loadings)
-        is_used = inner.law.cdf(_boundary(at_zero * moves, inner.loadings)[:, None])
-        calls = (moves * is_used) @ (values * np.exp(-outer.log_means))
+        moves = np.exp(-given[:, None] * outer_loadings)
+        is_used = inner.cdf(_boundary(at_zero * moves, inner_loadings)[:, None])
+        calls = (moves * is_used) @ (values * np.exp(-outer_log_means))
         call = chance * float(calls @ _WEIGHTS / _WEIGHTS.sum())
     return call if is_call else call - float(values.sum())
 

@@ -61,11 +61,9 @@ class Batch:
             amounts = np.array(contracts[2:]) * (self.discounts * np.exp(-shift * contracts.years))
             lattice = self.lattice(shift, spreads)
             return finite_result(roll_back(lattice, self.live, amounts[:, self.places]))
-        discounts = self.discounts * np.exp(
-            -np.repeat(spreads + shift, contracts.counts) * contracts.years
-        )
-        amounts = np.array(contracts[2:]) * discounts
-        is_early = np.arange(discounts.size) < np.repeat(self.places[0], contracts.counts)
+        added = np.repeat(spreads + shift, contracts.counts)
+        amounts = np.array(contracts[2:]) * (self.discounts * np.exp(-added * contracts.years))
+        is_early = np.arange(added.size) < np.repeat(self.places[0], contracts.counts)
         on_lattice = roll_back(self.lattice, self.live, amounts[:, self.places])
         return finite_result(on_lattice + contracts.total(amounts[0] * is_early))
 
@@ -85,13 +83,13 @@ class Batch:
 def batches(model: ShortRateModel, contracts: Contracts) -> Iterator[Batch]:
     """Lays the contracts on the model's lattice, so that each is in exactly one batch."""
     neutral, firsts = model.risk_neutral.annual, _first_rights(contracts)
-    factors, process = lattice_dynamics(neutral), neutral.dynamics
-    if isinstance(factors, GaussianFactors):
-        sizes = _normal_sizes(factors, contracts, firsts, _REACH)
+    process = lattice_dynamics(neutral)
+    if isinstance(process, GaussianFactors):
+        sizes = _normal_sizes(process, contracts, firsts, _REACH)
         for size in set(sizes):
             alike = np.flatnonzero([each == size for each in sizes])
-            nodes = int(2 * size[0] / size[1]) ** factors.speeds.size
-            make = partial(_GAUSSIAN[factors.speeds.size], factors, *size)
+            nodes = int(2 * size[0] / size[1]) ** process.speeds.size
+            make = partial(_GAUSSIAN[process.speeds.size], process, *size)
             yield from _laid_out(contracts, alike, firsts, nodes, make, neutral.price)
         return
     everyone, latest = np.arange(firsts.size), float(contracts.years.max())
@@ -116,9 +114,8 @@ def rough_batches(factors: GaussianFactors, contracts: Contracts) -> list[Batch]
     LATTICE_NODES.check("bonds", (ends - firsts) @ (2 * reaches / spacings) ** count)
     laid_out: list[Batch] = []
     for n, (start, end) in enumerate(zip(starts, ends, strict=True)):
-        contract = Contracts(
-            contracts.counts[[n]], *(column[start:end] for column in contracts[1:])
-        )
+        columns = (column[start:end] for column in contracts[1:])
+        contract = Contracts(contracts.counts[[n]], *columns)
         make = partial(_GAUSSIAN[count], factors, float(reaches[n]), float(spacings[n]))
         laid_out += _laid_out(contract, np.arange(1), firsts[[n]] - start, 1, make, np.ones_like)
     return laid_out
@@ -128,25 +125,24 @@ def lattice_dynamics(model: ShortRateModel) -> GaussianFactors | OneFactor | Bin
     """Returns the dynamics for which a lattice is built. Refuses a model that has none."""
     process = gaussian_factors(model) or model.risk_neutral.dynamics
     refuse_jumps(model)
-    is_pair = isinstance(process, GaussianFactors) and process.speeds.size <= 2
-    if not (is_pair or isinstance(process, OneFactor | Binomial)):
-        raise InputError(
-            "This {model} model has no method for early exercise. Use a model of one factor, such "
-            "as hull-white, cir or bdt; or g2, or hjm with at most two exponentials.",
-            model=model.name,
-        )
-    assert isinstance(process, GaussianFactors | OneFactor | Binomial)
-    return process
+    if isinstance(process, OneFactor | Binomial):
+        return process
+    if isinstance(process, GaussianFactors) and process.speeds.size <= 2:
+        return process
+    raise InputError(
+        "This {model} model has no method for early exercise. Use a model of one factor, such "
+        "as hull-white, cir or bdt; or g2, or hjm with at most two exponentials.",
+        model=model.name,
+    )
 
 
 def _first_rights(contracts: Contracts) -> Ints:
     """The place of each contract's first right, or else of its last date. What it pays before
     needs no lattice."""
     is_stop = (contracts.calls > 0) | (contracts.puts > 0)
-    starts = contracts.starts
-    is_stop[starts + contracts.counts - 1] = True
-    (stops,) = is_stop.nonzero()
-    return np.asarray(stops[stops.searchsorted(starts)], np.intp)
+    is_stop[np.cumsum(contracts.counts) - 1] = True
+    stops = np.flatnonzero(is_stop)
+    return stops[stops.searchsorted(contracts.starts)]
 
 
 def _laid_out(
@@ -157,7 +153,7 @@ def _laid_out(
     make: Callable[[Floats], Lattice | Callable[[float, Floats], Lattice]],
     price: Callable[[Floats], Floats],
 ) -> Iterator[Batch]:
-    lengths = contracts.starts + contracts.counts - firsts
+    lengths = np.cumsum(contracts.counts) - firsts
     left = alike[np.argsort(-lengths[alike], kind="stable")]
     while left.size:
         longest = int(lengths[left[0]])
@@ -175,8 +171,7 @@ def _normal_sizes(
     factors: GaussianFactors, contracts: Contracts, firsts: Ints, reach: float
 ) -> list[tuple[float, float]]:
     """Each contract's reach and spacing. Nodes must be about as close as a step is wide."""
-    starts = contracts.starts
-    lasts = starts + contracts.counts - 1
+    lasts = np.cumsum(contracts.counts) - 1
     ends = contracts.years[lasts]
     times = ends[:, None] * [0.1, 0.33, 0.6]
     loadings = factors.loadings(ends[:, None] - times)[..., None]

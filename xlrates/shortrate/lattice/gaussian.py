@@ -6,7 +6,6 @@ It multiplies the n-th Hermite function by the n-th power of their correlation (
 """
 
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,25 +19,21 @@ _TAIL = 1.0  # standard deviations at either end, where a kink is too unlikely t
 _FAST_SIZES = (25, 27, 33, 35, 45, 49, 55, 63, 75, 81, 99, 105, 125, 135, 175, 225)  # odd, for FFTs
 
 
-class Axis(NamedTuple):
-    nodes: Floats
-    weights: Floats  # the probability of each node
-    orders: Floats
-    to_modes: Floats
-    from_modes: Floats
-    margin: int
-
-
-@lru_cache(maxsize=64)
-def axis(reach: float, size: int) -> Axis:
+class Axis:
     """The Hermite functions on even nodes, as eigenvectors (Colbert and Miller, 1992)."""
-    nodes, spacing = np.linspace(-reach, reach, size, retstep=True)
-    apart = np.abs(np.arange(size)[:, None] - np.arange(size))
-    bending = np.where(apart, 2 * (-1.0) ** apart / np.maximum(apart, 1) ** 2, np.pi**2 / 3)
-    orders, modes = np.linalg.eigh(bending / spacing**2 + np.diag(nodes**2 / 4 - 0.5))
-    root = np.exp(-(nodes**2) / 4)
-    weights, margin = root**2 / (root @ root), max(1, round(_TAIL / spacing))
-    return Axis(nodes, weights, orders, root[:, None] * modes, modes.T / root, margin)
+
+    def __init__(self, reach: float, size: int) -> None:
+        nodes, spacing = np.linspace(-reach, reach, size, retstep=True)
+        apart = np.abs(np.arange(size)[:, None] - np.arange(size))
+        bending = np.where(apart, 2 * (-1.0) ** apart / np.maximum(apart, 1) ** 2, np.pi**2 / 3)
+        self.orders, modes = np.linalg.eigh(bending / spacing**2 + np.diag(nodes**2 / 4 - 0.5))
+        root = np.exp(-(nodes**2) / 4)
+        self.nodes, self.weights = nodes, root**2 / (root @ root)  # each node's probability
+        self.to_modes, self.from_modes = root[:, None] * modes, modes.T / root
+        self.margin = max(1, round(_TAIL / spacing))
+
+
+axis = lru_cache(maxsize=64)(Axis)
 
 
 class OneNormal:
@@ -114,11 +109,9 @@ class TwoNormals:
         from scipy import fft
 
         phases = np.outer(self._axis.nodes, self._waves)
-        outer, inner = (
-            np.exp(1j * (slope[:, None, None] * phases))
-            for slope in (-np.tan(angles / 2), np.sin(angles))
-        )
-        for phase, along in ((outer.swapaxes(1, 2), 1), (inner, 2), (outer.swapaxes(1, 2), 1)):
+        outer = np.exp(1j * (-np.tan(angles / 2)[:, None, None] * phases)).swapaxes(1, 2)
+        inner = np.exp(1j * (np.sin(angles)[:, None, None] * phases))
+        for phase, along in ((outer, 1), (inner, 2), (outer, 1)):
             values = fft.irfft(fft.rfft(values, axis=along) * phase, len(phases), axis=along)
         return values
 

@@ -11,10 +11,10 @@ from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.messages import Message
-from xlrates.shortrate import risk_premium
 from xlrates.shortrate.dynamics import ThreeFactor
 from xlrates.shortrate.overflow import overflow_error
 from xlrates.shortrate.parameters import parameter, price_of_risk
+from xlrates.shortrate.risk_premium import largest_price, slowed
 from xlrates.shortrate.three_factor import ThreeFactorModel
 
 _SPANS = (32.0, 128.0, 1024.0, 100_000.0)  # solved over, so that nearby maturities share the work
@@ -65,21 +65,14 @@ class ChenAffine(ThreeFactorModel):
 
     @property
     def price_of_risk_limits(self) -> dict[str, float]:
-        return {
-            "lambda": np.inf,
-            "lambda_theta": risk_premium.largest_price(self.nu, self.zeta),
-            "lambda_sigma": risk_premium.largest_price(self.mu, self.eta),
-        }
+        of_theta, of_sigma = largest_price(self.nu, self.zeta), largest_price(self.mu, self.eta)
+        return {"lambda": np.inf, "lambda_theta": of_theta, "lambda_sigma": of_sigma}
 
     def _risk_neutral_rows(self) -> dict[str, float]:
-        rows = {"_premium": self.lambda_ or 0.0}
-        rows["nu"], rows["theta_bar"] = risk_premium.slowed(
-            "lambda_theta", self.nu, self.theta_bar, self.lambda_theta, self.zeta
-        )
-        rows["mu"], rows["sigma_bar"] = risk_premium.slowed(
-            "lambda_sigma", self.mu, self.sigma_bar, self.lambda_sigma, self.eta
-        )
-        return rows
+        nu, theta = slowed("lambda_theta", self.nu, self.theta_bar, self.lambda_theta, self.zeta)
+        mu, sigma = slowed("lambda_sigma", self.mu, self.sigma_bar, self.lambda_sigma, self.eta)
+        premium = self.lambda_ or 0.0
+        return {"nu": nu, "theta_bar": theta, "mu": mu, "sigma_bar": sigma, "_premium": premium}
 
     def _dynamics(self) -> ThreeFactor:
         return self._with_rate_shock(1.0, elasticity=0.0)._replace(premium=self._premium)
@@ -125,15 +118,10 @@ def _equations(dynamics: ThreeFactor) -> Callable[[float, Floats], Floats]:
 
     def derivatives(_: float, coefficients: Floats) -> Floats:
         _, b, c, d = coefficients
-        from_rate = (dynamics.premium - b / 2) * b
-        return np.array(
-            [
-                -level.pull * c - variance.pull * d,
-                1 - rate.speed * b,
-                dynamics.coupling * b - level.speed * c - (level.sigma * c) ** 2 / 2,
-                -variance.speed * d - (variance.sigma * d) ** 2 / 2 + from_rate,
-            ]
-        )
+        da, db = -level.pull * c - variance.pull * d, 1 - rate.speed * b
+        dc = dynamics.coupling * b - level.speed * c - (level.sigma * c) ** 2 / 2
+        dd = -variance.speed * d - (variance.sigma * d) ** 2 / 2 + (dynamics.premium - b / 2) * b
+        return np.array([da, db, dc, dd])
 
     return derivatives
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from xlrates import checks
 from xlrates.arrays import Floats
-from xlrates.shortrate.distributions import Law
 from xlrates.shortrate.dynamics import OneFactor
 from xlrates.shortrate.mean_reverting import RevertingModel
 from xlrates.shortrate.model import ShortRateModel
@@ -46,46 +45,25 @@ class CKLS(RevertingModel):
         return self.drift_power in (None, 1)
 
     @property
-    def _special_case(self) -> ShortRateModel | None:
+    def _solved(self) -> ShortRateModel:
+        model = self.annual
         if self._is_linear and self.elasticity in (0, 0.5):
             kind = CIR if self.elasticity else Vasicek
-            return kind(self.r0, self.kappa, 0.0, self.sigma)._unchecked(theta=self.theta)
-        return Dothan(self.r0, self.sigma) if (self.kappa, self.elasticity) == (0, 1) else None
-
-    @property
-    def _priced_as(self) -> ShortRateModel:
-        if (model := self._special_case) is None:
-            raise self._no_price_error()
-        return model
+            return kind(model.r0, model.kappa, 0.0, model.sigma)._unchecked(theta=model.theta)
+        return Dothan(model.r0, model.sigma) if (self.kappa, self.elasticity) == (0, 1) else model
 
     def _dynamics(self) -> OneFactor:
         power = self.drift_power or 1.0
         return super()._dynamics()._replace(elasticity=self.elasticity, drift_power=power)
 
-    def _yield(self, years: Floats) -> Floats:
-        return self._priced_as._yield(years)
-
-    def _forward(self, years: Floats) -> Floats:
-        return self._priced_as._forward(years)
-
-    def _loadings(self, years: Floats) -> Floats:
-        return self._priced_as._loadings(years)
-
     def _moments(self, years: Floats) -> tuple[Floats, Floats]:
-        if model := self._special_case:
-            return model._moments(years)
-        if self._is_linear and self.elasticity == 1:
-            return self._dynamics().mean(years), self._proportional_variance(years)
-        raise self._no_law_error()
-
-    def _law(self, years: Floats) -> Law | None:
-        return model._law(years) if (model := self._special_case) else None
-
-    def _proportional_variance(self, years: Floats) -> Floats:
         """With elasticity 1, the equations for 1, the mean, its square and the variance close."""
         from scipy.linalg import expm
 
+        if not (self._is_linear and self.elasticity == 1):
+            raise self._no_law_error()
         pull, noise = self.kappa * self.theta, self.sigma * self.sigma
         equations = np.diag([0, -self.kappa, -2 * self.kappa, noise - 2 * self.kappa])
         equations += np.diag([pull, 2 * pull, noise], -1)
-        return expm(years[..., None, None] * equations)[..., 3, :3] @ [1, self.r0, self.r0**2]
+        flow = expm(years[..., None, None] * equations)
+        return self._dynamics().mean(years), flow[..., 3, :3] @ [1, self.r0, self.r0**2]

@@ -78,18 +78,15 @@ class LongstaffSchwartz(ShortRateModel):
     @property
     def parts(self) -> tuple[CIR, CIR]:
         """αx and βy, each of which is a CIR rate."""
-        second = min(self.r0, max(0.0, (self.v0 - self.alpha * self.r0) / (self.beta - self.alpha)))
-        return (
-            _part(self.r0 - second, self.alpha, self.gamma, self.delta),
-            _part(second, self.beta, self.eta, self.nu),
-        )
+        start = min(self.r0, max(0.0, (self.v0 - self.alpha * self.r0) / (self.beta - self.alpha)))
+        of_x = _part(self.r0 - start, self.alpha, self.gamma, self.delta)
+        return of_x, _part(start, self.beta, self.eta, self.nu)
 
     def _risk_neutral_rows(self) -> dict[str, float]:
         return {"nu": risk_premium.slowed("lambda", self.nu, 0.0, self.lambda_, 1.0)[0]}
 
     def _dynamics(self) -> TwoRoots:
-        first, second = self.parts
-        return TwoRoots(first._dynamics(), second._dynamics())
+        return TwoRoots(tuple(part._dynamics() for part in self.parts))
 
     def _yield(self, years: Floats) -> Floats:
         return np.sum([part._yield(years) for part in self.parts], axis=0)
@@ -103,8 +100,7 @@ class LongstaffSchwartz(ShortRateModel):
         return np.array([first - self.alpha * on_variance, on_variance])
 
     def _moments(self, years: Floats) -> tuple[Floats, Floats]:
-        mean, variance = np.sum([part._moments(years) for part in self.parts], axis=0)
-        return mean, variance
+        return tuple(np.sum([part._moments(years) for part in self.parts], axis=0))
 
 
 def _part(start: float, scale: float, pull: float, kappa: float) -> CIR:

@@ -64,14 +64,13 @@ AGEING = switch_option(
 )
 VAR_PATHS = integer_option("paths", "For montecarlo. Default 100,000.", 1)
 VAR_SEED = integer_option("seed", "For montecarlo. Change it to get other draws.")
+_SIMULATED = "mpmath, within five standard errors"
 ENGINE: tuple[Option[Any], ...] = (SCHEME, STEPS, NORMALS, REDUCTION)
 
 
 @worksheet_function(
     SHORT_RATES,
-    example=Example(
-        (CIR, 5), 0.7622493306681529, "mpmath, within five standard errors", (1, 1), 1e-4
-    ),
+    example=Example((CIR, 5), 0.7622493306681529, _SIMULATED, (1, 1), 1e-4),
     options=ENGINE,
     cached=True,
 )
@@ -121,13 +120,7 @@ def MCPaths(
 
 @worksheet_function(
     SHORT_RATES,
-    example=Example(
-        (VASICEK, 1, 0.95),
-        0.06685546461841553,
-        "mpmath, within five standard errors",
-        (1, 1),
-        0.014,
-    ),
+    example=Example((VASICEK, 1, 0.95), 0.06685546461841553, _SIMULATED, (1, 1), 0.014),
     options=(*ENGINE, FACTOR),
     cached=True,
 )
