@@ -12,8 +12,8 @@ from xlrates.montecarlo.grid import refined_grid, regular_grid
 from xlrates.montecarlo.jumps import JumpScheme
 from xlrates.montecarlo.settings import Settings
 from xlrates.montecarlo.sobol import Bridge
-from xlrates.montecarlo.steps import binomial
-from xlrates.montecarlo.steps.schemes import choose_stepper
+from xlrates.montecarlo.steps import consol, gaussian_factors, one_factor, three_factor, two_roots
+from xlrates.montecarlo.steps.binomial import tree_scheme
 from xlrates.montecarlo.steps.stepper import STEPS, State
 from xlrates.shortrate import dynamics
 from xlrates.shortrate.model import ShortRateModel
@@ -22,6 +22,13 @@ from xlrates.shortrate.overflow import finite_result
 EULER_STEPS_PER_YEAR = 365.0
 RATE, INTEGRAL, EXPONENT, THETA, SIGMA = range(len(State._fields))
 
+_SCHEMES = {
+    dynamics.OneFactor: one_factor,
+    dynamics.ThreeFactor: three_factor,
+    dynamics.GaussianFactors: gaussian_factors,
+    dynamics.TwoRoots: two_roots,
+    dynamics.Consol: consol,
+}
 _FEWEST_REPLICATES = 32
 # NumPy takes several blocks side by side, or its calls would cost more than their arithmetic.
 _BLOCKS_ABREAST = 10
@@ -59,10 +66,10 @@ class Plan:
     ) -> None:
         process, use_euler = model.dynamics, uses_euler(model, settings)
         if isinstance(process, dynamics.Binomial):
-            stepper, grid = binomial.scheme(process, times, settings.steps_per_year)
+            stepper, grid = tree_scheme(process, times, settings.steps_per_year)
             lengths, rows = grid.lengths, np.arange(len(grid.lengths))
         else:
-            stepper = choose_stepper(process, use_euler)
+            stepper = _SCHEMES[type(process)].stepper(process, use_euler)
             if use_euler:
                 per_year = settings.steps_per_year or model.periods_per_year or EULER_STEPS_PER_YEAR
                 _check_stable(process, per_year)
@@ -124,4 +131,4 @@ def _jumps(process: dynamics.Dynamics, use_euler: bool, path_years: float) -> Ju
     if not isinstance(process, dynamics.OneFactor) or not process.jumps.intensity:
         return None
     _JUMPS.check("jump_intensity", process.jumps.intensity * path_years)
-    return JumpScheme(process.jumps, process.speed, use_euler, not process.is_gaussian)
+    return JumpScheme(process, use_euler)

@@ -93,8 +93,13 @@ def _compilable(step: Step) -> Callable[..., None]:
                 if len(kicks):
                     _add(kicks[n, BEFORE, first:], work, width)
                 for i in range(width):
-                    theta, sigma = work[3 * WIDTH + i], work[4 * WIDTH + i]
-                    x = State(work[i], work[WIDTH + i], work[2 * WIDTH + i], theta, sigma)
+                    x = State(
+                        work[i],
+                        work[WIDTH + i],
+                        work[2 * WIDTH + i],
+                        work[3 * WIDTH + i],
+                        work[4 * WIDTH + i],
+                    )
                     z = sign * w[i], sign * v[i], sign * u[i], sign * p[i], sign * q[i], sign * s[i]
                     x = formula(x, z, c, table)
                     work[i], work[WIDTH + i], work[2 * WIDTH + i] = x.rate, x.integral, x.exponent

@@ -20,8 +20,12 @@ def decay_averages(x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     first = (1.0 - exp(-x)) * inverse
     second = where(is_small, 0.5 - x * third, (1.0 - first) * inverse)
     first = where(is_small, 1.0 - x * second, first)
-    series = second - third - 0.5 * x * second * second
-    return first, second, where(is_small, series, (second - 0.5 * first * first) * inverse)
+    of_square = where(
+        is_small,
+        second - third - 0.5 * x * second * second,
+        (second - 0.5 * first * first) * inverse,
+    )
+    return first, second, of_square
 
 
 def decayed_time(speed: Lanes, years: Lanes) -> Lanes:

@@ -94,11 +94,9 @@ class ShortRateModel(Result, ABC):
     @classmethod
     def parameter_names(cls, required_only: bool = False) -> tuple[str, ...]:
         """Returns the names of the rows that the model's block may have, or only those it must."""
-        rows = sorted(
-            fields(cls), key=lambda row: (row.name == "periods_per_year", "lambda" in row.name)
-        )
-        wanted = [row for row in rows if row.default is MISSING or not required_only]
-        return tuple(row.name.rstrip("_") for row in wanted if "check" in row.metadata)
+        wanted = [row for row in fields(cls) if row.default is MISSING or not required_only]
+        names = [row.name.rstrip("_") for row in wanted if "check" in row.metadata]
+        return tuple(sorted(names, key=lambda name: (name == "periods_per_year", "lambda" in name)))
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -111,11 +109,8 @@ class ShortRateModel(Result, ABC):
         """The same model, with parameters per year."""
         if self.periods_per_year is None:
             return self
-        powers = {row.name: row.metadata.get("per_time", 0) for row in fields(self)}
-        scaled: dict[str, Any] = {
-            field_of(name): value * self.periods_per_year ** powers[field_of(name)]
-            for name, value in self.parameters.items()
-        }
+        given = {field_of(row): value for row, value in self.parameters.items()}
+        scaled: dict[str, Any] = {name: given[name] * self._to_annual(name) for name in given}
         return replace(self, **scaled | {"periods_per_year": None})
 
     @cached_property
@@ -142,7 +137,7 @@ class ShortRateModel(Result, ABC):
     @property
     def factor_units(self) -> dict[str, float]:
         """Each factor's name, and what turns its value in `dynamics` into the block's unit."""
-        return dict.fromkeys(self._factor_names, 1.0)
+        return {name: 1 / self._to_annual(f"{name}0") for name in self._factor_names}
 
     def started_at(self, factors: Floats) -> Self:
         """Returns the model with other values of today's factors. It must not fit a curve."""
@@ -217,6 +212,11 @@ class ShortRateModel(Result, ABC):
 
     def _figures(self) -> Iterator[tuple[str, Any]]:
         yield from self.parameters.items()
+
+    def _to_annual(self, name: str) -> float:
+        """Returns what turns the field of that name, if there is one, into its value per year."""
+        row = self.__dataclass_fields__.get(name)
+        return (self.periods_per_year or 1.0) ** (row.metadata["per_time"] if row else 0)
 
     def _unchecked(self, **changes: float | None) -> Self:
         model = copy.copy(self)

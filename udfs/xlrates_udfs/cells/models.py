@@ -1,20 +1,18 @@
-"""Model blocks, read and written."""
+"""Reads model blocks. A model's `as_block` writes one."""
 
 import re
-from collections.abc import Mapping
 from typing import Annotated, Any, TypeAlias
 
 from xlrates import data, shortrate
 from xlrates.messages import Message
-from xlrates.tables import Rows
 from xlrates_udfs.cells.arguments import Whole
 from xlrates_udfs.cells.blocks import Block, read_block
 from xlrates_udfs.cells.curves import curve_from_block
 from xlrates_udfs.cells.grid import Cells
 
 # Rows that a fit adds to those of every block.
-_OF_HISTORY_FITS = {"observations_per_year", "j_statistic", "j_p_value", "jumps_found"}
-FIT_DIAGNOSTICS = frozenset({*_OF_HISTORY_FITS, "moves_fitted", "worst_error_bp", "volatility"})
+_OF_HISTORY = {"observations_per_year", "j_statistic", "j_p_value", "jumps_found", "moves_fitted"}
+FIT_DIAGNOSTICS = _OF_HISTORY | {"worst_error_bp", "volatility"}
 _VOLATILITY = re.compile(r"vol(?:atility|atilidad)?[ _]*(\d.*)")
 
 
@@ -46,13 +44,6 @@ def _without_volatilities(block: Block) -> tuple[Block, list[tuple[float, float]
     tenors = {name: match[1] for name in block.cells if (match := _VOLATILITY.fullmatch(name))}
     pairs = [(data.parse_tenor(block.argument, t), block.number(row)) for row, t in tenors.items()]
     return Block(block.argument, {n: v for n, v in block.cells.items() if n not in tenors}), pairs
-
-
-def model_rows(
-    model: "shortrate.ShortRateModel", std_errors: Mapping[str, float] | None = None
-) -> Rows:
-    """The rows that `read_model` turns back into `model`."""
-    return model.as_block(std_errors)
 
 
 # A `shortrate.ShortRateModel`. Naming the class here would import it along with the add-in.

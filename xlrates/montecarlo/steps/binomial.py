@@ -28,9 +28,9 @@ def binomial_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
     return State(rate, integral, integral, rises, x.sigma)
 
 
-def scheme(process: Binomial, times: Floats, steps_per_year: float | None) -> tuple[Stepper, Grid]:
+def tree_scheme(process: Binomial, times: Floats, per_year: float | None) -> tuple[Stepper, Grid]:
     """Returns the stepper and its grid. The coefficients differ from step to step of the tree."""
-    if steps_per_year not in (None, process.steps_per_year):
+    if per_year not in (None, process.steps_per_year):
         raise InputError(
             "bdt takes the steps of its tree. Remove the option `steps_per_year`, and give the "
             "model block a row of that name."

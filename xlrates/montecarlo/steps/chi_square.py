@@ -17,8 +17,13 @@ _INTERVALS = int(2 * _REACH * _PER_UNIT)
 _NEARLY_NORMAL = 1e6  # degrees of freedom
 
 
+def chi_square_tables(*degrees: float) -> Floats:
+    """Returns the table that `chi_square` reads, with a row for each count of degrees."""
+    return np.array([_row(each) for each in degrees])
+
+
 @lru_cache(maxsize=32)
-def chi_square_table(degrees: float) -> Floats:
+def _row(degrees: float) -> Floats:
     """For each interval of z in turn, the four coefficients of a cubic."""
     values = _quantiles(degrees, np.arange(-1, _INTERVALS + 3) / _PER_UNIT - _REACH)
     before, start, end, after = (values[n : n + _INTERVALS + 1] for n in range(4))

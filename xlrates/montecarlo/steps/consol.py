@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import Lanes, at_least, exp, where
-from xlrates.montecarlo.steps.chi_square import chi_square, chi_square_table
+from xlrates.montecarlo.steps.chi_square import chi_square, chi_square_tables
 from xlrates.montecarlo.steps.stepper import State, Stepper, approximate, step
 from xlrates.shortrate.decay_integrals import decay_averages, decayed_time
 from xlrates.shortrate.dynamics import Consol
@@ -80,12 +80,9 @@ def stepper(process: Consol, use_euler: bool) -> Stepper:
         formula = euler_brennan if process.is_lognormal else euler_schaefer
         return Stepper(formula, coefficients, has_exact_mean=False)
     speed = max(process.short.speed, 10 * float(np.square(process.short.sigma)))
-    chosen = approximate(
-        brennan_step if process.is_lognormal else schaefer_step, coefficients, speed
-    )
-    if not process.is_lognormal:
-        chosen = chosen._replace(table=chi_square_table(3.0)[None].copy())
-    return chosen._replace(has_exact_mean=False)
+    formula = brennan_step if process.is_lognormal else schaefer_step
+    chosen = approximate(formula, coefficients, speed)._replace(has_exact_mean=False)
+    return chosen if process.is_lognormal else chosen._replace(table=chi_square_tables(3.0))
 
 
 def _coefficients(process: Consol, lengths: Floats, use_euler: bool) -> Coefficients:

@@ -52,9 +52,8 @@ def gaussian_factors_step(state: State, z: Lanes, c: Coefficients, table: Floats
 def stepper(process: GaussianFactors, use_euler: bool) -> Stepper:
     unused = 0, 3 - process.speeds.size
     padded = GaussianFactors(np.pad(process.speeds, unused), np.pad(process.covariance, unused))
-    return Stepper(
-        gaussian_factors_step, lambda _, lengths: (_euler if use_euler else _exact)(padded, lengths)
-    )
+    coefficients = _euler if use_euler else _exact
+    return Stepper(gaussian_factors_step, lambda _, lengths: coefficients(padded, lengths))
 
 
 def _exact(process: GaussianFactors, lengths: Floats) -> Coefficients:

@@ -14,7 +14,7 @@ import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.kernels.portable import TINY, Lanes, at_least, portable, where
-from xlrates.montecarlo.steps.chi_square import chi_square, chi_square_table
+from xlrates.montecarlo.steps.chi_square import chi_square, chi_square_tables
 from xlrates.montecarlo.steps.stepper import State, Stepper, approximate, bridge, step
 from xlrates.shortrate.decay_integrals import decay_averages
 from xlrates.shortrate.dynamics import OneFactor
@@ -55,8 +55,11 @@ def any_degrees(x: State, z: Lanes, c: Coefficients, table: Floats, row: int) ->
     left = at_least(c.decay * x.rate - c.scale * chi_square(table, row + 2, -z[2]), 0.0)
     end = np.sqrt(left) + c.root_scale * z[0]
     survives = left > 0.0
-    if_survives = end * end + c.scale * chi_square(table, row + 1, z[1])
-    rate = where(survives, if_survives, c.scale * chi_square(table, row, z[1]))
+    rate = where(
+        survives,
+        end * end + c.scale * chi_square(table, row + 1, z[1]),
+        c.scale * chi_square(table, row, z[1]),
+    )
     extra = c.cross * np.sqrt(left) / (c.root_decay + TINY) * end + 4.0 * c.per_degree
     return _finish(x, c, rate, where(survives, extra, 0.0))
 
@@ -74,7 +77,7 @@ def _finish(x: State, c: Coefficients, rate: Lanes, extra: Lanes) -> State:
 
 def stepper(process: OneFactor) -> Stepper:
     if (degrees := _degrees(process)) >= 1:
-        formula, table = smooth_step, chi_square_table(degrees - 1)[None].copy()
+        formula, table = smooth_step, chi_square_tables(degrees - 1)
     else:
         formula, table = rough_step, rough_table(process)
     if process.jumps.intensity:
@@ -84,7 +87,7 @@ def stepper(process: OneFactor) -> Stepper:
 
 def rough_table(process: OneFactor) -> Floats:
     degrees = _degrees(process)
-    return np.array([chi_square_table(each) for each in (degrees, degrees + 1, 2)])
+    return chi_square_tables(degrees, degrees + 1, 2)
 
 
 def _degrees(process: OneFactor) -> float:

@@ -1,4 +1,4 @@
-"""A step of Chen's models in which each factor has its exact mean, and none can turn negative."""
+"""Steps of Chen's models: Euler's, and one with exact means in which no factor turns negative."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrates.arrays import Floats
-from xlrates.kernels.portable import Lanes, portable, where
+from xlrates.kernels.portable import Lanes, at_least, portable, where
+from xlrates.montecarlo.steps.one_factor import euler_terms
 from xlrates.montecarlo.steps.stepper import State, Stepper, approximate, bridge, matched, step
 from xlrates.shortrate.decay_integrals import decayed_time
 from xlrates.shortrate.dynamics import OneFactor, ThreeFactor
@@ -40,9 +41,29 @@ class Coefficients(NamedTuple):
     is_root: Lanes
 
 
+class EulerCoefficients(NamedTuple):
+    v_from_w: Lanes
+    v_own: Lanes
+    u_from_w: Lanes
+    u_from_v: Lanes
+    u_own: Lanes
+    theta_pulled: Lanes
+    theta_reversion: Lanes
+    theta_spread: Lanes
+    sigma_pulled: Lanes
+    sigma_reversion: Lanes
+    sigma_spread: Lanes
+    coupling: Lanes
+    reversion: Lanes
+    spread: Lanes
+    length: Lanes
+    is_root: Lanes
+    premium: Lanes
+
+
 @step(Coefficients, shocks=3, factors=3)
 def three_factor_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> State:
-    v, u = correlated(z, c)
+    v, u = _correlated(z, c)
     theta_mean, theta = _root_step(x.theta, c.theta_decay, c.theta_pulled, c.theta_noise, v)
     sigma_mean, sigma = _root_step(x.sigma, c.sigma_decay, c.sigma_pulled, c.sigma_noise, u)
     volatility = 0.5 * (x.sigma + sigma_mean) + c.sigma_foresight * (sigma - sigma_mean)
@@ -61,8 +82,26 @@ def three_factor_step(x: State, z: Lanes, c: Coefficients, table: Floats) -> Sta
     return State(rate, x.integral + gained, x.exponent + exponent, theta, sigma)
 
 
+@step(EulerCoefficients, shocks=3, factors=3)
+def euler_three_factor(x: State, z: Lanes, c: EulerCoefficients, table: Floats) -> State:
+    """A factor may dip below zero, and then counts as zero, as in `one_factor`."""
+    v, u = _correlated(z, c)
+    theta, sigma = at_least(x.theta, 0.0), at_least(x.sigma, 0.0)
+    is_root = c.is_root > 0.0
+    rate = where(is_root, at_least(x.rate, 0.0), x.rate)
+    shock = c.spread * np.sqrt(sigma * where(is_root, rate, 1.0)) * z[0]
+    integral = x.integral + c.length * rate
+    return State(
+        x.rate + c.coupling * theta + c.premium * sigma - c.reversion * rate + shock,
+        integral,
+        integral,
+        x.theta + c.theta_pulled - c.theta_reversion * theta + c.theta_spread * np.sqrt(theta) * v,
+        x.sigma + c.sigma_pulled - c.sigma_reversion * sigma + c.sigma_spread * np.sqrt(sigma) * u,
+    )
+
+
 @portable
-def correlated(z: Lanes, c: Lanes) -> tuple[Lanes, Lanes]:
+def _correlated(z: Lanes, c: Lanes) -> tuple[Lanes, Lanes]:
     """The shocks to θ and σ. The rate's is z[0]."""
     v = c.v_from_w * z[0] + c.v_own * z[1]
     return v, c.u_from_w * z[0] + c.u_from_v * z[1] + c.u_own * z[2]
@@ -76,12 +115,14 @@ def _root_step(
     return mean, matched(mean, noise * (mean - 0.5 * pulled), z)
 
 
-def stepper(process: ThreeFactor) -> Stepper:
+def stepper(process: ThreeFactor, use_euler: bool) -> Stepper:
+    if use_euler:
+        return Stepper(euler_three_factor, _euler_coefficients, has_exact_mean=False)
     speed = max(factor.speed for factor in process.factors)
     return approximate(three_factor_step, _coefficients, speed)
 
 
-def cholesky(correlation: Floats) -> tuple[float, float, float, float, float]:
+def _cholesky(correlation: Floats) -> tuple[float, float, float, float, float]:
     """The lower triangle after its first row. The matrix may be singular."""
     (_, wv, wu), (_, _, vu), _ = correlation.tolist()
     v_own, u_left = math.sqrt(1 - wv * wv), math.sqrt(1 - wu * wu)
@@ -99,7 +140,7 @@ def _coefficients(process: ThreeFactor, lengths: Floats) -> Coefficients:
     # Were σ's surprise correlated with the rate's, using it would add a drift that is not there.
     is_independent = not process.correlation[0, 2]
     values = (
-        *cholesky(process.correlation),
+        *_cholesky(process.correlation),
         *_root_coefficients(process.theta, lengths),
         *_root_coefficients(process.sigma, lengths),
         *flow[:, 1, 1:].T,
@@ -117,3 +158,15 @@ def _coefficients(process: ThreeFactor, lengths: Floats) -> Coefficients:
 def _root_coefficients(factor: OneFactor, lengths: Floats) -> tuple[Floats, Floats, Floats]:
     time = decayed_time(factor.speed, lengths)
     return np.exp(-factor.speed * lengths), factor.pull * time, np.square(factor.sigma) * time
+
+
+def _euler_coefficients(process: ThreeFactor, lengths: Floats) -> EulerCoefficients:
+    return EulerCoefficients(
+        *_cholesky(process.correlation),
+        *euler_terms(process.theta, lengths),
+        *euler_terms(process.sigma, lengths),
+        *euler_terms(process.rate._replace(pull=process.coupling), lengths),
+        lengths,
+        float(process.rate.elasticity > 0),
+        process.premium * lengths,
+    )

@@ -30,13 +30,13 @@ class Repeats(NamedTuple):
 _USUAL = Repeats()
 
 
-def has_rights(holdings: Holdings, repeats: Repeats = _USUAL) -> Bools:
+def has_rights(holdings: Holdings) -> Bools:
     """Which bonds have a call or a put before their last payment."""
     terms, today = holdings.bonds.terms, holdings.context.settlement
     end = today + np.rint(holdings.to_maturity.life * DAYS_PER_YEAR).astype(np.int64)
     end = np.minimum(end, holdings.bonds.maturity)
     is_open = np.full(end.size, False)
-    for is_call, does_repeat in zip((True, False), repeats, strict=True):
+    for is_call, does_repeat in zip((True, False), _USUAL, strict=True):
         rows, dates, _ = rights_of(holdings.bonds, is_call)
         is_american = ~np.isnan(terms.call_notice[rows]) & is_call
         is_open[rows[(dates < end[rows]) & ((dates > today) | does_repeat | is_american)]] = True

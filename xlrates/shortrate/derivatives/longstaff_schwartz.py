@@ -51,6 +51,6 @@ def _boundary(values: Floats, loadings: Floats) -> Floats:
     """The factor at which each row is worth nothing."""
 
     def is_too_low(factor: Floats) -> Bools:
-        return np.asarray((values * np.exp(-np.outer(factor, loadings))).sum(axis=1) > 0)
+        return (values * np.exp(-np.outer(factor, loadings))).sum(axis=1) > 0
 
     return roots.bisect(is_too_low, np.zeros(len(values)), _HIGHEST_RATE, 1e-16)

@@ -1,6 +1,5 @@
 """Payments with rights to end them early, rolled back from one date to the one before."""
 
-from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -41,10 +40,7 @@ class Lattice(Protocol):
     """The nodes on which some contracts' dates fall. Values have a row for each contract."""
 
     margin: int  # see `kinks.positive_part`
-
-    @property
-    def cash(self) -> Sequence[Floats]:
-        """By date: the values there of a fixed payment that is worth 1 today."""
+    cash: list[Floats]  # by date: the values there of a fixed payment that is worth 1 today
 
     def back(self, date: int, values: Floats) -> Floats:
         """Returns the values on the date before `date`. From date 0, they are today's."""

@@ -131,11 +131,11 @@ class BDT(CurveFittedModel):
 
     def _yield(self, years: Floats) -> Floats:
         self._require_tree(years)
-        return self.curve.zero_rate(years)
+        return super()._yield(years)
 
     def _forward(self, years: Floats) -> Floats:
         self._require_tree(years)
-        return self.curve.forward(years)
+        return super()._forward(years)
 
     @property
     def _last_maturity(self) -> float:

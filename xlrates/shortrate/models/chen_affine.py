@@ -60,10 +60,6 @@ class ChenAffine(ThreeFactorModel):
     _premium: float = field(default=0.0, repr=False)  # the risk-neutral model's λ_r
 
     @property
-    def factor_units(self) -> dict[str, float]:
-        return {**super().factor_units, "sigma": 1 / (self.periods_per_year or 1.0)}
-
-    @property
     def price_of_risk_limits(self) -> dict[str, float]:
         of_theta, of_sigma = largest_price(self.nu, self.zeta), largest_price(self.mu, self.eta)
         return {"lambda": np.inf, "lambda_theta": of_theta, "lambda_sigma": of_sigma}

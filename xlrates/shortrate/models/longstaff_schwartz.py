@@ -40,6 +40,7 @@ class LongstaffSchwartz(ShortRateModel):
     """
 
     name = "longstaff-schwartz"
+    _factor_names = ("r", "v")
     r0: float = parameter(non_negative_rate)
     v0: float = parameter(checks.non_negative, per_time=1)
     alpha: float = parameter(checks.positive, per_time=1)
@@ -66,10 +67,6 @@ class LongstaffSchwartz(ShortRateModel):
                 low=low,
                 high=high,
             )
-
-    @property
-    def factor_units(self) -> dict[str, float]:
-        return {"r": 1.0, "v": 1 / (self.periods_per_year or 1.0)}
 
     @property
     def price_of_risk_limits(self) -> dict[str, float]:

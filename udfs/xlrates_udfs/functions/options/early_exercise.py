@@ -103,9 +103,8 @@ def BermudanSwaption(
 
     It can be used at expiry and on each later fixed date, to enter what is left of the swap.
     """
-    return shortrate.derivatives.bermudan_swaption(
-        model, expiry, tenor, strike, kind, frequency, options[LAST_EXERCISE]
-    )
+    swap = expiry, tenor, strike, kind, frequency
+    return shortrate.derivatives.bermudan_swaption(model, *swap, options[LAST_EXERCISE])
 
 
 @worksheet_function(
