@@ -14,7 +14,7 @@ from xlrates_udfs import registry
 
 PACKAGES = [ROOT / "xlrates", ROOT / "udfs", ROOT / "workbook"]
 SOURCES = sorted(path for package in PACKAGES for path in package.rglob("*.py"))
-MESSAGE_MAKERS = {"Message", "InputError", "NoSolutionError"}
+MESSAGE_MAKERS = {"Message", "InputError", "NoSolutionError", "UnusableFile"}
 
 
 def templates(path):

@@ -18,13 +18,14 @@ from xlrates_udfs.registry import Parameter
 MOST_BAD_CELLS = 2_000
 
 Ranges = list[tuple[Parameter, Each, Cells]]
+Faults = dict[int, XLRatesError]  # by position in the result
 
 
 def spill(body: Callable[..., Any], fixed: dict[str, Any], ranges: Ranges) -> Rows:
     height, width = shape = _common_shape([cells for _, _, cells in ranges])
     limits.check_output(Message("The result"), height, width)
     results = np.empty(height * width, dtype=object)
-    faults: dict[int, XLRatesError] = {}
+    faults: Faults = {}
     columns = {p.name: _read(p, kind, cells, shape, faults) for p, kind, cells in ranges}
     dtypes = {p.name: kind.dtype for p, kind, _ in ranges}
     looped = [name for name, dtype in dtypes.items() if dtype is None]
@@ -37,13 +38,11 @@ def spill(body: Callable[..., Any], fixed: dict[str, Any], ranges: Ranges) -> Ro
         try:
             results[positions] = body(**fixed, **chosen)
         except XLRatesError as error:
-            if len(positions) == 1:
+            if len(positions) == 1 or len(faults) > MOST_BAD_CELLS:
                 faults[int(positions[0])] = error
-            elif len(faults) <= MOST_BAD_CELLS:
+            else:
                 for half in np.array_split(positions, 2):
                     compute(half)
-            else:
-                faults.update(dict.fromkeys(positions[:1].tolist(), error))
 
     readable = np.delete(np.arange(results.size), list(faults))
     for positions in readable.reshape(-1, 1) if looped else [readable]:
@@ -53,8 +52,7 @@ def spill(body: Callable[..., Any], fixed: dict[str, Any], ranges: Ranges) -> Ro
         raise faults[min(faults)]
     for position, error in faults.items():
         results[position] = _located(error, position, width)
-    rows: Rows = results.reshape(shape).tolist()
-    return rows
+    return results.reshape(shape).tolist()
 
 
 def _common_shape(ranges: list[Cells]) -> tuple[int, int]:
@@ -75,11 +73,7 @@ def _common_shape(ranges: list[Cells]) -> tuple[int, int]:
 
 
 def _read(
-    parameter: Parameter,
-    kind: Each,
-    cells: Cells,
-    shape: tuple[int, int],
-    faults: dict[int, XLRatesError],
+    parameter: Parameter, kind: Each, cells: Cells, shape: tuple[int, int], faults: Faults
 ) -> np.ndarray:
     """The argument's value at each cell of the result. Adds the bad cells to `faults`."""
     height, width = map(min, cells.selected, shape)
@@ -106,13 +100,7 @@ def _read(
 
 def _located(error: XLRatesError, position: int, width: int) -> XLRatesError:
     row, column = divmod(position, width)
+    fields = {"row": row + 1, "column": column + 1, "reason": error.message}
     if width == 1:
-        return type(error)(Message("Row {row}: {reason}", row=row + 1, reason=error.message))
-    return type(error)(
-        Message(
-            "Row {row}, column {column}: {reason}",
-            row=row + 1,
-            column=column + 1,
-            reason=error.message,
-        )
-    )
+        return type(error)(Message("Row {row}: {reason}", **fields))
+    return type(error)(Message("Row {row}, column {column}: {reason}", **fields))

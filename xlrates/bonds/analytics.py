@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from xlrates.arrays import Dates, Floats, Ints
 from xlrates.bonds.inputs import read_book
 from xlrates.bonds.measures import figures_of
-from xlrates.bonds.on_curve import Discounting, checked_curve, discount_on, valuer_on
+from xlrates.bonds.on_curve import Discounting, checked_curve, discount_on, valued_on
 from xlrates.cashflows.irregular import DAYS_A_BOND
 from xlrates.cashflows.pricing import no_yield_error
 from xlrates.conventions.dates import to_day
@@ -344,14 +345,13 @@ def _by_position(analytics: BookAnalytics, bonds: Bonds) -> BookAnalytics:
         return analytics
     is_second, first_faces = bonds.terms.leg == 2, bonds.face[first][position]
     shares = np.where(is_second, bonds.face / np.where(first_faces == 0, 1, first_faces), 1.0)
-    columns: dict[str, Any] = {
-        name: np.bincount(position, getattr(analytics, name) * (1 if name in SUMMED else shares))
-        for name in (*COLUMNS, *MORE_COLUMNS)
-    }
+    columns = {name: getattr(analytics, name)[first] for name in ("notionals", "earning")}
+    for name in (*COLUMNS, *MORE_COLUMNS):
+        weighted = getattr(analytics, name) * (1 if name in SUMMED else shares)
+        columns[name] = np.bincount(position, weighted)
     for name in ("ids", "types", "currencies", "notes"):
         columns[name] = tuple(getattr(analytics, name)[row] for row in first.tolist())
     faults = {int(position[row]): fault for row, fault in analytics.faults.items()}
-    columns |= {"notionals": analytics.notionals[first], "earning": analytics.earning[first]}
     return replace(analytics, faults=faults, **columns)
 
 
@@ -414,9 +414,8 @@ def _net_payments(
     legs, bonds, today = holdings.resolved.legs, holdings.bonds, holdings.context.settlement
     if not legs.row.size:
         return paid.bond, paid.dates, paid.amounts - principal, principal
-    is_unknown = (
-        np.isnan(bonds.terms.reference_rate[legs.row]) & (legs.notional != 0) & (legs.dates > today)
-    )
+    is_floating = (legs.notional != 0) & (legs.dates > today)
+    is_unknown = is_floating & np.isnan(bonds.terms.reference_rate[legs.row])
     if is_unknown.any() and curve is None:
         raise InputError(
             "The swap {bond} has no floating rate to project. Give a curve, or fill in its column "
@@ -431,15 +430,7 @@ def _net_payments(
     repaid = np.bincount(payment, np.append(principal, legs.principal))
     # Nothing is due today: a contract's cash is only a device, and a future's margin is settled.
     is_due = (dates[first] > today) | ~holdings.has_legs[rows[first]]
-    rows, dates = rows[first[is_due]], dates[first[is_due]]
-    return rows, dates, interest[is_due].astype(np.float64), repaid[is_due].astype(np.float64)
-
-
-def _uses_prices(curve: Discounting | None, mark: str | None) -> bool:
-    uses_prices = curve is None if mark is None else choose("mark", mark, MARKS) == "price"
-    if curve is None and not uses_prices:
-        raise InputError("mark=curve needs a curve. Give one, or remove the option.")
-    return uses_prices
+    return rows[first[is_due]], dates[first[is_due]], interest[is_due], repaid[is_due]
 
 
 def _resolved(
@@ -453,11 +444,18 @@ def _resolved(
     is_readable = len(bonds.faults) < len(bonds.ids)
     if needs_prices and is_readable and not traits.can_be_valued_alone(bonds).any():
         raise InputError("The table `bonds` has no prices. Add a column `price`, or give a curve.")
+    valuer = Valuer()
+    if curve:
+        discount = discount_on(curve, to_day("settlement", settlement))
+        valuer = Valuer(discount, partial(valued_on, curve))
+    uses_prices = curve is None if mark is None else choose("mark", mark, MARKS) == "price"
+    if curve is None and not uses_prices:
+        raise InputError("mark=curve needs a curve. Give one, or remove the option.")
     resolution = resolve(
         bonds,
         settlement,
-        valuer_on(curve, settlement) if curve else Valuer(),
-        uses_prices=_uses_prices(curve, mark),
+        valuer,
+        uses_prices=uses_prices,
         needs_prices=needs_prices,
         takes_swaps=True,
     )

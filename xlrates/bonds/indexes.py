@@ -86,9 +86,7 @@ def compounded_rate(
 
     def growth(rows: np.ndarray, days: np.ndarray) -> Floats:
         """The log of what each row's rate earns over so many days."""
-        return np.asarray(
-            days * np.log1p(rates[rows]) if is_daily else np.log1p(rates[rows] * days)
-        )
+        return days * np.log1p(rates[rows]) if is_daily else np.log1p(rates[rows] * days)
 
     daily_growth = growth(np.arange(dates.size - 1), np.diff(dates).astype(np.int64))
     cumulative = np.concatenate([[0], np.cumsum(daily_growth)])
@@ -214,8 +212,7 @@ def _refuse_gaps(dates: Dates, first: Dates, last: Dates, market: str | None) ->
     absent = np.busday_offset(dates + 1, 0, "following", busdaycal=open_days)
     following = np.append(dates[1:], np.datetime64("9999-12-31"))
     allowed = np.where(np.arange(dates.size) < dates.size - 1, 0 if market else _LONGEST_HOLIDAY, 0)
-    is_gap = np.busday_count(dates + 1, following, busdaycal=open_days) > allowed
-    gaps = np.flatnonzero(is_gap)
+    gaps = np.flatnonzero(np.busday_count(dates + 1, following, busdaycal=open_days) > allowed)
     # The first gap that is not over when the period starts. The history's end is always one.
     gap = gaps[following[gaps].searchsorted(first, "right").clip(0, gaps.size - 1)]
     _refuse_missing(absent[gap] < last, np.maximum(absent[gap], first))

@@ -20,9 +20,8 @@ def figures_of(holdings: Holdings, curve: Discounting | None, counts_margins: bo
     """A row for each of the analytics' `COLUMNS` and `MORE_COLUMNS`, and a column for each bond."""
     worst, values, clean_values = holdings.worst_yield, holdings.values, holdings.clean_values
     yields = np.nan_to_num(worst)
-    _, duration, convexity = holdings.to_reset.sensitivities(
-        np.where(holdings.floats, yields.clip(-0.5), yields)
-    )
+    yields_to_reset = np.where(holdings.floats, yields.clip(-0.5), yields)
+    _, duration, convexity = holdings.to_reset.sensitivities(yields_to_reset)
     spread_duration = holdings.flows.sensitivities(yields)[1] if holdings.floats.any() else duration
     if counts_margins and holdings.floats.any():
         share, first, second = _margin_annuities(holdings) / holdings.dirty
@@ -59,9 +58,8 @@ def _margin_annuities(holdings: Holdings) -> Floats:
     growth = 1 + ytm[coupons.row] / holdings.bonds.frequency[coupons.row]
     periods = years * holdings.bonds.frequency[coupons.row]
     values = excess * coupons.notional * accrual * growth**-periods
-    return np.array(
-        [np.bincount(coupons.row, values * (years / growth) ** n, ytm.size) for n in range(3)]
-    )
+    moments = (values * (years / growth) ** power for power in range(3))
+    return np.array([np.bincount(coupons.row, each, ytm.size) for each in moments])
 
 
 def _derivatives_of_legs(holdings: Holdings, curve: Discounting | None) -> Floats:
@@ -76,20 +74,17 @@ def _derivatives_of_legs(holdings: Holdings, curve: Discounting | None) -> Float
     paid = np.where((legs.notional != 0) & (legs.dates < legs.begin), legs.end, legs.dates)
     loans = legs.scaled(discount(legs.row, legs.dates) / discount(legs.row, paid)).as_loans()
     # The cash of a contract that has no bond in it is taken back today, and so has no duration.
-    is_cash = (
-        (loans.dates == today) & (loans.principal == -100) & traits.has_no_bond(bonds)[loans.row]
-    )
+    is_taken_back = (loans.dates == today) & (loans.principal == -100)
+    is_cash = is_taken_back & traits.has_no_bond(bonds)[loans.row]
     loans, dates = loans.scaled(1.0 * ~is_cash), np.maximum(loans.dates, today + 1)
     years, factors = years_from(today, dates), discount(loans.row, dates)
     step = years.clip(max=_YIELD_PERIOD)
     values, per_step = (loans.interest + loans.principal) * factors, factors ** (step / years)
     first, second = values * years * per_step, values * years * (years + step) * per_step**2
-    derivatives = np.array(
-        [np.bincount(loans.row, each, len(bonds.ids)) for each in (first, second)], np.float64
-    )
+    first, second = (np.bincount(loans.row, each, len(bonds.ids)) for each in (first, second))
     if holdings.resolved.options.sign.size:
-        derivatives[1] += holdings.resolved.options.gammas(discount, len(bonds.ids))
-    return derivatives
+        second = second + holdings.resolved.options.gammas(discount, len(bonds.ids))
+    return np.array([first, second], np.float64)
 
 
 def _spreads(holdings: Holdings, curve: Discounting | None) -> Floats:
@@ -103,9 +98,8 @@ def _spreads(holdings: Holdings, curve: Discounting | None) -> Floats:
                 spreads = flows.solve_yield(price) - curve.rate(flows.life)
             else:
                 paid, _ = flows.payments()
-                spreads = flat_yields(
-                    paid._replace(amounts=paid.amounts * curve.discount(paid.years)), price
-                )
+                discounted = paid._replace(amounts=paid.amounts * curve.discount(paid.years))
+                spreads = flat_yields(discounted, price)
         except XLRatesError:
             return spreads
         spreads = np.where(is_quoted, spreads, 0.0)

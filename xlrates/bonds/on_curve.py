@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -13,17 +12,11 @@ from xlrates.cashflows.flows import price_or_nan, replaced
 from xlrates.cashflows.irregular import with_more_interest
 from xlrates.cashflows.legs import Discount
 from xlrates.cashflows.pricing import no_price_error
-from xlrates.conventions.dates import DAYS_PER_YEAR, to_day, years_from
+from xlrates.conventions.dates import DAYS_PER_YEAR, years_from
 from xlrates.data.tables.holdings.table import Bonds
 from xlrates.errors import InputError, XLRatesError
 from xlrates.instruments.context import BadRows
-from xlrates.instruments.holdings import (
-    LARGEST_VALUE,
-    Holdings,
-    Valuer,
-    too_large_error,
-    value_of_legs,
-)
+from xlrates.instruments.holdings import LARGEST_VALUE, Holdings, too_large_error, value_of_legs
 from xlrates.instruments.kinds.resolved import Resolved
 from xlrates.names import choose
 
@@ -61,12 +54,6 @@ def checked_curve(curve: object, rates: str) -> Discounting | None:
     return _ByPayment(curve.rate, curve.discount) if is_par else curve
 
 
-def valuer_on(curve: Discounting, settlement: ArrayLike) -> Valuer:
-    """Values the rows that do not use a price of their own, and projects floating coupons."""
-    discount = discount_on(curve, to_day("settlement", settlement))
-    return Valuer(discount, partial(_valued, curve))
-
-
 def discount_on(curve: Discounting, today: np.datetime64, bonds: Bonds | None = None) -> Discount:
     """A function from rows and dates to discount factors.
 
@@ -80,7 +67,8 @@ def discount_on(curve: Discounting, today: np.datetime64, bonds: Bonds | None = 
     return discount
 
 
-def _valued(curve: Discounting, holdings: Holdings) -> Holdings:
+def valued_on(curve: Discounting, holdings: Holdings) -> Holdings:
+    """Values the rows that do not use a price of their own, and projects floating coupons."""
     bonds, today = holdings.bonds, holdings.context.settlement
     on_curve, discount = ~holdings.is_priced & ~holdings.is_cash, discount_on(curve, today, bonds)
     if holdings.endings and on_curve[holdings.endings.rows].any():
@@ -109,9 +97,8 @@ def _projected(resolved: Resolved, discount: Discount, is_chosen: Bools) -> Reso
     if not (floaters := np.intersect1d(resolved.coupons.row, np.flatnonzero(is_chosen))).size:
         return resolved
     coupons = resolved.coupons.take(floaters)
-    changes = coupons.interest + coupons.floating_coupons(
-        lambda row, dates: discount(floaters[row], dates)
-    )
+    projected = coupons.floating_coupons(lambda row, dates: discount(floaters[row], dates))
+    changes = coupons.interest + projected
     flows = with_more_interest(resolved.flows.take(floaters), coupons.row, coupons.dates, changes)
     return resolved._replace(flows=replaced(resolved.flows, floaters, flows))
 
@@ -142,9 +129,8 @@ def _read_curve(measure: Callable[[Floats], Floats], positions: Ints, years: Flo
         faults: dict[int, XLRatesError] = {}
         order = np.argsort(positions, kind="stable")
         bonds, starts = np.unique(positions[order], return_index=True)
-        for position, of_bond in zip(
-            bonds.tolist(), np.split(years[order], starts[1:]), strict=True
-        ):
+        years_by_bond = np.split(years[order], starts[1:])
+        for position, of_bond in zip(bonds.tolist(), years_by_bond, strict=True):
             try:
                 measure(of_bond)
             except XLRatesError as error:

@@ -9,15 +9,7 @@ from xlrates.messages import Message, joined
 
 _MOST_ROUNDS = 6
 # These change which rows count, or how they are valued, so they are the user's alone to choose.
-_USERS_CHOICES = (
-    "bad_rows",
-    "strict",
-    "currency",
-    "mark",
-    "issuer",
-    "curve_currency",
-    "base_curve",
-)
+_LEFT_TO_USER = ("bad_rows", "strict", "currency", "mark", "issuer", "curve_currency", "base_curve")
 _TO_FILL_IN = re.compile(r"\b(HEADER|NAME|RATE|FACE|TENOR)\b")
 
 
@@ -41,14 +33,13 @@ def with_all_advice(
     """
     reasons, followed, refusal = list[Message](), list[Advice](), error
     while len(reasons) < _MOST_ROUNDS and (step := first_advice(refusal.message)):
-        is_reading = step.key in keys and step.key not in _USERS_CHOICES
+        is_reading = step.key in keys and step.key not in _LEFT_TO_USER
         if step in followed or not is_reading or _TO_FILL_IN.search(step.value):
             break
         reasons.append(refusal.message)
         # A later choice of series already allows for the earlier one. Headers add up.
-        followed = [each for each in followed if each.key != step.key or step.key == "headers"] + [
-            step
-        ]
+        followed = [each for each in followed if each.key != step.key or step.key == "headers"]
+        followed.append(step)
         try:
             attempt(followed)
             break

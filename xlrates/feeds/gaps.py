@@ -37,11 +37,9 @@ def incomplete_treasury_years(known: Observed, first: dt.date, last: dt.date) ->
     """The years with a business day that has no quote, or lacks a tenor that was quoted earlier."""
     days = np.arange(np.datetime64(first), np.datetime64(last) + 1)
     days = days[np.is_busday(days, holidays=_closures(first.year, last.year))]
-    stored = {name: np.array(sorted(values), "datetime64[D]") for name, values in known.items()}
+    stored = {name: np.array(sorted(known[name]), "datetime64[D]") for name in known if known[name]}
     is_missing = ~np.isin(days, np.concatenate([days[:0], *stored.values()]))
     for name, dates in stored.items():
-        if not dates.size:
-            continue
         is_due = days > dates[0]
         if name == "30Y":
             is_due &= (days < _WITHOUT_30_YEARS[0]) | (days > _WITHOUT_30_YEARS[1])

@@ -26,10 +26,10 @@ _TREASURY_TABLES = {
     "real": ("daily_treasury_real_yield_curve", 2003),
 }
 _YEAR_EDGE = dt.timedelta(7)  # within which a year has its first quote, and its last
-_NYFED_RATES = {
-    **dict.fromkeys(("SOFR", "TGCR", "BGCR"), "secured"),
-    **dict.fromkeys(("EFFR", "OBFR"), "unsecured"),
-}
+_FRED_RATES = (
+    r"(D?GS|DFII|DTB|TB|MORTGAGE|THREEFY|HQMCB)\d\w*|T\d+Y\w+|SOFR(\d+DAYAVG)?|D?(AAA|BAA)|"
+    r"DFF|FEDFUNDS|EFFR|OBFR|IORB|DFEDTAR[UL]?|[DM]PRIME|IR(LTLT|3TIB|STCI)01\w+"
+)
 
 
 class Service(NamedTuple):
@@ -71,10 +71,8 @@ def _treasury_year(client: Client, year: int, reply: Reply) -> Observed:
             raise cut_short()
         if any(date.year != year for date in dates):
             raise ValueError
-        return {
-            _tenor(name): _values(zip(dates, (row[column] for row in rows), strict=True))
-            for column, name in enumerate(header[1:], 1)
-        }
+        _, *columns = zip(header, *rows, strict=True)
+        return {_tenor(name): _values(zip(dates, cells, strict=True)) for name, *cells in columns}
 
 
 def _tenor(header: str) -> str:
@@ -108,23 +106,21 @@ def _nyfed(client: Client, ids: Sequence[str], start: dt.date, end: dt.date) -> 
             pairs = ((dt.date.fromisoformat(r["effectiveDate"]), r["percentRate"]) for r in rows)
             return {ids[0]: _values(pairs)}
 
-    path = f"/api/rates/{_NYFED_RATES[ids[0]]}/{ids[0].lower()}/search.json"
+    market = "unsecured" if ids[0] in ("EFFR", "OBFR") else "secured"
+    path = f"/api/rates/{market}/{ids[0].lower()}/search.json"
     return client.get(_span(ids, start), path, {"startDate": start, "endDate": end}, parse)
 
 
 def _banxico(client: Client, ids: Sequence[str], start: dt.date, end: dt.date) -> Observed:
+    def dated_value(row: dict[str, str]) -> tuple[dt.date, str]:
+        return dt.datetime.strptime(row["fecha"], "%d/%m/%Y").date(), row["dato"]
+
     def parse(reply: Reply) -> Observed:
         _check_banxico(reply, ids)
         with _reading(client, reply):
             series = {each["idSerie"]: each for each in json.loads(reply.text)["bmx"]["series"]}
-            observed = {
-                id: _values(
-                    (dt.datetime.strptime(row["fecha"], "%d/%m/%Y").date(), row["dato"])
-                    for row in series[id].get("datos", ())
-                )
-                for id in ids
-                if id in series
-            }
+            rows = {id: series[id].get("datos", ()) for id in ids if id in series}
+            observed = {id: _values(map(dated_value, rows[id])) for id in rows}
         if lacking := [id for id in ids if id not in observed]:
             raise _unknown_series(lacking)
         return observed
@@ -195,14 +191,7 @@ def _unknown_series(ids: Sequence[str]) -> InputError:
 
 SERVICES = {
     "treasury": Service(Message("the US Treasury"), _treasury, "PAR|REAL", 1, ".*"),
-    "fred": Service(
-        Message("FRED"),
-        _fred,
-        r"[A-Z0-9_]{1,60}",
-        1,
-        r"(D?GS|DFII|DTB|TB|MORTGAGE|THREEFY|HQMCB)\d\w*|T\d+Y\w+|SOFR(\d+DAYAVG)?|D?(AAA|BAA)|"
-        r"DFF|FEDFUNDS|EFFR|OBFR|IORB|DFEDTAR[UL]?|[DM]PRIME|IR(LTLT|3TIB|STCI)01\w+",
-    ),
-    "nyfed": Service(Message("the New York Fed"), _nyfed, "|".join(_NYFED_RATES), 1, ".*"),
+    "fred": Service(Message("FRED"), _fred, r"[A-Z0-9_]{1,60}", 1, _FRED_RATES),
+    "nyfed": Service(Message("the New York Fed"), _nyfed, "SOFR|TGCR|BGCR|EFFR|OBFR", 1, ".*"),
     "banxico": Service(Message("Banco de México"), _banxico, r"S[A-Z]\d{1,9}", 20, ""),
 }

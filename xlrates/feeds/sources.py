@@ -101,9 +101,8 @@ def parse_source(text: str) -> Source:
         return Source(name, *NAMED[name])
     ids = list(dict.fromkeys(id.upper() for id in ids))
     service = SERVICES.get(first) if first != "treasury" else None
-    if not (service and 0 < len(ids) <= _MOST_SERIES) or not all(
-        re.fullmatch(service.ids, id) for id in ids
-    ):
+    are_ids = service and all(re.fullmatch(service.ids, id) for id in ids)
+    if not (are_ids and 0 < len(ids) <= _MOST_SERIES):
         raise InputError(
             "The source {source} is not known. Use one of: {names}. For any other series, give its "
             "id, as in fred:DGS2,DGS10, banxico:SF43718 or nyfed:OBFR.",

@@ -6,7 +6,8 @@ import csv
 import datetime as dt
 import io
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
@@ -22,7 +23,6 @@ from xlrates.data.cells.rate_units import Quotes, to_decimals
 from xlrates.errors import InputError
 from xlrates.feeds.services import Observed, dates_in
 from xlrates.feeds.sources import Source
-from xlrates.messages import Message
 from xlrates.names import quote
 
 _SEPARATORS = ",;\t|"
@@ -36,18 +36,14 @@ class UnusableFile(InputError):
     """An earlier file that cannot be updated as it is."""
 
 
-class OtherData(UnusableFile):
-    """A file that is not an earlier download of this source."""
-
-    def __init__(self, path: Path, source: Source) -> None:
-        super().__init__(
-            Message(
-                "{path} holds other data than {source} gives now. Choose another file, or add "
-                "--force to replace it, which keeps a copy of it.",
-                path=path,
-                source=source.name,
-            )
-        )
+def other_data_error(path: Path, source: Source) -> UnusableFile:
+    """For a file that is not an earlier download of this source."""
+    return UnusableFile(
+        "{path} holds other data than {source} gives now. Choose another file, or add --force to "
+        "replace it, which keeps a copy of it.",
+        path=path,
+        source=source.name,
+    )
 
 
 @dataclass
@@ -84,22 +80,21 @@ class StoredFile:
         try:
             text, encoding = _decoded(path.read_bytes())
         except UnicodeError:
-            raise OtherData(path, source) from None
+            raise other_data_error(path, source) from None
         if not text.strip():
             return cls(source)
         lines = list(io.StringIO(text, newline=""))
         top, separator = _find_header(lines, path, source)
         header, *rows = _split(lines[top:], separator, top, path)
         newline = header.text[len(header.text.rstrip("\r\n")) :] or "\n"
-        stored = cls(
-            source, "".join(lines[:top]), header.cells, rows, separator, ".", newline, encoding
-        )
+        titles = "".join(lines[:top])
+        stored = cls(source, titles, header.cells, rows, separator, ".", newline, encoding)
         if len(stored.columns) != sum(bool(source.series_in(cell)) for cell in header.cells[1:]):
-            raise OtherData(path, source)
+            raise other_data_error(path, source)
         _read_dates(rows, path)
         has_numbers = any(parse_numeral(cell) for row in rows for cell in row.cells[1:])
         if has_numbers and not any(row.date for row in rows):
-            raise OtherData(path, source)
+            raise other_data_error(path, source)
         stored.overwrites = any(row.date and row.cells[0] != str(row.date) for row in rows)
         stored.decimal_mark = stored._find_decimal_mark()
         stored._check_values(path)
@@ -108,24 +103,15 @@ class StoredFile:
     @property
     def columns(self) -> dict[str, int]:
         """The position of each of the source's series."""
-        named = (
-            (self.source.series_in(cell), column)
-            for column, cell in enumerate(self.header)
-            if column
-        )
-        return {name: column for name, column in named if name}
+        names = map(self.source.series_in, self.header[1:])
+        return {name: column for column, name in enumerate(names, 1) if name}
 
     @property
     def other_series(self) -> list[str]:
         """The headers of the columns of numbers that the source does not have."""
-        of_source = {0, *self.columns.values()}
-        return [
-            name.strip()
-            for column, name in enumerate(self.header)
-            if column not in of_source
-            and name.strip()
-            and any(map(parse_numeral, self._cells(column).values()))
-        ]
+        others = sorted(set(range(1, len(self.header))) - set(self.columns.values()))
+        numeric = [each for each in others if any(map(parse_numeral, self._cells(each).values()))]
+        return list(filter(None, (self.header[column].strip() for column in numeric)))
 
     def values(self) -> Observed:
         return {
@@ -142,17 +128,17 @@ class StoredFile:
         table, before = as_table(series, self.source), self.values()
         self._add_columns(table.names)
         self._add_rows(table.dates.tolist())
-        needs_signs, dated = _needs_percent_signs(table, self.source), self._dated()
+        needs_signs, dated = _needs_percent_signs(table, self.source), defaultdict(list)
+        for row in self.rows:
+            dated[row.date].append(row)
         for name, column in self.columns.items():
             has_signs = any("%" in cell for cell in self._cells(column).values())
             gains_signs = needs_signs and self.source.is_rate(name) and not has_signs
             sign, old = "%" if has_signs or gains_signs else "", before.get(name, {})
             for date, value in series.get(name, {}).items():
-                if gains_signs or old.get(date) != value:
+                if (differs := old.get(date) != value) or gains_signs:
                     for row in dated[date]:
-                        self.overwrites |= (
-                            bool(row.cells[column].strip()) and old.get(date) != value
-                        )
+                        self.overwrites |= differs and bool(row.cells[column].strip())
                         row.cells[column] = f"{value:.15g}{sign}".replace(".", self.decimal_mark)
 
     def text(self) -> str:
@@ -166,13 +152,6 @@ class StoredFile:
             else:
                 file.write(row.text.rstrip("\r\n") + self.newline)
         return file.getvalue()
-
-    def _dated(self) -> dict[dt.date, list[_Row]]:
-        by_date: dict[dt.date, list[_Row]] = {}
-        for row in self.rows:
-            if row.date:
-                by_date.setdefault(row.date, []).append(row)
-        return by_date
 
     def _cells(self, column: int) -> dict[dt.date, str]:
         """A column's cells, without those that are blank or mark a missing value."""
@@ -202,24 +181,20 @@ class StoredFile:
                     continue
                 if math.isnan(value := self._number(row.cells[column])):
                     raise UnusableFile(
-                        Message(
-                            "In {path}, {series} on {date} is {value}, which is not a number. Move "
-                            "that text to a column of its own. The file was left as it is.",
-                            path=path,
-                            series=name,
-                            date=str(row.date),
-                            value=quote(row.cells[column]),
-                        )
+                        "In {path}, {series} on {date} is {value}, which is not a number. Move "
+                        "that text to a column of its own. The file was left as it is.",
+                        path=path,
+                        series=name,
+                        date=str(row.date),
+                        value=quote(row.cells[column]),
                     )
                 if seen.setdefault(row.date, value) != value:
                     raise UnusableFile(
-                        Message(
-                            "In {path}, {series} has two values on {date}. Remove one of them. The "
-                            "file was left as it is.",
-                            path=path,
-                            series=name,
-                            date=str(row.date),
-                        )
+                        "In {path}, {series} has two values on {date}. Remove one of them. The "
+                        "file was left as it is.",
+                        path=path,
+                        series=name,
+                        date=str(row.date),
                     )
 
     def _add_columns(self, names: tuple[str, ...]) -> None:
@@ -280,7 +255,7 @@ def _find_header(lines: list[str], path: Path, source: Source) -> tuple[int, str
             if any(map(source.series_in, others)):
                 header = top, separator
     if header is None:
-        raise OtherData(path, source)
+        raise other_data_error(path, source)
     return header
 
 
@@ -306,12 +281,10 @@ def _split(lines: list[str], separator: str, top: int, path: Path) -> list[_Row]
 
 def _quotation_error(row: int, path: Path) -> InputError:
     return UnusableFile(
-        Message(
-            "Row {row} of {path} has a quotation mark out of place. Correct that row. The file was "
-            "left as it is.",
-            row=row,
-            path=path,
-        )
+        "Row {row} of {path} has a quotation mark out of place. Correct that row. The file was "
+        "left as it is.",
+        row=row,
+        path=path,
     )
 
 
@@ -319,33 +292,27 @@ def _read_dates(rows: list[_Row], path: Path) -> None:
     """Only all the dates together show whether the day or the month comes first."""
     dated = [row for row in rows if _is_dated(row.cells)]
     texts = list(dict.fromkeys(row.cells[0].strip() for row in dated))
-    dates = {}
-    try:
-        dates = {text: dt.datetime.strptime(text, "%Y-%m-%d").date() for text in texts}
-    except ValueError:
-        grid = [
-            ["date", "row"],
-            *([text, row_number + 0.5] for row_number, text in enumerate(texts)),
-        ]
-        try:
-            table = data.read_dated_table(grid)
-            places = table.values[:, 0].astype(int).tolist()
-            dates = {
-                texts[row_number]: date
-                for row_number, date in zip(places, table.dates.tolist(), strict=True)
-            }
-        except InputError:
-            pass
+    dates = _parsed_dates(texts)
     if len(dates) < len(texts):
         raise UnusableFile(
-            Message(
-                "Some dates in {path} do not exist, are repeated, or could be either of two days. "
-                "Write each once, as 2024-12-31. The file was left as it is.",
-                path=path,
-            )
+            "Some dates in {path} do not exist, are repeated, or could be either of two days. "
+            "Write each once, as 2024-12-31. The file was left as it is.",
+            path=path,
         )
     for row in dated:
         row.date = dates[row.cells[0].strip()]
+
+
+def _parsed_dates(texts: list[str]) -> dict[str, dt.date]:
+    """Empty if the reader refuses them."""
+    with suppress(ValueError):
+        return {text: dt.datetime.strptime(text, "%Y-%m-%d").date() for text in texts}
+    numbered = [[text, number + 0.5] for number, text in enumerate(texts)]
+    with suppress(InputError):
+        table = data.read_dated_table([["date", "row"], *numbered])
+        in_order = [texts[int(number)] for number in table.values[:, 0]]
+        return dict(zip(in_order, table.dates.tolist(), strict=True))
+    return {}
 
 
 def _is_dated(cells: list[str]) -> bool:
@@ -371,13 +338,10 @@ def _years(name: str) -> float:
 
 def as_csv(table: "data.DatedTable", source: Source) -> str:
     """The table alone, as a first download writes it."""
-    dates, stored = table.dates.tolist(), StoredFile(source)
-    stored.store(
-        {
-            name: {d: v for d, v in zip(dates, values, strict=True) if not math.isnan(v)}
-            for name, values in zip(table.names, table.values.T.tolist(), strict=True)
-        }
-    )
+    dates, stored, series = table.dates.tolist(), StoredFile(source), Observed()
+    for name, values in zip(table.names, table.values.T.tolist(), strict=True):
+        series[name] = {d: v for d, v in zip(dates, values, strict=True) if not math.isnan(v)}
+    stored.store(series)
     return stored.text()
 
 

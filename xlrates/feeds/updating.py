@@ -16,7 +16,7 @@ from xlrates.feeds import gaps
 from xlrates.feeds.client import Client
 from xlrates.feeds.services import SERVICES, Observed, dates_in
 from xlrates.feeds.sources import Source, parse_source
-from xlrates.feeds.storing import OtherData, StoredFile, as_csv, as_table
+from xlrates.feeds.storing import StoredFile, as_csv, as_table, other_data_error
 from xlrates.messages import Message
 from xlrates.results import Result
 from xlrates.tables import Table
@@ -90,13 +90,10 @@ class Update(Result):
     def report(self) -> Iterator[Message]:
         """The latest revisions, and then the notes."""
         revisions = sorted(self.revisions, key=lambda revision: revision.date, reverse=True)
-        for name, date, stored, served in revisions[:_MOST_LISTED]:
+        for revision in revisions[:_MOST_LISTED]:
             yield Message(
                 "{series} on {date} was revised from {stored:.15g} to {served:.15g}.",
-                series=name,
-                date=str(date),
-                stored=stored,
-                served=served,
+                **revision._asdict(),
             )
         if len(revisions) > _MOST_LISTED:
             yield Message("Other revisions: {count:,}.", count=len(revisions) - _MOST_LISTED)
@@ -159,17 +156,15 @@ def fetch(
         served = _served(client, wanted, {} if force else known, *asked)
     if not all(_agree(known.get(name, {}), new, name, wanted) for name, new in served.items()):
         if not force:
-            raise OtherData(path, wanted)
+            raise other_data_error(path, wanted)
         stored, known = StoredFile(wanted), {}
     series, revisions, declined = _joined(known, served, wanted, end, force)
     _refuse_empty(served if force else series, wanted, first, last)
     stored.store(series)
-    notes = (
-        *_notes_on_declined(declined),
-        *_notes_on_unconfirmed(known, served, asked[1], today),
-        *_notes_on_gaps(series),
-        *_notes_on_others(stored.other_series),
-    )
+    notes = [*_notes_on_declined(declined), *_notes_on_unconfirmed(known, served, asked[1], today)]
+    notes += _notes_on_gaps(series)
+    if others := ", ".join(stored.other_series):
+        notes.append(Message("These columns were kept, but not updated: {names}.", names=others))
     return Update(
         wanted,
         as_table(series, wanted),
@@ -177,7 +172,7 @@ def fetch(
         revised=len(revisions),
         revisions=tuple(revisions),
         declined=len(declined),
-        notes=notes,
+        notes=tuple(notes),
         content=stored.text().encode(stored.encoding),
         overwrites=stored.overwrites,
     )
@@ -214,17 +209,16 @@ def _served(
     """Asks for the whole span, stored dates included, since that is one small request."""
     service, ids, served = SERVICES[source.service], list(source.columns), Observed()
     if source.is_table:
-        return _served_by_year(client, source, known, first, last)
+        return _served_by_year(client, ids, known, first, last)
     for offset in range(0, len(ids), service.at_once):
-        for id, values in service.read(
-            client, ids[offset : offset + service.at_once], first, last
-        ).items():
+        batch = ids[offset : offset + service.at_once]
+        for id, values in service.read(client, batch, first, last).items():
             served[source.columns[id]] = {d: v for d, v in values.items() if d >= first}
     return served
 
 
 def _served_by_year(
-    client: Client, source: Source, known: Observed, first: dt.date, last: dt.date
+    client: Client, ids: list[str], known: Observed, first: dt.date, last: dt.date
 ) -> Observed:
     """The Treasury has a slow file for each year, so a year that is whole is not asked for."""
     last = min(last, dt.date.today())
@@ -236,7 +230,7 @@ def _served_by_year(
         if year not in years:
             continue
         span = max(first, dt.date(year, 1, 1)), min(last, dt.date(year, 12, 31))
-        for tenor, values in SERVICES["treasury"].read(client, list(source.columns), *span).items():
+        for tenor, values in SERVICES["treasury"].read(client, ids, *span).items():
             served.setdefault(tenor, {}).update(values)
             # A revision, or a tenor that the file lacks, may go back into the year before.
             opening = min(values, default=None)
@@ -274,15 +268,11 @@ def _joined(
         values = series.setdefault(name, {})
         common = sorted(values.keys() & new.keys())
         recent = set(common if force or not source.is_quote(name) else common[-_OVERLAP:])
-        for date in common:
-            if f"{values[date]:.15g}" == f"{new[date]:.15g}":
-                continue
-            revision = Revision(name, date, values[date], new[date])
-            if date in recent:
-                taken.append(revision)
-                values[date] = new[date]
-            else:
-                declined.append(revision)
+        changed = [date for date in common if f"{values[date]:.15g}" != f"{new[date]:.15g}"]
+        for date in changed:
+            revisions = taken if date in recent else declined
+            revisions.append(Revision(name, date, values[date], new[date]))
+        values |= {date: new[date] for date in changed if date in recent}
         values |= {d: v for d, v in new.items() if d not in values and (not end or d <= end)}
     return series, taken, declined
 
@@ -303,16 +293,12 @@ def _refuse_empty(series: Observed, source: Source, first: dt.date, last: dt.dat
 
 def _notes_on_declined(declined: list[Revision]) -> Iterator[Message]:
     if declined:
-        name, date, stored, served = declined[-1]
         yield Message(
             "Older values that differ from the service's, and were kept: {count:,}. For example, "
             "{series} on {date} is {stored:.15g}, and the service has {served:.15g}. --force takes "
             "the service's.",
             count=len(declined),
-            series=name,
-            date=str(date),
-            stored=stored,
-            served=served,
+            **declined[-1]._asdict(),
         )
 
 
@@ -345,8 +331,3 @@ def _notes_on_gaps(series: Observed) -> Iterator[Message]:
             first=str(sooner),
             last=str(later),
         )
-
-
-def _notes_on_others(names: list[str]) -> Iterator[Message]:
-    if names:
-        yield Message("These columns were kept, but not updated: {names}.", names=", ".join(names))

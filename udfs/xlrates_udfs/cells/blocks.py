@@ -12,12 +12,10 @@ from xlrates_udfs.cells.arguments import read_number
 from xlrates_udfs.cells.grid import Cells
 
 # Rows that describe a fit. A function that takes the block as input passes over them.
-DIAGNOSTICS = frozenset(
-    {
-        "observations", "log_likelihood", "aic", "bic", "converged", "units", "rmse_bp", "warning",
-        "method",
-    }
-)  # fmt: skip
+DIAGNOSTICS = {
+    "observations", "log_likelihood", "aic", "bic", "converged", "units", "rmse_bp", "warning",
+    "method",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Histories, curve tables, bond tables and tenors in cells, through the library's one reader."""
 
 import re
+from functools import cache
 from typing import Annotated, Any, TypeAlias, cast
 
 import numpy as np
@@ -11,7 +12,7 @@ from xlrates.data.cells.one_cell import Cell
 from xlrates.data.settings import CHOICES, Settings
 from xlrates.errors import InputError
 from xlrates.names import quote
-from xlrates_udfs.cells.arguments import Each, Whole, read_line
+from xlrates_udfs.cells.arguments import Each, Whole, read_line, refuse_table
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
@@ -23,92 +24,68 @@ from xlrates_udfs.cells.options import (
 )
 from xlrates_udfs.context import CALLER
 
+# The help of each setting of the library's readers, by its key.
+_HELP = {
+    "units": "The unit of the rates. Default: inferred, where the rates leave no doubt.",
+    "coupon_units": "The unit of the coupons. Default: inferred, where the coupons leave no doubt.",
+    "tenor_units": "The unit of bare numbers in the header. Default: years.",
+    "date_order": "How to read text such as 01/02/2024, where the other dates do not show it.",
+    "decimal": "The decimal mark in text such as 1,234, where the other numbers do not show it.",
+    "column": "Which of several series to read, by its header or its position.",
+    "missing": "A further mark of a missing value, such as -999.",
+    "columns": "The series to keep, by header, position or a pattern such as DGS*. To give a "
+    "series its tenor, write LONG:30Y.",
+}
+_HOLDINGS_HELP = {
+    "headers": "Our names for the bonds' columns, each after its header, as in Held:face, "
+    "Tipo:ignore.",
+    "market": "The conventions of the bonds that name no market.",
+    "price_per": "The face amount that a price is quoted for. Default: 100, or for Mexican paper "
+    "the face of one title.",
+    "amounts_in": "The scale of faces and market values, such as 1000 for thousands. Default: as "
+    "their headers say.",
+    "spread_units": "The unit of the spreads. Default: inferred from that of the coupons.",
+    "currency": "Keeps only the bonds in this currency.",
+    "fx": "What a unit of each other currency is worth, such as USD:60, EUR:65.",
+    "bad_rows": "With skip, unusable bonds are left out and counted; with proxy, they count by "
+    "their market value and duration. Default: refuse.",
+    "faces_in": "The scale of the faces alone, such as 1000, or the face of one unit of a "
+    "quantity.",
+    "values_in": "The scale of the market values alone, such as 1000 for thousands.",
+    "face_of": "Whether a face beside a quantity is that of one title or of the whole position.",
+    "value_basis": "Whether market values include accrued interest (dirty) or not (clean). "
+    "Default: inferred.",
+    "fx_quote": "Whether amounts are multiplied (direct) or divided (inverse) by the column "
+    "`fx_rate`. Default: inferred.",
+    "frequency_in": "Whether a frequency is months between coupons or coupons in a year.",
+}
+_CHOICES = CHOICES | {"bad_rows": ("refuse", "skip", "proxy")}
 
-def _choice(key: str, help: str) -> Option[str]:
-    return choice_option(key, help, CHOICES[key])
+
+@cache
+def _option(key: str) -> Option[Any]:
+    """It takes a choice, a number or text, as the library's setting does."""
+    help = (_HELP | _HOLDINGS_HELP).get(key, "")
+    if key in _CHOICES:
+        return choice_option(key, help, _CHOICES[key])
+    is_number = Settings.__annotations__[key] == float | None
+    return number_option(key, help) if is_number else text_option(key, help)
 
 
-UNITS = _choice(
-    "units", "The unit of the rates. Default: inferred, where the rates leave no doubt."
-)
-COUPON_UNITS = _choice(
-    "coupon_units", "The unit of the coupons. Default: inferred, where the coupons leave no doubt."
-)
-TENOR_UNITS = _choice("tenor_units", "The unit of bare numbers in the header. Default: years.")
-DATE_ORDER = _choice(
-    "date_order", "How to read text such as 01/02/2024, where the other dates do not show it."
-)
-DECIMAL = _choice(
-    "decimal", "The decimal mark in text such as 1,234, where the other numbers do not show it."
-)
-COLUMN = text_option("column", "Which of several series to read, by its header or its position.")
-MISSING = text_option("missing", "A further mark of a missing value, such as -999.")
-COLUMNS = text_option(
-    "columns",
-    "The series to keep, by header, position or a pattern such as DGS*. To give a series its "
-    "tenor, write LONG:30Y.",
-)
-BAD_ROWS = choice_option(
-    "bad_rows",
-    "With skip, unusable bonds are left out and counted; with proxy, they count by their market "
-    "value and duration. Default: refuse.",
-    ("refuse", "skip", "proxy"),
-)
-MARKET = _choice("market", "The conventions of the bonds that name no market.")
-HOLDINGS_OPTIONS: tuple[Option[Any], ...] = (
-    text_option(
-        "headers",
-        "Our names for the bonds' columns, each after its header, as in Held:face, Tipo:ignore.",
-    ),
-    MARKET,
-    number_option(
-        "price_per",
-        "The face amount that a price is quoted for. Default: 100, or for Mexican paper the face "
-        "of one title.",
-    ),
-    number_option(
-        "amounts_in",
-        "The scale of faces and market values, such as 1000 for thousands. Default: as their "
-        "headers say.",
-    ),
-    _choice("spread_units", "The unit of the spreads. Default: inferred from that of the coupons."),
-    text_option("currency", "Keeps only the bonds in this currency."),
-    text_option("fx", "What a unit of each other currency is worth, such as USD:60, EUR:65."),
-    BAD_ROWS,
-    number_option(
-        "faces_in",
-        "The scale of the faces alone, such as 1000, or the face of one unit of a quantity.",
-    ),
-    number_option("values_in", "The scale of the market values alone, such as 1000 for thousands."),
-    _choice(
-        "face_of", "Whether a face beside a quantity is that of one title or of the whole position."
-    ),
-    _choice(
-        "value_basis",
-        "Whether market values include accrued interest (dirty) or not (clean). Default: inferred.",
-    ),
-    _choice(
-        "fx_quote",
-        "Whether amounts are multiplied (direct) or divided (inverse) by the column `fx_rate`. "
-        "Default: inferred.",
-    ),
-    _choice("frequency_in", "Whether a frequency is months between coupons or coupons in a year."),
-)
-
+UNITS, COUPON_UNITS, TENOR_UNITS = map(_option, ("units", "coupon_units", "tenor_units"))
+DATE_ORDER, DECIMAL, MISSING = map(_option, ("date_order", "decimal", "missing"))
+COLUMN, COLUMNS, MARKET, BAD_ROWS = map(_option, ("column", "columns", "market", "bad_rows"))
+HOLDINGS_OPTIONS = tuple(map(_option, _HOLDINGS_HELP))
 SERIES_OPTIONS = (COLUMN, DATE_ORDER, DECIMAL, MISSING)
 HISTORY_OPTIONS = (UNITS, COLUMN, DATE_ORDER, MISSING)
 CURVE_OPTIONS = (UNITS, TENOR_UNITS, DATE_ORDER, MISSING, COLUMNS)
 RATE_OPTIONS = (UNITS, TENOR_UNITS, *SERIES_OPTIONS)
 BOND_OPTIONS = (COUPON_UNITS, DATE_ORDER, DECIMAL, *HOLDINGS_OPTIONS)
 BOOK_OPTIONS = (*CURVE_OPTIONS, COUPON_UNITS, DECIMAL, *HOLDINGS_OPTIONS)
-# The import button's. No formula takes the last three, so they need no help.
-FILE_OPTIONS = (
-    *RATE_OPTIONS,
-    COUPON_UNITS,
-    COLUMNS,
-    *HOLDINGS_OPTIONS,
-    *(text_option(key, "") for key in ("sheet", "encoding", "separator")),
-)
+# No formula takes these three, so they need no help.
+_OPENING_OPTIONS = tuple(map(_option, ("sheet", "encoding", "separator")))
+# The import button's.
+FILE_OPTIONS = (*RATE_OPTIONS, COUPON_UNITS, COLUMNS, *HOLDINGS_OPTIONS, *_OPENING_OPTIONS)
 
 
 def settings(options: Options) -> Settings:
@@ -151,16 +128,15 @@ def rates(
     """One curve's rates as decimals, NaN where missing, and the unit they were in."""
     from xlrates.data.tables.single_curve import read_yields
 
+    refuse_table(cells)
     return read_yields(cells.argument, cells.rows, settings(options), has_outliers)
 
 
 def read_tenor(argument: str, cell: Cell) -> float:
     # A number passes as it is, for the function to judge, and without loading the parser.
-    if type(cell) is float and cell - cell == 0:
-        return cell
-    return (
-        float(cell) if type(cell) is int and abs(cell) < 2**53 else data.parse_tenor(argument, cell)
-    )
+    if (type(cell) is float and cell - cell == 0) or (type(cell) is int and abs(cell) < 2**53):
+        return float(cell)
+    return data.parse_tenor(argument, cell)
 
 
 def read_tenor_list(cells: Cells) -> Floats:

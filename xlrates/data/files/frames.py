@@ -128,8 +128,7 @@ def _column_cells(column: Any) -> list[Any]:
 
 
 def array_cells(array: np.ndarray) -> list[Any]:
-    cells: list[Any] = (array.astype("M8[D]") if array.dtype.kind == "M" else array).tolist()
-    return cells
+    return (array.astype("M8[D]") if array.dtype.kind == "M" else array).tolist()
 
 
 def plain_cells(cells: Any) -> Any:

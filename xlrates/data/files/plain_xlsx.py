@@ -18,9 +18,7 @@ _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _ADDRESS = re.compile(r"([A-Z]{1,3})\d+")
 
 
-def sheets_of(
-    name: str, content: bytes, most_cells: int, skipped: list[str]
-) -> list[tuple[str, bool, Any]]:
+def sheets_of(name: str, content: bytes, most_cells: int, skipped: list[str]) -> xlsx_survey.Sheets:
     """Each worksheet's name, whether it is visible, and its rows: or its size, if too large."""
     is_zip = zipfile.is_zipfile(file := io.BytesIO(content))
     if not is_zip or "xl/workbook.xml" not in zipfile.ZipFile(file).namelist():
@@ -37,10 +35,8 @@ class _Book:
     def __init__(self, package: zipfile.ZipFile) -> None:
         self._package = package
         self._texts = [_text(item) for item in self._elements("xl/sharedStrings.xml", "si")]
-        self._is_1904 = any(
-            about.get("date1904") in ("1", "true")
-            for about in self._elements("xl/workbook.xml", "workbookPr")
-        )
+        properties = self._elements("xl/workbook.xml", "workbookPr")
+        self._is_1904 = any(each.get("date1904") in ("1", "true") for each in properties)
         self._date_styles = self._find_date_styles()
 
     def sheets(self, most_cells: int, skipped: list[str]) -> Iterator[tuple[str, bool, Any]]:
@@ -71,12 +67,9 @@ class _Book:
             for custom in formats:
                 codes = _NOT_A_CODE.sub("", custom.attrib["formatCode"]).partition(";")[0]
                 is_date[custom.attrib["numFmtId"]] = bool(re.search("[dmyhs]", codes.lower()))
-        return {
-            str(position)
-            for styles in self._elements("xl/styles.xml", "cellXfs")
-            for position, style in enumerate(styles)
-            if is_date.get(style.get("numFmtId", ""))
-        }
+        styles = (style for each in self._elements("xl/styles.xml", "cellXfs") for style in each)
+        codes_used = (style.get("numFmtId", "") for style in styles)
+        return {str(position) for position, code in enumerate(codes_used) if is_date.get(code)}
 
     def _cells(self, part: str) -> Iterator[tuple[tuple[int, int], Any]]:
         row = 0

@@ -146,22 +146,15 @@ def _is_value(field: str) -> bool:
 
 def _align(name: str, rows: Grid) -> None:
     """Spaces cannot show an empty field, so the rows of data must be of one length."""
-    data = [row_number for row_number, row in enumerate(rows) if _is_data(row)]
-    if not data:
+    widths = {number: len(row) for number, row in enumerate(rows) if _is_data(row)}
+    if not widths:
         return
-    width = Counter(len(rows[row_number]) for row_number in data).most_common(1)[0][0]
-    start = next(
-        row_number
-        for row_number in data
-        if len(rows[row_number]) == width or _is_value(str(rows[row_number][0]))
-    )
-    for row_number in data:
-        is_lone_date = len(rows[row_number]) == 1
-        if row_number >= start and len(rows[row_number]) != width and not is_lone_date:
-            raise _ragged_error(name, rows, row_number, width)
-    worded = (
-        row_number for row_number in reversed(range(start)) if any(map(words_of, rows[row_number]))
-    )
+    width = Counter(widths.values()).most_common(1)[0][0]
+    start = next(row for row in widths if widths[row] == width or _is_value(str(rows[row][0])))
+    for number, length in widths.items():
+        if number >= start and length not in (width, 1):  # a date may stand alone
+            raise _ragged_error(name, rows, number, width)
+    worded = (number for number in reversed(range(start)) if any(map(words_of, rows[number])))
     if (above := next(worded, None)) is not None and len(rows[above]) != width:
         _fit_header(name, rows, above, width)
 
@@ -185,9 +178,8 @@ def _fit_header(name: str, rows: Grid, row_number: int, width: int) -> None:
 def _is_data(row: list[Cell]) -> bool:
     """Mostly values, unlike a title or a note that happens to hold a number."""
     values = sum(is_missing(field) or _is_value(str(field)) for field in row)
-    return values > len(row) / 2 and not (
-        is_note(row[0]) or is_summary(row[0]) or heads_dates(row[0])
-    )
+    is_mostly_values = values > len(row) / 2
+    return is_mostly_values and not (is_note(row[0]) or is_summary(row[0]) or heads_dates(row[0]))
 
 
 def _ragged_error(name: str, rows: Grid, row_number: int, width: int) -> InputError:

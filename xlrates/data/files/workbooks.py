@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from xlrates import limits
 from xlrates.data.cells.one_cell import Grid
-from xlrates.data.files.xlsx_survey import Survey, survey_package, unreadable_error
+from xlrates.data.files.xlsx_survey import Sheets, Survey, survey_package, unreadable_error
 from xlrates.errors import InputError
 from xlrates.names import fold, quote
 
@@ -31,10 +31,8 @@ def read_workbook(name: str, content: bytes, wanted: str) -> dict[str, Grid]:
     return {title: _grid(name, rows, surveys.get(title, Survey())) for title, _, rows in chosen}
 
 
-def chosen_sheets(
-    name: str, sheets: list[tuple[str, bool, Any]], wanted: str
-) -> list[tuple[str, bool, Any]]:
-    """Those that `wanted` names, or the visible ones. Each is (title, is_visible, rows)."""
+def chosen_sheets(name: str, sheets: Sheets, wanted: str) -> Sheets:
+    """Those that `wanted` names, or the visible ones."""
     if not wanted:
         return [sheet for sheet in sheets if sheet[1]] or sheets
     chosen = [sheet for sheet in sheets if fold(sheet[0]) == wanted]
@@ -49,7 +47,7 @@ def chosen_sheets(
     return chosen
 
 
-def _ask_worker(name: str, content: bytes, skipped: list[str]) -> list[tuple[str, bool, Any]]:
+def _ask_worker(name: str, content: bytes, skipped: list[str]) -> Sheets:
     if limits.IN_BROWSER:
         from xlrates.data.files import plain_xlsx
 
@@ -65,8 +63,7 @@ def _ask_worker(name: str, content: bytes, skipped: list[str]) -> list[tuple[str
         )
     except subprocess.SubprocessError:
         raise unreadable_error(name) from None
-    sheets: list[tuple[str, bool, Any]] = pickle.loads(done.stdout)
-    return sheets
+    return pickle.loads(done.stdout)
 
 
 def _refuse_size(name: str, cells: int, survey: Survey) -> NoReturn:

@@ -11,13 +11,16 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
 from xlrates import limits
 from xlrates.data.cells.addressed_sheet import MOST_LINES
 from xlrates.data.cells.one_cell import ERROR_NAMES, UNCALCULATED
 from xlrates.errors import InputError
+
+# Each sheet's name, whether it is visible, and its rows: or its size, if it is too large.
+Sheets: TypeAlias = list[tuple[str, bool, Any]]
 
 _FILLED_CELL = re.compile(
     rb'<(?:\w{1,9}:)?c [^<>]{0,99}?r="([A-Z]{1,3})(\d{1,9})"[^<>]{0,99}(?<!/)>'

@@ -20,11 +20,11 @@ from xlrates.data.files.sources import Source, open_sheet
 from xlrates.data.settings import Settings, checked
 from xlrates.data.tables.factor_columns import FactorHeading, parse_factor, read_factors
 from xlrates.data.tables.layout import Layout, find_dated_layout, no_numbers_error
-from xlrates.data.tables.observations import Observations, observe, value_columns
+from xlrates.data.tables.observations import Columns, Observations, observe, value_columns
 from xlrates.data.tables.publishers_codes import euro_reference_rates, likely_name
 from xlrates.data.tables.rate_series import hold_same_series, holds_series
 from xlrates.data.tables.results import CurveHistory
-from xlrates.data.tables.series_choice import choose_columns, shortest_choice
+from xlrates.data.tables.series_choice import Names, choose_columns, shortest_choice
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError
 from xlrates.messages import Message
@@ -85,28 +85,26 @@ def read_curves(
     2025-03-10  0.0433  0.0422
     2025-03-11  0.0434  0.0428
     """
+    given = checked(settings)
     if isinstance(source, CurveHistory):
-        source.refuse_other_reading(
-            checked(settings), ("units", "tenor_units", "columns", "missing")
-        )
+        source.refuse_other_reading(given, ("units", "tenor_units", "columns", "missing"))
         return source
     layout = open_layout(source, argument, settings)
     history = history_in(layout, as_text(layout.sheet.settings.get("columns")))
     if not history.tenors.size:
         raise no_rates_error(argument)
-    return replace(history, _read_with=checked(settings))
+    return replace(history, _read_with=given)
 
 
 def open_layout(source: Source, argument: str, settings: Settings) -> Layout:
-    layout = find_dated_layout(
-        open_sheet(source, argument, settings, _holds_curves, hold_same_series)
-    )
-    return _with_tenor_levels(layout) if isinstance(layout.sheet, FrameSheet) else layout
+    sheet = open_sheet(source, argument, settings, _holds_curves, hold_same_series)
+    return _with_tenor_levels(find_dated_layout(sheet))
 
 
 def _with_tenor_levels(layout: Layout) -> Layout:
     """Gives its unit to the number in a DataFrame's column label such as ("MH", 10)."""
-    assert isinstance(layout.sheet, FrameSheet)
+    if not isinstance(layout.sheet, FrameSheet):
+        return layout
     tenors: dict[int, tuple[str, float]] = {}
     for column in range(layout.sheet.width):
         parts = layout.sheet.levels.get(layout.label(column), [])
@@ -153,16 +151,12 @@ def history_in(layout: Layout, choice: str) -> CurveHistory:
     return replace(history, factors=read_factors(layout, columns, factors, units))
 
 
-def _factor_headings(
-    layout: Layout, columns: Sequence[NumberColumn], renamed: dict[int, str]
-) -> dict[int, FactorHeading]:
+def _factor_headings(layout: Layout, columns: Columns, renamed: Names) -> dict[int, FactorHeading]:
     headers = {c.column: renamed.get(c.column, layout.label(c.column)) for c in columns}
     return {column: factor for column, text in headers.items() if (factor := parse_factor(text))}
 
 
-def _curves(
-    layout: Layout, columns: Sequence[NumberColumn], renamed: dict[int, str], is_whole: bool
-) -> CurveHistory:
+def _curves(layout: Layout, columns: Columns, renamed: Names, is_whole: bool) -> CurveHistory:
     row, cells = _tenor_cells(layout, columns, renamed)
     if is_whole:
         _refuse_tenors_of_text(layout, columns, row)
@@ -178,14 +172,8 @@ def _curves(
     rates, units = to_decimals(quotes._replace(issuers=names))
     is_quoted = ~np.isnan(rates).all(axis=1)
     assert observed.dates is not None
-    return CurveHistory(
-        dates=observed.dates[is_quoted],
-        tenors=tenors,
-        rates=rates[is_quoted],
-        issuers=names,
-        labels=tuple(_label(cells[i], headings[i]) for i in order),
-        units=units,
-    )
+    labels = tuple(_label(cells[i], headings[i]) for i in order)
+    return CurveHistory(observed.dates[is_quoted], tenors, rates[is_quoted], names, labels, units)
 
 
 def _are_simple(tenors: Floats, observed: Observations) -> bool:
@@ -208,9 +196,7 @@ def _names_tenor(cell: object) -> bool:
     return isinstance(cell, str) and parse_heading(cell) is not None
 
 
-def _tenor_cells(
-    layout: Layout, columns: Sequence[NumberColumn], renamed: dict[int, str]
-) -> tuple[int, list[Cell]]:
+def _tenor_cells(layout: Layout, columns: Columns, renamed: Names) -> tuple[int, list[Cell]]:
     """The header, or else a row of descriptions that gives each series its tenor."""
     sheet = layout.sheet
     if layout.header is None:
@@ -218,19 +204,16 @@ def _tenor_cells(
             "{argument} has no header. Include the row of tenors, such as 3M, 1Y and 10Y.",
             argument=sheet.argument,
         )
-    lines = [
-        (row, [sheet.rows[row][c.column] for c in columns])
-        for row in (layout.header, *layout.rows_above)
-    ]
+    rows = layout.header, *layout.rows_above
+    lines = [(row, [sheet.rows[row][c.column] for c in columns]) for row in rows]
     lines.insert(1, (layout.header, [layout.label(column.column) for column in columns]))
     readings = []
     for row, written in lines:
         cells = [renamed.get(c.column, cell) for c, cell in zip(columns, written, strict=True)]
         # A row of numbers other than the header may be "Multiplier: 1".
         may_be_bare = row == layout.header or heads_tenors(sheet.rows[row][layout.date_column or 0])
-        headings = [
-            h if h and (may_be_bare or not h.is_bare) else None for h in map(parse_heading, cells)
-        ]
+        parsed = map(parse_heading, cells)
+        headings = [h if h and (may_be_bare or not h.is_bare) else None for h in parsed]
         if all(headings):
             return row, cells
         readings.append((row, cells, headings))
@@ -246,9 +229,7 @@ def _tenor_cells(
     )
 
 
-def _remedy(
-    layout: Layout, columns: Sequence[NumberColumn], headings: Sequence[Heading | None]
-) -> Message:
+def _remedy(layout: Layout, columns: Columns, headings: Sequence[Heading | None]) -> Message:
     """Advice for headers that name no tenor. It never guesses one, but leaves TENOR to fill in."""
     unknown = [column for column, heading in zip(columns, headings, strict=True) if not heading]
     codes = [layout.label(column.column) for column in unknown]
@@ -265,23 +246,16 @@ def _remedy(
         "credit spread, or under a pair of currencies, such as USDMXN, for an exchange rate.",
         name=name,
     )
-    usable = _curve_to_suggest(columns, headings)
-    if len(usable) >= min(2, len(unknown)):
+    if len(usable := _curve_to_suggest(columns, headings)) >= min(2, len(unknown)):
+        advice = _advice(layout, usable)
         return Message(
-            "To keep the series that name one, add {advice}. {naming}",
-            advice=_advice(layout, usable),
-            naming=naming,
+            "To keep the series that name one, add {advice}. {naming}", advice=advice, naming=naming
         )
-    return Message(
-        "Correct the header, or add {advice}. {naming}",
-        advice=layout.sheet.advice("columns", f"{name}:TENOR"),
-        naming=naming,
-    )
+    advice = layout.sheet.advice("columns", f"{name}:TENOR")
+    return Message("Correct the header, or add {advice}. {naming}", advice=advice, naming=naming)
 
 
-def _curve_to_suggest(
-    columns: Sequence[NumberColumn], headings: Sequence[Heading | None]
-) -> list[NumberColumn]:
+def _curve_to_suggest(columns: Columns, headings: Sequence[Heading | None]) -> Columns:
     """One curve to suggest: the fullest family of series, and never the forward rates."""
     families: dict[str, dict[float, NumberColumn]] = {}
     for column, heading in zip(columns, headings, strict=True):
@@ -291,13 +265,13 @@ def _curve_to_suggest(
     return list(families[ranked[0]].values()) if ranked else []
 
 
-def _advice(layout: Layout, wanted: Sequence[NumberColumn]) -> Message:
+def _advice(layout: Layout, wanted: Columns) -> Message:
     series = value_columns(layout)
     same = [column for column in series if column.column in {each.column for each in wanted}]
     return layout.sheet.advice("columns", shortest_choice(layout, series, same))
 
 
-def _refuse_tenors_of_text(layout: Layout, columns: Sequence[NumberColumn], row: int) -> None:
+def _refuse_tenors_of_text(layout: Layout, columns: Columns, row: int) -> None:
     """A column headed by a tenor is never a column of remarks."""
     used = {layout.date_column, *(column.column for column in columns)}
     for position, cell in enumerate(layout.sheet.rows[row]):
@@ -313,9 +287,7 @@ def _corner_unit(layout: Layout, row: int) -> str | None:
     return units[0] if units else None
 
 
-def _headings(
-    layout: Layout, columns: Sequence[NumberColumn], row: int, cells: list[Cell]
-) -> list[Heading]:
+def _headings(layout: Layout, columns: Columns, row: int, cells: list[Cell]) -> list[Heading]:
     sheet = layout.sheet
     written = [parse_heading(cell) or Heading(0) for cell in cells]
     per_year = PER_YEAR[_bare_unit(layout, row, [h.tenor for h in written if h.is_bare])]
@@ -324,15 +296,14 @@ def _headings(
         # A terminal's generic bills and notes are the two ends of one curve.
         headings = [h._replace(issuer="GT") if h.issuer == "GB" else h for h in headings]
     if len(set(headings)) < len(headings):
-        are_real = [bool(_REAL.search(words_of(cell))) for cell in cells]
-        headings = [
-            h._replace(issuer=h.issuer or "real") if is_real else h
-            for h, is_real in zip(headings, are_real, strict=True)
-        ]
+        for position, cell in enumerate(cells):
+            if _REAL.search(words_of(cell)) and not headings[position].issuer:
+                headings[position] = headings[position]._replace(issuer="real")
     if _has_issuers_above(layout, row, headings):
-        named = _with_issuers_above(sheet, columns, row, headings)
+        above = [_issuer_above(sheet, row, column.column) for column in columns]
+        named = [h._replace(issuer=issuer) for h, issuer in zip(headings, above, strict=True)]
         # A title of its own for each series names no issuer, unless all have the one tenor.
-        are_titles = len({h.issuer for h in named}) == len(named) and len(set(headings)) > 1
+        are_titles = len(set(above)) == len(above) and len(set(headings)) > 1
         headings = headings if are_titles else named
     spellings: dict[str, str] = {}
     seen: dict[tuple[str, float], int] = {}
@@ -357,15 +328,10 @@ def _has_issuers_above(layout: Layout, row: int, headings: list[Heading]) -> boo
     return len(set(headings)) < len(headings) or (row == layout.header and bool(layout.names))
 
 
-def _with_issuers_above(
-    sheet: Sheet, columns: Sequence[NumberColumn], row: int, headings: list[Heading]
-) -> list[Heading]:
-    """Issuers in a row of their own, where a merged cell names several columns."""
-    named = []
-    for column, heading in zip(columns, headings, strict=True):
-        texts = (as_text(c) for c in sheet.rows[row - 1][column.column :: -1] if not is_number(c))
-        named.append(heading._replace(issuer=next(filter(None, texts), "")))
-    return named
+def _issuer_above(sheet: Sheet, row: int, column: int) -> str:
+    """Issuers may have a row of their own, where a merged cell names several columns."""
+    texts = (as_text(cell) for cell in sheet.rows[row - 1][column::-1] if not is_number(cell))
+    return next(filter(None, texts), "")
 
 
 def _bare_unit(layout: Layout, row: int, numbers: list[float]) -> str:

@@ -46,6 +46,11 @@ def is_written_date(cell: Cell) -> bool:
     return isinstance(cell, dt.date) or (isinstance(cell, str) and bool(parse_date_text(cell)))
 
 
+def without_rates(cells: Sequence[Cell]) -> list[Cell]:
+    """Most cells are floats too small to be a date, and this spares them the slower tests."""
+    return [cell for cell in cells if type(cell) is not float or cell > 1000]
+
+
 def most_numbers(lines: Sequence[Sequence[Cell]]) -> float:
     """About how many numbers the fullest of the first lines has."""
     return max((_counts(line, is_number)[0] for line in lines[:SEARCHED]), default=0)
@@ -53,11 +58,11 @@ def most_numbers(lines: Sequence[Sequence[Cell]]) -> float:
 
 def _counts(line: Sequence[Cell], *tests: Callable[[Cell], bool]) -> list[float]:
     """How many cells pass each test, estimated from a sample of those that are not blank."""
-    sample = line[:: len(line) // _SAMPLE + 1]
-    if None in sample:
+    if None in line[:: len(line) // _SAMPLE + 1]:
         line = [cell for cell in line if cell is not None]
-        sample = line[:: len(line) // _SAMPLE + 1]
-    counts = [sum(map(test, sample)) for test in tests]
+    sample = line[:: len(line) // _SAMPLE + 1]
+    tested = sample if is_number in tests else without_rates(sample)
+    counts = [sum(map(test, tested)) for test in tests]
     # One is often the line's label, which stands for no others.
     return [count * len(line) / len(sample) if count > 1 else count for count in counts]
 
@@ -69,5 +74,6 @@ def _date_score(line: Sequence[Cell]) -> float:
         number = date_number(cell)
         return is_date_number(number) and (may_have_time or number.is_integer())
 
-    written, possible, numbers = _counts(line, is_written_date, could_be_date, is_number)
-    return written + (_WEIGHT_OF_NUMBER * possible if possible > numbers / 2 else 0)
+    written, possible = _counts(line, is_written_date, could_be_date)
+    are_most = possible and possible > _counts(line, is_number)[0] / 2
+    return written + (_WEIGHT_OF_NUMBER * possible if are_most else 0)

@@ -16,8 +16,6 @@ def read_any_table(path: Path, settings: Settings) -> DatedTable | Bonds:
     sheet = open_sheet(
         path, path.name, settings, lambda s: holds_bonds(s) or holds_series(s), hold_same_series
     )
-    return (
-        bonds_on(sheet, keep_bad_rows=True)
-        if holds_bonds(sheet)
-        else dated_table(sheet, keep_percent=True)
-    )
+    if holds_bonds(sheet):
+        return bonds_on(sheet, keep_bad_rows=True)
+    return dated_table(sheet, keep_percent=True)

@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from xlrates.arrays import Floats
 from xlrates.data.cells.currency_text import parse_pair
-from xlrates.data.cells.number_columns import NumberColumn
 from xlrates.data.cells.rate_units import PER_UNIT, labelled_unit, to_decimals
 from xlrates.data.cells.rating_text import INVESTMENT_GRADE, parse_rating
 from xlrates.data.cells.tenor_text import parse_heading
 from xlrates.data.tables.layout import Layout
-from xlrates.data.tables.observations import Observations, observe
+from xlrates.data.tables.observations import Columns, Observations, observe
 from xlrates.data.tables.results import FactorSeries
 from xlrates.errors import InputError
 from xlrates.names import fold, quote
@@ -58,10 +58,7 @@ def spread_name(text: str) -> str:
 
 
 def read_factors(
-    layout: Layout,
-    series: Sequence[NumberColumn],
-    headings: dict[int, FactorHeading],
-    units: str | None,
+    layout: Layout, series: Columns, headings: dict[int, FactorHeading], units: str | None
 ) -> tuple[FactorSeries, ...]:
     """The series of the columns in `headings`. `units` are those of the table's rates, if any."""
     used = [column for column in series if column.column in headings]
@@ -71,11 +68,10 @@ def read_factors(
     assert observed.dates is not None
     for position, column in enumerate(used):
         heading = headings[column.column]
-        values = (
-            _exchange_rates(observed, position)
-            if heading.kind == "fx"
-            else _spreads(observed, position, heading, units)
-        )
+        if heading.kind == "fx":
+            values = _exchange_rates(observed, position)
+        else:
+            values = _spreads(observed, position, heading, units)
         is_quoted = ~np.isnan(values)
         named = heading.kind, heading.name, heading.tenor, heading.label
         factors.append(FactorSeries(*named, observed.dates[is_quoted], values[is_quoted]))
@@ -121,13 +117,9 @@ def _spreads(
     if units := heading.units if is_stated else units:
         values = (written / np.where(is_percent, 100, PER_UNIT[units]))[:, 0]
     else:
-        alone = observed.quotes()._replace(
-            values=written,
-            is_percent=is_percent,
-            place=lambda row, _: observed.place(row, position),
-            labelled=None,
-        )
-        values = to_decimals(alone)[0][:, 0]
+        alone = replace(observed, columns=[observed.columns[position]])
+        quotes = alone.quotes()._replace(values=written, is_percent=is_percent, labelled=None)
+        values = to_decimals(quotes)[0][:, 0]
     usual, rating = float(np.nanmedian(values)), parse_rating(heading.name)
     widest = _WIDEST_INVESTMENT_GRADE if (rating or "").strip("+-") in INVESTMENT_GRADE else _WIDEST
     if abs(usual) > widest or (rating and usual < _NARROWEST_RATED and values[values > -1].any()):

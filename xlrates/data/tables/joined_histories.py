@@ -65,9 +65,8 @@ def join_histories(
             )
     factors = [each.on(dates) for table in tables for each in table.factors]
     refuse_repeated(factors, all_names)
-    return replace(
-        _side_by_side(with_rates, dates), factors=tuple(factors), _read_with=checked(settings)
-    )
+    history = _side_by_side(with_rates, dates)
+    return replace(history, factors=tuple(factors), _read_with=checked(settings))
 
 
 def _apart_by_currency(tables: list[CurveHistory]) -> list[CurveHistory]:
@@ -88,9 +87,8 @@ def _side_by_side(tables: Sequence[CurveHistory], dates: Dates) -> CurveHistory:
     columns: dict[tuple[str, float], tuple[str, Floats]] = {}
     for table in tables:
         rates = on_dates(dates, table.dates, table.rates)
-        for name, tenor, label, values in zip(
-            table.issuers, table.tenors.tolist(), table.labels, rates.T, strict=True
-        ):
+        quoted = zip(table.issuers, table.tenors.tolist(), table.labels, rates.T, strict=True)
+        for name, tenor, label, values in quoted:
             key = spellings.setdefault(fold(name), name), tenor
             if key in columns:
                 raise InputError(
@@ -103,13 +101,8 @@ def _side_by_side(tables: Sequence[CurveHistory], dates: Dates) -> CurveHistory:
             columns[key] = label, values
     issuers = list(spellings.values())
     order = sorted(columns, key=lambda key: (issuers.index(key[0]), key[1]))
-    rates = np.column_stack([columns[key][1] for key in order])
+    names, tenors = zip(*order, strict=True)
+    labels, series = zip(*(columns[key] for key in order), strict=True)
+    rates, units = np.column_stack(series), ", ".join(dict.fromkeys(t.units for t in tables))
     is_quoted = ~np.isnan(rates).all(axis=1)
-    return CurveHistory(
-        dates=dates[is_quoted],
-        tenors=np.array([tenor for _, tenor in order]),
-        rates=rates[is_quoted],
-        issuers=tuple(issuer for issuer, _ in order),
-        labels=tuple(columns[key][0] for key in order),
-        units=", ".join(dict.fromkeys(table.units for table in tables)),
-    )
+    return CurveHistory(dates[is_quoted], np.array(tenors), rates[is_quoted], names, labels, units)

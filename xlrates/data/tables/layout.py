@@ -15,16 +15,11 @@ from xlrates.data.cells.date_columns import read_dates
 from xlrates.data.cells.number_columns import is_number
 from xlrates.data.cells.one_cell import Cell, as_text, date_error, is_blank, is_error, is_missing
 from xlrates.data.files.frames import has_column_labels
+from xlrates.data.tables import terminal_errors
 from xlrates.data.tables.date_search import SEARCHED, is_written_date, locate_dates, most_numbers
 from xlrates.data.tables.long_form import in_wide_form
 from xlrates.data.tables.paired_dates import on_shared_dates
 from xlrates.data.tables.series_names import joined_names, naming_row
-from xlrates.data.tables.terminal_errors import (
-    is_marked_missing,
-    is_name_error,
-    lost_date_error,
-    without_formula_row,
-)
 from xlrates.errors import InputError
 
 _CODE_LABELS = ("series id", "serie", "series", "code")
@@ -75,7 +70,7 @@ def no_numbers_error(sheet: Sheet) -> InputError:
 
 
 def _dated_layout(sheet: Sheet, column: int) -> Layout:
-    sheet = on_shared_dates(without_formula_row(sheet, column), column)
+    sheet = on_shared_dates(terminal_errors.without_formula_row(sheet, column), column)
     cells = sheet.columns[column]
     limits.DATA_ROWS.check(sheet.argument, len(cells) - cells.count(None) - SEARCHED)
     dates = read_dates(sheet, column, range(len(cells)))
@@ -94,30 +89,18 @@ def _dated_layout(sheet: Sheet, column: int) -> Layout:
         return layout
     if wide := in_wide_form(sheet, layout.header, column, dated, dates[dated]):
         return Layout(wide, list(range(1, len(wide.rows))), 0, 0, np.unique(dates[dated]))
-    return _with_names(layout, layout.header)
-
-
-def _with_names(layout: Layout, header: int) -> Layout:
-    sheet = layout.sheet
-    sample = [
-        sheet.rows[row] for row in layout.rows[:: len(layout.rows) // 8 + 1] + layout.rows[-1:]
-    ]
-    columns = [
-        column
-        for column, cell in enumerate(sheet.rows[header])
-        if column != layout.date_column
-        and not is_blank(cell)
-        and any(is_number(r[column]) or is_missing(r[column]) for r in sample)
-    ]
-    header = naming_row(sheet, header, layout.rows_above, columns) if columns else header
-    return replace(layout, header=header, names=joined_names(sheet, header, columns))
+    sample = [sheet.rows[row] for row in dated[:: len(dated) // 8 + 1] + dated[-1:]]
+    headed = [c for c, name in enumerate(sheet.rows[layout.header]) if not is_blank(name)]
+    numeric = [c for c in headed if any(is_number(row[c]) or is_missing(row[c]) for row in sample)]
+    series = [each for each in numeric if each != column]
+    header = naming_row(sheet, layout.header, layout.rows_above, series)
+    return replace(layout, header=header, names=joined_names(sheet, header, series))
 
 
 def _values_beside(sheet: Sheet, row: int, column: int) -> list[Cell]:
     """The row's cells that are not missing, apart from the one in `column`."""
-    return [
-        c for position, c in enumerate(sheet.rows[row]) if position != column and not is_missing(c)
-    ]
+    cells = sheet.rows[row]
+    return [cell for cell in (*cells[:column], *cells[column + 1 :]) if not is_missing(cell)]
 
 
 def _count_of_titles(sheet: Sheet, column: int, dated: list[int]) -> int:
@@ -134,9 +117,8 @@ def _count_of_titles(sheet: Sheet, column: int, dated: list[int]) -> int:
 def _header_row(layout: Layout, column: int) -> int | None:
     """The row above the first observation that names the series, if any does."""
     sheet = layout.sheet
-    others = {
-        row: cells for row in layout.rows_above if (cells := _values_beside(sheet, row, column))
-    }
+    beside = {row: _values_beside(sheet, row, column) for row in layout.rows_above}
+    others = {row: cells for row, cells in beside.items() if cells}
     corners = {row: sheet.rows[row][column] for row in others}
     worded = [row for row, cells in others.items() if not all(map(is_number, cells))]
     unlabelled = [row for row in worded if is_blank(corners[row])]
@@ -171,10 +153,10 @@ def _check_undated_row(layout: Layout, column: int, row: int) -> None:
         )
     if not any(map(is_number, others)) or any(map(_is_total_or_note, cells[: column + 1])):
         return
-    if is_marked_missing(sheet, label):
+    if terminal_errors.is_marked_missing(sheet, label):
         return
-    if is_name_error(label):
-        raise lost_date_error(sheet, row, column)
+    if terminal_errors.is_name_error(label):
+        raise terminal_errors.lost_date_error(sheet, row, column)
     if is_blank(label):
         raise InputError(
             "{argument} is blank, but there are values beside it. Give them a date or remove them.",

@@ -46,21 +46,17 @@ def in_wide_form(
     for row, day, name in zip(rows, day_of.tolist(), names, strict=True):
         for number, source_column in enumerate(values):
             target = 1 + number * len(series) + series[name]
-            if (
-                not is_missing(wide[day][target])
-                and wide[day][target] != sheet.rows[row][source_column]
-            ):
+            earlier, cell = wide[day][target], sheet.rows[row][source_column]
+            if not is_missing(earlier) and earlier != cell:
                 raise InputError(
                     "{first} and {second} give one series two values on {date}. Keep one.",
                     first=sheet.place(origins[target][day + 1], source_column),
                     second=sheet.place(row, source_column),
                     date=str(days[day]),
                 )
-            wide[day][target], origins[target][day + 1] = sheet.rows[row][source_column], row
-    sources = [column, *(source_column for source_column in values for _ in series)]
-    return replace(
-        sheet, rows=[["date", *top], *wide], origins=origins, source_columns=tuple(sources)
-    )
+            wide[day][target], origins[target][day + 1] = cell, row
+    sources = (column, *(source_column for source_column in values for _ in series))
+    return replace(sheet, rows=[["date", *top], *wide], origins=origins, source_columns=sources)
 
 
 def _keys_and_values(
@@ -70,12 +66,8 @@ def _keys_and_values(
     for column, label in enumerate(labels):
         cells = [cell for cell in sheet.cells(column, rows) if not is_missing(cell)]
         sample = cells[:: len(cells) // 20 + 1]
-        if (
-            column == date_column
-            or not cells
-            or heads_remarks(label)
-            or any(map(is_written_date, sample))
-        ):
+        are_dates = column == date_column or any(map(is_written_date, sample))
+        if are_dates or not cells or heads_remarks(label):
             continue
         if 2 * sum(map(is_number, sample)) > len(sample) and not _OF_TENORS.search(label):
             values.append(column)
@@ -100,22 +92,16 @@ def _identifying_keys(
     ranked = sorted(keys, key=rank)[:_MOST_KEYS]
     if (most := count_of(ranked)) < 0.9 * len(rows):
         return None
-    for chosen in (each for count in (1, 2, 3) for each in combinations(ranked, count)):
-        if count_of(chosen) == most:
-            return chosen[::-1]
-    return None
+    subsets = (each for count in (1, 2, 3) for each in combinations(ranked, count))
+    return next((chosen[::-1] for chosen in subsets if count_of(chosen) == most), None)
 
 
 def _names(sheet: Sheet, labels: list[str], keys: Sequence[int], rows: list[int]) -> list[str]:
     parts = []
     for column in keys:
         # Under "tenor (months)", a 3 is 3M.
-        unit = next(
-            (UNIT_WORDS[w][0] for w in labels[column].split() if w in UNIT_WORDS and len(w) > 2), ""
-        )
-        cells = sheet.cells(column, rows)
-        texts = {
-            cell: as_text(cell) + (unit.upper() if is_number(cell) else "") for cell in set(cells)
-        }
+        units = [UNIT_WORDS[w] for w in labels[column].split() if w in UNIT_WORDS and len(w) > 2]
+        unit, cells = units[0][0].upper() if units else "", sheet.cells(column, rows)
+        texts = {cell: as_text(cell) + (unit if is_number(cell) else "") for cell in set(cells)}
         parts.append([texts[cell] for cell in cells])
     return list(map(" ".join, zip(*parts, strict=True)))

@@ -1,8 +1,8 @@
 """The numbers in a table, in order of date."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from xlrates.data.tables.layout import Layout, no_numbers_error
 from xlrates.errors import InputError
 from xlrates.messages import Message
 
+Columns: TypeAlias = list[NumberColumn]
+
 SERIES = limits.Limit(limits.OUTPUT_COLUMNS.most, Message("columns"))
 _COUNTER_LABELS = ("", "index", "unnamed 0", "n", "no", "obs", "t", "day", "dia", "period")
 
@@ -27,7 +29,7 @@ class Observations:
     """Values as written, a row per date and a column per series."""
 
     layout: Layout
-    columns: Sequence[NumberColumn]
+    columns: Columns
     values: Floats
     is_percent: Bools
     dates: Dates | None
@@ -37,11 +39,9 @@ class Observations:
         return self.columns[column].place(int(self.positions[row]))
 
     def quotes(self) -> Quotes:
-        sheet = self.layout.sheet
-        return Quotes(
-            sheet.argument, self.values, self.is_percent, self.place, sheet.settings, self.dates,
-            self._labelled_unit(),
-        )  # fmt: skip
+        name, settings = self.layout.sheet.argument, self.layout.sheet.settings
+        unit = self._labelled_unit()
+        return Quotes(name, self.values, self.is_percent, self.place, settings, self.dates, unit)
 
     def _labelled_unit(self) -> str | None:
         sheet, column = self.layout.sheet, self.columns[0].column
@@ -52,7 +52,7 @@ class Observations:
         return "percent" if "percent" in above and sheet.separator else None
 
 
-def value_columns(layout: Layout) -> list[NumberColumn]:
+def value_columns(layout: Layout) -> Columns:
     """The series: every column but the dates, the remarks, and those wholly blank."""
     sheet = layout.sheet
     limits.DATA_ROWS.check(sheet.argument, len(layout.rows))
@@ -98,7 +98,7 @@ def _is_row_counter(column: NumberColumn) -> bool:
     return bool(is_beside_others and counts)
 
 
-def _refuse_overflowing_rows(layout: Layout, columns: Sequence[NumberColumn]) -> None:
+def _refuse_overflowing_rows(layout: Layout, columns: Columns) -> None:
     """Unquoted, 7,25 in a file separated by commas would be read as 7 and 25."""
     last = columns[-1]
     is_unnamed = layout.header is not None and not layout.label(last.column)
@@ -116,9 +116,7 @@ def overflow_error(place: str) -> InputError:
     )
 
 
-def observe(
-    layout: Layout, columns: Sequence[NumberColumn], used: Sequence[NumberColumn], size: Size
-) -> Observations:
+def observe(layout: Layout, columns: Columns, used: Columns, size: Size) -> Observations:
     """The values of the `used` ones of the table's `columns`, oldest first, with each date once."""
     for column in used:
         column.refuse_bad_cells()
@@ -141,25 +139,18 @@ def _merge_repeats(observed: Observations, dates: Dates) -> Observations:
     highest = np.fmax.reduceat(observed.values, starts)
     if (clashes := observed.values < highest[group]).any():
         row, column = np.argwhere(clashes)[0].tolist()
-        is_other = (group == group[row]) & (
-            observed.values[:, column] == highest[group[row], column]
-        )
+        values = observed.values[:, column]
+        is_other = (group == group[row]) & (values == highest[group[row], column])
         first, second = sorted((row, int(is_other.argmax())))
         raise InputError(
             "The date {date} appears twice with different values: {first} is {first_value:.12g} "
             "and {second} is {second_value:.12g}. Keep one, or give each series its own column.",
             date=str(dates[row]),
             first=observed.place(first, column),
-            first_value=observed.values[first, column],
+            first_value=values[first],
             second=observed.place(second, column),
-            second_value=observed.values[second, column],
+            second_value=values[second],
         )
     is_percent = np.logical_or.reduceat(observed.is_percent, starts)
-    return Observations(
-        observed.layout,
-        observed.columns,
-        highest,
-        is_percent,
-        dates[starts],
-        observed.positions[starts],
-    )
+    dates, positions = dates[starts], observed.positions[starts]
+    return Observations(observed.layout, observed.columns, highest, is_percent, dates, positions)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from xlrates.data.cells.date_columns import date_number, read_dates
 from xlrates.data.cells.number_columns import is_number
 from xlrates.data.cells.one_cell import Cell, as_text, date_error, is_blank, is_missing
 from xlrates.data.cells.table_words import heads_dates, is_note, is_summary
-from xlrates.data.tables.date_search import SEARCHED, is_written_date
+from xlrates.data.tables.date_search import SEARCHED, is_written_date, without_rates
 from xlrates.data.tables.terminal_errors import is_marked_missing, is_name_error, lost_date_error
 from xlrates.errors import InputError
 
@@ -30,14 +31,15 @@ def on_shared_dates(sheet: Sheet, column: int) -> Sheet:
     top = next((row for row, cell in enumerate(sheet.columns[column]) if _is_date(cell)), None)
     if top is None or len(starts := _date_columns(sheet, column, top)) < 2:
         return sheet
-    top = min(_first_observation(sheet, start, stop, top) for start, stop in _spans(sheet, starts))
-    blocks = [_dated_rows(sheet, start, stop, top) for start, stop in _spans(sheet, starts)]
+    spans = list(zip(starts, [*starts[1:], sheet.width], strict=True))
+    top = min(_first_observation(sheet, start, stop, top) for start, stop in spans)
+    blocks = [_dated_rows(sheet, start, stop, top) for start, stop in spans]
     keys = sorted(set().union(*blocks))
     limits.INPUT_CELLS.check(sheet.argument, len(keys) * sheet.width)
     rows = [_with_titles_moved(cells, starts, column) for cells in sheet.rows[:top]]
     rows += [[None] * sheet.width for _ in keys]
     origins: dict[int, list[int]] = {}
-    for (start, stop), block in zip(_spans(sheet, starts), blocks, strict=True):
+    for (start, stop), block in zip(spans, blocks, strict=True):
         sources = [*range(top), *(block.get(key, -1) for key in keys)]
         origins |= dict.fromkeys(range(0 if start == starts[0] else start, stop), sources)
         for cells, key, source in zip(rows[top:], keys, sources[top:], strict=True):
@@ -57,15 +59,14 @@ def _is_date(cell: Cell) -> bool:
 
 def _date_columns(sheet: Sheet, known: int, top: int) -> list[int]:
     """The columns of dates that have a series after them. `known` is one column of dates."""
-    sample = sheet.rows[top : top + SEARCHED]
     starts: list[int] = []
     pending, is_value_first = None, False
-    for column in range(sheet.width):
-        cells = [row[column] for row in sample if not is_missing(row[column])]
-        are_dates = 2 * sum(map(_is_date, cells[:8])) > len(cells[:8])
-        if column == known or (are_dates and _dates_a_series(sheet, known, column, top, cells)):
+    for column, line in enumerate(sheet.columns):
+        first = list(islice(filterfalse(is_missing, line[top : top + SEARCHED]), 8))
+        are_dates = 2 * sum(map(_is_date, without_rates(first))) > len(first)
+        if column == known or (are_dates and _dates_a_series(sheet, known, column, top)):
             pending = column if pending is None or column == known else pending
-        elif not are_dates and any(map(is_number, sheet.columns[column][top:])):
+        elif not are_dates and any(map(is_number, line[top:])):
             is_value_first |= pending is None and not starts
             if pending is not None:
                 starts.append(pending)
@@ -80,7 +81,8 @@ def _date_columns(sheet: Sheet, known: int, top: int) -> list[int]:
     return starts if known in starts else []
 
 
-def _dates_a_series(sheet: Sheet, first: int, column: int, top: int, cells: list[Cell]) -> bool:
+def _dates_a_series(sheet: Sheet, first: int, column: int, top: int) -> bool:
+    cells = list(filterfalse(is_missing, sheet.columns[column][top : top + SEARCHED]))
     above = sheet.columns[column][max(top - SEARCHED, 0) : top]
     if any(_OTHER_DATES.search(words_of(cell)) for cell in above[-1:]):
         return False
@@ -91,10 +93,6 @@ def _dates_a_series(sheet: Sheet, first: int, column: int, top: int, cells: list
     is_steady = abs(np.nansum(steps)) > 0.9 * steps.size and any(map(heads_dates, above))
     is_shared = 2 * len(set(cells) & set(sheet.columns[first])) > len(cells)
     return bool(any(map(is_written_date, cells)) or is_steady or is_shared)
-
-
-def _spans(sheet: Sheet, starts: list[int]) -> list[tuple[int, int]]:
-    return list(zip(starts, [*starts[1:], sheet.width], strict=True))
 
 
 def _first_observation(sheet: Sheet, start: int, stop: int, default: int) -> int:
@@ -112,14 +110,11 @@ def _dated_rows(sheet: Sheet, start: int, stop: int, top: int) -> dict[tuple[Cel
         if not is_undated:
             row_of[date, seen[date]] = row
             seen[date] += 1
-        elif is_marked_missing(sheet, label):
-            continue
-        elif is_name_error(label) and any(map(is_number, values)):
-            raise lost_date_error(sheet, row, start)
-        elif any(map(is_number, values)) and not any(
-            is_summary(c) or is_note(c) for c in (label, sheet.rows[row][0])
-        ):
-            raise date_error(sheet.place(row, start), as_text(label))
+        elif any(map(is_number, values)) and not is_marked_missing(sheet, label):
+            if is_name_error(label):
+                raise lost_date_error(sheet, row, start)
+            if not any(is_summary(cell) or is_note(cell) for cell in (label, sheet.rows[row][0])):
+                raise date_error(sheet.place(row, start), as_text(label))
     return row_of
 
 

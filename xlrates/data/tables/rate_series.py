@@ -57,9 +57,7 @@ def read_history(
     if isinstance(source, RateHistory):
         source.refuse_other_reading(checked(settings), ("units", "missing"))
         return source
-    observed = _one_series(
-        open_sheet(source, argument, settings, holds_series, hold_same_series), "small"
-    )
+    observed = _one_series(_open(source, argument, settings), "small")
     rates, units = to_decimals(observed.quotes())
     is_known = ~np.isnan(rates[:, 0])
     dates = None if observed.dates is None else observed.dates[is_known]
@@ -87,9 +85,7 @@ def read_series(
     array
         The values, oldest first, without the missing ones. `read_dated_table` keeps the dates.
     """
-    observed = _one_series(
-        open_sheet(source, argument, settings, holds_series, hold_same_series), "any"
-    )
+    observed = _one_series(_open(source, argument, settings), "any")
     values = _on_one_scale(observed, keep_percent=False)[:, 0]
     return values[~np.isnan(values)]
 
@@ -124,9 +120,11 @@ def read_dated_table(
         given = {**checked(settings), "keep_percent": keep_percent or None}
         source.refuse_other_reading(given, ("column", "columns", "missing", "keep_percent"))
         return source
-    return dated_table(
-        open_sheet(source, argument, settings, holds_series, hold_same_series), keep_percent
-    )
+    return dated_table(_open(source, argument, settings), keep_percent)
+
+
+def _open(source: Source, argument: str, settings: Settings) -> Sheet:
+    return open_sheet(source, argument, settings, holds_series, hold_same_series)
 
 
 def dated_table(sheet: Sheet, keep_percent: bool = False) -> DatedTable:

@@ -15,7 +15,7 @@ def naming_row(sheet: Sheet, header: int, above: Sequence[int], columns: Sequenc
     """A row that says the same of every series is no header, if one above it names them."""
     cells = [sheet.rows[header][column] for column in columns]
     is_filler = all(is_error(cell) or _FIELD.fullmatch(words_of(cell)) for cell in cells)
-    if len(set(cells)) > 1 or not (len(cells) > 1 or is_filler):
+    if len(set(cells)) != 1 or not (len(cells) > 1 or is_filler):
         return header
     for row in (row for row in above if row < header):
         names = [sheet.rows[row][column] for column in columns]

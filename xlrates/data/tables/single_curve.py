@@ -19,15 +19,8 @@ _LEAST_TRADES = 8
 def read_yields(
     argument: str, rows: Sequence[Sequence[Cell]], settings: Settings, has_outliers: bool = False
 ) -> tuple[Floats, str]:
-    """The rates as decimals, with NaN for a missing one, and the unit that they were in."""
+    """The rates of one row or one column as decimals, NaN where missing, and their former unit."""
     sheet = Sheet(argument, rows, checked(settings))
-    if min(len(rows), sheet.width) > 1:
-        raise InputError(
-            "{argument} has {rows} rows and {columns} columns. Select one row or one column.",
-            argument=argument,
-            rows=len(rows),
-            columns=sheet.width,
-        )
     if sheet.width > 1:
         sheet = sheet.transposed()
     column = scan_numbers(sheet, 0, range(len(sheet.rows)))

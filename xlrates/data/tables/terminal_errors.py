@@ -41,9 +41,8 @@ def without_formula_row(sheet: Sheet, column: int) -> Sheet:
             first, second = read_dates(sheet, column, range(len(sheet.rows)))[row + 1 : row + 3]
             if not first < second:
                 break
-            return replace(
-                sheet, rows=[*sheet.rows[:row], [None] * sheet.width, *sheet.rows[row + 1 :]]
-            )
+            rows = [*sheet.rows[:row], [None] * sheet.width, *sheet.rows[row + 1 :]]
+            return replace(sheet, rows=rows)
         if has_date and any(is_number(cell) for cell in cells[column + 1 :]):
             break
     return sheet

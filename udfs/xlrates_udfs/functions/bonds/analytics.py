@@ -58,6 +58,7 @@ RATES = choice_option(
     "What a curve given as a table of one date quotes. Default: yield.",
     ("yield", "par", "zero"),
 )
+_BOOK_OPTIONS = (issuers.ISSUER, tables.UNITS, *tables.BOND_OPTIONS)
 
 
 @worksheet_function(
@@ -121,16 +122,7 @@ def CetesYield(price: Annotated[Numbers, "The price for a face of 10."], days: D
 @worksheet_function(
     CURVES_AND_BONDS,
     example=Example((samples.BONDS, samples.SETTLEMENT), 7.5813673614155, "QuantLib", at=(6, 6)),
-    options=(
-        WEIGHTS,
-        MORE,
-        MARK,
-        RATES,
-        FLOATERS,
-        issuers.ISSUER,
-        tables.UNITS,
-        *tables.BOND_OPTIONS,
-    ),
+    options=(WEIGHTS, MORE, MARK, RATES, FLOATERS, *_BOOK_OPTIONS),
 )
 def BondAnalytics(
     bonds: Bonds,
@@ -147,22 +139,16 @@ def BondAnalytics(
     Prices and accrued interest are per 100 of face. A bond that cannot be valued shows errors in
     its own row and in the total.
     """
-    analytics = library.book_analytics(
-        tables.bonds(bonds, options, units_apply=True),
-        np.datetime64(settlement),
-        **_curve(curve, options),
-        keep_bad_rows=True,
-        skip_bad_rows=tables.skips_bad_rows(options),
-        proxy_bad_rows=options[tables.BAD_ROWS] == "proxy",
-        **options.keywords(MARK, FLOATERS, issuers.ISSUER),
-    )
+    book = _book(bonds, settlement, curve, options) | options.keywords(FLOATERS)
+    is_proxied = options[tables.BAD_ROWS] == "proxy"
+    analytics = library.book_analytics(**book, keep_bad_rows=True, proxy_bad_rows=is_proxied)
     return analytics.as_table(total=True, **options.keywords(MORE, WEIGHTS)).rows()
 
 
 @worksheet_function(
     CURVES_AND_BONDS,
     example=Example((samples.BONDS, samples.SETTLEMENT), 50_000.0, "5% of a million", at=(1, 2)),
-    options=(MARK, RATES, issuers.ISSUER, tables.UNITS, *tables.BOND_OPTIONS),
+    options=(MARK, RATES, *_BOOK_OPTIONS),
 )
 def BondCashFlows(
     bonds: Bonds,
@@ -177,13 +163,7 @@ def BondCashFlows(
 
     A callable bond pays to its worst date, and a linker at today's index ratio.
     """
-    payments = library.book_payments(
-        tables.bonds(bonds, options, units_apply=True),
-        np.datetime64(settlement),
-        **_curve(curve, options),
-        skip_bad_rows=tables.skips_bad_rows(options),
-        **options.keywords(MARK, issuers.ISSUER),
-    )
+    payments = library.book_payments(**_book(bonds, settlement, curve, options))
     limits.check_output("bonds", payments.dates.size, 4)
     return payments.as_table().rows()
 
@@ -210,19 +190,21 @@ def BondesPrice(
     return library.bondes_price(settlement, maturity, overnight_rate, spread, accrued_rate)
 
 
-def _curve(cells: Cells | None, options: Options) -> dict[str, Any]:
-    """The library's keywords `curve` and `rates`."""
-    rates = options[RATES]
-    if cells is None:
-        if rates:
-            raise InputError(
-                "The option `rates` says what a curve quotes. Give a curve, or remove the option."
-            )
-        return {}
-    curve = read_curve(cells)
-    if rates == "zero" and not is_block(cells):
-        curve = replace(curve, rates="zero")
-    return {"curve": with_rates(curve, rates), "rates": "par" if rates == "par" else "yield"}
+def _book(bonds: Cells, day: dt.date, cells: Cells | None, options: Options) -> dict[str, Any]:
+    """The keywords that the library's functions of a book share. `cells` holds the curve."""
+    book, rates = options.keywords(MARK, issuers.ISSUER), options[RATES]
+    book["bonds"] = tables.bonds(bonds, options, units_apply=True)
+    book["settlement"] = np.datetime64(day)
+    if cells is not None:
+        curve = read_curve(cells)
+        if rates == "zero" and not is_block(cells):
+            curve = replace(curve, rates="zero")
+        book |= {"curve": with_rates(curve, rates), "rates": "par" if rates == "par" else "yield"}
+    elif rates:
+        raise InputError(
+            "The option `rates` says what a curve quotes. Give a curve, or remove the option."
+        )
+    return book | {"skip_bad_rows": tables.skips_bad_rows(options)}
 
 
 def checked_coupon(coupon: Floats) -> Floats:

@@ -63,12 +63,7 @@ def CheapestToDeliver(
 
     The implied repo rate is what buying the bond and delivering it earns, on actual/360.
     """
-    basket = library.cheapest_to_deliver(
-        tables.bonds(bonds, options),
-        np.datetime64(settlement),
-        np.datetime64(delivery),
-        futures_price,
-        contract,
-        skip_bad_rows=tables.skips_bad_rows(options),
-    )
+    book, skips = tables.bonds(bonds, options), tables.skips_bad_rows(options)
+    days = np.datetime64(settlement), np.datetime64(delivery)
+    basket = library.cheapest_to_deliver(book, *days, futures_price, contract, skip_bad_rows=skips)
     return basket.as_table().rows()

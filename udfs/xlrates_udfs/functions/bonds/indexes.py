@@ -75,7 +75,5 @@ def IndexRatio(
     options: Options = NO_OPTIONS,
 ) -> Floats:
     """A linker's index ratio, from monthly CPI as for TIPS, or from a daily index."""
-    table = tables.dated_table(index_history, options)
-    return library.index_ratio(
-        table, None, settlement, base_date, **options.keywords(*RATIO_OPTIONS)
-    )
+    table, keywords = tables.dated_table(index_history, options), options.keywords(*RATIO_OPTIONS)
+    return library.index_ratio(table, None, settlement, base_date, **keywords)
