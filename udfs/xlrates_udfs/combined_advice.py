@@ -13,12 +13,11 @@ from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import Options, read_options
 from xlrates_udfs.registry import Function
 
+Rerun = Callable[[list[Cells]], object]  # calls the function again, with other arguments
+
 
 def advised(
-    function: Function,
-    given: list[Cells],
-    error: XLRatesError,
-    rerun: Callable[[list[Cells]], object],
+    function: Function, given: list[Cells], error: XLRatesError, rerun: Rerun
 ) -> XLRatesError:
     """The refusal, with any further options that following its advice shows to be needed."""
     cells = {each.argument: each for each in given}

@@ -289,10 +289,10 @@ def book_analytics(
     curve = checked_curve(curve, rates)
     counts_margins = choose("floaters", floaters, FLOATERS) == "annuity"
     bonds = _without_two_currencies(with_a_row_for_each_leg(read_book(bonds, settings, issuer)))
-    resolution = _resolved(bonds, settlement, curve, mark)
+    resolution = _resolved(bonds, settlement, curve, mark, needs_values=True)
     if proxy_bad_rows:
         bonds = with_proxies(bonds, resolution.faults, to_day("settlement", settlement))
-        resolution = _resolved(bonds, settlement, curve, mark)
+        resolution = _resolved(bonds, settlement, curve, mark, needs_values=True)
     faults, names = dict(resolution.faults), (*COLUMNS, *MORE_COLUMNS)
     figures, types = np.full((len(names), len(bonds.ids)), np.nan), traits.stated_types(bonds)
     no_total, notionals = None, np.full(len(bonds.ids), np.nan)
@@ -430,15 +430,12 @@ def _net_payments(
     repaid = np.bincount(payment, np.append(principal, legs.principal))
     # Nothing is due today: a contract's cash is only a device, and a future's margin is settled.
     is_due = (dates[first] > today) | ~holdings.has_legs[rows[first]]
-    return rows[first[is_due]], dates[first[is_due]], interest[is_due], repaid[is_due]
+    rows, dates = rows[first[is_due]], dates[first[is_due]]
+    return rows, dates, interest[is_due].astype(np.float64), repaid[is_due].astype(np.float64)
 
 
 def _resolved(
-    bonds: Bonds,
-    settlement: ArrayLike,
-    curve: Discounting | None,
-    mark: str | None,
-    needs_values: bool = True,
+    bonds: Bonds, today: ArrayLike, curve: Discounting | None, mark: str | None, needs_values: bool
 ) -> Resolution:
     needs_prices = needs_values and curve is None
     is_readable = len(bonds.faults) < len(bonds.ids)
@@ -446,18 +443,13 @@ def _resolved(
         raise InputError("The table `bonds` has no prices. Add a column `price`, or give a curve.")
     valuer = Valuer()
     if curve:
-        discount = discount_on(curve, to_day("settlement", settlement))
+        discount = discount_on(curve, to_day("settlement", today))
         valuer = Valuer(discount, partial(valued_on, curve))
     uses_prices = curve is None if mark is None else choose("mark", mark, MARKS) == "price"
     if curve is None and not uses_prices:
         raise InputError("mark=curve needs a curve. Give one, or remove the option.")
     resolution = resolve(
-        bonds,
-        settlement,
-        valuer,
-        uses_prices=uses_prices,
-        needs_prices=needs_prices,
-        takes_swaps=True,
+        bonds, today, valuer, uses_prices=uses_prices, needs_prices=needs_prices, takes_swaps=True
     )
     if curve and resolution.holdings:
         _refuse_other_curves(resolution.holdings, needs_values)

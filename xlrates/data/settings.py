@@ -89,7 +89,8 @@ class Advice(str):
 
     def __new__(cls, key: str, value: str, flag: str | None = None) -> Self:
         joint = "=" if re.match(r"-(?![\d.]+$)", value) else " "
-        text = f"{flag}{joint}{_for_a_shell(value)}" if flag else f"{key}={value}"
+        for_shell = value if re.fullmatch(r"[\w.,:/+-]+", value) else f'"{value}"'
+        text = f"{flag}{joint}{for_shell}" if flag else f"{key}={value}"
         setting = super().__new__(cls, text)
         setting.key, setting.value, setting.flag = key, value, flag
         return setting
@@ -114,7 +115,3 @@ def pasted(settings: Sequence[Advice]) -> Message:
     if settings[0].flag:
         return Message("the flags {settings}", settings=" ".join(settings))
     return Message("the options {settings}", settings="; ".join(settings))
-
-
-def _for_a_shell(value: str) -> str:
-    return value if re.fullmatch(r"[\w.,:/+-]+", value) else f'"{value}"'

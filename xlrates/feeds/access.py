@@ -27,10 +27,8 @@ def address(service: str) -> str:
         raise InputError("This service is switched off by {variable}.", variable=variable)
     try:
         parts = urlsplit(given)
-        is_private = parts.scheme == "https" or (
-            parts.scheme == "http" and parts.hostname in _THIS_COMPUTER
-        )
-        is_usable = is_private and bool(parts.hostname) and parts.port != 0
+        schemes = ("https", "http") if parts.hostname in _THIS_COMPUTER else ("https",)
+        is_usable = parts.scheme in schemes and bool(parts.hostname) and parts.port != 0
     except ValueError:
         is_usable = False
     if not is_usable:

@@ -88,10 +88,8 @@ NAMED = {
     "fx": ("fred", _FRED_PAIRS),
     **{pair.lower(): ("fred", {id: pair}) for id, pair in _FRED_PAIRS.items()},
 }
-_BANXICO_RATES = {
-    "SF43774",
-    *(id for _, columns in NAMED.values() for id in columns if re.fullmatch(r"SF\d+", id)),
-} - _PRICES
+_NAMED_IDS = {id for _, columns in NAMED.values() for id in columns}
+_BANXICO_RATES = {"SF43774", *(id for id in _NAMED_IDS if re.fullmatch(r"SF\d+", id))} - _PRICES
 
 
 def parse_source(text: str) -> Source:

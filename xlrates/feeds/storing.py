@@ -179,22 +179,19 @@ class StoredFile:
             for row in self.rows:
                 if not row.date or column >= len(row.cells) or is_missing(row.cells[column]):
                     continue
-                if math.isnan(value := self._number(row.cells[column])):
+                cell, place = row.cells[column], {"path": path, "series": name, "date": row.date}
+                if math.isnan(value := self._number(cell)):
                     raise UnusableFile(
                         "In {path}, {series} on {date} is {value}, which is not a number. Move "
                         "that text to a column of its own. The file was left as it is.",
-                        path=path,
-                        series=name,
-                        date=str(row.date),
-                        value=quote(row.cells[column]),
+                        value=quote(cell),
+                        **place,
                     )
                 if seen.setdefault(row.date, value) != value:
                     raise UnusableFile(
                         "In {path}, {series} has two values on {date}. Remove one of them. The "
                         "file was left as it is.",
-                        path=path,
-                        series=name,
-                        date=str(row.date),
+                        **place,
                     )
 
     def _add_columns(self, names: tuple[str, ...]) -> None:
@@ -223,12 +220,9 @@ class StoredFile:
             return
         rows: list[_Row] = []
         for row in self.rows:
-            if row.date:
-                rank = bisect.bisect(known, row.date)
-                run = [*(groups.pop(0, []) if rank == 1 else []), row, *groups.pop(rank, [])]
-                rows += run[::-1] if is_newest_first else run
-            else:
-                rows.append(row)
+            rank = bisect.bisect(known, row.date) if row.date else -1  # a note has no neighbours
+            run = [*(groups.pop(0, []) if rank == 1 else []), row, *groups.pop(rank, [])]
+            rows += run[::-1] if is_newest_first else run
         self.rows = rows
 
 

@@ -22,6 +22,7 @@ from xlrates.results import Result
 from xlrates.tables import Table
 
 Values: TypeAlias = dict[dt.date, float]
+Span: TypeAlias = tuple[dt.date, dt.date]  # the first date and the last
 
 _YEARS_BACK = 4  # enough for a filtered VaR's window, and two years of its backtest
 _UDI_AHEAD = dt.timedelta(16)  # it is published twice a month, for the days to come
@@ -30,8 +31,8 @@ _OVERLAP = 30
 # Most stored quotes are the service's to within rounding, or the file is of another series. A few
 # dates cannot show that, so they need only be near. An index is revised as a whole.
 _FEW_DATES = 5
-_ROUNDING_POINTS, _NEAR_POINTS = 0.0051, 0.25
-_ROUNDING_SHARE, _NEAR_SHARE = 0.0003, 0.02
+_TOLERANCES_IN_POINTS = 0.0051, 0.25  # of a rate: for rounding, and for being near
+_TOLERANCES_AS_SHARES = 0.0003, 0.02  # of any other series
 _MOST_LISTED = 10
 
 
@@ -139,7 +140,8 @@ def fetch(
         Its `to_frame()` has a row for each date, in the service's units.
     """
     wanted, path = parse_source(source), Path(earlier or "")
-    start, end = _day("start", start), _day("end", end)
+    start = None if start is None else to_date("start", start)
+    end = None if end is None else to_date("end", end)
     today = dt.date.today() + (_UDI_AHEAD if wanted.name == "udi" else dt.timedelta())
     last = end or today
     if start and start > last:
@@ -153,7 +155,7 @@ def fetch(
     asked = _with_overlap(known, first, last)
     service = SERVICES[wanted.service]
     with contextlib.closing(Client(wanted.service, service.title, progress)) as client:
-        served = _served(client, wanted, {} if force else known, *asked)
+        served = _served(client, wanted, {} if force else known, asked)
     if not all(_agree(known.get(name, {}), new, name, wanted) for name, new in served.items()):
         if not force:
             raise other_data_error(path, wanted)
@@ -178,10 +180,6 @@ def fetch(
     )
 
 
-def _day(argument: str, date: object) -> dt.date | None:
-    return None if date is None else to_date(argument, date)
-
-
 def _earlier_file(path: Path, source: Source, force: bool) -> tuple[StoredFile, dt.date]:
     """The stored file and its first date, which is `date.max` if it has no dates."""
     try:
@@ -195,7 +193,7 @@ def _earlier_file(path: Path, source: Source, force: bool) -> tuple[StoredFile, 
     return stored, min(dates_in(stored.values()), default=dt.date.max)
 
 
-def _with_overlap(known: Observed, first: dt.date, last: dt.date) -> tuple[dt.date, dt.date]:
+def _with_overlap(known: Observed, first: dt.date, last: dt.date) -> Span:
     """The span, widened to take in stored dates, which show that the file is of this series."""
     dates = dates_in(known)
     if earlier := [date for date in dates if date <= last]:
@@ -203,25 +201,21 @@ def _with_overlap(known: Observed, first: dt.date, last: dt.date) -> tuple[dt.da
     return first, dates[:_OVERLAP][-1] if dates else last
 
 
-def _served(
-    client: Client, source: Source, known: Observed, first: dt.date, last: dt.date
-) -> Observed:
+def _served(client: Client, source: Source, known: Observed, span: Span) -> Observed:
     """Asks for the whole span, stored dates included, since that is one small request."""
     service, ids, served = SERVICES[source.service], list(source.columns), Observed()
     if source.is_table:
-        return _served_by_year(client, ids, known, first, last)
+        return _served_by_year(client, ids, known, span)
     for offset in range(0, len(ids), service.at_once):
         batch = ids[offset : offset + service.at_once]
-        for id, values in service.read(client, batch, first, last).items():
-            served[source.columns[id]] = {d: v for d, v in values.items() if d >= first}
+        for id, values in service.read(client, batch, *span).items():
+            served[source.columns[id]] = {d: v for d, v in values.items() if d >= span[0]}
     return served
 
 
-def _served_by_year(
-    client: Client, ids: list[str], known: Observed, first: dt.date, last: dt.date
-) -> Observed:
+def _served_by_year(client: Client, ids: list[str], known: Observed, span: Span) -> Observed:
     """The Treasury has a slow file for each year, so a year that is whole is not asked for."""
-    last = min(last, dt.date.today())
+    first, last = span[0], min(span[1], dt.date.today())
     dates = [date for date in dates_in(known) if first <= date <= last]
     years = {date.year for date in dates[-_OVERLAP:]}
     years |= gaps.incomplete_treasury_years(known, first, last)
@@ -229,8 +223,8 @@ def _served_by_year(
     for year in range(last.year, first.year - 1, -1):
         if year not in years:
             continue
-        span = max(first, dt.date(year, 1, 1)), min(last, dt.date(year, 12, 31))
-        for tenor, values in SERVICES["treasury"].read(client, ids, *span).items():
+        in_year = max(first, dt.date(year, 1, 1)), min(last, dt.date(year, 12, 31))
+        for tenor, values in SERVICES["treasury"].read(client, ids, *in_year).items():
             served.setdefault(tenor, {}).update(values)
             # A revision, or a tenor that the file lacks, may go back into the year before.
             opening = min(values, default=None)
@@ -244,12 +238,10 @@ def _agree(old: Values, new: Values, name: str, source: Source) -> bool:
     """Whether they are one series, of which some values may have been revised."""
     common = old.keys() & new.keys()
     is_strict = source.is_quote(name) and len(common) >= _FEW_DATES
-    if source.is_rate(name):
-        most = _ROUNDING_POINTS if is_strict else _NEAR_POINTS
-        excesses = [abs(new[date] - old[date]) - most for date in common]
-    else:
-        most = _ROUNDING_SHARE if is_strict else _NEAR_SHARE
-        excesses = [abs(new[date] - old[date]) - most * abs(old[date]) for date in common]
+    is_rate = source.is_rate(name)
+    rounding, near = _TOLERANCES_IN_POINTS if is_rate else _TOLERANCES_AS_SHARES
+    most = rounding if is_strict else near
+    excesses = [abs(new[d] - old[d]) - most * (1 if is_rate else abs(old[d])) for d in common]
     return not excesses or statistics.median_low(excesses) <= 0
 
 
@@ -278,10 +270,9 @@ def _joined(
 
 
 def _refuse_empty(series: Observed, source: Source, first: dt.date, last: dt.date) -> None:
+    names = [name for name in source.columns.values() if not series.get(name)]
     if source.is_table:
         names = [] if any(series.values()) else [source.name]
-    else:
-        names = [name for name in source.columns.values() if not series.get(name)]
     if names:
         raise InputError(
             "There are no values of {series} from {first} to {last}. Choose other dates.",
@@ -317,7 +308,7 @@ def _notes_on_unconfirmed(
 
 
 def _notes_on_gaps(series: Observed) -> Iterator[Message]:
-    series_by_gap: dict[tuple[dt.date, dt.date], list[str]] = {}
+    series_by_gap: dict[Span, list[str]] = {}
     for name, values in series.items():
         for gap in gaps.long_gaps(values):
             series_by_gap.setdefault(gap, []).append(name)

@@ -8,20 +8,13 @@ import numpy as np
 
 from xlrates import data
 from xlrates.arrays import Floats
-from xlrates.data.cells.one_cell import Cell
+from xlrates.data.cells.one_cell import Cell, to_text
 from xlrates.data.settings import CHOICES, Settings
 from xlrates.errors import InputError
 from xlrates.names import quote
-from xlrates_udfs.cells.arguments import Each, Whole, read_line, refuse_table
+from xlrates_udfs.cells.arguments import Each, Whole, read_line, read_number, refuse_table
 from xlrates_udfs.cells.grid import Cells
-from xlrates_udfs.cells.options import (
-    NO_OPTIONS,
-    Option,
-    Options,
-    choice_option,
-    number_option,
-    text_option,
-)
+from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option
 from xlrates_udfs.context import CALLER
 
 # The help of each setting of the library's readers, by its key.
@@ -69,7 +62,7 @@ def _option(key: str) -> Option[Any]:
     if key in _CHOICES:
         return choice_option(key, help, _CHOICES[key])
     is_number = Settings.__annotations__[key] == float | None
-    return number_option(key, help) if is_number else text_option(key, help)
+    return Option(key, help, read_number if is_number else to_text)
 
 
 UNITS, COUPON_UNITS, TENOR_UNITS = map(_option, ("units", "coupon_units", "tenor_units"))

@@ -279,14 +279,6 @@ def _refuse_tenors_of_text(layout: Layout, columns: Columns, row: int) -> None:
             scan_numbers(layout.sheet, position, layout.rows).refuse_bad_cells()
 
 
-def _corner_unit(layout: Layout, row: int) -> str | None:
-    """The unit in a label such as "Maturity (months):", beside a row of bare tenors."""
-    words = words_of(layout.sheet.rows[row][layout.date_column or 0]).split()
-    # "Month" and "Day" in the singular head the dates.
-    units = [UNIT_WORDS[w] for w in words if w in UNIT_WORDS and w.endswith("s") and w != "mes"]
-    return units[0] if units else None
-
-
 def _headings(layout: Layout, columns: Columns, row: int, cells: list[Cell]) -> list[Heading]:
     sheet = layout.sheet
     written = [parse_heading(cell) or Heading(0) for cell in cells]
@@ -337,7 +329,10 @@ def _issuer_above(sheet: Sheet, row: int, column: int) -> str:
 def _bare_unit(layout: Layout, row: int, numbers: list[float]) -> str:
     """The unit of the tenors that are bare numbers: years, unless they cannot be."""
     sheet = layout.sheet
-    unit = sheet.settings.get("tenor_units") or _corner_unit(layout, row)
+    # The corner may say "Maturity (months):". "Month" and "Day" in the singular head the dates.
+    words = words_of(sheet.rows[row][layout.date_column or 0]).split()
+    stated = (UNIT_WORDS[w] for w in words if w in UNIT_WORDS and w.endswith("s") and w != "mes")
+    unit = sheet.settings.get("tenor_units") or next(stated, None)
     if not numbers or (unit and max(numbers) / PER_YEAR[unit] <= _LONGEST_TENOR):
         return unit or "years"
     if not unit and max(numbers) / PER_YEAR["months"] > _LONGEST_TENOR >= max(numbers) / 365:

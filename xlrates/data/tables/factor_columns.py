@@ -68,10 +68,9 @@ def read_factors(
     assert observed.dates is not None
     for position, column in enumerate(used):
         heading = headings[column.column]
-        if heading.kind == "fx":
-            values = _exchange_rates(observed, position)
-        else:
-            values = _spreads(observed, position, heading, units)
+        written, is_percent = observed.values[:, [position]], observed.is_percent[:, [position]]
+        alone = replace(observed, columns=[column], values=written, is_percent=is_percent)
+        values = _exchange_rates(alone) if heading.kind == "fx" else _spreads(alone, heading, units)
         is_quoted = ~np.isnan(values)
         named = heading.kind, heading.name, heading.tenor, heading.label
         factors.append(FactorSeries(*named, observed.dates[is_quoted], values[is_quoted]))
@@ -94,32 +93,27 @@ def refuse_repeated(factors: Sequence[FactorSeries], argument: str) -> None:
         earlier.append(each.tenor)
 
 
-def _exchange_rates(observed: Observations, position: int) -> Floats:
-    values = observed.values[:, position]
-    if (is_bad := (values <= 0) | observed.is_percent[:, position]).any():
+def _exchange_rates(observed: Observations) -> Floats:
+    values = observed.values[:, 0]
+    if (is_bad := (values <= 0) | observed.is_percent[:, 0]).any():
         row = int(is_bad.argmax())
         raise InputError(
             "{argument} is {value:g}, but an exchange rate must be a price above zero. Correct it; "
             "if it marks a missing value, add {missing}.",
-            argument=observed.place(row, position),
+            argument=observed.place(row, 0),
             value=values[row],
             missing=observed.layout.sheet.advice("missing", f"{values[row]:.15g}"),
         )
     return values
 
 
-def _spreads(
-    observed: Observations, position: int, heading: FactorHeading, units: str | None
-) -> Floats:
-    written, is_percent = observed.values[:, [position]], observed.is_percent[:, [position]]
+def _spreads(observed: Observations, heading: FactorHeading, units: str | None) -> Floats:
     # In a spreadsheet, "(%)" as often heads decimals that are formatted as percent.
     is_stated = heading.units == "bp" or (heading.units and observed.layout.sheet.separator)
     if units := heading.units if is_stated else units:
-        values = (written / np.where(is_percent, 100, PER_UNIT[units]))[:, 0]
+        values = (observed.values / np.where(observed.is_percent, 100, PER_UNIT[units]))[:, 0]
     else:
-        alone = replace(observed, columns=[observed.columns[position]])
-        quotes = alone.quotes()._replace(values=written, is_percent=is_percent, labelled=None)
-        values = to_decimals(quotes)[0][:, 0]
+        values = to_decimals(observed.quotes()._replace(labelled=None))[0][:, 0]
     usual, rating = float(np.nanmedian(values)), parse_rating(heading.name)
     widest = _WIDEST_INVESTMENT_GRADE if (rating or "").strip("+-") in INVESTMENT_GRADE else _WIDEST
     if abs(usual) > widest or (rating and usual < _NARROWEST_RATED and values[values > -1].any()):

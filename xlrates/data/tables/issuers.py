@@ -1,20 +1,16 @@
 """One issuer's part of a table of curves or of bonds."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from xlrates import data
 from xlrates.errors import InputError
 from xlrates.messages import Message
 from xlrates.names import choose, fold
 
-if TYPE_CHECKING:
-    from xlrates.data.tables.holdings.table import Bonds
-    from xlrates.data.tables.results import CurveHistory
 
-
-def curves_of(history: "CurveHistory", issuer: str | None) -> "CurveHistory":
+def curves_of(history: "data.CurveHistory", issuer: str | None) -> "data.CurveHistory":
     """The issuer's curve, without the dates on which only other issuers are quoted."""
     if issuer is None:
         return history
@@ -31,7 +27,7 @@ def curves_of(history: "CurveHistory", issuer: str | None) -> "CurveHistory":
     )
 
 
-def bonds_of(bonds: "Bonds", issuer: str | None) -> "Bonds":
+def bonds_of(bonds: "data.Bonds", issuer: str | None) -> "data.Bonds":
     """The issuer's bonds, and the unreadable rows that could be the issuer's."""
     if issuer is None:
         return bonds

@@ -151,9 +151,8 @@ def _check_undated_row(layout: Layout, column: int, row: int) -> None:
             "{argument} starts a second table, with another header. Keep one table.",
             argument=sheet.place(row, column),
         )
-    if not any(map(is_number, others)) or any(map(_is_total_or_note, cells[: column + 1])):
-        return
-    if terminal_errors.is_marked_missing(sheet, label):
+    is_remark = not any(map(is_number, others)) or any(map(_is_total_or_note, cells[: column + 1]))
+    if is_remark or terminal_errors.is_marked_missing(sheet, label):
         return
     if terminal_errors.is_name_error(label):
         raise terminal_errors.lost_date_error(sheet, row, column)
@@ -188,7 +187,7 @@ def _undated_layout(sheet: Sheet) -> Layout:
     if not runs_down and most_numbers(sheet.rows) > most_numbers(sheet.columns):
         sheet = sheet.transposed()
     rows = range(int(has_column_labels(sheet)), len(sheet.rows))
-    first = next((row for row in rows if _has_values(sheet.rows[row])), None)
+    first = next((row for row in rows if any(map(_is_value, sheet.rows[row]))), None)
     if first is None:
         raise no_numbers_error(sheet)
     last = rows[-1]
@@ -203,15 +202,11 @@ def _is_footer(cells: Sequence[Cell]) -> bool:
     filled = [cell for cell in cells if not is_missing(cell)]
     if not filled or _is_total_or_note(filled[0]):
         return True
-    return not _has_values(filled) and len(words_of(filled[0]).split()) > 2
+    return not any(map(_is_value, filled)) and len(words_of(filled[0]).split()) > 2
 
 
-def _has_values(cells: Sequence[Cell]) -> bool:
-    """Numbers, or what must not be taken for a title: errors and mistyped numbers."""
-    return any(
-        is_number(cell) or is_error(cell) or re.fullmatch(r"[-+]?\d*[.,]\d.{0,8}", cell)
-        if isinstance(cell, str)
-        else not isinstance(cell, dt.date)
-        for cell in cells
-        if not is_missing(cell)
-    )
+def _is_value(cell: Cell) -> bool:
+    """A number, or what must not be taken for a title: an error or a mistyped number."""
+    if is_missing(cell) or not isinstance(cell, str):
+        return not (is_missing(cell) or isinstance(cell, dt.date))
+    return is_number(cell) or is_error(cell) or bool(re.fullmatch(r"[-+]?\d*[.,]\d.{0,8}", cell))

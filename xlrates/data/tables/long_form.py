@@ -23,6 +23,8 @@ _OF_TENORS = re.compile(
 _NO_KEY = re.compile(r"\b(status|flags?|conf|revis\w+|version|time|hora|source|fuente)\b")
 _MOST_KEYS = 12
 
+_Columns = Sequence[Sequence[Cell]]  # the cells of the dated rows
+
 
 def in_wide_form(
     sheet: Sheet, header: int, column: int, rows: list[int], dates: Dates
@@ -32,11 +34,13 @@ def in_wide_form(
     if 1.2 * days.size > len(rows):
         return None
     labels = [words_of(cell) for cell in sheet.rows[header]]
-    keys, values = _keys_and_values(sheet, labels, column, rows)
-    chosen = _identifying_keys(sheet, labels, keys, rows, day_of.tolist()) if values else None
-    if chosen is None:
+    columns = [sheet.cells(position, rows) for position in range(sheet.width)]
+    keys, values = _keys_and_values(columns, labels, column)
+    chosen = _identifying_keys(columns, keys, day_of.tolist()) if values else ()
+    if not chosen:
         return None
-    names = _names(sheet, labels, chosen, rows)
+    parts = [_name_parts(columns[key], labels[key]) for key in chosen]
+    names = list(map(" ".join, zip(*parts, strict=True)))
     series = {name: target for target, name in enumerate(dict.fromkeys(names))}
     limits.INPUT_CELLS.check(sheet.argument, days.size * len(series) * len(values))
     titles = [as_text(sheet.rows[header][target]) if len(values) > 1 else "" for target in values]
@@ -60,48 +64,46 @@ def in_wide_form(
 
 
 def _keys_and_values(
-    sheet: Sheet, labels: list[str], date_column: int, rows: list[int]
+    columns: _Columns, labels: list[str], date_column: int
 ) -> tuple[list[int], list[int]]:
     keys, values = [], []
     for column, label in enumerate(labels):
-        cells = [cell for cell in sheet.cells(column, rows) if not is_missing(cell)]
+        cells = [cell for cell in columns[column] if not is_missing(cell)]
         sample = cells[:: len(cells) // 20 + 1]
         are_dates = column == date_column or any(map(is_written_date, sample))
         if are_dates or not cells or heads_remarks(label):
             continue
         if 2 * sum(map(is_number, sample)) > len(sample) and not _OF_TENORS.search(label):
             values.append(column)
-        elif len(cells) == len(rows) > len(set(cells)) > 1 and not _NO_KEY.search(label):
+        elif len(cells) == len(columns[column]) > len(set(cells)) > 1 and not _NO_KEY.search(label):
             keys.append(column)
     # SDMX puts numeric attributes beside the value.
     return keys, [column for column in values if labels[column] == "obs value"] or values
 
 
-def _identifying_keys(
-    sheet: Sheet, labels: list[str], keys: list[int], rows: list[int], days: list[int]
-) -> tuple[int, ...] | None:
-    """The fewest columns that tell a date's rows apart: tenors if possible, and short names."""
+def _identifying_keys(columns: _Columns, keys: list[int], days: list[int]) -> tuple[int, ...]:
+    """The fewest columns that tell a date's rows apart: tenors if possible, and short names.
+
+    Empty if no three columns do.
+    """
 
     def rank(column: int) -> tuple[bool, int]:
-        cells = set(sheet.cells(column, rows))
+        cells = set(columns[column])
         return not all(map(parse_heading, cells)), max(len(as_text(cell)) for cell in cells)
 
     def count_of(chosen: Sequence[int]) -> int:
-        return len(set(zip(days, *(sheet.cells(column, rows) for column in chosen), strict=True)))
+        return len(set(zip(days, *(columns[column] for column in chosen), strict=True)))
 
     ranked = sorted(keys, key=rank)[:_MOST_KEYS]
-    if (most := count_of(ranked)) < 0.9 * len(rows):
-        return None
+    if (most := count_of(ranked)) < 0.9 * len(days):
+        return ()
     subsets = (each for count in (1, 2, 3) for each in combinations(ranked, count))
-    return next((chosen[::-1] for chosen in subsets if count_of(chosen) == most), None)
+    return next((chosen[::-1] for chosen in subsets if count_of(chosen) == most), ())
 
 
-def _names(sheet: Sheet, labels: list[str], keys: Sequence[int], rows: list[int]) -> list[str]:
-    parts = []
-    for column in keys:
-        # Under "tenor (months)", a 3 is 3M.
-        units = [UNIT_WORDS[w] for w in labels[column].split() if w in UNIT_WORDS and len(w) > 2]
-        unit, cells = units[0][0].upper() if units else "", sheet.cells(column, rows)
-        texts = {cell: as_text(cell) + (unit if is_number(cell) else "") for cell in set(cells)}
-        parts.append([texts[cell] for cell in cells])
-    return list(map(" ".join, zip(*parts, strict=True)))
+def _name_parts(cells: Sequence[Cell], label: str) -> list[str]:
+    """Each cell as text. Under the label "tenor (months)", a 3 is 3M."""
+    units = [UNIT_WORDS[word] for word in label.split() if word in UNIT_WORDS and len(word) > 2]
+    unit = units[0][0].upper() if units else ""
+    texts = {cell: as_text(cell) + (unit if is_number(cell) else "") for cell in set(cells)}
+    return [texts[cell] for cell in cells]

@@ -102,9 +102,8 @@ def _refuse_overflowing_rows(layout: Layout, columns: Columns) -> None:
     """Unquoted, 7,25 in a file separated by commas would be read as 7 and 25."""
     last = columns[-1]
     is_unnamed = layout.header is not None and not layout.label(last.column)
-    if layout.sheet.separator is None or not is_unnamed or not last.has_numbers:
-        return
-    if any(layout.label(column.column) for column in columns):
+    has_names = any(layout.label(column.column) for column in columns)
+    if layout.sheet.separator is not None and is_unnamed and has_names and last.has_numbers:
         raise overflow_error(last.place(int(np.isnan(last.values).argmin())))
 
 

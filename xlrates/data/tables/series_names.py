@@ -17,9 +17,9 @@ def naming_row(sheet: Sheet, header: int, above: Sequence[int], columns: Sequenc
     is_filler = all(is_error(cell) or _FIELD.fullmatch(words_of(cell)) for cell in cells)
     if len(set(cells)) != 1 or not (len(cells) > 1 or is_filler):
         return header
-    for row in (row for row in above if row < header):
+    for row in above:
         names = [sheet.rows[row][column] for column in columns]
-        if len(set(names)) == len(names) and not any(map(is_missing, names)):
+        if row < header and len(set(names)) == len(names) and not any(map(is_missing, names)):
             return row
     return header
 

@@ -60,13 +60,13 @@ RATES = choice_option(
 )
 _BOOK_OPTIONS = (issuers.ISSUER, tables.UNITS, *tables.BOND_OPTIONS)
 
+# The arguments of the examples.
+_SHORT_NOTE = (dt.date(2023, 12, 18), dt.date(2024, 8, 31), 0.0125, 0.05209)
+_DISTRESSED_BOND = (dt.date(2018, 4, 25), dt.date(2031, 8, 15), 0.09, 58.4, 100, 2, 0)
+_BONDE = (dt.date(2026, 7, 22), dt.date(2030, 7, 25), 0.065, 0.002, 0.0651)
 
-@worksheet_function(
-    CURVES_AND_BONDS,
-    example=Example(
-        (dt.date(2023, 12, 18), dt.date(2024, 8, 31), 0.0125, 0.05209), 97.3088255902, "QuantLib"
-    ),
-)
+
+@worksheet_function(CURVES_AND_BONDS, example=Example(_SHORT_NOTE, 97.3088255902, "QuantLib"))
 def BondPrice(
     settlement: Settlement,
     maturity: Maturity,
@@ -81,14 +81,7 @@ def BondPrice(
     return library.bond_price(settlement, maturity, *rates, redemption, frequency, basis)
 
 
-@worksheet_function(
-    CURVES_AND_BONDS,
-    example=Example(
-        (dt.date(2018, 4, 25), dt.date(2031, 8, 15), 0.09, 58.4, 100, 2, 0),
-        0.169608110996,
-        "QuantLib",
-    ),
-)
+@worksheet_function(CURVES_AND_BONDS, example=Example(_DISTRESSED_BOND, 0.169608110996, "QuantLib"))
 def BondYield(
     settlement: Settlement,
     maturity: Maturity,
@@ -168,15 +161,7 @@ def BondCashFlows(
     return payments.as_table().rows()
 
 
-@worksheet_function(
-    CURVES_AND_BONDS,
-    example=Example(
-        (dt.date(2026, 7, 22), dt.date(2030, 7, 25), 0.065, 0.002, 0.0651),
-        99.286369,
-        "Valmer",
-        tolerance=1e-8,
-    ),
-)
+@worksheet_function(CURVES_AND_BONDS, example=Example(_BONDE, 99.286369, "Valmer", tolerance=1e-8))
 def BondesPrice(
     settlement: Settlement,
     maturity: Maturity,

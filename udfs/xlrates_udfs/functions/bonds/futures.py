@@ -16,21 +16,15 @@ from xlrates_udfs.functions.bonds.analytics import Coupon, Maturity, checked_cou
 from xlrates_udfs.registry import CURVES_AND_BONDS, worksheet_function
 
 _CONTRACT = "CME's 2-year, 3-year, 5-year, 10-year or bond; or Eurex's schatz, bobl, bund or buxl."
-_BASKET = Sample(
-    "DeliverableBonds",
-    lambda: [
-        ["id", "coupon", "maturity", "price"],
-        ["A", 0.02375, dt.date(2024, 8, 15), 101.2265625],
-    ],
-)
+
+# The arguments of the examples.
+_DELIVERED_NOTE = (0.0375, dt.date(2018, 11, 15), dt.date(2008, 12, 1), "10-year")
+_BOND = ("A", 0.02375, dt.date(2024, 8, 15), 101.2265625)
+_BASKET = Sample("DeliverableBonds", lambda: [["id", "coupon", "maturity", "price"], list(_BOND)])
+_DELIVERY = (_BASKET, dt.date(2017, 10, 11), dt.date(2017, 12, 29), 125.265625, "10-year")
 
 
-@worksheet_function(
-    CURVES_AND_BONDS,
-    example=Example(
-        (0.0375, dt.date(2018, 11, 15), dt.date(2008, 12, 1), "10-year"), 0.8357, "CME"
-    ),
-)
+@worksheet_function(CURVES_AND_BONDS, example=Example(_DELIVERED_NOTE, 0.8357, "CME"))
 def ConversionFactor(
     coupon: Coupon,
     maturity: Maturity,
@@ -43,12 +37,7 @@ def ConversionFactor(
 
 @worksheet_function(
     CURVES_AND_BONDS,
-    example=Example(
-        (_BASKET, dt.date(2017, 10, 11), dt.date(2017, 12, 29), 125.265625, "10-year"),
-        0.8072,
-        "CME",
-        at=(1, 1),
-    ),
+    example=Example(_DELIVERY, 0.8072, "CME", at=(1, 1)),
     options=tables.BOND_OPTIONS,
 )
 def CheapestToDeliver(

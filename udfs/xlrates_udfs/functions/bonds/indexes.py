@@ -36,14 +36,14 @@ RATIO_OPTIONS = (
     ),
 )
 
+# The arguments of the examples.
+_SOFR_PERIOD = (samples.OVERNIGHT, dt.date(2025, 1, 9), dt.date(2025, 1, 15))
+_TIPS = (samples.CPI, dt.date(1998, 10, 15), dt.date(1998, 1, 15))
+
 
 @worksheet_function(
     CURVES_AND_BONDS,
-    example=Example(
-        (samples.OVERNIGHT, dt.date(2025, 1, 9), dt.date(2025, 1, 15)),
-        0.04311033297229372,
-        "QuantLib",
-    ),
+    example=Example(_SOFR_PERIOD, 0.04311033297229372, "QuantLib"),
     options=(*COMPOUNDED_OPTIONS, *tables.HISTORY_OPTIONS),
 )
 def CompoundedRate(
@@ -59,11 +59,7 @@ def CompoundedRate(
 
 @worksheet_function(
     CURVES_AND_BONDS,
-    example=Example(
-        (samples.CPI, dt.date(1998, 10, 15), dt.date(1998, 1, 15)),
-        1.01074,
-        "31 CFR 356, Appendix B",
-    ),
+    example=Example(_TIPS, 1.01074, "31 CFR 356, Appendix B"),
     options=(*RATIO_OPTIONS, *tables.SERIES_OPTIONS),
 )
 def IndexRatio(
