@@ -12,7 +12,7 @@ from xlrates.data.cells.one_cell import Cell, to_text
 from xlrates.data.settings import CHOICES, Settings
 from xlrates.errors import InputError
 from xlrates.names import quote
-from xlrates_udfs.cells.arguments import Each, Whole, read_line, read_number, refuse_table
+from xlrates_udfs.cells.arguments import Each, Whole, line_of, read_line, read_number
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option
 from xlrates_udfs.context import CALLER
@@ -121,7 +121,7 @@ def rates(
     """One curve's rates as decimals, NaN where missing, and the unit they were in."""
     from xlrates.data.tables.single_curve import read_yields
 
-    refuse_table(cells)
+    line_of(cells)  # refuses several rows and columns
     return read_yields(cells.argument, cells.rows, settings(options), has_outliers)
 
 
