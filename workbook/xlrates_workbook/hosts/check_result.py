@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 from xlrates.messages import Message
 
+WITH_PIP = Message("Install xlrates again with pip, then run: xlrates install")
+
 
 class CheckResult(NamedTuple):
     observation: Message

@@ -5,7 +5,7 @@ from xlrates.errors import XLRatesError
 from xlrates.messages import Message
 from xlrates_workbook.hosts.calc import extension, installer, programs
 from xlrates_workbook.hosts.calc.headless import headless_office
-from xlrates_workbook.hosts.check_result import CheckResult
+from xlrates_workbook.hosts.check_result import WITH_PIP, CheckResult
 
 _REINSTALL = Message("Close LibreOffice and run: xlrates install --host libreoffice")
 _GET_LIBREOFFICE = Message(
@@ -32,10 +32,7 @@ def _trial() -> CheckResult:
         failed = Message("LibreOffice cannot run the add-in: {detail}", detail=error.message)
         return CheckResult(failed, _GET_LIBREOFFICE)
     if answer != __version__:
-        return CheckResult(
-            Message("A trial formula gave: {detail}", detail=answer),
-            Message("Install xlrates again with pip, then run: xlrates install"),
-        )
+        return CheckResult(Message("A trial formula gave: {detail}", detail=answer), WITH_PIP)
     return CheckResult(Message("A trial formula calculates, and xlrates recalc can run."))
 
 

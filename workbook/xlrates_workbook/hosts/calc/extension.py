@@ -31,22 +31,17 @@ _SERVICES = [
 ]
 _DRIVER = ("driver", "Driver", ("org.xlrates.Driver",))
 _SAVES = ("OnSave", "OnSaveAs", "OnCopyTo")
-_EVENTS = [
-    "OnCreate",
-    "OnLoadFinished",
-    *(save + end for save in _SAVES for end in ("", "Done", "Failed")),
-]
+_SAVE_EVENTS = [save + end for save in _SAVES for end in ("", "Done", "Failed")]
+_EVENTS = ["OnCreate", "OnLoadFinished", *_SAVE_EVENTS]
 _TAKES_REFERENCE = ("XLRatesWhy", function_names.READER)
 
 
 def parts(language: str, *, driven: bool = False) -> dict[str, str]:
     """The extension's files. Only a throw-away profile may be `driven`."""
     counts = {name: len(function.sheet_parameters) for name, function in FUNCTIONS.items()}
-    counts |= (
-        {function_names.READER: 1, function_names.MEASURER: 2}
-        if driven
-        else {function_names.READER: 1}
-    )
+    counts[function_names.READER] = 1
+    if driven:
+        counts[function_names.MEASURER] = 2
     values = {
         "identifier": IDENTIFIER,
         "version": __version__,
@@ -57,14 +52,8 @@ def parts(language: str, *, driven: bool = False) -> dict[str, str]:
         "driver": _template("driver.xml") if driven else "",
         "events": "".join(Template(_template("event.xcu")).substitute(event=e) for e in _EVENTS),
     }
-    names = [
-        "description.xml",
-        "components.xml",
-        "functions.idl",
-        "jobs.xcu",
-        "component.py.in",
-        "description.txt",
-    ]
+    names = ["description.xml", "components.xml", "functions.idl", "jobs.xcu"]
+    names += ["component.py.in", "description.txt"]
     return {
         "META-INF/manifest.xml": _template("manifest.xml"),
         **{n.removesuffix(".in"): Template(_template(n)).substitute(values) for n in names},
@@ -87,17 +76,12 @@ def write(path: Path, language: str) -> None:
 
 
 def settings(language: str) -> dict[str, Any]:
+    # -E and -P: neither a variable nor the working folder adds to Python's path.
+    flags = ["-I" if sys.flags.isolated else "-E", "-P"]
     return {
         "language": language,
         "worker": {
-            # -E and -P: neither a variable nor the working folder adds to Python's path.
-            "command": [
-                sys.executable,
-                "-I" if sys.flags.isolated else "-E",
-                "-P",
-                "-m",
-                "xlrates_udfs.hosts.calc.worker",
-            ],
+            "command": [sys.executable, *flags, "-m", "xlrates_udfs.hosts.calc.worker"],
             "folder": sys.prefix,
             "environment": {k: v for k, v in os.environ.items() if k == "LD_LIBRARY_PATH"},
         },
@@ -107,11 +91,10 @@ def settings(language: str) -> dict[str, Any]:
 
 
 def _help(function: Function, language: str) -> dict[str, Any]:
+    parameters = [[p.name, translate_label(p.help, language)] for p in function.sheet_parameters]
     return {
         "summary": translate_label(function.summary, language),
-        "parameters": [
-            [p.name, translate_label(p.help, language)] for p in function.sheet_parameters
-        ],
+        "parameters": parameters,
         "defined_names": [p.defined_name for p in function.parameters if p.defined_name],
         "gives_text": function.returns_rows or function.topic == HELP,
     }

@@ -40,7 +40,6 @@ def _unopkg(action: str, *arguments: str) -> str:
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=_PATIENCE,
-            check=False,
         )
     except subprocess.TimeoutExpired:
         raise _failed("timeout") from None

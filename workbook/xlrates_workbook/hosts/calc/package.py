@@ -24,6 +24,7 @@ MAIN_TYPES = {
     ".xlsm": "application/vnd.ms-excel.sheet.macroEnabled.main+xml",
 }
 
+_ElementTest = Callable[[dict[str, str]], bool]  # takes the attributes
 _TYPES = "[Content_Types].xml"
 # All that formulas can depend on. Macros, pictures, queries and embedded objects are not here.
 _FOR_CALCULATING = {
@@ -106,9 +107,8 @@ class Package:
             return re.sub(r"""Target\s*=\s*("[^"]*"|'[^']*')""", nowhere, match[0])
 
         for part in (self._book, *self.worksheets().values()):
-            copy.parts[part] = _PROTECTION.sub(
-                "", _FORMULA.sub(respelled, self.text(part))
-            ).encode()
+            xml = _FORMULA.sub(respelled, self.text(part))
+            copy.parts[part] = _PROTECTION.sub("", xml).encode()
         for part in copy._lists_of_links():
             copy.parts[part] = _RELATIONSHIP.sub(cut_off, copy.text(part)).encode()
         return copy
@@ -125,13 +125,9 @@ class Package:
         for part in gone | set(map(_listing, gone)):
             self.parts.pop(part, None)
 
-    def _remove(
-        self, part: str, pattern: re.Pattern[str], matches: Callable[[dict[str, str]], bool]
-    ) -> None:
-        remaining = pattern.sub(
-            lambda m: "" if matches(attributes_of(m)) else m[0], self.text(part)
-        )
-        self.parts[part] = remaining.encode()
+    def _remove(self, part: str, pattern: re.Pattern[str], matches: _ElementTest) -> None:
+        xml = pattern.sub(lambda m: "" if matches(attributes_of(m)) else m[0], self.text(part))
+        self.parts[part] = xml.encode()
 
     def _lists_of_links(self) -> list[str]:
         return [part for part in self.parts if part.endswith(".rels")]

@@ -6,7 +6,7 @@ original's own XML, so that its charts, macros and spilling formulas stay as Exc
 
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -89,12 +89,9 @@ class _ExcelBook:
     def __init__(self, book: Path, copy: Path) -> None:
         self._package, self._copy = Package.read(book), copy
         self._parts = self._package.worksheets()
-        self._sheets = {
-            name: SheetXml(xml)
-            for name, part in self._parts.items()
-            if "f>" in (xml := self._package.text(part)) or "f " in xml
-        }
-        self._sheets = {name: sheet for name, sheet in self._sheets.items() if sheet.formulas}
+        texts = {name: self._package.text(part) for name, part in self._parts.items()}
+        sheets = {name: SheetXml(xml) for name, xml in texts.items() if "f>" in xml or "f " in xml}
+        self._sheets = {name: sheet for name, sheet in sheets.items() if sheet.formulas}
         self._package.harmless_copy().write(copy)
 
     def recalculate(self, session: _Session, result: Path) -> Report:
@@ -109,12 +106,7 @@ class _ExcelBook:
             session.convert(calculated, result)
         # LibreOffice makes a formula of an error that was typed as a constant.
         failures = [f for f in reply["failures"] if self._has_formula(*f["formula"])]
-        report = _report(reply | {"failures": failures})
-        report.notes.extend(
-            Message("The link to {path} was not followed: its saved values were used.", path=path)
-            for path in self._package.linked_workbooks()
-        )
-        return report
+        return _report(reply | {"failures": failures}, self._package.linked_workbooks())
 
     def _heavy_functions(self) -> list[str]:
         text = "".join(self._package.text(self._parts[name]) for name in self._sheets)
@@ -141,7 +133,7 @@ class _ExcelBook:
         self._package.unlink(lambda kind: kind == "calcChain")
 
 
-def _report(reply: dict[str, Any]) -> Report:
+def _report(reply: dict[str, Any], links: Sequence[str] = ()) -> Report:
     failures = [Failure(f["cells"], f["error"], f["reason"]) for f in reply["failures"]]
     notes = [
         Message(
@@ -152,6 +144,10 @@ def _report(reply: dict[str, Any]) -> Report:
             columns=columns,
         )
         for cells, rows, columns in reply["cut_short"]
+    ]
+    notes += [
+        Message("The link to {path} was not followed: its saved values were used.", path=path)
+        for path in links
     ]
     return Report(failures, notes)
 

@@ -12,6 +12,8 @@ from xlrates_workbook.hosts.excel.vba_project import ADDIN_TEMPLATE, filled_temp
 
 FILE_NAME = "xlrates.xlam"
 _PARTS = Path(__file__).parent / "parts"
+# The folder that the template was saved in, and two elements that break the schema.
+_UNWANTED = rb"<mc:AlternateContent.*?</mc:AlternateContent>|<extLst>.*?</extLst>|<definedNames />"
 
 
 def build_addin(language: str) -> bytes:
@@ -24,12 +26,8 @@ def build_addin(language: str) -> bytes:
     parts["xl/worksheets/sheet1.xml"] = sheet.substitute(licence=licence).encode()
     parts["xl/sharedStrings.xml"] = (_PARTS / "no_strings.xml").read_bytes()
     parts["docProps/core.xml"] = (_PARTS / "properties.xml").read_bytes()
-    parts["xl/workbook.xml"] = re.sub(
-        # The folder that it was saved in, and two elements that break the schema.
-        rb"<mc:AlternateContent.*?</mc:AlternateContent>|<extLst>.*?</extLst>|<definedNames />",
-        b"",
-        parts["xl/workbook.xml"].replace(b"_myaddin.conf", b"Licence"),
-    )
+    book = parts["xl/workbook.xml"].replace(b"_myaddin.conf", b"Licence")
+    parts["xl/workbook.xml"] = re.sub(_UNWANTED, b"", book)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as package:
         for name, part in parts.items():

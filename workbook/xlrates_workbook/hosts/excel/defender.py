@@ -25,34 +25,32 @@ def diagnose(read_key: ReadKey, python: str) -> Iterator[CheckResult]:
     modes, exclusions = _configuration(read_key)
     children = modes.get(CHILD_PROCESSES)
     if children in _STOPPING and not any(_covers(each, python) for each in exclusions):
-        yield CheckResult(
-            Message(
-                "Microsoft Defender's rule \"Block all Office applications from creating child "
-                'processes" ({rule}) stops Excel from starting Python.',
-                rule=CHILD_PROCESSES,
-            ),
-            Message(
-                "Ask your administrator to exclude {path} from that attack surface reduction "
-                "rule. Until then, the commands xlrates var and xlrates workbook still work.",
-                path=python,
-            ),
+        problem = Message(
+            "Microsoft Defender's rule \"Block all Office applications from creating child "
+            'processes" ({rule}) stops Excel from starting Python.',
+            rule=CHILD_PROCESSES,
         )
+        fix = Message(
+            "Ask your administrator to exclude {path} from that attack surface reduction "
+            "rule. Until then, the commands xlrates var and xlrates workbook still work.",
+            path=python,
+        )
+        yield CheckResult(problem, fix)
     elif children in _STOPPING:
         yield CheckResult(Message("Defender's rule {rule} excludes Python.", rule=CHILD_PROCESSES))
     elif children == _AUDIT:
         yield CheckResult(Message("Defender's rule {rule} only audits.", rule=CHILD_PROCESSES))
     if modes.get(MACRO_CALLS) in _STOPPING:
-        yield CheckResult(
-            Message(
-                'Microsoft Defender\'s rule "Block Win32 API calls from Office macros" ({rule}) '
-                "stops our macros from loading their DLL, unless their files are excluded.",
-                rule=MACRO_CALLS,
-            ),
-            Message(
-                "Ask your administrator to exclude xlrates.xlam and your xlrates workbooks from "
-                "that attack surface reduction rule."
-            ),
+        problem = Message(
+            'Microsoft Defender\'s rule "Block Win32 API calls from Office macros" ({rule}) '
+            "stops our macros from loading their DLL, unless their files are excluded.",
+            rule=MACRO_CALLS,
         )
+        fix = Message(
+            "Ask your administrator to exclude xlrates.xlam and your xlrates workbooks from "
+            "that attack surface reduction rule."
+        )
+        yield CheckResult(problem, fix)
 
 
 def _configuration(read_key: ReadKey) -> tuple[dict[str, str], list[str]]:

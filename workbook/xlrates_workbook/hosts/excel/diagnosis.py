@@ -7,15 +7,14 @@ from pathlib import Path
 
 from xlrates import __version__, folders
 from xlrates.messages import Message
-from xlrates_workbook.hosts.check_result import CheckResult
+from xlrates_workbook.hosts.check_result import WITH_PIP, CheckResult
 from xlrates_workbook.hosts.excel import defender, installer, registry_keys
 from xlrates_workbook.hosts.excel.bundle import installing, manifest
 from xlrates_workbook.hosts.excel.registry_keys import Settings
-from xlrates_workbook.hosts.excel.workbook_diagnosis import diagnose_addin
+from xlrates_workbook.hosts.excel.workbook_diagnosis import REINSTALL, diagnose_addin
 
 assert sys.platform == "win32"
 
-_REINSTALL = Message("Close Excel and run: xlrates install")
 _FROM_BUNDLE = Message(
     'Close Excel and double-click "{installer}" in the bundle\'s folder.',
     installer=manifest.INSTALLER,
@@ -55,7 +54,7 @@ def _onedrive(settings: Settings) -> Iterator[CheckResult]:
 
 def _links(settings: Settings) -> Iterator[CheckResult]:
     if not settings.command:
-        yield CheckResult(Message("No Python interpreter is configured."), _REINSTALL)
+        yield CheckResult(Message("No Python interpreter is configured."), REINSTALL)
         return
     for dll in (settings.dll32, settings.dll64):
         if not Path(dll).is_file():
@@ -65,7 +64,7 @@ def _links(settings: Settings) -> Iterator[CheckResult]:
             )
     if not Path(settings.interpreter).is_file():
         gone = Message("The configured Python, {path}, is gone.", path=settings.interpreter)
-        yield CheckResult(gone, _FROM_BUNDLE if _is_bundled(settings) else _REINSTALL)
+        yield CheckResult(gone, _FROM_BUNDLE if _is_bundled(settings) else REINSTALL)
         return
     yield CheckResult(Message("Excel uses the Python at {path}.", path=settings.interpreter))
     yield _bundle() if _is_bundled(settings) else _pywin32(settings.interpreter)
@@ -85,20 +84,14 @@ def _bundle() -> CheckResult:
             path=installing.home() / damaged[0],
         )
         return CheckResult(lacking, _FROM_BUNDLE)
-    whole = Message(
-        "It is from the bundle of xlrates {version}, and whole.", version=listed.version
+    return CheckResult(
+        Message("It is from the bundle of xlrates {version}, and whole.", version=listed.version)
     )
-    return CheckResult(whole)
 
 
 def _pywin32(interpreter: str) -> CheckResult:
-    trial = subprocess.run(
-        [interpreter, "-E", "-P", "-c", "import pythoncom, win32api, win32event"],
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
+    command = [interpreter, "-E", "-P", "-c", "import pythoncom, win32api, win32event"]
+    trial = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, errors="replace")
     if trial.returncode == 0:
         return CheckResult(Message("pywin32 loads."))
     return CheckResult(
@@ -111,20 +104,15 @@ def _server(settings: Settings) -> CheckResult:
     try:
         version = _served_version(settings)
     except Exception as error:  # COM's errors share no narrower base with OSError
-        with_pip = Message("Install xlrates again with pip, then run: xlrates install")
-        return CheckResult(
-            Message("The Python server does not answer: {detail}", detail=str(error).strip()),
-            _FROM_BUNDLE if _is_bundled(settings) else with_pip,
-        )
+        silent = Message("The Python server does not answer: {detail}", detail=str(error).strip())
+        return CheckResult(silent, _FROM_BUNDLE if _is_bundled(settings) else WITH_PIP)
     if version != __version__:
-        return CheckResult(
-            Message(
-                "Excel calculates with xlrates {served}, and this is {version}.",
-                served=version,
-                version=__version__,
-            ),
-            _REINSTALL,
+        other_release = Message(
+            "Excel calculates with xlrates {served}, and this is {version}.",
+            served=version,
+            version=__version__,
         )
+        return CheckResult(other_release, REINSTALL)
     return CheckResult(Message("The Python server answers, through the DLL that Excel uses."))
 
 

@@ -47,15 +47,9 @@ def install(language: str) -> None:
     # bundle from those of the user's other Pythons.
     flags = "-E -P -S" + " -s" * bool(sys.flags.no_user_site)
     server = f'{flags} "{_ansi_path(Path(windows_start.__file__))}" $(CLSID) {language}'
-    registry_keys.write_settings(
-        Settings(
-            command=f'"{_ansi_path(_windowless_python())}" {server}',
-            dll32=_ansi_path(_dll_path(32)),
-            dll64=_ansi_path(_dll_path(64)),
-            interpreter=sys.executable,
-            language=language,
-        )
-    )
+    command = f'"{_ansi_path(_windowless_python())}" {server}'
+    dll32, dll64 = _ansi_path(_dll_path(32)), _ansi_path(_dll_path(64))
+    registry_keys.write_settings(Settings(command, dll32, dll64, sys.executable, language))
 
 
 def uninstall() -> None:

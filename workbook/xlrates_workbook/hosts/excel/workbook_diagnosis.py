@@ -14,24 +14,24 @@ from xlrates.messages import Message
 from xlrates_udfs.registry import FUNCTIONS
 from xlrates_workbook.hosts.check_result import CheckResult
 
+REINSTALL = Message("Close Excel and run: xlrates install")
 _USE_ADDIN = Message(
     "In the VBA editor, remove the module xlwings_udfs. The xlrates add-in has the same functions."
 )
+_REMOVE_SETTING = Message("Remove that setting in its Python file and import the functions again.")
 
 
 def diagnose_addin(path: Path) -> Iterator[CheckResult]:
-    reinstall = Message("Close Excel and run: xlrates install")
     try:
         modules, _ = _read_project(path)
     except InputError:
-        yield CheckResult(Message("The add-in {path} is missing or damaged.", path=path), reinstall)
+        yield CheckResult(Message("The add-in {path} is missing or damaged.", path=path), REINSTALL)
         return
     if _wrappers_version(modules) == __version__ and not _missing_functions(modules):
         yield CheckResult(Message("The add-in {path} is up to date.", path=path))
     else:
-        yield CheckResult(
-            Message("The add-in {path} is from another release.", path=path), reinstall
-        )
+        stale = Message("The add-in {path} is from another release.", path=path)
+        yield CheckResult(stale, REINSTALL)
 
 
 def diagnose_workbook(path: Path) -> list[CheckResult]:
@@ -60,24 +60,20 @@ def _problems(path: Path, modules: dict[str, str], references: list[str]) -> Ite
         no_reference = Message("Its imported functions need a VBA reference that is missing.")
         yield CheckResult(no_reference, _USE_ADDIN)
     if '"xlrates_udfs"' in imported:
-        yield CheckResult(
-            Message(
-                "Its wrappers come from xlwings' Import Functions: they show refusals as text, go "
-                "stale at each upgrade, and can fail in a OneDrive folder."
-            ),
-            _USE_ADDIN,
+        from_xlwings = Message(
+            "Its wrappers come from xlwings' Import Functions: they show refusals as text, go "
+            "stale at each upgrade, and can fail in a OneDrive folder."
         )
+        yield CheckResult(from_xlwings, _USE_ADDIN)
     if 'CommandBars("Standard")' in imported:
         yield CheckResult(
             Message("A function has call_in_wizard=False, and returns 0 when the workbook opens."),
-            Message("Remove that setting in its Python file and import the functions again."),
+            _REMOVE_SETTING,
         )
     script = path.with_suffix(".py")
     if script.is_file() and re.search(rb"ret\([^)]*expand\s*=", script.read_bytes()):
-        yield CheckResult(
-            Message("{name} uses expand=, which can make formulas vanish.", name=script.name),
-            Message("Remove that setting in its Python file and import the functions again."),
-        )
+        expands = Message("{name} uses expand=, which can make formulas vanish.", name=script.name)
+        yield CheckResult(expands, _REMOVE_SETTING)
 
 
 def _read_project(path: Path) -> tuple[dict[str, str], list[str]]:

@@ -21,32 +21,29 @@ def metadata(language: str) -> dict[str, Any]:
 
 def catalog() -> list[dict[str, Any]]:
     """For the scripts. Each text is given in every language."""
-    return [
-        {
-            "name": function.name,
-            "topic": _in_each(topic),
-            "summary": _in_each(function.summary),
-            "details": _in_each(function.details),
-            "parameters": [
-                {
-                    "name": p.name,
-                    "help": _in_each(p.help),
-                    "required": p.required,
-                    "isWord": _is_word(p),
-                }
-                for p in function.sheet_parameters
-            ],
-            "options": [
-                {"key": o.key, "help": {to: reference.option_help(o, to) for to in LANGUAGES}}
-                for o in function.options
-            ],
-            "definedNames": [p.defined_name for p in function.parameters],
-            "fullForm": full_form(function.name) if reads_names(function) else None,
-            "example": reference.example_call(function).removeprefix(function.name),
-        }
-        for topic, functions in reference.by_topic().items()
-        for function in functions
-    ]
+    topics = reference.by_topic()
+    return [_entry(topic, function) for topic in topics for function in topics[topic]]
+
+
+def in_each_language(label: str) -> dict[str, str]:
+    return {language: translate_label(label, language) for language in LANGUAGES}
+
+
+def _entry(topic: str, function: Function) -> dict[str, Any]:
+    return {
+        "name": function.name,
+        "topic": in_each_language(topic),
+        "summary": in_each_language(function.summary),
+        "details": in_each_language(function.details),
+        "parameters": [_pane_parameter(p) for p in function.sheet_parameters],
+        "options": [
+            {"key": o.key, "help": {to: reference.option_help(o, to) for to in LANGUAGES}}
+            for o in function.options
+        ],
+        "definedNames": [p.defined_name for p in function.parameters],
+        "fullForm": full_form(function.name) if reads_names(function) else None,
+        "example": reference.example_call(function).removeprefix(function.name),
+    }
 
 
 def _in_full(function: Function) -> Function:
@@ -54,10 +51,11 @@ def _in_full(function: Function) -> Function:
     return function._replace(name=full_form(function.name), parameters=parameters)
 
 
-def _is_word(parameter: Parameter) -> bool:
-    """Whether it takes a word, such as g2 or ACT360, which may look like a cell's address."""
-    kind = parameter.kind
-    return isinstance(kind, Each) and (kind.read is to_text or kind.dtype is np.str_)
+def _pane_parameter(parameter: Parameter) -> dict[str, Any]:
+    kind, help = parameter.kind, in_each_language(parameter.help)
+    # A word, such as g2 or ACT360, may look like a cell's address.
+    is_word = isinstance(kind, Each) and (kind.read is to_text or kind.dtype is np.str_)
+    return {"name": parameter.name, "help": help, "required": parameter.required, "isWord": is_word}
 
 
 def _declared(function: Function, language: str) -> dict[str, Any]:
@@ -85,7 +83,3 @@ def _parameter(parameter: Parameter, language: str) -> dict[str, Any]:
         "dimensionality": "matrix",
         "optional": not parameter.required,
     }
-
-
-def _in_each(label: str) -> dict[str, str]:
-    return {language: translate_label(label, language) for language in LANGUAGES}

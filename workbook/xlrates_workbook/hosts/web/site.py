@@ -11,7 +11,7 @@ from xlrates import __version__, limits
 from xlrates.atomic import replacing
 from xlrates.data.tables.holdings.clean_table import DATE_COLUMNS, RATE_COLUMNS
 from xlrates.errors import InputError
-from xlrates.messages import LANGUAGES, Message, catalog, translate
+from xlrates.messages import LANGUAGES, Message, translate
 from xlrates_udfs.hosts.file_import import READ_FILE
 from xlrates_udfs.hosts.web import CHECK_EXAMPLE
 from xlrates_workbook.hosts.web import declarations, packages
@@ -64,16 +64,14 @@ def build_site(url: str, pyodide: dict[str, bytes] | None = None) -> dict[str, b
 
 
 def check_replaceable(out: Path) -> None:
+    manifest = out / MANIFEST
+    if not out.exists() or (manifest.is_file() and ADDIN_ID.encode() in manifest.read_bytes()):
+        return
     if out.is_dir():
-        manifest = out / MANIFEST
-        if manifest.is_file() and ADDIN_ID.encode() in manifest.read_bytes():
-            return
         # Hidden files are a host's or a system's, and a build folder is from an unfinished run.
         names = [path.name for path in out.iterdir() if not path.name.startswith(".")]
         if not names or (any(map(_BUILD_FOLDER.fullmatch, names)) and MANIFEST not in names):
             return
-    elif not out.exists():
-        return
     raise InputError(
         "{path} holds something other than this add-in. Give --out a new or empty folder.", path=out
     )
@@ -104,22 +102,20 @@ def _application(has_pyodide: bool) -> dict[str, bytes]:
     files = {name: [pyodide_folder + name, sha256] for name, sha256 in packages.HASHES.items()}
     files |= {name: [name, packages.digest(content)] for name, content in wheels.items()}
     files["worker.js"] = [_WORKER, packages.digest((_SCRIPTS / _WORKER).read_bytes())]
+    pins = packages.PINS
     settings = {
         "version": __version__,
         "namespace": NAMESPACE,
         "functions": declarations.catalog(),
-        "texts": {key: _templates(text) for key, text in TEXTS.items()},
+        "texts": {key: declarations.in_each_language(text) for key, text in TEXTS.items()},
         "dateColumns": ["date", *sorted(DATE_COLUMNS)],
         "rateColumns": sorted(RATE_COLUMNS),
         "mostFileBytes": limits.FILE_BYTES.most,
         "requests": {"readFile": READ_FILE.name, "checkExample": CHECK_EXAMPLE},
         "python": {
             "files": files,
-            "lock": {
-                "info": packages.PINS["info"],
-                "packages": packages.PINS["packages"] | entries,
-            },
-            "core": list(packages.PINS["core"]),
+            "lock": {"info": pins["info"], "packages": pins["packages"] | entries},
+            "core": list(pins["core"]),
             "onFirstUse": packages.ON_FIRST_USE,
         },
     }
@@ -129,11 +125,6 @@ def _application(has_pyodide: bool) -> dict[str, bytes]:
         "settings.js": b"export default " + _json(settings) + b";\n",
         **wheels,
     }
-
-
-def _templates(text: Message) -> dict[str, str]:
-    """The scripts fill in the fields."""
-    return {to: catalog(to).get(text.template, text.template) for to in LANGUAGES}
 
 
 def _page(folder: str, has_pyodide: bool) -> str:

@@ -6,23 +6,18 @@ import zipfile
 from xml.sax.saxutils import escape, unescape
 
 from xlrates_workbook.formulas.syntax import EXCEL, parse
-from xlrates_workbook.hosts.web.identity import (
-    ADDIN_ID,
-    ADDIN_VERSION,
-    NAMESPACE,
-    STORES,
-    declared_names,
-)
+from xlrates_workbook.hosts.web import identity
+from xlrates_workbook.hosts.web.identity import ADDIN_ID, ADDIN_VERSION, STORES
 from xlrates_workbook.hosts.web.markup import Markup, fill
 
 _WITH_FORMULAS = re.compile(r"xl/(workbook|worksheets/\w+)\.xml")
 _FORMULA = re.compile(r"(<(?:f|definedName)(?: [^>]*)?>)([^<]+)")
-_NAMES = declared_names()
+_NAMES = identity.declared_names()
 _LISTS = {"[Content_Types].xml": "content_types.xml", "_rels/.rels": "package_link.xml"}
 
 
 def stored_name(function: str) -> str:
-    return f"_xldudf_{NAMESPACE}_{function.upper()}"
+    return f"_xldudf_{identity.NAMESPACE}_{function.upper()}"
 
 
 def bound(content: bytes, added_by: str) -> bytes:

@@ -103,13 +103,9 @@ def _finish_python(folder: Path, copied: list[str], language: str) -> None:
 def _try(folder: Path) -> None:
     """With Windows alone on the PATH, as on a computer that has no Python."""
     alone = os.environ | {"PATH": os.path.join(os.environ["SYSTEMROOT"], "System32")}
+    command = [str(folder / "python.exe"), "-I", "-B", "-c", _TRIAL]
     trial = subprocess.run(
-        [folder / "python.exe", "-I", "-B", "-c", _TRIAL],
-        env=alone,
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        text=True,
-        errors="replace",
+        command, env=alone, stdin=subprocess.DEVNULL, capture_output=True, errors="replace"
     )
     if trial.returncode:
         raise InputError(
@@ -120,9 +116,8 @@ def _try(folder: Path) -> None:
 
 
 def _write_licences(credits: list[contents.Credit], folder: Path) -> None:
-    copy_files(
-        {f"{c.name}/{name}": path for c in credits for name, path in c.notices.items()}, folder
-    )
+    notices = {f"{c.name}/{name}": path for c in credits for name, path in c.notices.items()}
+    copy_files(notices, folder)
     lines = (f"{each.name} {each.version}: {each.licence or '-'}\n" for each in credits)
     (folder / "INDEX.txt").write_text("".join(lines), encoding="utf-8")
 

@@ -23,9 +23,8 @@ def modules(language: str) -> dict[str, str]:
 
 
 def workbook_modules(language: str) -> dict[str, str]:
-    return _common(language) | {
-        "XLRatesOpening": fill(_TEMPLATES / "opening.bas", language, **TEXTS)
-    }
+    opening = fill(_TEMPLATES / "opening.bas", language, **TEXTS)
+    return _common(language) | {"XLRatesOpening": opening}
 
 
 def ribbon_xml(language: str) -> str:

@@ -56,19 +56,15 @@ def xlwings_licence() -> str:
 def _wrapper(function: Function) -> str:
     if function.name == "XLRatesWhy":
         return fill(_TEMPLATES / "why_wrapper.bas", "en")
-    signature = [
-        f"{'' if p.required else 'Optional '}{_name(p)} As Variant"
-        for p in function.sheet_parameters
-    ]
-    request = [f'"{function.name}"', "0", *map(_argument, function.parameters)]
-    return fill(
-        _TEMPLATES / "wrapper.bas",
-        "en",
-        name=function.name,
-        signature=", ".join(signature),
-        request=", ".join(request),
-        through="XlrCallOnce" if any(p.defined_name for p in function.parameters) else "XlrCall",
-    )
+    signature = ", ".join(map(_declaration, function.sheet_parameters))
+    request = ", ".join([f'"{function.name}"', "0", *map(_argument, function.parameters)])
+    through = "XlrCallOnce" if any(p.defined_name for p in function.parameters) else "XlrCall"
+    values = {"signature": signature, "request": request, "through": through}
+    return fill(_TEMPLATES / "wrapper.bas", "en", name=function.name, **values)
+
+
+def _declaration(parameter: Parameter) -> str:
+    return f"{'' if parameter.required else 'Optional '}{_name(parameter)} As Variant"
 
 
 def _argument(parameter: Parameter) -> str:
@@ -86,10 +82,6 @@ def _description(function: Function, language: str) -> str:
     def literal(text: str) -> str:
         return _NEXT_LINE + string_literal(translate_label(text, language))
 
-    return fill(
-        _TEMPLATES / "description.bas",
-        language,
-        name=function.name,
-        summary=literal(function.summary),
-        arguments=",".join(f" {literal(p.help)}" for p in function.sheet_parameters),
-    )
+    arguments = ",".join(f" {literal(p.help)}" for p in function.sheet_parameters)
+    values = {"name": function.name, "summary": literal(function.summary), "arguments": arguments}
+    return fill(_TEMPLATES / "description.bas", language, **values)
