@@ -21,7 +21,7 @@ from xlrates.errors import InputError, NoSolutionError, XLRatesError
 from xlrates.findings import Finding
 from xlrates.instruments import findings, traits
 from xlrates.instruments.context import in_row
-from xlrates.instruments.fx import apart_error
+from xlrates.instruments.fx import currencies_error
 from xlrates.instruments.holdings import Holdings, Resolution, Valuer, resolve
 from xlrates.instruments.plausibility import implausible
 from xlrates.instruments.proxies import with_proxies
@@ -306,7 +306,7 @@ def book_analytics(
         types[holdings.bonds.rows] = holdings.types
         notionals[holdings.bonds.rows] = np.where(holdings.has_legs, 100 * holdings.nominal, np.nan)
         if not holdings.marks.fx.is_addable:
-            no_total = apart_error(holdings.bonds, holdings.values)
+            no_total = currencies_error(holdings.bonds, holdings.values)
     if faults and not (keep_bad_rows or skip_bad_rows):
         raise faults[min(faults)]
     left_out = findings.left_out(resolution) if skip_bad_rows else []

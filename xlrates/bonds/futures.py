@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks
 from xlrates.arrays import Floats
-from xlrates.bonds.inputs import read_book, refuse_unpaired
+from xlrates.bonds.inputs import read_book
+from xlrates.cashflows.labels import paired_axes
 from xlrates.conventions.bond_futures import conversion_factors
 from xlrates.conventions.dates import to_dates, to_day
 from xlrates.conventions.schedule import days_between
@@ -87,7 +88,7 @@ def conversion_factor(
     >>> float(bonds.conversion_factor(0.0375, "2018-11-15", "2008-12-01", "10-year"))
     0.8357
     """
-    refuse_unpaired(**locals())
+    paired_axes(**locals())
     parse = np.vectorize(lambda name: parse_contract("contract", name), otypes=[object])
     names, rates = parse(np.asarray(contract)).astype(str), checks.non_negative("coupon", coupon)
     ends, days = to_dates("maturity", maturity), to_dates("delivery", delivery)

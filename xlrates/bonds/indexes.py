@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks, data
 from xlrates.arrays import Bools, Dates, Floats
-from xlrates.bonds.inputs import refuse_unpaired
+from xlrates.cashflows.labels import paired_axes
 from xlrates.conventions import calendars
 from xlrates.conventions.dates import to_dates
 from xlrates.conventions.schedule import days_between
@@ -68,7 +68,7 @@ def compounded_rate(
     >>> round(float(bonds.compounded_rate(sofr, "2025-01-09", "2025-01-15")), 7)
     0.0431103
     """
-    refuse_unpaired(start=start, finish=finish)
+    paired_axes(start=start, finish=finish)
     history = data.read_history(history, **settings)
     if history.dates is None:
         raise InputError(
@@ -149,7 +149,7 @@ def index_ratio(
     1.01074
     """
     known, values = _index_history(dates, levels, settings)
-    refuse_unpaired(settlement=settlement, base_date=base_date)
+    paired_axes(settlement=settlement, base_date=base_date)
     ends = to_dates("settlement", settlement), to_dates("base_date", base_date)
     days = np.array(np.broadcast_arrays(*ends))
     months = known.astype("datetime64[M]")

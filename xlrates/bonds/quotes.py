@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks
 from xlrates.arrays import Floats
-from xlrates.bonds.inputs import refuse_unpaired
 from xlrates.cashflows import pricing
+from xlrates.cashflows.labels import paired_axes
 from xlrates.cashflows.regular import cash_flows
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
@@ -59,7 +59,7 @@ def bond_price(
     >>> bonds.bond_price("2023-12-18", "2024-08-31", 0.0125, [0.05209, 0.04]).round(4).tolist()
     [97.3088, 98.1172]
     """
-    refuse_unpaired(**locals())
+    paired_axes(**locals())
     flows = cash_flows(settlement, maturity, coupon, redemption, frequency, basis)
     return pricing.dirty_price(flows, checks.finite("ytm", ytm)) - flows.accrued
 
@@ -105,7 +105,7 @@ def bond_yield(
     >>> round(float(bonds.bond_yield("2018-04-25", "2031-08-15", 0.09, 58.4, basis=0)), 6)
     0.169608
     """
-    refuse_unpaired(**locals())
+    paired_axes(**locals())
     flows = cash_flows(settlement, maturity, coupon, redemption, frequency, basis)
     return pricing.yield_at(flows, checks.finite("price", price))
 
@@ -126,7 +126,7 @@ def cetes_price(ytm: ArrayLike, days: ArrayLike) -> Floats:
     array
         The price in pesos, for a face of 10.
     """
-    refuse_unpaired(ytm=ytm, days=days)
+    paired_axes(ytm=ytm, days=days)
     rate = checks.finite("ytm", ytm)
     with np.errstate(over="ignore"):
         growth = 1 + rate * (checks.non_negative("days", days) / 360)
@@ -151,7 +151,7 @@ def cetes_yield(price: ArrayLike, days: ArrayLike) -> Floats:
     array
         The annual yield at simple interest, as a decimal.
     """
-    refuse_unpaired(price=price, days=days)
+    paired_axes(price=price, days=days)
     paid = checks.finite("price", price)
     if (paid >= 2 * CETES_FACE).any():
         raise InputError(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from xlrates import checks
 from xlrates.arrays import Floats
-from xlrates.bonds.inputs import refuse_unpaired
+from xlrates.cashflows.labels import paired_axes
 from xlrates.curves import bootstrap
 from xlrates.curves.inputs import as_line, labels_of, refuse_other_tenors, to_years
 from xlrates.curves.loadings import scaled_time, shapes
@@ -437,7 +437,7 @@ def refuse_repeated_tenors(argument: str, tenors: Floats, rows: ArrayLike | None
 
 def _checked(tau: ArrayLike, maturity: ArrayLike, **betas: ArrayLike) -> list[Floats]:
     """Returns the three betas, the decay and the years, as arrays that broadcast."""
-    refuse_unpaired(**betas, tau=tau, maturity=maturity)
+    paired_axes(**betas, tau=tau, maturity=maturity)
     arrays = [checks.finite(name, beta) for name, beta in betas.items()]
     return [*arrays, checks.positive("tau", tau), to_years("maturity", maturity)]
 

@@ -57,7 +57,7 @@ def conversion_notes(bonds: Bonds, rates: Floats) -> list[Finding]:
     return [Finding("converted", "note", text, rows=bonds.rows[is_converted].tolist())]
 
 
-def apart_error(bonds: Bonds, values: Floats) -> InputError:
+def currencies_error(bonds: Bonds, values: Floats) -> InputError:
     """The refusal to add amounts in several currencies that have no exchange rate."""
     currency = bonds.terms.currency
     names = list(dict.fromkeys(currency.tolist()))

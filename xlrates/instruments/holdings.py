@@ -20,7 +20,7 @@ from xlrates.instruments import infer_terms, traits, workout
 from xlrates.instruments.book_size import check_size
 from xlrates.instruments.context import BadRows, Context, held_rate_discount, in_row
 from xlrates.instruments.forward_start import with_outlays
-from xlrates.instruments.fx import apart_error
+from xlrates.instruments.fx import currencies_error
 from xlrates.instruments.kinds.resolved import Resolved
 from xlrates.instruments.marks import Marks, mark
 from xlrates.instruments.redemptions import MATURITY, WORST_DATE, Endings, find_endings
@@ -171,7 +171,7 @@ class Holdings:
 
     def require_one_currency(self) -> None:
         if not self.marks.fx.is_addable:
-            raise apart_error(self.bonds, first_known(self.values, 100 * self.nominal))
+            raise currencies_error(self.bonds, first_known(self.values, 100 * self.nominal))
 
 
 @dataclass(frozen=True, eq=False)

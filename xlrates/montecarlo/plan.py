@@ -12,7 +12,13 @@ from xlrates.montecarlo.grid import refined_grid, regular_grid
 from xlrates.montecarlo.jumps import JumpScheme
 from xlrates.montecarlo.settings import Settings
 from xlrates.montecarlo.sobol import Bridge
-from xlrates.montecarlo.steps import consol, gaussian_factors, one_factor, three_factor, two_roots
+from xlrates.montecarlo.steps import (
+    consol,
+    gaussian_factors,
+    longstaff_schwartz,
+    one_factor,
+    three_factor,
+)
 from xlrates.montecarlo.steps.binomial import tree_scheme
 from xlrates.montecarlo.steps.stepper import STEPS, State
 from xlrates.shortrate import dynamics
@@ -26,7 +32,7 @@ _SCHEMES = {
     dynamics.OneFactor: one_factor,
     dynamics.ThreeFactor: three_factor,
     dynamics.GaussianFactors: gaussian_factors,
-    dynamics.TwoRoots: two_roots,
+    dynamics.TwoRoots: longstaff_schwartz,
     dynamics.Consol: consol,
 }
 _FEWEST_REPLICATES = 32

@@ -76,6 +76,9 @@ class Portfolio(LinkedBook):
         super().__init__(bonds, curves, settings)
         _refuse_idle_options(self)
 
+    def __repr__(self) -> str:
+        return f"<Portfolio: rows={len(self.ids):,}, date={self.date}, value={self.value:,.2f}>"
+
     @entry_point
     def pnl(self, scenarios: Scenarios, by: By = None) -> GroupPnL:
         """The gain in each scenario, of the book or of each group of its rows.
@@ -84,7 +87,8 @@ class Portfolio(LinkedBook):
         more headers of the holdings, or id, type, currency, curve or spread_curve.
         """
         names, groups = self.grouped(by)
-        return GroupPnL(names, self.valuation.pnl(self.moves_of(scenarios), groups))
+        gains = self.valuation.pnl(self.moves_of(scenarios), groups)
+        return GroupPnL(names, gains, scenarios.dates)
 
     @entry_point
     def sensitivities(self, by: By = None) -> FactorDeltas:

@@ -126,7 +126,7 @@ def _are_labels(cells: Sequence[Cell]) -> bool:
     """Whether a first column names the scenarios, by words, dates or numbers in order."""
     if all(_is_word(cell) or hasattr(cell, "year") for cell in cells):
         return True
-    numbers = np.array([float(str(c)) if str(c).isdecimal() else as_float(c) for c in cells])
+    numbers = np.array([as_float(float(str(c)) if str(c).isdecimal() else c) for c in cells])
     steps = np.diff(numbers)
     is_ordered = (steps > 0).all() or (steps < 0).all()
     are_counts = ((numbers % 1 == 0) & (numbers >= 0)).all()
