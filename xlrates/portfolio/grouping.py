@@ -46,10 +46,9 @@ def group_rows(
     """
     if not headers:
         return Grouping((TOTAL,), Groups(np.zeros(rows.size, np.intp), 1))
-    columns = [_cells(table, rows, header, derived) for header in headers]
     # Spellings that differ only in case, accents or spaces are one group.
     labels = []
-    for cells in columns:
+    for cells in (_cells(table, rows, header, derived) for header in headers):
         spellings: dict[str, str] = {}
         texts = {cell: " ".join(as_text(cell).split()) or BLANK for cell in dict.fromkeys(cells)}
         names = {cell: spellings.setdefault(fold(text), text) for cell, text in texts.items()}

@@ -79,15 +79,13 @@ class FactorDeltas(Result):
             return Table([("group", self.groups), *zip(labels, self.deltas.T, strict=True)])
         is_grouped, rows = self.groups != (TOTAL,), []
         for group, deltas in zip(self.groups, self.deltas.tolist(), strict=True):
+            prefix = f"{group} / " if is_grouped else ""
             for (kind, name, tenor, currency, _), delta in zip(self.factors, deltas, strict=True):
-                label = group
-                if self.by_risk_type:
-                    label = f"{group} / {RISK_TYPES[kind]}" if is_grouped else RISK_TYPES[kind]
+                label = prefix + RISK_TYPES[kind] if self.by_risk_type else group
+                years = "" if tenor is None else tenor
                 # Each group would otherwise list the factors of all the others.
                 if delta or not is_grouped:
-                    rows.append(
-                        (label, kind, name, "" if tenor is None else tenor, currency, delta)
-                    )
+                    rows.append((label, kind, name, years, currency, delta))
         headers = "group", "kind", "name", "tenor", "currency", "delta"
         return Table({header: [row[i] for row in rows] for i, header in enumerate(headers)})
 

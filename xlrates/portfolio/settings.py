@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Collection
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -188,9 +188,7 @@ class Settings(MarketSettings):
     @property
     def of_opening(self) -> tuple[object, ...]:
         """The settings on which reading and valuing a book depend, for use as a cache's key."""
-        values = [
-            getattr(self, each.name) for each in fields(self) if each.name not in _OF_SCENARIOS
-        ]
+        values = [value for name, value in vars(self).items() if name not in _OF_SCENARIOS]
         return *values, self.chooses_rates, self.window if self.estimates_volatility else None
 
     def option_model(self) -> "shortrate.ShortRateModel | None":
@@ -221,12 +219,11 @@ class Settings(MarketSettings):
 
     def require_used(self, methods: Collection[str]) -> None:
         """Refuses a setting that all of those methods would ignore."""
-        given = {"models": self.models, "independent": self.independent}
-        if "montecarlo" not in methods and (unused := [key for key in given if given[key]]):
+        if "montecarlo" not in methods and (self.models or self.independent):
             raise InputError(
                 "The option `{option}` is for the method montecarlo, and {method} would ignore it. "
                 "Remove it, or use montecarlo.",
-                option=unused[0],
+                option="models" if self.models else "independent",
                 method=next(iter(methods)),
             )
         if self.quantile == "rank" and set(methods) == {"parametric"}:

@@ -90,12 +90,6 @@ def _drawing(chart: Any, width: int, height: int, across: Any, up: Any, amounts:
         axis.strokeColor, axis.strokeWidth = GREY, 0.5
     up.visibleAxis, up.visibleTicks, up.visibleGrid = False, False, True
     up.gridStrokeColor, up.rangeRound = RULE, "both"
-    up.labelTextFormat = _axis_format(float(np.abs(amounts).max()))
-    drawing = shapes.Drawing(width, height)
-    drawing.add(chart)
-    return drawing
-
-
-def _axis_format(largest: float) -> Callable[[float], str]:
-    scale, unit = (1e6, " M") if largest >= 1e7 else (1, "")
-    return lambda amount: f"{round(amount / scale, 9) + 0.0:,.10g}{unit}"
+    scale, unit = (1e6, " M") if np.abs(amounts).max() >= 1e7 else (1, "")
+    up.labelTextFormat = lambda amount: f"{round(amount / scale, 9) + 0.0:,.10g}{unit}"
+    return shapes.Drawing(width, height, chart)

@@ -57,9 +57,8 @@ class Content:
         first = self.measures.headline[0]
         self.backtest_method = method or ("historical" if first == "montecarlo" else first)
         dates, usual = book.history.dates.size, book.settings.window
-        if not window:
-            window = usual if usual and usual < dates - 1 else backtest_window(dates)
-        self.backtest_window = checks.whole("window", window, 1)
+        default = usual if usual and usual < dates - 1 else backtest_window(dates)
+        self.backtest_window = checks.whole("window", window or default, 1)
         self.backtest = self._backtest()
         self.contributions = self._split(Message("VaR by bond"), "bond")
         self.by_risk_type = None
@@ -93,10 +92,8 @@ class Content:
     def _basel_shocks(self) -> "risk.ShockLosses | None":
         title = Message("Basel's six scenarios")
         if not (code := self.basel_currency):
-            reason = Message(
-                "Their sizes depend on the currency, and the bonds name no single one."
-            )
-            self.findings.append(_left_out("note", reason, title))
+            why = Message("Their sizes depend on the currency, and the bonds name no single one.")
+            self.findings.append(_left_out("note", why, title))
             return None
         if losses := self._part(title, risk.irrbb_shocks, None, code):
             self.findings += [Finding("shocks", "warning", text, title) for text in losses.warnings]

@@ -1,6 +1,6 @@
 """The first page of a daily run: limits, VaR, P&L and stresses, in the order a manager asks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,17 +8,10 @@ from reportlab import platypus
 
 from xlrates import risk
 from xlrates.messages import Message, joined
-from xlrates.report import charts
+from xlrates.report import charts, labels
 from xlrates.report.content import Content
 from xlrates.report.daily_run import DailyRun
-from xlrates.report.labels import (
-    BASEL_NAMES,
-    CAUSE_NAMES,
-    QUESTIONS,
-    RISK_TYPE_NAMES,
-    STATUS_NAMES,
-    STEP_NAMES,
-)
+from xlrates.report.labels import CAUSE_NAMES, RISK_TYPE_NAMES, STEP_NAMES
 from xlrates.report.layout import HALF, MIST, RED, ROSE, SAND, WIDTH, Layout, shortened
 
 _MOST_GROUPS, _MOST_STRESSES, _LONGEST_NAME = 8, 4, 30
@@ -33,6 +26,9 @@ _MEASURES = {
     "value": Message("Value"),
     "contribution": Message("Contribution"),
 }
+
+
+_Line = tuple[int, Any]  # a group's position, and one of its limits or None
 
 
 class FirstPage(Layout):
@@ -52,6 +48,9 @@ class FirstPage(Layout):
 
     def _amount(self, amount: float, sign: str = "") -> str:
         return f"{amount / self._unit:{sign}z,.{1 if self._unit == 1e3 else 2}f}"
+
+    def _rows(self, names: Sequence[str], *columns: Any) -> list[list[str]]:
+        return [[name, *map(self._amount, x)] for name, *x in zip(names, *columns, strict=True)]
 
     def _heading(self) -> Iterator[Any]:
         title, daily = Message("Daily risk report"), self._daily
@@ -73,7 +72,7 @@ class FirstPage(Layout):
             yield self.text(alert, "alert", spaceBefore=5)
 
     def _answer(self, question: int, answer: str, **look: Any) -> Iterator[Any]:
-        yield self.text(QUESTIONS[question], "heading", spaceBefore=9)
+        yield self.text(labels.QUESTIONS[question], "heading", spaceBefore=9)
         yield self.text(answer, fontSize=9.5, spaceAfter=4, **look)
 
     def _limits(self) -> Iterator[Any]:
@@ -82,37 +81,31 @@ class FirstPage(Layout):
         yield from self._answer(0, self._daily.verdict, **look)
         yield self._group_table(_MOST_GROUPS)
 
-    def _group_lines(self) -> list[tuple[int, Any]]:
-        """A line for each limit, and for each group with none: the most used first."""
+    def _group_lines(self) -> tuple[list[_Line], list[_Line]]:
+        """The groups' lines, and the total's. Each limit has one, the most used first."""
         groups = self._daily.groups
         limits = sorted(groups.limits, key=lambda each: -each.use)
-        lines: list[tuple[int, Any]] = [(groups.groups.index(each.group), each) for each in limits]
-        limited = {index for index, _ in lines}
+        lines: list[_Line] = [(groups.groups.index(each.group), each) for each in limits]
+        limited, last = {index for index, _ in lines}, len(groups.groups) - 1
         order = np.argsort(-groups.var, kind="stable").tolist()
         lines += [(index, None) for index in order if index not in limited]
-        return sorted(lines, key=lambda line: line[0] == len(groups.groups) - 1)
+        return [x for x in lines if x[0] != last], [x for x in lines if x[0] == last]
 
     def _group_table(self, most: int | None) -> Any:
-        groups, lines = self._daily.groups, self._group_lines()
-        last = len(groups.groups) - 1
-        of_groups = [line for line in lines if line[0] != last]
-        lines = [*of_groups[:most], *lines[len(of_groups) :]]
+        groups, (of_groups, of_total) = self._daily.groups, self._group_lines()
+        names, last = _names(groups.groups), len(groups.groups) - 1
         rows, shades = [], {}
-        for number, (index, limit) in enumerate(lines):
-            name = (
-                Message("Total")
-                if index == last
-                else shortened(groups.groups[index], _LONGEST_NAME)
-            )
+        for number, (index, limit) in enumerate(of_groups[:most] + of_total):
             amounts = (each[index] for each in (groups.values, groups.var, groups.contributions))
             cells = ["", "", "", ""]
             if limit:
                 # A DV01 is too small for the page's unit.
                 is_small = limit.measure.endswith("dv01") and self._unit > 1
                 size = f"{limit.limit / self._unit:,.4g}" if is_small else self._amount(limit.limit)
-                status = STATUS_NAMES[limit.status]
+                status = labels.STATUS_NAMES[limit.status]
                 cells = [_MEASURES[limit.measure], size, f"{limit.use:.1%}", status]
-            rows.append([RISK_TYPE_NAMES.get(name, name), *map(self._amount, amounts), *cells])
+            name = RISK_TYPE_NAMES.get(names[index], names[index])
+            rows.append([name, *map(self._amount, amounts), *cells])
             if shade := _SHADES.get(limit.status if limit else "", MIST if index == last else None):
                 shades[number] = shade
         header = [Message("Group"), Message("Market value"), "VaR", Message("Contribution")]
@@ -139,11 +132,9 @@ class FirstPage(Layout):
             cause=STEP_NAMES[main],
         )
         yield from self._answer(1, joined([answer, moved]))
-        tiles = []
-        for name, label in STEP_NAMES.items():
-            sign = "" if name in ("before", "after") else "+"
-            tiles.append((label, self._amount(getattr(change, name), sign)))
-        yield self.tiles(tiles)
+        signs = {name: "" if name in ("before", "after") else "+" for name in STEP_NAMES}
+        steps = [self._amount(getattr(change, name), sign) for name, sign in signs.items()]
+        yield self.tiles(list(zip(STEP_NAMES.values(), steps, strict=True)))
 
     def _pnl(self) -> Iterator[Any]:
         if not (pnl := self._daily.pnl):
@@ -152,28 +143,22 @@ class FirstPage(Layout):
         total, amounts = float(pnl.total[-1]), [float(pnl.causes[name][-1]) for name in CAUSE_NAMES]
         cause = list(CAUSE_NAMES.values())[int(np.abs(amounts).argmax())]
         facts = {"amount": self._amount(abs(total)), "start": pnl.start, "cause": cause}
-        gained = Message(
-            "The book made {amount} since {start}. The largest cause: {cause}.", **facts
-        )
+        made = Message("The book made {amount} since {start}. The largest cause: {cause}.", **facts)
         lost = Message("The book lost {amount} since {start}. The largest cause: {cause}.", **facts)
-        yield from self._answer(2, lost if total < 0 else gained)
+        yield from self._answer(2, lost if total < 0 else made)
         names, amounts = [*CAUSE_NAMES.values(), Message("Total")], [*amounts, total]
-        rows = [[name, self._amount(amount)] for name, amount in zip(names, amounts, strict=True)]
-        header = Message("Cause"), Message("Gain")
+        header, rows = (Message("Cause"), Message("Gain")), self._rows(names, amounts)
         table = self.table(header, rows, (HALF - 90, 90), shades={len(rows) - 1: MIST})
         yield self.side_by_side(table, charts.signed_bars(amounts, _ROW_HEIGHT))
 
     def _stresses(self) -> Iterator[Any]:
         stress, banking = self._daily.stress, self._daily.banking
         if stress and stress.scenarios:
-            worst = int(stress.losses[:, -1].argmax())
-            answer = Message(
-                "The worst is {name}, with a loss of {loss}.",
-                name=stress.scenarios[worst],
-                loss=self._amount(stress.losses[worst, -1]),
-            )
-            is_loss = stress.losses[worst, -1] > 0
-            yield from self._answer(3, answer if is_loss else Message("No scenario gives a loss."))
+            losses = stress.losses[:, -1]
+            name, loss = stress.scenarios[int(losses.argmax())], self._amount(losses.max())
+            worst = Message("The worst is {name}, with a loss of {loss}.", name=name, loss=loss)
+            no_loss = Message("No scenario gives a loss.")
+            yield from self._answer(3, worst if losses.max() > 0 else no_loss)
             yield self._stress_table(stress, _MOST_STRESSES)
         else:
             yield from self._answer(3, Message("No stress scenario could be valued."))
@@ -181,39 +166,28 @@ class FirstPage(Layout):
             names = ", ".join(map(self.say, stress.uncovered))
             yield self.text(Message("The history does not cover: {names}.", names=names), "note")
         if banking:
-            eve = banking.total.eve
             text = Message(
                 "The banking book's worst loss of economic value is {loss} ({name}).",
-                loss=self._amount(max(0.0, eve.max())),
-                name=list(BASEL_NAMES.values())[int(eve.argmax())],
+                loss=self._amount(max(0.0, banking.total.eve.max())),
+                name=list(labels.BASEL_NAMES.values())[int(banking.total.eve.argmax())],
             )
-            yield self.text(
-                joined([text, self._daily.outlier_test or ""]), fontSize=9.5, spaceBefore=4
-            )
+            test = self._daily.outlier_test or ""
+            yield self.text(joined([text, test]), fontSize=9.5, spaceBefore=4)
 
     def _stress_table(self, stress: "risk.StressLosses", most: int | None) -> Any:
-        columns = stress.losses, *stress.parts.values()
-        rows = [
-            [
-                shortened(stress.scenarios[index], _LONGEST_NAME),
-                *(self._amount(each[index, -1]) for each in columns),
-            ]
-            for index in np.argsort(-stress.losses[:, -1], kind="stable")[:most].tolist()
-        ]
+        names = [shortened(name, _LONGEST_NAME) for name in stress.scenarios]
+        rows = self._rows(names, *(each[:, -1] for each in (stress.losses, *stress.parts.values())))
+        rows = [rows[index] for index in np.argsort(-stress.losses[:, -1], kind="stable")[:most]]
         header = Message("Scenario"), Message("Loss"), *RISK_TYPE_NAMES.values(), Message("Cross")
         return self.table(header, rows, (135, 60, 80, 90, 80, 60))
 
     def _annexes(self) -> Iterator[Any]:
-        daily, last = self._daily, len(self._daily.groups.groups) - 1
-        if sum(index != last for index, _ in self._group_lines()) > _MOST_GROUPS:
+        daily, (of_groups, _) = self._daily, self._group_lines()
+        if len(of_groups) > _MOST_GROUPS:
             yield self.text(Message("All groups and limits"), "heading")
             yield self._group_table(None)
         if (pnl := daily.pnl) and len(pnl.groups) > 2:
-            columns = *pnl.causes.values(), pnl.total
-            rows = [
-                [shortened(name, _LONGEST_NAME), *(self._amount(each[index]) for each in columns)]
-                for index, name in enumerate([*pnl.groups[:-1], Message("Total")])
-            ]
+            rows = self._rows(_names(pnl.groups), *pnl.causes.values(), pnl.total)
             header = Message("Group"), *CAUSE_NAMES.values(), Message("Total")
             yield self.text(Message("P&L by group"), "heading")
             widths = 60, 43, 48, 45, 55, 50, 45, 57, 57, 45
@@ -221,3 +195,8 @@ class FirstPage(Layout):
         if daily.stress and len(daily.stress.scenarios) > _MOST_STRESSES:
             yield self.text(Message("All stress scenarios"), "heading")
             yield self._stress_table(daily.stress, None)
+
+
+def _names(groups: Sequence[str]) -> list[str]:
+    """The last group is the total."""
+    return [*(shortened(name, _LONGEST_NAME) for name in groups[:-1]), Message("Total")]

@@ -7,7 +7,7 @@ from xlrates.findings import Finding, some_of
 from xlrates.messages import Message
 
 
-@dataclass(frozen=True)
+@dataclass
 class DailyRun:
     """The parts of a desk's daily run. A part is None if the run was not given its input."""
 

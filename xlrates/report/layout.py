@@ -14,10 +14,8 @@ from reportlab.pdfbase import pdfmetrics, ttfonts
 
 from xlrates.messages import Message, translate
 
-NAVY, BLUE, RED, GREY, RULE, MIST, SAND = map(
-    HexColor, ("#1F3A5F", "#7FA6D3", "#C0392B", "#667085", "#DDE2E9", "#EEF2F7", "#FFF1CC")
-)
-ROSE = HexColor("#FADBD8")
+NAVY, BLUE, RED, GREY = map(HexColor, ("#1F3A5F", "#7FA6D3", "#C0392B", "#667085"))
+RULE, MIST, SAND, ROSE = map(HexColor, ("#DDE2E9", "#EEF2F7", "#FFF1CC", "#FADBD8"))
 WIDTH = 505  # points
 HALF = 243
 
@@ -99,9 +97,8 @@ class Layout:
         file = io.BytesIO()
         margins = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
         about = {"title": self.say(title), "author": "", "subject": "", "creator": "xlrates"}
-        pages = platypus.SimpleDocTemplate(
-            file, pagesize=_PAGE, lang=self.language, **margins, **about
-        )
+        about["lang"] = self.language
+        pages = platypus.SimpleDocTemplate(file, pagesize=_PAGE, **margins, **about)
         pages.build(parts, onFirstPage=draw_footer, onLaterPages=draw_footer)
         return file.getvalue()
 

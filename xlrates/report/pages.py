@@ -203,24 +203,20 @@ class Report(Layout):
         header = Message("Tenor"), Message("Duration"), "DV01"
         table = self.table(header, rows, (70, 70, HALF - 140))
         note = Message("DV01 is the loss if the rates of one tenor rise by a basis point.")
-        notes = [self.text(note, "note")]
+        beside = [charts.bar_chart(labels, dv01.tolist()), self.text(note, "note")]
         if shown.size < tenors.size:
             cut = Message("The table has the {count} largest.", count=shown.size)
-            notes.append(self.text(cut, "note"))
-        chart = charts.bar_chart(labels, dv01.tolist())
-        return self.section(title, self.side_by_side(table, [chart, *notes]))
+            beside.append(self.text(cut, "note"))
+        return self.section(title, self.side_by_side(table, beside))
 
     def _shocks(self) -> Iterator[Any]:
         def table(title: str, names: list[Any], losses: "risk.ShockLosses | None") -> Any:
             if losses is None:
                 return ""
-            rows = [
-                [name, self._money(loss), _percent(loss, losses.value)]
-                for name, loss in zip(names, losses.total.tolist(), strict=True)
-            ]
-            return self.table(
-                (title, Message("Loss"), Message("Of value")), rows, (105, HALF - 155, 50)
-            )
+            pairs = zip(names, losses.total.tolist(), strict=True)
+            rows = [[name, self._money(loss), _percent(loss, losses.value)] for name, loss in pairs]
+            header = title, Message("Loss"), Message("Of value")
+            return self.table(header, rows, (105, HALF - 155, 50))
 
         content = self.content
         shifts = [f"{100 * shift:+.2f}%" for shift in content.shifts]
@@ -253,8 +249,7 @@ class Report(Layout):
             last=test.last_250,
             zone=_ZONES.get(test.last_zone, test.last_zone),
         )
-        chart = charts.backtest_chart(test, self)
-        note = self.text(HYPOTHETICAL, "note")
+        chart, note = charts.backtest_chart(test, self), self.text(HYPOTHETICAL, "note")
         yield self.section(Message("Backtest"), self.text(summary, spaceAfter=6), chart, note)
 
     def _record(self) -> Iterator[Any]:

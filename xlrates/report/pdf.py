@@ -99,10 +99,8 @@ def write_pdf(
     capital = None if capital is None else float(checks.positive("capital", capital))
     with replacing(target) as draft:
         book = portfolio_of(bonds, curves, settings, **keywords)
-        if run and run.measures:
-            measures = run.measures
-        else:
-            measures = risk.risk_report(book, None, confidence, horizon, methods=methods)
+        measures = run.measures if run else None
+        measures = measures or risk.risk_report(book, None, confidence, horizon, methods=methods)
         if run is None:
             inputs = [of_source("bonds", bonds), of_source("curves", curves)]
             chosen = {"confidence": confidence, "horizon": horizon, "capital": capital}

@@ -81,11 +81,10 @@ class RiskReport(Result):
         header, *first = self.headline[1].as_table(capital).rows()
         rows = []
         for method, result in self.methods.items():
-            warning: str
             if isinstance(result, XLRatesError):
                 # The table keeps its shape, so that formulas which read it find the error.
                 lines = [[*line[:2], *[result] * len(line[2:])] for line in first]
-                warning = result.message
+                warning: str = result.message
             else:
                 lines = result.as_table(capital).rows()[1:]
                 warning = joined([*leading, *result.warnings, *others])

@@ -16,7 +16,6 @@ from xlrates.market.scenarios import scenario_table
 from xlrates.messages import Message
 from xlrates.names import choose
 from xlrates.portfolio.portfolio import By, Portfolio, portfolio_of
-from xlrates.portfolio.pricers.pricer import Groups
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.portfolio.valuation import Valuation
 from xlrates.results import Result
@@ -55,12 +54,10 @@ class Risk(Result):
         amounts, wholes = {"var": self.var, "es": self.es}, {"value": self.value}
         if capital:
             wholes["capital"] = float(checks.positive("capital", capital))
-        shares = {
-            f"{measure}_share_of_{name}": share(amount, whole)
-            for name, whole in wholes.items()
-            for measure, amount in amounts.items()
-        }
-        return {"value": self.value, **amounts, **shares}
+        figures: dict[str, float | None] = {"value": self.value, **amounts}
+        for name, whole in wholes.items():
+            figures |= {f"{key}_share_of_{name}": share(x, whole) for key, x in amounts.items()}
+        return figures
 
     def as_table(self, capital: float | None = None) -> Table:
         """One row, of the `figures`."""
@@ -237,8 +234,8 @@ def value_at_risk(
     """
     level = checks.confidence_level("confidence", confidence)
     portfolio = portfolio_of(bonds, curves, settings, **keywords)
-    review = sound_review(portfolio, horizon, level, method)
-    result = book_risk(review, level, portfolio.settings.method(method))
+    method = portfolio.settings.method(method)
+    result = book_risk(sound_review(portfolio, horizon, level, method), level, method)
     return replace(result, findings=portfolio.findings)
 
 
@@ -282,15 +279,20 @@ def scenario_losses(
     review = Review(portfolio, window_of(portfolio, horizon, USUAL_LEVEL, method))
     review.require_sound(method)
     scenarios = make_scenarios(review.window, method, portfolio.settings)
-    losses = 0.0 - portfolio.valuation.pnl(scenarios.moves, portfolio.issuers.groups)
-    by_issuer, by_group = dict(zip(portfolio.issuers.names, losses.T, strict=True)), {}
+    gains = portfolio.valuation.pnl(scenarios.moves, portfolio.issuers.groups)
+    (total, by_issuer), by_group = named_losses(portfolio.issuers.names, gains), {}
     if by:
         names, groups = portfolio.grouped(by)
         limits.check_output("by", len(scenarios), groups.size)
-        parts = 0.0 - portfolio.valuation.pnl(scenarios.moves, groups)
-        by_group = dict(zip(names, parts.T, strict=True))
+        _, by_group = named_losses(names, portfolio.valuation.pnl(scenarios.moves, groups))
     rule = portfolio.settings.tail_rule(method)
-    return ScenarioLosses(losses.sum(axis=1), by_issuer, scenarios.dates, by_group, method, rule)
+    return ScenarioLosses(total, by_issuer, scenarios.dates, by_group, method, rule)
+
+
+def named_losses(names: Sequence[str], gains: Floats) -> tuple[Floats, dict[str, Floats]]:
+    """The book's loss in each scenario, and each group's, from a column of gains for each."""
+    losses = 0.0 - gains
+    return losses.sum(axis=1), dict(zip(names, losses.T, strict=True))
 
 
 def sound_review(portfolio: Portfolio, horizon: int, level: float, method: str) -> Review:
@@ -304,17 +306,19 @@ def sound_review(portfolio: Portfolio, horizon: int, level: float, method: str) 
 
 
 def book_risk(review: Review, level: float, method: str) -> BookRisk:
-    portfolio, window = review.portfolio, review.window
+    portfolio, window, valuation = review.portfolio, review.window, review.portfolio.valuation
     settings, (names, groups) = portfolio.settings, portfolio.issuers
     require_enough(window, level, method, settings)
     if method == "parametric":
         count, warnings = len(window.changes), []
-        deviations = _deviations(portfolio.valuation, groups, covariance(window, settings))
+        sigma, of_issuers = covariance(window, settings), [*valuation.group_derivatives(groups)]
+        of_book = tuple(np.sum(each, axis=0) for each in zip(*of_issuers, strict=True))
+        deviations = [loss_deviation(d, g, sigma) for d, g in (*of_issuers, of_book)]
         measures = [tails.normal_multiples(level) * deviation for deviation in deviations]
     else:
         scenarios, rule = make_scenarios(window, method, settings), settings.tail_rule(method)
         count, warnings = len(scenarios), list(scenarios.warnings)
-        columns = tail_losses(portfolio.valuation, scenarios.moves, groups, level, rule)
+        columns = tail_losses(valuation, scenarios.moves, groups, level, rule)
         measures = [tails.find_tail(each, level, rule).measures(each) for each in columns]
     if method == "montecarlo":
         warnings += tails.thin_warnings(min(count, len(window.steps)), level)
@@ -380,10 +384,3 @@ def loss_deviation(delta: Floats, gamma: Floats, sigma: Floats) -> float:
     """
     curved = gamma @ sigma
     return float(np.sqrt(max(delta @ sigma @ delta + (curved * curved.T).sum() / 2, 0.0)))
-
-
-def _deviations(valuation: Valuation, groups: Groups, sigma: Floats) -> list[float]:
-    """The standard deviation of each group's loss, and then of the book's."""
-    derivatives = list(valuation.group_derivatives(groups))
-    delta, gamma = (np.sum(each, axis=0) for each in zip(*derivatives, strict=True))
-    return [loss_deviation(d, g, sigma) for d, g in [*derivatives, (delta, gamma)]]

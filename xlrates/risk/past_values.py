@@ -1,6 +1,6 @@
 """Today's book on each past curve: figure 11 of Reyes and Pimentel (2020)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -101,7 +101,7 @@ def portfolio_history(
     YIELDS.check("bonds", int(is_held.sum()) * len(rows))
     if not bond_rows.size:
         raise _no_mean_error()
-    yields_on, totals = _Yields(portfolio, bond_rows), np.empty(len(rows))
+    yields_on, totals = _yield_solver(portfolio, bond_rows), np.empty(len(rows))
     yields, values = np.empty((2, len(rows), bond_rows.size))
     for day, row in enumerate(rows):
         valuation = portfolio.valuation.on(history.market(row))
@@ -117,34 +117,31 @@ def portfolio_history(
     return PortfolioHistory(history.dates[rows], means, totals, ranks / (len(rows) - 1))
 
 
-class _Yields:
+def _yield_solver(portfolio: Portfolio, rows: Ints) -> Callable[[Valuation], Floats]:
     """The yields of some of a book's rows, at the prices that another market gives them."""
+    holdings, routes, linker = portfolio.valued_holdings, portfolio.routes, portfolio.linker
+    flows, all_floaters = holdings.to_reset.take(rows), rows[holdings.floats[rows]]
+    can_switch = linker.chooses_ending & ~holdings.floats & (not linker.fixes_endings)
+    callables = rows[can_switch[rows]]
+    endings = holdings.endings.take(callables) if holdings.endings and callables.size else None
 
-    def __init__(self, portfolio: Portfolio, rows: Ints) -> None:
-        self._portfolio, self._rows, self._holdings = portfolio, rows, portfolio.valued_holdings
-        self._flows = self._holdings.to_reset.take(rows)
-        self._floaters = rows[self._holdings.floats[rows]]
-        endings, linker = self._holdings.endings, portfolio.linker
-        can_switch = linker.chooses_ending & ~self._holdings.floats & (not linker.fixes_endings)
-        self._callables = rows[can_switch[rows]]
-        self._endings = endings.take(self._callables) if endings and self._callables.size else None
-
-    def __call__(self, valuation: Valuation) -> Floats:
-        holdings, routes, rows = self._holdings, self._portfolio.routes, self._rows
+    def yields_on(valuation: Valuation) -> Floats:
         prices, yields = np.full((2, holdings.units.size), np.nan)
         prices[rows] = valuation.values_at_opening_fx[rows] / holdings.units[rows]
-        yields[rows] = self._flows.solve_yield(prices[rows])
-        if endings := self._endings:
+        yields[rows] = flows.solve_yield(prices[rows])
+        if endings:
             of_endings = endings.resolved.flows.solve_yield(prices[endings.rows])
-            yields[self._callables] = endings.worst_cost(of_endings)
+            yields[callables] = endings.worst_cost(of_endings)
         # A floater's price hardly moves. Its yield follows the rate to its reset.
-        for curve in np.unique(routes.projection[self._floaters]).tolist():
-            floaters = self._floaters[routes.projection[self._floaters] == curve]
+        for curve in np.unique(routes.projection[all_floaters]).tolist():
+            floaters = all_floaters[routes.projection[all_floaters] == curve]
             years, name = holdings.resolved.floating.reset_years[floaters], routes.curves[curve]
             then = valuation.market.curves[name].yields(years)
-            today = self._portfolio.market.curves[name].yields(years)
+            today = portfolio.market.curves[name].yields(years)
             yields[floaters] = holdings.worst_yield[floaters] + then - today
         return yields[rows]
+
+    return yields_on
 
 
 def _no_mean_error() -> NoSolutionError:

@@ -20,7 +20,7 @@ from xlrates.portfolio.keywords import read_inputs, split_keywords
 from xlrates.portfolio.portfolio import Portfolio, portfolio_of
 from xlrates.portfolio.settings import DEFAULTS, Settings
 from xlrates.results import Result
-from xlrates.risk.measures import share_cells
+from xlrates.risk.measures import named_losses, share_cells
 from xlrates.risk.quality.review import require_sound_market
 from xlrates.risk.scenarios.methods import SCENARIO_RATES
 from xlrates.tables import Table
@@ -89,11 +89,9 @@ class ShockLosses(Result):
         `delta_gamma` is the result for the same shifts under `valuation="delta-gamma"`. The table
         then sets its losses beside these, under the headers delta_gamma and full.
         """
-        columns: dict[str, Any] = (
-            {"scenario": list(BASEL_SCENARIOS)} if self.shifts is None else {"shift": self.shifts}
-        )
+        names = {"scenario": [*BASEL_SCENARIOS]} if self.shifts is None else {"shift": self.shifts}
         results = {"delta_gamma": delta_gamma, "full": self} if delta_gamma else {"loss": self}
-        columns |= {name: result.total for name, result in results.items()}
+        columns: dict[str, Any] = {name: result.total for name, result in results.items()}
         if not delta_gamma:
             columns["share_of_value"] = share_cells(self.total, self.value)
         if capital:
@@ -104,7 +102,7 @@ class ShockLosses(Result):
         if len(self.issuers) > 1:
             for name, result in results.items():
                 columns |= {f"{name} {issuer}": each for issuer, each in result.issuers.items()}
-        return Table(columns)
+        return Table({**names, **columns})
 
     def _figures(self) -> Iterator[tuple[str, Any]]:
         yield from {"shocks": self.total.size, "worst": self.total.max()}.items()
@@ -151,9 +149,8 @@ def parallel_shocks(
     require_sound_market(portfolio)
     valuation = portfolio.valuation
     SCENARIO_RATES.check("shifts", sizes.size * valuation.parallel.size)
-    moves = np.outer(sizes, valuation.parallel)
-    gains = valuation.pnl(moves, portfolio.issuers.groups)
-    return replace(_result(portfolio, gains), shifts=sizes)
+    gains = valuation.pnl(np.outer(sizes, valuation.parallel), portfolio.issuers.groups)
+    return ShockLosses(*named_losses(portfolio.issuers.names, gains), portfolio.value, shifts=sizes)
 
 
 @entry_point
@@ -222,7 +219,7 @@ def irrbb_shocks(
     portfolio = _at_yields(portfolio) if moves_yields else portfolio
     require_sound_market(portfolio)
     codes, code = shocked_currencies(portfolio, currency_code), currency_code.strip().upper()
-    advice, warnings = None, []
+    advice, warnings = None, tuple[Message, ...]()
     # Amounts that were converted are of a book in two currencies, even if the codes agree.
     if (codes == codes[0]).all() and (portfolio.holdings.marks.fx.rate == 1).all():
         usual, codes = usual_currency(portfolio), np.full(codes.size, code)
@@ -236,11 +233,11 @@ def irrbb_shocks(
                 own=usual,
                 code=code,
             )
-            warnings.append(text)
+            warnings = (text,)
     sizes = sizes_by_currency(np.unique(codes).tolist(), str(calibration), given, advice)
     shifts = basel_term_shifts(portfolio, codes, sizes)._replace(moves_yields=moves_yields)
     gains = portfolio.valuation.shifted_pnl(shifts, portfolio.issuers.groups)
-    return replace(_result(portfolio, gains), warnings=tuple(warnings))
+    return ShockLosses(*named_losses(portfolio.issuers.names, gains), portfolio.value, warnings)
 
 
 def _at_yields(portfolio: Portfolio) -> Portfolio:
@@ -303,9 +300,8 @@ def basel_term_shifts(
     routes, code_of = portfolio.routes, dict[tuple[str, str], str]()
     for curves in (routes.projection, routes.curve):
         rows = set(zip(routes.currency.tolist(), curves.tolist(), codes.tolist(), strict=True))
-        code_of |= {
-            (currency, routes.curves[curve]): code for currency, curve, code in sorted(rows)
-        }
+        for currency, curve, code in sorted(rows):
+            code_of[currency, routes.curves[curve]] = code
 
     def shifts(currency: str, curve: RateCurve, years: Floats) -> Floats:
         moves = basel_shifts(years, sizes[code_of[currency, curve.name]])
@@ -325,18 +321,16 @@ def basel_shifts(years: Floats, sizes: Floats) -> Floats:
     return np.asarray((np.array(list(BASEL_SCENARIOS.values())) * sizes) @ shapes)
 
 
-def basel_sizes(
-    currency_code: str, calibration: str, given: Sequence[float | None], advice: Message
-) -> Floats:
-    """The parallel, short and long sizes as decimals: those `given`, or else Basel's."""
+def basel_sizes(code: str, calibration: str, shocks: Sizes, advice: Message) -> Floats:
+    """That currency's parallel, short and long sizes as decimals: in `shocks`, or else Basel's."""
     known = BASEL_SIZES[choose("calibration", calibration, BASEL_SIZES)]
-    standard = known.get(fold(currency_code), (None, None, None))
+    given, standard = (table.get(fold(code), [None] * 3) for table in (shocks, known))
     sizes = []
     for name, stated, basel in zip(SIZES, given, standard, strict=True):
         if (size := basel if stated is None else stated) is None:
             raise InputError(
                 "The currency {code} has no built-in shocks in the calibration of {year}. {advice}",
-                code=quote(currency_code),
+                code=quote(code),
                 year=calibration,
                 advice=advice,
             )
@@ -370,13 +364,5 @@ def sizes_by_currency(
             "currency. Correct or remove them.",
             code=unused[0].upper(),
         )
-    advice = advice or Message(
-        'Give its sizes in basis points, in options: "shocks=DOP:400/500/300".'
-    )
-    return {c: basel_sizes(c, calibration, given.get(fold(c), [None] * 3), advice) for c in codes}
-
-
-def _result(portfolio: Portfolio, gains: Floats) -> ShockLosses:
-    losses = 0.0 - gains
-    by_issuer = dict(zip(portfolio.issuers.names, losses.T, strict=True))
-    return ShockLosses(losses.sum(axis=1), by_issuer, portfolio.value)
+    usual = Message('Give its sizes in basis points, in options: "shocks=DOP:400/500/300".')
+    return {code: basel_sizes(code, calibration, given, advice or usual) for code in codes}

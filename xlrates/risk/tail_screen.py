@@ -71,7 +71,7 @@ def tail_losses(
 
 
 def estimated_losses(moves: Floats, delta: Floats, gamma: Floats) -> Floats:
-    return np.asarray(-np.einsum("...f,...f->...", moves, delta + moves @ (gamma / 2)))
+    return -np.einsum("...f,...f->...", moves, delta + moves @ (gamma / 2))
 
 
 def screened(

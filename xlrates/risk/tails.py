@@ -83,9 +83,8 @@ def _tail_probabilities(order: Ints, count: int) -> Floats:
 def worst_needed(count: int, level: float, rule: str) -> int:
     """How many of the worst of `count` losses the VaR can depend on."""
     if rule == "filtered":
-        return min(
-            int(_tail_probabilities(np.arange(count), count).searchsorted(1 - level)) + 1, count
-        )
+        place = int(_tail_probabilities(np.arange(count), count).searchsorted(1 - level))
+        return min(place + 1, count)
     return min(math.ceil(_rank(count, level, rule)) + 1, count)
 
 
@@ -148,16 +147,14 @@ def thin_warnings(count: int, level: float, overlap: int = 1) -> list[Message]:
     size = tail_size(count, level)
     if size / overlap >= THIN_TAIL:
         return []
-    if size < THIN_TAIL:
-        text = Message(
-            "The sample is thin: of {count} scenarios, only {size:.2g} lie beyond the VaR.",
-            count=count,
-            size=size,
-        )
-    else:
-        text = Message(
-            "The sample is thin: its {count} changes overlap, and count as about {separate}.",
-            count=count,
-            separate=max(count // overlap, 1),
-        )
-    return [text]
+    few = Message(
+        "The sample is thin: of {count} scenarios, only {size:.2g} lie beyond the VaR.",
+        count=count,
+        size=size,
+    )
+    overlapping = Message(
+        "The sample is thin: its {count} changes overlap, and count as about {separate}.",
+        count=count,
+        separate=max(count // overlap, 1),
+    )
+    return [few if size < THIN_TAIL else overlapping]

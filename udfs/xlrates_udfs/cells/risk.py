@@ -1,7 +1,7 @@
 """The arguments and options that the portfolio functions share."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Annotated, Any, TypeAlias
 
@@ -204,11 +204,11 @@ def book(
     bonds: Cells, curves: Cells, options: Options, by_issuer: bool = False
 ) -> "tuple[data.Bonds, Any]":
     """The holdings, with a history or a curve block. Formulas on the same cells read them once."""
-    held, history = cache.remembered(
-        ("book", _content(bonds, curves, options)),
-        lambda: (tables.bonds(bonds, options, is_block(curves)), market(curves, options)),
-        _size(bonds, curves),
-    )
+
+    def read() -> "tuple[data.Bonds, Any]":
+        return tables.bonds(bonds, options, is_block(curves)), market(curves, options)
+
+    held, history = _remembered("book", read, bonds, curves, options)
     return issuers.bonds_of(held, options[issuers.ISSUER] if by_issuer else None), history
 
 
@@ -218,24 +218,23 @@ def portfolio(
     """Formulas that value the same cells in the same way open the book once."""
     chosen = replace(settings(options), **arguments)
     issuer = options[issuers.ISSUER] if by_issuer else None
-    opened: risk.Portfolio = cache.remembered(
-        ("portfolio", _content(bonds, curves, options), repr(chosen.of_opening), issuer),
-        lambda: risk.Portfolio(*book(bonds, curves, options, by_issuer), chosen),
-        _size(bonds, curves),
-    )
-    return opened.with_settings(chosen)
+
+    def opened() -> "risk.Portfolio":
+        return risk.Portfolio(*book(bonds, curves, options, by_issuer), chosen)
+
+    key = "portfolio", repr(chosen.of_opening), issuer
+    return _remembered(key, opened, bonds, curves, options).with_settings(chosen)
 
 
-def _content(bonds: Cells, curves: Cells, options: Options) -> tuple[object, ...]:
-    """A cache's key: everything on which the reading of the two tables depends."""
+def _remembered(
+    key: object, make: Callable[[], Any], bonds: Cells, curves: Cells, options: Options
+) -> Any:
+    """Caches under `key` and everything on which the reading of the two tables depends."""
     of_block = options.keywords(RATES, BASE_CURVE, *CURVE_MEANING) if is_block(curves) else None
-    given = repr((tables.settings(options), of_block))
-    return given, bonds.digest, curves.digest
-
-
-def _size(bonds: Cells, curves: Cells) -> int:
-    """What an opened book counts for in the cache, in result cells of about the same memory."""
-    return _CELLS_A_BOND * len(bonds.rows) + sum(map(len, curves.rows))
+    reading = repr((tables.settings(options), of_block))
+    # What an opened book counts for in the cache, in result cells of about the same memory.
+    size = _CELLS_A_BOND * len(bonds.rows) + sum(map(len, curves.rows))
+    return cache.remembered((key, reading, bonds.digest, curves.digest), make, size)
 
 
 def market(curves: Cells, options: Options) -> Any:

@@ -39,10 +39,8 @@ def _write_report(
     given = [read_number("shifts", c) for c in shifts.flat() if c is not None] if shifts else SHIFTS
     portfolio = shared.portfolio(bonds, curves, options)
     chosen = {"confidence": confidence, "horizon": horizon, "method": method, "capital": capital}
-    inputs = (
-        of_cells("bonds", bonds.rows, bonds_source),
-        of_cells("curves", curves.rows, curves_source),
-    )
+    inputs = [of_cells("bonds", bonds.rows, bonds_source)]
+    inputs += [of_cells("curves", curves.rows, curves_source)]
     try:
         report.write_pdf(
             path,

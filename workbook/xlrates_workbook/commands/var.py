@@ -80,37 +80,30 @@ def run(arguments: argparse.Namespace) -> int:
     daily_run.check_arguments(arguments)
     bonds, curves, settings = _inputs(arguments)
     bonds = daily_run.with_columns_in_use(bonds, arguments)
-    methods = arguments.method or METHODS
+    methods, language = arguments.method or METHODS, arguments.lang
     confidence, horizon = arguments.confidence, arguments.horizon
     try:
         portfolio = risk.Portfolio(bonds, curves, settings)
         report = risk.risk_report(portfolio, None, confidence, horizon, methods=methods)
     except XLRatesError as error:
         errors = [f for f in risk.check_portfolio(bonds, curves, settings) if f.severity == "error"]
-        bad_rows.report([each for each in errors if each.text not in error.message], arguments.lang)
+        bad_rows.report([each for each in errors if each.text not in error.message], language)
         raise
     daily = daily_run.calculate(arguments, portfolio, report)
     record = daily_run.record(arguments, portfolio, report, daily)
     log = daily_log.with_row(arguments.log, portfolio, report, daily) if arguments.log else None
-    if arguments.report:
+    if path := arguments.report:
         from xlrates.report.content import Run
         from xlrates.report.pdf import write_pdf
 
         progress.report(Message("writing the report"))
-        write_pdf(
-            arguments.report,
-            portfolio,
-            capital=arguments.capital,
-            currency_code=arguments.basel,
-            language=arguments.lang,
-            run=Run(record, report, daily),
-        )
+        extras = {"capital": arguments.capital, "currency_code": arguments.basel}
+        write_pdf(path, portfolio, language=language, run=Run(record, report, daily), **extras)
         # Standard output may be JSON.
-        wrote = Message("Wrote {path}.", path=arguments.report)
-        print(translate(wrote, arguments.lang), file=sys.stderr)
+        print(translate(Message("Wrote {path}.", path=path), language), file=sys.stderr)
     if log:
         daily_log.write(arguments.log, log)
-    content, language = _content(report, arguments.capital, arguments.lang), arguments.lang
+    content = _content(report, arguments.capital, language)
     if arguments.json:
         content |= daily_output.as_json(daily, language) if daily else {}
         print(json.dumps(content | record.as_json(), indent=2))
@@ -148,12 +141,13 @@ def _content(report: "risk.RiskReport", capital: float | None, language: str) ->
         if isinstance(result, XLRatesError):
             methods[method] = {"error": translate(result.message, language)}
             continue
-        named = {name: part for name, part in result.issuers.items() if name}
         methods[method] = {
             **result.figures(capital),
             "scenarios": result.scenarios,
             "sum": result.summed.figures(capital),
-            "issuers": {name: part.figures(capital) for name, part in named.items()},
+            "issuers": {
+                name: part.figures(capital) for name, part in result.issuers.items() if name
+            },
             "warnings": [translate(warning, language) for warning in result.warnings],
         }
     facts = ("confidence", "horizon", "bonds", "value", "units", "coupon_units")

@@ -1,8 +1,9 @@
 """The flags of a daily run, and the figures that they ask for."""
 
-import argparse
+from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from xlrates import data, risk
 from xlrates.data.cells.one_cell import to_date
@@ -24,7 +25,7 @@ _INCOME_SCENARIOS = [
 _NOT_SETTINGS = (*_FILES, "run", "json", "report", "log", "lang", "fail_on_breach", "unconditional")
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the daily run").add_argument
     add("--before", metavar="F", help="the earlier book: explains the P&L and the change in VaR")
     add("--start", metavar="DATE", help="the date of --before (default: the curves' previous one)")
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--fail-on-breach", action="store_true", help=help)
 
 
-def check_arguments(arguments: argparse.Namespace) -> None:
+def check_arguments(arguments: Namespace) -> None:
     needs = {"start": "before", "fail_on_breach": "limits", "firm": "report"}
     for flag, needed in needs.items():
         if getattr(arguments, flag) and not getattr(arguments, needed):
@@ -53,11 +54,11 @@ def check_arguments(arguments: argparse.Namespace) -> None:
         )
 
 
-def read_holdings(file: str, arguments: argparse.Namespace) -> "data.Bonds":
+def read_holdings(file: str, arguments: Namespace) -> "data.Bonds":
     return data.read_bonds(file, keep_bad_rows=True, **read_settings(arguments, "bonds"))
 
 
-def with_columns_in_use(bonds: "data.Bonds", arguments: argparse.Namespace) -> "data.Bonds":
+def with_columns_in_use(bonds: "data.Bonds", arguments: Namespace) -> "data.Bonds":
     """Marks the columns of groups and of trade prices as used, so that no finding lists them."""
     if not (arguments.by or arguments.before):
         return bonds
@@ -73,46 +74,38 @@ def with_columns_in_use(bonds: "data.Bonds", arguments: argparse.Namespace) -> "
 
 
 def calculate(
-    arguments: argparse.Namespace, portfolio: "risk.Portfolio", report: "risk.RiskReport"
+    arguments: Namespace, portfolio: "risk.Portfolio", report: "risk.RiskReport"
 ) -> DailyRun | None:
     """The parts of the daily run that the flags ask for, or None if they ask for none."""
     if not any(getattr(arguments, flag) for flag in (*_FILES[2:], "by", "firm")):
         return None
     from xlrates.portfolio.grouping import row_headers
 
-    level, method, horizon = report.confidence, report.headline[0], report.horizon
-    groups = risk.risk_by_group(
-        portfolio, None, arguments.by, level, method, horizon, arguments.limits
-    )
+    terms: dict[str, Any] = {"confidence": report.confidence, "horizon": report.horizon}
+    terms["method"] = report.headline[0]
+    groups = risk.risk_by_group(portfolio, by=arguments.by, limits=arguments.limits, **terms)
     daily = DailyRun(groups, capital=arguments.capital, firm=arguments.firm or "")
     if arguments.before:
         before = _earlier_book(arguments, portfolio)
         by, _ = row_headers(arguments.by, portfolio.book.resolution.table)
-        change = risk.var_change(
-            before, portfolio, None, None, None, level, method, horizon=horizon
-        )
-        daily = replace(daily, change=change, pnl=risk.pnl_explain(before, portfolio, by=by))
+        daily.change = risk.var_change(before, portfolio, **terms)
+        daily.pnl = risk.pnl_explain(before, portfolio, by=by)
         if arguments.log and before.date < portfolio.history.dates[-2]:
             text = Message("The logged P&L spans several rows of the curves, and its VaR only one.")
-            daily = replace(daily, remarks=(Finding("pnl_spans_rows", "warning", text, ""),))
+            daily.remarks = (Finding("pnl_spans_rows", "warning", text, ""),)
     if arguments.stress or arguments.report:
-        stress = risk.portfolio_stress(portfolio, None, arguments.stress or "episodes")
-        daily = replace(daily, stress=stress)
+        daily.stress = risk.portfolio_stress(portfolio, None, arguments.stress or "episodes")
     if arguments.banking_book:
-        daily = _with_banking_book(daily, arguments, portfolio)
+        _add_banking_book(daily, arguments, portfolio)
     return daily
 
 
 def record(
-    arguments: argparse.Namespace,
-    portfolio: "risk.Portfolio",
-    report: "risk.RiskReport",
-    daily: DailyRun | None,
+    arguments: Namespace, book: "risk.Portfolio", report: "risk.RiskReport", daily: DailyRun | None
 ) -> Record:
-    given, inputs = vars(arguments), []
-    for role in (role for role in _FILES if given[role]):
-        paths = given[role] if role == "curves" else [given[role]]
-        inputs += [of_source(role, path) for path in paths]
+    given = vars(arguments)
+    files = {role: given[role] if role == "curves" else [given[role]] for role in _FILES}
+    inputs = [of_source(role, path) for role, paths in files.items() for path in paths if path]
     # A flag for one file alone, such as --bonds-sheet, is listed only where it is given.
     flags = {
         name: value
@@ -121,10 +114,10 @@ def record(
     }
     flags |= {"confidence": report.confidence, "method": " ".join(report.methods)}
     flags["start"] = daily.pnl.start if daily and daily.pnl else None
-    return record_of(inputs, portfolio, flags)
+    return record_of(inputs, book, flags)
 
 
-def _earlier_book(arguments: argparse.Namespace, portfolio: "risk.Portfolio") -> "risk.Portfolio":
+def _earlier_book(arguments: Namespace, portfolio: "risk.Portfolio") -> "risk.Portfolio":
     from xlrates.risk.daily.two_dates import opened_on
 
     table = read_holdings(arguments.before, arguments)
@@ -145,9 +138,7 @@ def _earlier_book(arguments: argparse.Namespace, portfolio: "risk.Portfolio") ->
         return opened(complete)
 
 
-def _with_banking_book(
-    daily: DailyRun, arguments: argparse.Namespace, portfolio: "risk.Portfolio"
-) -> DailyRun:
+def _add_banking_book(daily: DailyRun, arguments: Namespace, portfolio: "risk.Portfolio") -> None:
     from xlrates.risk.banking.opening import banking_book
     from xlrates.risk.shocks import usual_currency
 
@@ -166,11 +157,10 @@ def _with_banking_book(
     try:
         dated = risk.Settings(date=portfolio.date, **chosen)
         bank = banking_book(table, portfolio.data.table, currency, dated)
-        daily = replace(daily, banking=risk.irrbb_report(bank, None, currency))
+        daily.banking = risk.irrbb_report(bank, None, currency)
         if arguments.report:
-            income = risk.income_projection(bank, None, _INCOME_MONTHS, _INCOME_SCENARIOS)
-            daily = replace(daily, income=income, gap=risk.repricing_gap(bank, bank.date))
-        return daily
+            daily.income = risk.income_projection(bank, None, _INCOME_MONTHS, _INCOME_SCENARIOS)
+            daily.gap = risk.repricing_gap(bank, bank.date)
     except XLRatesError as error:
         reason = Message("{argument}: {reason}", argument="--banking-book", reason=error.message)
         raise type(error)(reason) from None

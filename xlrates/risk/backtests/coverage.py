@@ -30,17 +30,13 @@ def one_degree_p(statistic: float) -> float:
 
 
 def worst_year(hits: Bools) -> int:
-    days = min(YEAR, hits.size)
-    running = np.concatenate([[0], hits.cumsum()])
-    return int((running[days:] - running[:-days]).max())
+    return int(np.convolve(hits, np.ones(min(YEAR, hits.size)), "valid").max())
 
 
 def traffic_light(exceptions: int, days: int, level: float) -> str:
     """Over 250 days at 99%: green to 4, yellow to 9, red from 10."""
-    probability = sum(
-        math.comb(days, count) * (1 - level) ** count * level ** (days - count)
-        for count in range(exceptions + 1)
-    )
+    counts = range(exceptions + 1)
+    probability = sum(math.comb(days, k) * (1 - level) ** k * level ** (days - k) for k in counts)
     if not exceptions or probability < YELLOW_FROM:
         return "green"
     return "yellow" if probability < RED_FROM else "red"

@@ -182,10 +182,9 @@ def backtest(
     exact, simulation = _exact_valuation(portfolio), _RollingSimulation(size, settings)
     # A date's figures come from the quickest of three ways that serves it: a polynomial for the
     # book's value, revaluing only the tail, or revaluing every scenario.
+    var, losses = np.full((2, tested.size), np.nan)
     if horizon == 1:
         var, losses = screened_days(portfolio, steps, size, level, method)
-    else:
-        var, losses = np.full((2, tested.size), np.nan)
     if is_revalued:
         _check_work(portfolio.valuation, int(np.isnan(var).sum()) * daily)
     rows, revalued = moves.ends[tested] - horizon, 0
@@ -202,13 +201,12 @@ def backtest(
     for run in nearby_runs(history, rows[pending], scenarios):
         days, first = pending[run], int(rows[pending[run.start]])
         quoted = history.quoted(first)
+        valuation = portfolio.valuation.on(history.market(first))
+        offsets = (history.levels[rows[days]] - history.levels[first])[:, quoted]
+        shocks = np.array([moves_of(window_on(row)) for row in rows[days].tolist()])
+        next_moves = moves.values[tested[days]][:, quoted]
         var[days], losses[days], count = run_measures(
-            portfolio.valuation.on(history.market(first)),
-            (history.levels[rows[days]] - history.levels[first])[:, quoted],
-            np.array([moves_of(window_on(row)) for row in rows[days].tolist()]),
-            moves.values[tested[days]][:, quoted],
-            level,
-            rule,
+            valuation, offsets, shocks, next_moves, level, rule
         )
         # Poor estimates take more revaluations than were foreseen.
         _check_work(portfolio.valuation, revalued := revalued + count)
@@ -288,9 +286,7 @@ class _RollingSimulation:
             long_run = None if conditional else model.simulate(window, shocks, self._paths, False)
             self._fitted[columns] = model, next(shocks), long_run
         model, drawn, long_run = self._fitted[columns]
-        if conditional:
-            return np.asarray(model.simulate(window, iter([drawn]), self._paths, conditional))
-        return np.asarray(long_run)
+        return model.simulate(window, iter([drawn]), self._paths, True) if conditional else long_run
 
 
 def _require_room(valuation: Valuation, days: int, scenarios: int, revalued: int) -> None:

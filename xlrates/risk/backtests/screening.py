@@ -10,7 +10,6 @@ from xlrates.arrays import Floats, Ints
 from xlrates.kernels import threads
 from xlrates.market.history import Changes
 from xlrates.portfolio.portfolio import Portfolio
-from xlrates.portfolio.settings import Settings
 from xlrates.risk import tails
 from xlrates.risk.backtests.value_surface import Surface, fit_surface, has_surface
 from xlrates.risk.scenarios.filtering import rescaled_windows
@@ -37,6 +36,7 @@ def screened_days(
     if method not in ("historical", "filtered") or not is_plain:
         return figures
     tasks, at_once = [], max(1, _SCENARIOS_A_TASK // size)
+    rule, decay = settings.tail_rule(method), settings.decay if method == "filtered" else 0.0
     for days in _same_tenors(history.levels[rows]):
         quoted = history.quoted(rows[days[0]])
         while days.size:
@@ -46,13 +46,11 @@ def screened_days(
             leaps = np.abs(steps.values[days + size - 1][:, quoted]) * _DRIFT_IN_CHANGES
             has_left = (np.maximum(np.abs(curves - curves[0]), leaps) > drift).any(axis=1)
             count = np.append(has_left, True).argmax()
-            surface = fit_surface(
-                valuation.on(history.market(rows[days[0]])), curves[0], _BOX_IN_DRIFTS * drift
-            )
-            if surface:
+            on_first_day = valuation.on(history.market(rows[days[0]]))
+            if surface := fit_surface(on_first_day, curves[0], _BOX_IN_DRIFTS * drift):
                 points = (curves[:count, surface.columns] - surface.middle) / surface.half_width
                 moves = steps.values[days[0] : days[count - 1] + size + 1, quoted[surface.columns]]
-                screen = _Screen(surface, moves, size, level, method, settings)
+                screen = _Screen(surface, moves, size, level, rule, decay)
                 for first in range(0, count, at_once):
                     part = days[:count][first : first + at_once]
                     task_points = points[first : first + at_once].T
@@ -72,22 +70,18 @@ def _same_tenors(rates: Floats) -> Iterator[Ints]:
 
 
 class _Screen:
-    """Measures the dates that one surface serves. Rates and moves are in the surface's scale."""
+    """Measures the dates that one surface serves. Rates and moves are in the surface's scale.
+
+    The moves are rescaled to each date's volatility, unless `decay` is 0.
+    """
 
     def __init__(
-        self,
-        surface: Surface,
-        moves: Floats,
-        size: int,
-        level: float,
-        method: str,
-        settings: Settings,
+        self, surface: Surface, moves: Floats, size: int, level: float, rule: str, decay: float
     ) -> None:
-        self._surface, self._size, self._level, self._method = surface, size, level, method
+        self._surface, self._size, self._level, self._rule = surface, size, level, rule
         self._moves = np.ascontiguousarray((moves / surface.half_width).T)
-        self._decay, self._curvatures = settings.decay, surface.curvatures()
-        self._rule = settings.tail_rule(method)
-        self._needed = tails.worst_needed(size, level, self._rule)
+        self._decay, self._curvatures = decay, surface.curvatures()
+        self._needed = tails.worst_needed(size, level, rule)
 
     def measures(self, days: Ints, points: Floats) -> Floats:
         slopes = self._surface.slopes(points).T
@@ -111,7 +105,7 @@ class _Screen:
     ) -> tuple[Ints, Ints, Floats]:
         """The date, number and moves of each scenario that the bounds cannot rule out."""
         moves = sliding_window_view(self._moves, self._size, axis=1).swapaxes(0, 1)[days[part]]
-        if self._method == "filtered":
+        if self._decay:
             moves = rescaled_windows(moves, self._decay)
         squares = moves**2
         estimates, error_bounds = (slopes[part, None] @ moves)[:, 0], self._curvatures @ squares

@@ -52,8 +52,7 @@ class Surface(NamedTuple):
         for patch in self.patches:
             for axis, tenor in enumerate(patch[:2]):
                 terms = np.asarray(chebyshev.chebder(patch.terms, axis=axis), float)
-                derived = patch._replace(terms=terms)
-                slopes[tenor] += self._summed(powers, [derived])
+                slopes[tenor] += self._summed(powers, [patch._replace(terms=terms)])
         return slopes
 
     def curvatures(self) -> Floats:

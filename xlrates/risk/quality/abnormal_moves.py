@@ -35,9 +35,8 @@ def stale(evidence: Evidence) -> Iterator[Anomaly]:
         is_copy = (counts > 1) & (counts == (~np.isnan(changes[:, in_family])).sum(axis=1))
         for start, stop in stale_runs(is_copy, stale_quotes.CURVE_SPELL):
             is_stale[start:stop, in_family] = True
-        has_bonds = (
-            still[:, in_family & (history.tenors >= _BOND_YEARS)].sum(axis=1) > 1
-        ) & is_copy
+        is_bond = in_family & (history.tenors >= _BOND_YEARS)
+        has_bonds = (still[:, is_bond].sum(axis=1) > 1) & is_copy
         if has_bonds.mean() > _HOLIDAYS:
             is_stale[np.ix_(has_bonds, in_family)] = True
     for column in held[(still[2:, held] & still[1:-1, held] & still[:-2, held]).any(axis=0)]:
@@ -151,13 +150,13 @@ def _lone_jumps(evidence: Evidence, sizes: Floats, column: int) -> Bools:
     history, (least, multiple) = evidence.history, _LONE_JUMP
     is_jump = (sizes[:, column] > least) & (history.tenors[column] >= _BOND_YEARS)
     if not is_jump.any():
-        return np.asarray(is_jump)
+        return is_jump
     is_other = history.family == history.family[column]
     is_other[column] = False
     # Bills can stand still while bonds move, so they are no measure.
     others = np.flatnonzero(is_other & (history.tenors >= 1) & sizes.any(axis=0))
     if not others.size:
-        return np.zeros(is_jump.size, dtype=bool)
+        return np.zeros_like(is_jump)
     beside = np.median(np.abs(evidence.steps[np.ix_(is_jump, others)]), axis=1)
     is_jump[is_jump] = sizes[is_jump, column] > multiple * beside
     if is_jump.any():

@@ -116,9 +116,8 @@ def never_quoted(evidence: Evidence) -> Iterator[Anomaly]:
         if 0 < worst < tenors.size:
             place = Message("between {one} and {other}", one=labels[worst - 1], other=labels[worst])
         elif worst:
-            place = Message(
-                "beyond {tenor}, out to {years:.3g} years", tenor=labels[-1], years=years.max()
-            )
+            tenor, end = labels[-1], years.max()
+            place = Message("beyond {tenor}, out to {years:.3g} years", tenor=tenor, years=end)
         else:
             place = Message("before {tenor}", tenor=labels[0])
         text = Message(
@@ -137,7 +136,8 @@ def unseen_variances(tenors: Floats, years: Floats, deltas: Floats) -> Floats:
     as a Brownian motion in log(1 + years).
     """
     knots, places = np.log1p(tenors), np.log1p(years.clip(min=0))
-    order = np.argsort(points := np.concatenate([knots, places]), kind="stable")
+    # Ties give steps of no length, so their order does not matter.
+    order = np.argsort(points := np.concatenate([knots, places]))
     steps = np.diff(points[order])
     part = np.cumsum(order < knots.size)[:-1]
     passed = np.cumsum(np.concatenate([np.zeros(knots.size), deltas])[order])

@@ -1,7 +1,5 @@
 """The principal components of each curve, spread and exchange rate, over a window."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from xlrates.arrays import Floats
@@ -11,13 +9,12 @@ from xlrates.market.stale_quotes import STILL
 from xlrates.portfolio.settings import Settings
 
 
-class Loadings(NamedTuple):
-    vectors: Floats  # a row per column of the window, a column per component
-    shares: Floats  # of the family's variance
+def family_loadings(window: Window, settings: Settings) -> dict[int, tuple[Floats, Floats]]:
+    """By its position, the components of each curve, spread or exchange rate that moves.
 
-
-def family_loadings(window: Window, settings: Settings) -> dict[int, Loadings]:
-    """The loadings of each curve, spread or exchange rate that moves, by its position."""
+    Each has its loadings, with a row for each column of the window and a column for each
+    component, and the components' shares of its variance.
+    """
     by_family = {}
     for family, columns in enumerate(window.family_columns()):
         steps = window.steps[:, columns]
@@ -31,7 +28,7 @@ def family_loadings(window: Window, settings: Settings) -> dict[int, Loadings]:
         loadings = np.zeros((window.tenors.size, count))
         components = principal_components(sample, count, tenors=window.tenors[columns])
         loadings[columns] = components.loadings
-        by_family[family] = Loadings(loadings, components.shares)
+        by_family[family] = loadings, components.shares
     return by_family
 
 
@@ -39,7 +36,7 @@ def on_components(window: Window, settings: Settings) -> Window:
     """The window with only the movement of its first components, if the settings ask for that."""
     if settings.components is None:
         return window
-    vectors = [each.vectors for each in family_loadings(window, settings).values()]
+    vectors = [loadings for loadings, _ in family_loadings(window, settings).values()]
     loadings = np.hstack([np.zeros((window.tenors.size, 0)), *vectors])
     projection = loadings @ loadings.T
     return window._replace(changes=window.changes @ projection, steps=window.steps @ projection)

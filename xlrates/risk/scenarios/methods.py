@@ -130,13 +130,9 @@ def curve_scenarios(
     by_ratio = (FX, SPREAD) if history.has_relative_spreads else (FX,)
     is_log = np.isin(history.kinds[history.quoted()], by_ratio)
     levels[:, is_log] = np.exp(levels[:, is_log])
-    return CurveScenarios(
-        rates=levels,
-        dates=scenarios.dates,
-        tenors=window.tenors,
-        issuers=tuple(factor.family for factor in window.factors),
-        labels=tuple(factor.label for factor in window.factors),
-    )
+    issuers = tuple(factor.family for factor in window.factors)
+    labels = tuple(factor.label for factor in window.factors)
+    return CurveScenarios(levels, scenarios.dates, window.tenors, issuers, labels)
 
 
 @entry_point
@@ -192,9 +188,8 @@ def make_scenarios(window: Window, method: str, settings: Settings) -> Scenarios
         normals = np.random.default_rng(settings.seed).standard_normal(shape)
         return Scenarios(window.factors, normals @ matrix_root(covariance(window, settings)))
     window = on_components(window, settings)
-    if method == "filtered":
-        return Scenarios(window.factors, rescaled_changes(window, settings.decay), window.dates)
-    return Scenarios(window.factors, window.changes, window.dates)
+    changes = rescaled_changes(window, settings.decay) if method == "filtered" else window.changes
+    return Scenarios(window.factors, changes, window.dates)
 
 
 def require_enough(window: Window, level: float, method: str, settings: Settings) -> None:

@@ -110,11 +110,9 @@ def fit_curve_model(window: Window, settings: Settings) -> CurveModel:
     choices = read_choices(settings.models or "", window.families)
     first = settings.components or MODELLED
     moving = [
-        (issuer, number, vector, share)
-        for issuer, family in family_loadings(window, settings).items()
-        for number, (vector, share) in enumerate(
-            zip(family.vectors.T, family.shares, strict=True), 1
-        )
+        (issuer, number, vector, shares[number - 1])
+        for issuer, (vectors, shares) in family_loadings(window, settings).items()
+        for number, vector in enumerate(vectors.T, 1)
         if np.abs(window.steps @ vector).max() > STILL
     ]
     _refuse_unused(choices, [(issuer, number) for issuer, number, _, _ in moving])

@@ -77,9 +77,6 @@ def window_remarks(history: History, window: Window, settings: Settings) -> list
         )
         remarks.append(text)
     if settings.scenarios_to and count:
-        first, last = map(str, window.dates[[0, -1]])
-        text = Message(
-            "The scenarios are the changes from {first} to {last}.", first=first, last=last
-        )
-        remarks.insert(0, text)
+        span = {"first": str(window.dates[0]), "last": str(window.dates[-1])}
+        remarks.insert(0, Message("The scenarios are the changes from {first} to {last}.", **span))
     return remarks

@@ -1,4 +1,4 @@
-"""Value at risk and expected shortfall of a book of bonds."""
+"""Value at risk and expected shortfall of a book of bonds, and what lies behind them."""
 
 from functools import partial
 from typing import Annotated
@@ -9,6 +9,7 @@ from xlrates_udfs.cells import risk as shared
 from xlrates_udfs.cells import tables
 from xlrates_udfs.cells.arguments import Integer, Range
 from xlrates_udfs.cells.curves import is_block
+from xlrates_udfs.cells.issuers import ISSUER
 from xlrates_udfs.cells.options import (
     NO_OPTIONS,
     Options,
@@ -22,6 +23,7 @@ from xlrates_udfs.examples import Example
 from xlrates_udfs.registry import PORTFOLIO_RISK, worksheet_function
 from xlrates_udfs.samples.risk import BOOK, CURVES
 
+_TWO_METHODS = "methods=historical parametric"
 SOME_METHODS = text_option(
     "methods", "The methods to report, separated by spaces. Default: all four."
 )
@@ -34,6 +36,7 @@ BY = choice_option(
     ("bond", "tenor", "factor", "risk_type"),
 )
 BINS = integer_option("bins", "Gives a histogram of this many rows: loss, count.", 1)
+DATES = integer_option("window", "How many of the latest dates to use. Default: all.", 2)
 WEIGHTS = choice_option(
     "output",
     "With weights, adds each scenario's weight, and its weights in the VaR and in the ES.",
@@ -84,12 +87,7 @@ def PortfolioES(
 
 @worksheet_function(
     PORTFOLIO_RISK,
-    example=Example(
-        (BOOK, CURVES, 0.99, 1, "methods=historical parametric"),
-        2522372.57553,
-        "QuantLib",
-        at=(2, 2),
-    ),
+    example=Example((BOOK, CURVES, 0.99, 1, _TWO_METHODS), 2522372.57553, "QuantLib", at=(2, 2)),
     options=(shared.CAPITAL, SOME_METHODS, FINDINGS, *shared.VAR_OPTIONS),
     cached=True,
 )
@@ -215,3 +213,35 @@ def VaRBacktest(
     test = risk.backtest(book, None, confidence, method, horizon=horizon)
     # The released workbooks, which give no horizon, have no room for the note's row.
     return shared.backtest_rows(test, options, HYPOTHETICAL if options[shared.HORIZON] else "")
+
+
+@worksheet_function(
+    PORTFOLIO_RISK,
+    example=Example((CURVES, "models=1: ma2"), "ma2 t", "the model asked for", at=(1, 3)),
+    options=(shared.HORIZON, *shared.HISTORY_OPTIONS, *tables.CURVE_OPTIONS),
+    cached=True,
+)
+def ScenarioModels(curves: Curves, options: Options = NO_OPTIONS) -> Rows:
+    """The model that the Monte Carlo VaR uses for each principal component of each issuer.
+
+    The models are of the components' changes, in decimals. The column `model` names them as the
+    option `models` does, and a parameter that a model lacks is empty.
+    """
+    history, settings = tables.curves(curves, options), shared.settings(options)
+    return risk.scenario_models(history, options.get(shared.HORIZON, 1), settings).as_table().rows()
+
+
+@worksheet_function(
+    PORTFOLIO_RISK,
+    example=Example((BOOK, CURVES), 2522372.57553, "QuantLib", at=(121, 2)),
+    options=(DATES, ISSUER, *shared.VALUE_OPTIONS, *shared.FACTOR_OPTIONS, *tables.BOOK_OPTIONS),
+    cached=True,
+)
+def PortfolioHistory(bonds: Bonds, curves: Curves, options: Options = NO_OPTIONS) -> Rows:
+    """Today's book on each past curve: its mean yield, its value, and that yield's percentile.
+
+    Remaining lives and spreads stay as they are today. A low percentile in the last row means
+    that the book is dear against its history.
+    """
+    book = shared.portfolio(bonds, curves, options)
+    return risk.portfolio_history(book, issuer=options[ISSUER]).as_table().rows()
