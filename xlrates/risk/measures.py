@@ -280,7 +280,8 @@ def scenario_losses(
     review.require_sound(method)
     scenarios = make_scenarios(review.window, method, portfolio.settings)
     gains = portfolio.valuation.pnl(scenarios.moves, portfolio.issuers.groups)
-    (total, by_issuer), by_group = named_losses(portfolio.issuers.names, gains), {}
+    total, by_issuer = named_losses(portfolio.issuers.names, gains)
+    by_group: dict[str, Floats] = {}
     if by:
         names, groups = portfolio.grouped(by)
         limits.check_output("by", len(scenarios), groups.size)
