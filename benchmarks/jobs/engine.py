@@ -86,7 +86,9 @@ def _beside_the_release(bonds: int, scenarios: int, options: str, repeats: int) 
         )
     expect(abs(var / released - 1) < 1e-9, "the VaR of plain bonds")
     job = f"{bonds:,} plain bonds by {scenarios:,} scenarios {options}".strip()
-    return Row(job, ours, LAST_RELEASE, theirs, least_ratio=0.9, note="processor time")
+    # A small book's time is that of reading and checking its tables, and not of the fast path.
+    goal = 0.9 if bonds >= 1_000 else None
+    return Row(job, ours, LAST_RELEASE, theirs, least_ratio=goal, note="processor time")
 
 
 def _beside_ore() -> Row:

@@ -90,10 +90,10 @@ def pass_on_refusal(grid: Grid) -> None:
 
 
 def _plain(cell: Any) -> Cell:
-    if type(cell) in _ALREADY_PLAIN:
-        return cell
     if type(cell) is str:
         return cell if cell.strip() else None
+    if type(cell) in _ALREADY_PLAIN:
+        return cell
     if isinstance(cell, np.datetime64):
         cell = cell.astype("datetime64[D]")
     if isinstance(cell, np.generic):

@@ -177,6 +177,8 @@ def _extent(dates: Dates | None, /, **figures: Any) -> Iterator[tuple[str, Any]]
 
 def on_dates(wanted: Dates, dates: Dates, values: Floats) -> Floats:
     """The rows of `values` on the `wanted` dates, and NaN on those that `dates` lacks."""
+    if np.array_equal(wanted, dates):
+        return values.astype(np.float64)
     aligned = np.full((wanted.size, *values.shape[1:]), np.nan)
     aligned[np.isin(wanted, dates)] = values[np.isin(dates, wanted)]
     return aligned

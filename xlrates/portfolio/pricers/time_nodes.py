@@ -30,8 +30,11 @@ class Nodes(NamedTuple):
 
     def shared(self, amounts: Floats) -> Floats:
         """The amount that each node takes, given one for each term."""
-        by_first = (np.bincount(self.first, amounts * w, self.years.size) for w in self.weights.T)
-        return np.asarray(sum(np.roll(each, shift) for shift, each in enumerate(by_first)))
+        totals = np.zeros(self.years.size + NODES)
+        for shift, weights in enumerate(self.weights.T):
+            by_first = np.bincount(self.first, amounts * weights)
+            totals[shift : shift + by_first.size] += by_first
+        return totals[:-NODES]
 
     def holding(self, held: Held) -> Held:
         """What the owners hold of the nodes."""

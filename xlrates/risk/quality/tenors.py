@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlrates.arrays import Bools, Floats, Ints
+from xlrates.conventions.dates import DAYS_PER_YEAR
 from xlrates.curves.interpolation import tenor_shares
 from xlrates.market.stale_quotes import is_still, runs_of
 from xlrates.messages import Message
@@ -105,6 +106,9 @@ def never_quoted(evidence: Evidence) -> Iterator[Anomaly]:
         if has_lost_risk or not history.is_moving[history.quoted()[columns[0]]]:
             continue
         tenors = window.tenors[columns]
+        if years.size > 10_000:  # adding up by day is much quicker than sorting so many payments
+            deltas = np.bincount(np.rint(years.clip(0) * DAYS_PER_YEAR).astype(np.intp), deltas)
+            years = np.arange(deltas.size) / DAYS_PER_YEAR
         # A swap of the last tenor ends a few days after it.
         years = np.where(years < _OVERSHOOT * tenors[-1], years.clip(max=tenors[-1]), years)
         parts = unseen_variances(tenors, years, deltas)

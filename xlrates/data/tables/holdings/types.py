@@ -333,13 +333,20 @@ def _searched(phrases: dict[str, str], cells: Sequence[Cell]) -> list[Traits]:
     texts = [cell for cell in set(cells) if isinstance(cell, str)]
     # As `words_of` gives them, with a line for each text.
     lines = fold("|" + "\n".join(text.replace("\n", " ") for text in texts) + "|")
-    lines, said = re.sub(r"(?:[^\w\n]|_)+", " ", lines), dict[Cell, Traits]()
-    for phrase, words in phrases.items():
-        traits, line, position = frozenset(words.split()), 0, 0
-        for match in re.finditer(rf"\b(?:{phrase})\b", lines):
-            line, position = line + lines.count("\n", position, match.start()), match.start()
-            said[texts[line]] = said.get(texts[line], _NONE) | traits
-    return [said.get(cell, _NONE) for cell in cells] if said else []
+    lines = re.sub(r"(?:[^\w\n]|_)+", " ", lines)
+    if phrases is _IN_NAMES:
+        # None of these holds a number, and many names differ in nothing but coupon and date.
+        lines = re.sub(r" \d+\b", " 0", lines)
+    words = dict(zip(texts, lines.split("\n"), strict=False))
+    distinct, said = "\n".join(set(words.values())) + "\n", dict[str | None, Traits]()
+    for phrase, traits in phrases.items():
+        for match in re.finditer(rf"\b(?:{phrase})\b", distinct):
+            start, end = (
+                distinct.rfind("\n", 0, match.start()) + 1,
+                distinct.find("\n", match.end()),
+            )
+            said[distinct[start:end]] = said.get(distinct[start:end], _NONE).union(traits.split())
+    return [said.get(words.get(cell), _NONE) for cell in cells] if said else []  # type: ignore[arg-type]
 
 
 def _mexican_name(cell: Cell) -> Traits:
