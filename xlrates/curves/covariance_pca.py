@@ -151,9 +151,7 @@ def _checked_volatilities(volatilities: ArrayLike, scale: Floats) -> Floats:
 
 def _valid_correlations(given: Floats) -> tuple[Floats, list[Message]]:
     if not np.abs(given).max() <= 1 + LARGEST_REPAIR:
-        raise _cell_error(
-            Message("it implies a correlation beyond 1"), np.nan_to_num(np.abs(given))
-        )
+        raise _cell_error(Message("it implies a correlation beyond 1"), np.nan_to_num(abs(given)))
     if (apart := np.abs(given - given.T)).max() > _LARGEST_ASYMMETRY:
         raise _cell_error(Message("it differs from its mirror image across the diagonal"), apart)
     given = (given + given.T) / 2
@@ -166,9 +164,8 @@ def _valid_correlations(given: Floats) -> tuple[Floats, list[Message]]:
         warnings.simplefilter("ignore", IterationLimitWarning)  # clipping finishes the repair
         nearest = corr_clipped(corr_nearest(given, n_fact=max(_REPAIR_STEPS // len(given), 1)))
     if (moves := np.abs(nearest - given)).max() > LARGEST_REPAIR:
-        raise _cell_error(
-            Message("it contradicts the other correlations by more than rounding explains"), moves
-        )
+        fault = Message("it contradicts the other correlations by more than rounding explains")
+        raise _cell_error(fault, moves)
     note = Message(
         "The matrix is not positive semidefinite: its correlations have the eigenvalue "
         "{least:.2g}. It was repaired, and no correlation moved by more than {move:.2g}.",

@@ -122,11 +122,8 @@ def curve_pca(
         raise InputError(
             "Every tenor of the table `curves` has gaps. Use gaps=interpolate, or fewer dates."
         )
-    values, tenors, issuers = (
-        values[:, is_used],
-        curves.tenors[is_used],
-        np.array(curves.issuers)[is_used],
-    )
+    values, tenors = values[:, is_used], curves.tenors[is_used]
+    issuers = np.array(curves.issuers)[is_used]
     if gaps == "interpolate":
         for issuer in set(issuers.tolist()):
             columns = np.flatnonzero(issuers == issuer)

@@ -48,9 +48,8 @@ class Components(Result):
         if choose("output", output, ("variance", "loadings")) == "loadings":
             return by_component(self.loadings, self.columns, "series")
         columns = {"component": range(1, self.shares.size + 1), "eigenvalue": self.eigenvalues}
-        return Table(
-            columns | {"share": self.shares, "cumulative": self.shares.cumsum().clip(max=1)}
-        )
+        columns |= {"share": self.shares, "cumulative": self.shares.cumsum().clip(max=1)}
+        return Table(columns)
 
     def _figures(self) -> Iterator[tuple[str, Any]]:
         return iter([("components", self.shares.size), ("first_share", float(self.shares[0]))])
@@ -136,13 +135,11 @@ def principal_components(
     values = checks.finite("data", data)
     if values.ndim != 2 or len(values) < 2 or not values.shape[1]:
         raise InputError("Principal components need a table of at least two complete rows.")
-    width = values.shape[1]
-    mean = values.mean(axis=0)
+    mean, scale = values.mean(axis=0), np.ones(values.shape[1])
     # Rounding in the mean or in differences must not pass for movement.
     is_varying = np.ptp(values, axis=0) > 1e-11 * np.abs(values).max(axis=0) + 1e-100
     if not is_varying.any():
         raise InputError("The rates never change, so they have no principal components.")
-    scale = np.ones(width)
     if choose("matrix", matrix, MATRICES) == "correlation":
         if not is_varying.all():
             raise InputError(
@@ -154,10 +151,8 @@ def principal_components(
     centred = (values - mean) / scale
     sample = centred.T @ centred / (len(values) - 1)
     eigenvalues, shares, loadings = decomposed(sample, components, tenors)
-    scores = centred @ loadings
-    return PrincipalComponents(
-        eigenvalues, shares, loadings, scores, mean, scale, rows, columns=columns
-    )
+    parts = eigenvalues, shares, loadings, centred @ loadings
+    return PrincipalComponents(*parts, mean, scale, rows, columns=columns)
 
 
 def tenor_of(label: object) -> float | None:
@@ -206,4 +201,4 @@ def orient_loadings(vectors: Floats, tenors: ArrayLike | None = None) -> Floats:
     measures = np.zeros(vectors.shape[1])
     measures[:3] = (patterns * vectors[:, :3]).sum(axis=0)
     largest = vectors[np.abs(vectors).round(9).argmax(axis=0), np.arange(vectors.shape[1])]
-    return np.asarray(vectors * np.sign(np.where(np.abs(measures) > 1e-9, measures, largest)))
+    return vectors * np.sign(np.where(np.abs(measures) > 1e-9, measures, largest))

@@ -9,13 +9,12 @@ import numpy as np
 from xlrates import data
 from xlrates.entry_points import entry_point
 from xlrates.errors import XLRatesError
-from xlrates.estimation import one_factor
 from xlrates.estimation.estimators.fit_warnings import short_sample_warnings
 from xlrates.estimation.estimators.frequency import find_sampling
 from xlrates.estimation.estimators.increments import FEWEST_MOVES, require_enough, require_variation
 from xlrates.estimation.estimators.inference import no_convergence
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
-from xlrates.estimation.results import Sample, ShortRateFit
+from xlrates.estimation.results import Problem, ShortRateFit
 from xlrates.estimation.settings import FitSettings, split_keywords
 from xlrates.estimation.unsupported_models import choose_model
 from xlrates.names import choose
@@ -70,18 +69,13 @@ def fit_short_rate(
     {'r0': 0.001, 'kappa': 0.173, 'theta': 0.05, 'sigma': 0.018}
     """
     name = choose_model(model_name, (*MODELS, "longstaff-schwartz"))
-    methods: tuple[str, ...]
     if name in DIFFUSIONS:
-        fitter, methods = one_factor.fit_one_factor, one_factor.METHODS
+        from xlrates.estimation.one_factor import METHODS, fit_history
     elif name == "longstaff-schwartz":
-        from xlrates.estimation import longstaff_schwartz
-
-        fitter, methods = longstaff_schwartz.fit_longstaff_schwartz, longstaff_schwartz.METHODS
+        from xlrates.estimation.longstaff_schwartz import METHODS, fit_history
     else:
-        from xlrates.estimation.chen import fit as chen  # it loads pandas
-
-        fitter, methods = chen.fit_chen, chen.METHODS
-    method = methods[0] if method is None else choose("method", method, methods)
+        from xlrates.estimation.chen.fit import METHODS, fit_history  # it loads pandas
+    method = METHODS[0] if method is None else choose("method", method, METHODS)
     chosen, reading = split_keywords(FitSettings, settings)
 
     source, history = history, data.read_history(history, **reading)
@@ -89,15 +83,15 @@ def fit_short_rate(
     require_variation(history.rates)
     sampling = find_sampling(len(history.rates), history.dates, chosen.periods_per_year)
     per_year = sampling.periods_per_year
-    sample = Sample(history, per_year, sampling.steps / (1 if chosen.per_period else per_year))
     if factors is not None:
         from xlrates.estimation.chen.factors import checked_factors
 
-        sample = sample._replace(factors=checked_factors(factors, source, history, name))
+        factors = checked_factors(factors, source, history, name)
+    dt = sampling.steps / (1 if chosen.per_period else per_year)
     # Searches try points where a density overflows. What they end on is checked instead.
     with np.errstate(all="ignore"):
         try:
-            fit = fitter(sample, name, method, chosen)
+            fit = fit_history(Problem(name, method, chosen, history, per_year, dt, factors))
         except XLRatesError:
             raise
         except (np.linalg.LinAlgError, ArithmeticError):

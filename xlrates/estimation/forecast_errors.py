@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xlrates import data, montecarlo, shortrate
+from xlrates import data, montecarlo
 from xlrates.arrays import Dates, Floats
 from xlrates.data.cells import one_cell
 from xlrates.entry_points import entry_point
@@ -14,6 +14,7 @@ from xlrates.estimation.estimators.frequency import find_sampling
 from xlrates.estimation.settings import split_keywords
 from xlrates.names import choose
 from xlrates.results import Result
+from xlrates.shortrate.model import Model, model_of
 from xlrates.tables import Table
 
 _SAME_PERIOD = 1.5  # 252, 360 and 365 a year are all days
@@ -49,20 +50,15 @@ class ForecastErrors(Result):
         pairs = zip(self.errors.tolist(), self.forecast.tolist(), strict=True)
         steps = range(1, len(self.observed) + 1)
         columns: dict[str, Any] = {"step": steps} if self.dates is None else {"date": self.dates}
-        columns |= {
-            "observed": self.observed,
-            "forecast": self.forecast,
-            "error_bp": 1e4 * self.errors,
-        }
-        columns["error_share"] = [
-            error / rate if abs(rate) > 1e-9 else no_share for error, rate in pairs
-        ]
+        columns |= {"observed": self.observed, "forecast": self.forecast}
+        shares = [error / rate if abs(rate) > 1e-9 else no_share for error, rate in pairs]
+        columns |= {"error_bp": 1e4 * self.errors, "error_share": shares}
         return Table(columns | {"no_change_bp": 1e4 * (self.start - self.observed)})
 
 
 @entry_point
 def short_rate_errors(
-    model: "shortrate.ShortRateModel",
+    model: Model,
     observed: Any,
     forecast: str = "mean",
     periods_per_year: float | None = None,
@@ -72,7 +68,7 @@ def short_rate_errors(
 
     Parameters
     ----------
-    model : ShortRateModel
+    model : ShortRateModel, or a fit of one
         The forecasts start from its `r0`.
     observed : Series, DataFrame, array, list or path
         The rates from one period after today, with or without dates.
@@ -88,7 +84,7 @@ def short_rate_errors(
     -------
     ForecastErrors
     """
-    forecast = choose("forecast", forecast, ("mean", "average"))
+    model, forecast = model_of(model), choose("forecast", forecast, ("mean", "average"))
     simulation, reading = split_keywords(montecarlo.Settings, settings)
     history = data.read_history(observed, argument="observed", **reading)
     if history.dates is None and not isinstance(observed, data.RateHistory):

@@ -106,10 +106,9 @@ def fit_hjm(
     observed = changes.std(axis=0, ddof=1)
     misses, warnings = np.linalg.norm(fitted, axis=1) - observed, list(sampling.warnings)
     if not is_complete.all():
-        gaps = int((~is_complete).sum())
-        warnings.append(
-            Message("Tenors with gaps are left out of the volatilities: {count}.", count=gaps)
-        )
+        skipped = int((~is_complete).sum())
+        gaps = Message("Tenors with gaps are left out of the volatilities: {count}.", count=skipped)
+        warnings.append(gaps)
     if (shares := np.abs(misses) / observed.clip(1e-12)).max() > _POOR_FIT:
         poor = Message(
             "The model misses the volatility at {years:.3g} years by {share:.0%}. Use more "
@@ -143,7 +142,7 @@ def _projected(speeds: Floats, tenors: Floats, wanted: Floats) -> tuple[Floats, 
     years = tenors.clip(1e-9)[:, None]
     shapes = decayed_time(speeds, years) / years
     weights = np.linalg.lstsq(shapes, wanted, rcond=None)[0]
-    return np.asarray(weights, np.float64), shapes @ weights
+    return weights, shapes @ weights
 
 
 def _speeds(tenors: Floats, wanted: Floats, count: int) -> Floats:
@@ -154,4 +153,4 @@ def _speeds(tenors: Floats, wanted: Floats, count: int) -> Floats:
     starts = [np.diff(each, prepend=0).clip(low) for each in combinations(_SPEEDS, count)]
     start = min(starts, key=lambda gaps: float(np.sum(misses(gaps) ** 2)))
     search = optimize.least_squares(misses, start, bounds=(low, _LARGEST_GAP))
-    return np.asarray(search.x.cumsum().round(12))
+    return search.x.cumsum().round(12)

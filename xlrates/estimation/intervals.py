@@ -7,6 +7,7 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from scipy.special import stdtrit
 
 from xlrates import checks, data
 from xlrates.arrays import Floats
@@ -14,7 +15,7 @@ from xlrates.entry_points import entry_point
 from xlrates.errors import NoSolutionError
 from xlrates.estimation.estimators.frequency import find_sampling
 from xlrates.estimation.estimators.increments import Moves, positive_rates
-from xlrates.estimation.estimators.mean_reversion import Point, Profile, critical_ratios
+from xlrates.estimation.estimators.mean_reversion import Profile, critical_ratios
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.fit import MODELS, fit_short_rate
 from xlrates.estimation.results import RATE_SPEEDS, ShortRateFit
@@ -115,8 +116,8 @@ def short_rate_intervals(
     (0.0, 0.17, 0.59)
     """
     level = checks.confidence_level("confidence", confidence)
-    name, factors = choose("model_name", model_name, MODELS), settings.pop("factors", None)
-    method = settings.pop("method", None)
+    name = choose("model_name", model_name, MODELS)
+    method, factors = settings.pop("method", None), settings.pop("factors", None)
     chosen, reading = split_keywords(FitSettings, settings)
     has_kappa = name in DIFFUSIONS and "kappa" in DIFFUSIONS[name].free
     try:
@@ -128,10 +129,10 @@ def short_rate_intervals(
         history, estimates, wald = data.read_history(history, **reading), {}, {}
     else:
         history, estimates, wald = fit.history, dict(fit.parameters), _wald_intervals(fit, level)
+    if name not in DIFFUSIONS:
+        return Intervals(_chen_intervals(fit, wald, level, is_derived=factors is None))
     if not has_kappa:
-        return Intervals(
-            wald if name in DIFFUSIONS else _chen_intervals(fit, wald, level, factors is None)
-        )
+        return Intervals(wald)
     diffusion = DIFFUSIONS[name]
     elasticity = estimates.get("elasticity", diffusion.fixed.get("elasticity", chosen.elasticity))
     is_positive = elasticity or diffusion.drift_power != 1
@@ -142,14 +143,12 @@ def short_rate_intervals(
         profile = Profile(diffusion, moves, elasticity)
         profiled = _drift_intervals(profile, estimates, level)
         if "elasticity" not in wald:
-            profiled["sigma"] = _sigma_interval(
-                profile, profiled["kappa"], estimates.get("sigma"), level
-            )
+            profiled["sigma"] = _sigma_interval(profile, profiled["kappa"], estimates, level)
     return Intervals(profiled | {name: each for name, each in wald.items() if name not in profiled})
 
 
 def _drift_intervals(
-    profile: Profile, estimates: dict[str, float], level: float
+    profile: Profile, estimates: Mapping[str, float], level: float
 ) -> dict[str, Interval]:
     """θ's interval holds the θ of every likely enough pair, which is Fieller's (1954) in effect."""
     best = max(profile.best, 0.0)
@@ -162,19 +161,15 @@ def _drift_intervals(
     lower, upper = _crossing(kappas, slack, inside[0], -1), _crossing(kappas, slack, inside[-1], 1)
     kappa, theta = estimates.get("kappa", best), estimates.get("theta")
     upper = math.inf if upper >= profile.fastest else upper
-    if lower > 0:
-        slack = critical_ratios(kappas * profile.span * _THETA_SPAN, level) - ratios
-        likely = np.flatnonzero(((slack >= 0) & (kappas > 0)) | (kappas == best))
-        ends = _theta_ends(profile, kappas[likely], [points[i] for i in likely], slack[likely])
-        ends = np.append(ends, ends[0] if theta is None else theta)
-        return {
-            "kappa": Interval(kappa, min(lower, kappa), max(upper, kappa)),
-            "theta": Interval(theta, float(ends.min()), float(ends.max())),
-        }
-    return {
-        "kappa": Interval(kappa, 0.0, max(upper, kappa), _no_reversion(profile.p_value)),
-        "theta": Interval(theta, -math.inf, math.inf, _NO_LEVEL),
-    }
+    if not lower > 0:
+        speed = Interval(kappa, 0.0, max(upper, kappa), _no_reversion(profile.p_value))
+        return {"kappa": speed, "theta": Interval(theta, -math.inf, math.inf, _NO_LEVEL)}
+    slack = critical_ratios(kappas * profile.span * _THETA_SPAN, level) - ratios
+    is_likely = ((slack >= 0) & (kappas > 0)) | (kappas == best)
+    ends = _theta_ends(profile, kappas[is_likely], np.array(points)[is_likely], slack[is_likely])
+    ends = np.append(ends, ends[0] if theta is None else theta)
+    speed = Interval(kappa, min(lower, kappa), max(upper, kappa))
+    return {"kappa": speed, "theta": Interval(theta, float(ends.min()), float(ends.max()))}
 
 
 def _bracket(profile: Profile, best: float, level: float) -> tuple[float, float]:
@@ -200,27 +195,23 @@ def _crossing(kappas: Floats, slack: Floats, last: int, side: int) -> float:
     return float(kappas[last] + share * (kappas[beyond] - kappas[last]))
 
 
-def _theta_ends(profile: Profile, kappas: Floats, points: list[Point], slack: Floats) -> Floats:
-    _, pulls, variances, _ = np.array(points).T
+def _theta_ends(profile: Profile, kappas: Floats, points: Floats, slack: Floats) -> Floats:
+    _, pulls, variances, _ = points.T
     count = len(profile.moves)
     margin = np.sqrt(count * variances * np.expm1(slack.clip(min=0) * profile.inflation / count))
     return np.concatenate([(pulls - margin) / kappas, (pulls + margin) / kappas])
 
 
 def _sigma_interval(
-    profile: Profile, kappa: Interval, estimate: float | None, level: float
+    profile: Profile, kappa: Interval, estimates: Mapping[str, float], level: float
 ) -> Interval:
     """On the log scale. It widens with the kurtosis of the moves and the uncertainty of κ."""
     squares, best = profile.residuals**2, max(profile.best, 0.0)
     kurtosis = max(float(np.mean(squares**2) / np.mean(squares) ** 2), 3.0)
-    sigma = estimate or profile.at(best).sigma
+    sigma = estimates.get("sigma") or profile.at(best).sigma
     noise = _t_quantile(level, squares.size) * math.sqrt((kurtosis - 1) / (4 * squares.size))
-    low, high = (
-        math.hypot(
-            noise, math.log(profile.at(min(end, profile.fastest)).sigma / profile.at(best).sigma)
-        )
-        for end in (kappa.lower, kappa.upper)
-    )
+    ends = [profile.at(min(end, profile.fastest)).sigma for end in (kappa.lower, kappa.upper)]
+    low, high = (math.hypot(noise, math.log(end / profile.at(best).sigma)) for end in ends)
     upper = sigma * math.exp(high) if math.isfinite(kappa.upper) else math.inf
     return Interval(sigma, sigma * math.exp(-low), upper)
 
@@ -277,6 +268,4 @@ def _no_reversion(p_value: float) -> Message:
 
 
 def _t_quantile(level: float, count: int) -> float:
-    from scipy.special import stdtrit
-
     return float(stdtrit(max(count - 3, 1), (1 + level) / 2))

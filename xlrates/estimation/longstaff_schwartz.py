@@ -9,24 +9,21 @@ from xlrates.arrays import Floats
 from xlrates.errors import InputError, NoSolutionError
 from xlrates.estimation.estimators.diagnostics import FittedEquation
 from xlrates.estimation.estimators.increments import require_enough
-from xlrates.estimation.results import Sample, ShortRateFit
-from xlrates.estimation.settings import FitSettings
+from xlrates.estimation.results import Problem, ShortRateFit
 from xlrates.messages import Message
 
-METHODS = ("moments",)
+METHODS: tuple[str, ...] = ("moments",)
 _FEWEST = 100
 _LEAST_RATIO = 1.05  # of beta to alpha, under which the two factors are one
 
 
-def fit_longstaff_schwartz(
-    sample: Sample, model_name: str, method: str, settings: FitSettings
-) -> ShortRateFit:
+def fit_history(problem: Problem) -> ShortRateFit:
     """α and β are the lowest and highest V / r. The others match the means and the variances.
 
     A GARCH variance is an average, which never falls as low as the true one, so α comes out high.
     """
-    settings.allow_only((), model_name, method)
-    r = sample.history.rates
+    problem.allow_only(())
+    r = problem.history.rates
     require_enough(r.size, _FEWEST)
     if r.min() <= 0:
         raise InputError(
@@ -34,7 +31,7 @@ def fit_longstaff_schwartz(
             "Use vasicek, or leave those dates out.",
             rate=float(r.min()),
         )
-    roots = np.sqrt(sample.dt)
+    roots = np.sqrt(problem.dt)
     drift = np.column_stack([roots, roots * r[:-1]])
     moves = np.diff(r) / roots
     shocks = moves - drift @ np.linalg.lstsq(drift, moves, rcond=None)[0]
@@ -64,19 +61,13 @@ def fit_longstaff_schwartz(
         "typically miss by 30 to 70 bp, and one in ten by 80 to 200 bp or more."
     )
     deviations = np.sqrt(v[:-1])
-    equation = FittedEquation(
-        r[1:] / roots / deviations, shocks / deviations, np.arange(1, r.size), 2
-    )
-    return ShortRateFit(
-        model_name,
-        method,
-        sample.history,
-        sample.observations_per_year,
-        {key: float(value) for key, value in parameters.items()},
-        {},
-        log_likelihood - float(np.log(roots).sum()),
-        5,
-        {"r": equation},
+    target = r[1:] / roots / deviations
+    return problem.result(
+        parameters={key: float(value) for key, value in parameters.items()},
+        std_errors={},
+        log_likelihood=log_likelihood - float(np.log(roots).sum()),
+        parameter_count=5,
+        equations={"r": FittedEquation(target, shocks / deviations, np.arange(1, r.size), 2)},
         factors={"v": v},
         converged=converged,
         warnings=(rough, biased),
@@ -91,7 +82,7 @@ def _variances(rates: Floats, shocks: Floats) -> tuple[Floats, float, bool]:
     def ratios(x: Floats) -> Floats:
         persistence, news = x[0], x[0] * x[1]
         inputs = np.append(level, level * (1 - persistence) + news * squares)
-        return np.asarray(signal.lfilter([1.0], [1.0, news - persistence], inputs))
+        return signal.lfilter([1.0], [1.0, news - persistence], inputs)
 
     def cost(x: Floats) -> float:
         expected = ratios(x)[:-1]

@@ -18,17 +18,12 @@ from xlrates.estimation.estimators.inference import Estimate, no_convergence
 from xlrates.estimation.estimators.jumps import Jumps
 from xlrates.estimation.estimators.likelihood import maximize
 from xlrates.estimation.estimators.mean_reversion import Profile, dickey_fuller_p
-from xlrates.estimation.estimators.transition_density import (
-    DIFFUSIONS,
-    DRIFT,
-    Coefficients,
-    Diffusion,
-)
-from xlrates.estimation.results import Coefficient, Sample, ShortRateFit
+from xlrates.estimation.estimators.transition_density import DIFFUSIONS, Coefficients, Diffusion
+from xlrates.estimation.results import Coefficient, Problem, ShortRateFit
 from xlrates.estimation.settings import FitSettings
 from xlrates.messages import Message
 
-METHODS = ("mle", "ols", "gmm")
+METHODS: tuple[str, ...] = ("mle", "ols", "gmm")
 _LARGEST_ELASTICITY = 5.0
 
 
@@ -41,7 +36,7 @@ class Solution(NamedTuple):
 
     @property
     def coefficients(self) -> Coefficients:
-        return self.diffusion.coefficients(self.estimate.values[: len(self.diffusion.free)])
+        return self.diffusion.coefficients(self.estimate.values)
 
     @property
     def jumps(self) -> Jumps | None:
@@ -49,24 +44,22 @@ class Solution(NamedTuple):
         return Jumps(*values) if len(values) else None
 
 
-def fit_one_factor(
-    sample: Sample, model_name: str, method: str, settings: FitSettings
-) -> ShortRateFit:
-    settings.allow_only(_applicable(model_name, method, settings.jumps), model_name, method)
-    diffusion = _diffusion(model_name, settings)
-    history = sample.history
+def fit_history(problem: Problem) -> ShortRateFit:
+    history, settings = problem.history, problem.settings
+    problem.allow_only(_applicable(problem.model_name, problem.method, settings.jumps))
+    diffusion = _diffusion(problem.model_name, settings)
     rates, warnings = history.rates, list[Message]()
     if diffusion.needs_positive_rates:
-        rates, warnings = positive_rates(history, model_name)
+        rates, warnings = positive_rates(history, problem.model_name)
     solve = _solve_without_jumps if settings.jumps == "none" else _solve_with_jumps
-    solution = solve(diffusion, Moves.of(rates, sample.dt), method, settings)
+    solution = solve(diffusion, Moves.of(rates, problem.dt), problem)
     diffusion, moves, estimate = solution.diffusion, solution.moves, solution.estimate
     if not np.isfinite(estimate.std_errors).all():
         raise no_convergence()
     if error := fit_warnings.reversion_error(diffusion, estimate):
         raise error
 
-    parameters, std_errors = _named_parameters(diffusion, estimate)
+    parameters, std_errors = _named_parameters(solution)
     p_value = _reversion_p_value(solution, std_errors)
     warnings += (*solution.warnings, *_fit_warnings(solution, p_value, history.rates))
     c = solution.coefficients
@@ -77,11 +70,7 @@ def fit_one_factor(
         log_density = diffusion.log_density(c, moves)
     else:
         log_density = jumps.log_density(diffusion, c, solution.jumps, moves)
-    return ShortRateFit(
-        model_name=model_name,
-        method=method,
-        history=history,
-        observations_per_year=sample.observations_per_year,
+    return problem.result(
         parameters={"r0": float(history.rates[-1]), **parameters},
         std_errors=std_errors,
         log_likelihood=float(log_density.sum()),
@@ -105,10 +94,8 @@ def _coefficients(solution: Solution, c: Coefficients) -> dict[str, Coefficient]
         time = diffusion.decayed_time(c.kappa, dt)
         return np.array([c.pull * time, 1 - c.kappa * time])
 
-    errors = solution.estimate.transformed(
-        lambda values: per_observation(diffusion.coefficients(values[: len(diffusion.free)]))
-    ).std_errors
-    coefficients = map(Coefficient, per_observation(c).tolist(), errors.tolist())
+    fitted = solution.estimate.transformed(lambda x: per_observation(diffusion.coefficients(x)))
+    coefficients = map(Coefficient, per_observation(c).tolist(), fitted.std_errors.tolist())
     return dict(zip(("kappa * theta", "1 - kappa"), coefficients, strict=True))
 
 
@@ -122,13 +109,11 @@ def _reversion_p_value(solution: Solution, std_errors: dict[str, float]) -> floa
     return Profile(replace(solution.diffusion, euler=False), solution.moves, c.elasticity).p_value
 
 
-def _solve_without_jumps(
-    diffusion: Diffusion, moves: Moves, method: str, settings: FitSettings
-) -> Solution:
-    solution = Solution(diffusion, moves, _estimate(diffusion, moves, method, settings))
+def _solve_without_jumps(diffusion: Diffusion, moves: Moves, problem: Problem) -> Solution:
+    solution = Solution(diffusion, moves, _estimate(diffusion, moves, problem))
     if (elasticity := solution.coefficients.elasticity) < 0:
         held = replace(diffusion, fixed={"elasticity": 0.0})
-        solution = _solve_without_jumps(held, moves, method, settings)
+        solution = _solve_without_jumps(held, moves, problem)
         warning = Message(
             "The elasticity comes out at {elasticity:.3g}: the rate moved more when it was low. "
             "It is held at 0, which is vasicek, so that the model can be simulated.",
@@ -138,7 +123,7 @@ def _solve_without_jumps(
     j_test = solution.estimate.j_test
     if j_test is not None and fit_warnings.reversion_error(diffusion, solution.estimate):
         start = least_squares.fit_least_squares(diffusion, moves)
-        exact = fit_moments(diffusion, moves, start, settings.lags, count=3)
+        exact = fit_moments(diffusion, moves, start, problem.settings.lags, count=3)
         warning = Message(
             "With all four moment conditions, which the J test is for, GMM finds no mean "
             "reversion. These estimates drop the one that ties volatility to the rate. Compare "
@@ -148,18 +133,15 @@ def _solve_without_jumps(
     return solution
 
 
-def _solve_with_jumps(
-    diffusion: Diffusion, moves: Moves, method: str, settings: FitSettings
-) -> Solution:
+def _solve_with_jumps(diffusion: Diffusion, moves: Moves, problem: Problem) -> Solution:
     short, warnings = short_steps(moves.dt)
-    moves = moves.select(short)
+    moves, settings = moves.select(short), problem.settings
     if settings.jumps == "likelihood":
         estimate = jumps.fit_by_likelihood(diffusion, moves, settings.std_errors == "robust")
         return Solution(diffusion, moves, estimate, tuple(warnings))
-    bounds = settings.jump_threshold, settings.jump_limit
-    is_jump, left_out = jumps.find_jumps(moves, *bounds, settings.jump_direction)
+    is_jump, left_out = jumps.find_jumps(moves, settings)
     warnings += left_out
-    calm = _solve_without_jumps(diffusion, moves.select(~is_jump), method, settings)
+    calm = _solve_without_jumps(diffusion, moves.select(~is_jump), problem)
     if fit_warnings.reversion_error(diffusion, calm.estimate):
         raise NoSolutionError(
             "Without its jumps ({found}), the history shows no mean reversion to a usable level. "
@@ -172,42 +154,37 @@ def _solve_with_jumps(
 
 
 def _fit_warnings(solution: Solution, p_value: float | None, rates: Floats) -> Iterator[Message]:
-    diffusion, moves, c = solution.diffusion, solution.moves, solution.coefficients
+    diffusion, moves, estimate, *_ = solution
+    c, jump = solution.coefficients, solution.jumps
     if p_value is not None:
         yield from fit_warnings.weak_reversion_warnings(p_value)
-        yield from fit_warnings.long_run_warnings(_long_run_rate(solution), rates)
+        pull = c.pull + (0 if jump is None else jump.jump_intensity * jump.jump_mean)
+        level = float((pull / c.kappa) ** (1 / diffusion.drift_power))
+        yield from fit_warnings.long_run_warnings(level, rates)
     if "elasticity" in diffusion.free:
         yield from fit_warnings.elasticity_warnings(c.elasticity)
-    yield from fit_warnings.j_test_warnings(solution.estimate.j_test)
-    if solution.jumps is not None:
+    yield from fit_warnings.j_test_warnings(estimate.j_test)
+    if jump is not None:
         return
     yield from fit_warnings.outlier_warnings(_equation(diffusion, c, moves).residuals, moves.after)
-    if solution.estimate.j_test is not None:
+    if estimate.j_test is not None:
         residuals, variances = diffusion.residuals(c, moves), diffusion.variance(c, moves)
         yield from fit_warnings.volatility_warnings(residuals, variances)
 
 
-def _long_run_rate(solution: Solution) -> float:
-    c, jump = solution.coefficients, solution.jumps
-    pull = c.pull + (0 if jump is None else jump.jump_intensity * jump.jump_mean)
-    return float((pull / c.kappa) ** (1 / solution.diffusion.drift_power))
-
-
 def _applicable(model_name: str, method: str, jump_rule: str) -> list[str]:
     """Lists the settings that this fit uses."""
-    takes_jumps = model_name in ("vasicek", "cir") and (
-        jump_rule != "likelihood" or method == "mle"
-    )
-    applies = {
-        "lags" if method == "gmm" else "std_errors": True,
-        "bias_correction": model_name in ("vasicek", "cir", "ckls"),
-        "elasticity": model_name == "ckls",
-        "regression": (model_name, method) == ("cir", "ols"),
-        "jumps": takes_jumps,
-    }
-    if takes_jumps and jump_rule == "threshold":
-        applies |= dict.fromkeys(("jump_threshold", "jump_limit", "jump_direction"), True)
-    return [name for name, does in applies.items() if does]
+    names = ["lags" if method == "gmm" else "std_errors"]
+    if model_name == "ckls":
+        return [*names, "bias_correction", "elasticity"]
+    if model_name not in ("vasicek", "cir"):
+        return names
+    names.append("bias_correction")
+    if (model_name, method) == ("cir", "ols"):
+        names.append("regression")
+    if jump_rule == "threshold":
+        return [*names, "jumps", "jump_threshold", "jump_limit", "jump_direction"]
+    return names if jump_rule == "likelihood" and method != "mle" else [*names, "jumps"]
 
 
 def _diffusion(model_name: str, settings: FitSettings) -> Diffusion:
@@ -220,7 +197,8 @@ def _diffusion(model_name: str, settings: FitSettings) -> Diffusion:
     return replace(diffusion, fixed={"elasticity": float(given)})
 
 
-def _estimate(diffusion: Diffusion, moves: Moves, method: str, settings: FitSettings) -> Estimate:
+def _estimate(diffusion: Diffusion, moves: Moves, problem: Problem) -> Estimate:
+    method, settings = problem.method, problem.settings
     robust = settings.std_errors == "robust"
     start = least_squares.fit_least_squares(diffusion, moves, robust and method == "ols")
     if settings.regression == "sqrt":
@@ -234,15 +212,12 @@ def _estimate(diffusion: Diffusion, moves: Moves, method: str, settings: FitSett
     )
 
 
-def _named_parameters(
-    diffusion: Diffusion, estimate: Estimate
-) -> tuple[dict[str, float], dict[str, float]]:
+def _named_parameters(solution: Solution) -> tuple[dict[str, float], dict[str, float]]:
     """Returns the parameters under their names in the model, and their standard errors."""
-    size = len(diffusion.free)
+    diffusion, estimate = solution.diffusion, solution.estimate
 
     def rows(values: Floats) -> dict[str, float]:
-        c = diffusion.coefficients(values[:size])
-        named = {}
+        c, named = diffusion.coefficients(values), {}
         if "kappa" in diffusion.free:
             named = {"kappa": c.kappa, "theta": c.pull / c.kappa}
         elif "pull" in diffusion.free:
@@ -250,7 +225,7 @@ def _named_parameters(
         named["sigma"] = math.exp(c.log_sigma)
         if diffusion.name == "ckls":
             named["elasticity"] = c.elasticity
-        return named | dict(zip(Jumps._fields, values[size:], strict=False))
+        return named | dict(zip(Jumps._fields, values[len(diffusion.free) :], strict=False))
 
     parameters = {name: float(value) for name, value in rows(estimate.values).items()}
     errors = estimate.transformed(lambda v: np.array(list(rows(v).values()))).std_errors.tolist()
@@ -275,6 +250,5 @@ def _without_bias(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Coeffi
 
 def _equation(diffusion: Diffusion, c: Coefficients, moves: Moves) -> FittedEquation:
     scale = moves.before**c.elasticity * np.sqrt(moves.dt / moves.usual_dt)
-    count = sum(name in DRIFT for name in diffusion.free)
     residuals = diffusion.residuals(c, moves) / scale
-    return FittedEquation(moves.after / scale, residuals, moves.ends, count)
+    return FittedEquation(moves.after / scale, residuals, moves.ends, len(diffusion.free_drift))

@@ -1,8 +1,8 @@
-"""What a fit to a history returns."""
+"""What a fit to a history is given, and what it returns."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, fields
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from xlrates.data.tables.results import RateHistory
 from xlrates.errors import InputError
 from xlrates.estimation.estimators.diagnostics import FittedEquation
 from xlrates.estimation.estimators.inference import JTest
-from xlrates.estimation.settings import OUTPUTS
+from xlrates.estimation.settings import OUTPUTS, FitSettings
 from xlrates.messages import Message
 from xlrates.names import choose
 from xlrates.results import Fit
@@ -22,11 +22,35 @@ from xlrates.timeseries.series import time_column
 RATE_SPEEDS = ("kappa", "kappa_r")
 
 
-class Sample(NamedTuple):
+class Problem(NamedTuple):
+    """A history, and the fit that is asked of it."""
+
+    model_name: str
+    method: str
+    settings: FitSettings
     history: RateHistory
     observations_per_year: float
     dt: Floats  # each step, in the parameters' unit of time
     factors: Mapping[str, Floats] | None = None  # Chen's theta and sigma, if the user has them
+
+    def allow_only(self, settings: Collection[str]) -> None:
+        """Refuses any other setting, since this fit would ignore it."""
+        names = ("periods_per_year", "per_period", *settings)
+        for each in fields(self.settings):
+            if each.name not in names and getattr(self.settings, each.name) != each.default:
+                raise InputError(
+                    "The option `{option}` does not apply to this fit ({model} by {method}). "
+                    "Remove it. These apply: {names}.",
+                    option=each.name,
+                    model=self.model_name,
+                    method=self.method,
+                    names=", ".join(names),
+                )
+
+    def result(self, **estimates: Any) -> "ShortRateFit":
+        """The fit whose other fields are the `estimates`."""
+        per_year = self.observations_per_year
+        return ShortRateFit(self.model_name, self.method, self.history, per_year, **estimates)
 
 
 class Coefficient(NamedTuple):
@@ -166,11 +190,8 @@ class ShortRateFit(Fit):
             "converged": self.converged,
             "units": self.history.units,
         }
-        return [
-            ["model", self.model_name],
-            *self._parameter_rows(),
-            *block(statistics, self.warnings),
-        ]
+        estimates = [["model", self.model_name], *self._parameter_rows()]
+        return estimates + block(statistics, self.warnings)
 
     def _figures(self) -> Iterator[tuple[str, Any]]:
         return iter({"model": self.model_name, "method": self.method, **self.parameters}.items())
@@ -183,9 +204,8 @@ class ShortRateFit(Fit):
     def _diagnostics(self) -> Table:
         columns = {name: equation.statistics() for name, equation in self.equations.items()}
         for (name, first), (other, second) in product(self.equations.items(), repeat=2):
-            columns[name][f"mean_product_{other}"] = float(
-                (first.residuals * second.residuals).mean()
-            )
+            products = first.residuals * second.residuals
+            columns[name][f"mean_product_{other}"] = float(products.mean())
         return Table({"statistic": columns["r"], **{n: c.values() for n, c in columns.items()}})
 
     def _coefficient_rows(self) -> tuple[Rows, Message]:

@@ -13,7 +13,6 @@ from xlrates.results import Result
 from xlrates.tables import Table
 from xlrates.timeseries.series import checked_series, require_variation
 
-LEAST_OBSERVATIONS = 10
 USUAL_LAGS = 24
 MOST_LAGS = 1_000
 DENSITY_POINTS = 100
@@ -147,10 +146,9 @@ def autocorrelations(
     >>> timeseries.autocorrelations(bills, 2).to_frame()["acf"].round(2).tolist()
     [0.94, 0.88]
     """
-    values, _ = checked_series(series, difference, LEAST_OBSERVATIONS, dates)
+    values, _ = checked_series(series, difference, dates)
     count = values.size
-    if lags is None:
-        lags = min(USUAL_LAGS, count // 4)
+    lags = min(USUAL_LAGS, count // 4) if lags is None else lags
     lags = checks.whole("lags", lags, 1, min(count - 1, MOST_LAGS))
     values = (values - values.mean()) / values.std()
     if squared:
@@ -164,11 +162,7 @@ def autocorrelations(
 
 @entry_point
 def kernel_density(
-    series: Any,
-    points: int | None = None,
-    *,
-    difference: bool = False,
-    dates: Dates | None = None,
+    series: Any, points: int | None = None, *, difference: bool = False, dates: Dates | None = None
 ) -> Density:
     """Estimates the density of a series with a Gaussian kernel.
 
@@ -191,15 +185,14 @@ def kernel_density(
     -------
     Density
     """
-    values, _ = checked_series(series, difference, LEAST_OBSERVATIONS, dates)
+    values, _ = checked_series(series, difference, dates)
     points = DENSITY_POINTS if points is None else checks.whole("points", points, 2, MOST_POINTS)
     deviation = values.std(ddof=1)
     spread = stats.median_abs_deviation(values, scale="normal")
     # Rates that mostly stand still have no median deviation.
     width = (spread if spread > 1e-6 * deviation else deviation) * (0.75 * values.size) ** -0.2
-    grid, step = np.linspace(
-        values.min() - 3 * width, values.max() + 3 * width, points, retstep=True
-    )
+    low, high = values.min() - 3 * width, values.max() + 3 * width
+    grid, step = np.linspace(low, high, points, retstep=True)
     # A kernel narrower than the grid would fall between its points.
     kernel = stats.gaussian_kde(values, max(width, step / 2) / deviation)
     edges = np.append(grid, grid[-1] + step) - step / 2
@@ -209,11 +202,7 @@ def kernel_density(
 
 @entry_point
 def quantile_points(
-    series: Any,
-    points: int | None = None,
-    *,
-    difference: bool = False,
-    dates: Dates | None = None,
+    series: Any, points: int | None = None, *, difference: bool = False, dates: Dates | None = None
 ) -> QuantilePoints:
     """Calculates a normal Q-Q plot: the value of rank i among n has the probability (i − ½) / n.
 
@@ -233,15 +222,14 @@ def quantile_points(
     -------
     QuantilePoints
     """
-    values = np.sort(checked_series(series, difference, LEAST_OBSERVATIONS, dates)[0])
+    values = np.sort(checked_series(series, difference, dates)[0])
     count = values.size
     normal, shown = stats.norm.ppf((np.arange(count) + 0.5) / count), np.arange(count)
     if points is not None and (points := checks.whole("points", points, 2)) < count:
         ranks = np.interp(np.linspace(normal[0], normal[-1], points), normal, shown).round()
         # The tails have fewer values than the axis has points, and no value is given twice.
         order = np.arange(points)
-        shown = (
-            np.maximum.accumulate(ranks.astype(np.intp) - order).clip(max=count - points) + order
-        )
+        skipped = np.maximum.accumulate(ranks.astype(np.intp) - order)
+        shown = order + skipped.clip(max=count - points)
     line = values.mean() + values.std(ddof=1) * normal
     return QuantilePoints(normal[shown], values[shown], line[shown])

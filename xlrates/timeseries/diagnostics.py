@@ -22,11 +22,10 @@ from xlrates.results import Result
 from xlrates.tables import Rows, Table
 from xlrates.timeseries.series import checked_series
 
-LEAST_OBSERVATIONS = 10
 MOST_LAGS = 50
 TRENDS = {"none": "n", "constant": "c", "trend": "ct"}
 _LONG_SERIES = 20_000  # past which trying every lag takes gigabytes
-_MOMENTS = ("observations", "mean", "std_dev", "min", "max", "skewness", "kurtosis")
+_TESTS_WITH_LAGS = ("adf", "ljung_box", "arch")
 
 
 class TestResult(NamedTuple):
@@ -92,21 +91,15 @@ class SeriesTests(Result):
         undefined = NoSolutionError(
             "The series follows an exact pattern, so this test is not defined."
         )
-
-        def test_rows(name: str) -> Rows:
-            parts = (
-                ("statistic", "p", "lags")
-                if name in ("adf", "ljung_box", "arch")
-                else ("statistic", "p")
-            )
-            values = getattr(self, name) or [undefined] * 3
-            return [[f"{name}_{part}", value] for part, value in zip(parts, values, strict=False)]
-
-        rows = [[name, getattr(self, name)] for name in _MOMENTS]
-        for name in ("adf", "jarque_bera", "anderson_darling", "ljung_box", "arch"):
-            rows += test_rows(name)
-        rows += [["median", self.median], ["mean_std_error", self.mean_std_error]]
-        return rows + test_rows("mean_t")
+        rows = []
+        for name, value in vars(self).items():
+            if value is None or isinstance(value, TestResult):
+                parts = ("statistic", "p", "lags")[: 3 if name in _TESTS_WITH_LAGS else 2]
+                figures = zip(parts, value or [undefined] * 3, strict=False)
+                rows += [[f"{name}_{part}", figure] for part, figure in figures]
+            else:
+                rows.append([name, value])
+        return rows
 
     def as_table(self) -> Table:
         return Table(zip(("statistic", "value"), zip(*self.as_block(), strict=True), strict=True))
@@ -158,7 +151,7 @@ def series_tests(
     >>> round(timeseries.series_tests(bills).adf.p_value, 2)
     0.27
     """
-    values, _ = checked_series(series, difference, LEAST_OBSERVATIONS, dates)
+    values, _ = checked_series(series, difference, dates)
     most = min(values.size // 2 - 3, MOST_LAGS)
     lags = min(10, values.size // 5) if lags is None else checks.whole("lags", lags, 1, most)
     arch_lags = checks.whole("arch_lags", arch_lags, 1, most)

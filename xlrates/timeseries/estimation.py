@@ -44,17 +44,12 @@ class Estimate(NamedTuple):
 
 
 def estimate(series: Floats, form: Form, least_nu: float) -> Estimate:
-    lags = [
-        (-most, most)
-        for part in (form.ar_part, form.ma_part)
-        for most in [_MOST_WEIGHT if _has_gaps(form, part) else _MOST_PARTIAL]
-        for _ in form.names[part]
-    ]
-    centre = (series.min(), series.max())
-    box = np.array(
-        [centre, *lags, _LOG_OMEGA, (0, MOST_PERSISTENCE), (0, 1), (1 / MOST_NU, 1 / least_nu)]
-    )
-    likelihoods = _likelihoods(series, form)
+    bounds = [(series.min(), series.max())]
+    for part in (form.ar_part, form.ma_part):
+        most = _MOST_WEIGHT if _has_gaps(form, part) else _MOST_PARTIAL
+        bounds += [(-most, most)] * len(form.names[part])
+    bounds += [_LOG_OMEGA, (0, MOST_PERSISTENCE), (0, 1), (1 / MOST_NU, 1 / least_nu)]
+    box, likelihoods = np.array(bounds), _likelihoods(series, form)
     point = max(_starts(series, form), key=lambda start: likelihoods[0](_unpack(form, start)[0])[0])
     for likelihood in likelihoods:
         point, value, converged = _maximize(likelihood, form, point, box, series.size)

@@ -44,16 +44,10 @@ class Form:
 
     def model(self, parameters: Floats) -> ArmaGarch:
         values = parameters.tolist()
+        ar, ma = tuple(values[self.ar_part]), tuple(values[self.ma_part])
         omega, alpha, beta, nu = values[-4:]
-        return ArmaGarch(
-            mu=values[0],
-            ar=tuple(values[self.ar_part]),
-            ma=tuple(values[self.ma_part]),
-            omega=omega,
-            alpha=alpha,
-            beta=beta,
-            nu=nu if self.student else None,
-        )
+        nu = nu if self.student else None
+        return ArmaGarch(mu=values[0], ar=ar, ma=ma, omega=omega, alpha=alpha, beta=beta, nu=nu)
 
 
 def log_likelihood(form: Form, parameters: Floats, padded: Floats) -> tuple[float, Floats]:
@@ -70,11 +64,7 @@ def log_likelihood(form: Form, parameters: Floats, padded: Floats) -> tuple[floa
     by_variance = _backwards((weights * ratios - 1) / (2 * variances), [1, -beta])
     first, later = by_variance[0], by_variance[1:]
     by_start = first * squares.mean()
-    by_garch = [
-        by_variance.sum(),
-        by_start + later @ squares[:-1],
-        by_start + later @ variances[:-1],
-    ]
+    by_alpha, by_beta = by_start + later @ squares[:-1], by_start + later @ variances[:-1]
 
     factor = 2 * first * (alpha + beta) / count - weights / variances
     factor[:-1] += 2 * alpha * later
@@ -83,7 +73,7 @@ def log_likelihood(form: Form, parameters: Floats, padded: Floats) -> tuple[floa
     by_ar = [-by_error @ deviations[ar.size - lag : -lag] for lag in range(1, ar.size + 1)]
     by_ma = [-by_error[lag:] @ errors[:-lag] for lag in range(1, ma.size + 1)]
     value = density - float(np.log(variances).sum()) / 2
-    return value, np.array([by_mu, *by_ar, *by_ma, *by_garch, by_nu])
+    return value, np.array([by_mu, *by_ar, *by_ma, by_variance.sum(), by_alpha, by_beta, by_nu])
 
 
 def exact_log_likelihood(form: Form, parameters: Floats, series: Floats) -> tuple[float, Floats]:

@@ -68,7 +68,7 @@ class ArmaGarch:
     def _quantiles(self) -> Floats:
         """A table, because inverting the t law for every draw would take most of a simulation."""
         nu = self.nu or np.inf
-        return np.asarray(special.stdtrit(nu, special.ndtr(_NORMAL_GRID)) * np.sqrt(1 - 2 / nu))
+        return special.stdtrit(nu, special.ndtr(_NORMAL_GRID)) * np.sqrt(1 - 2 / nu)
 
 
 @dataclass
@@ -118,10 +118,10 @@ def with_presample(series: Floats, lags: int) -> Floats:
 def arma_residuals(deviations: Floats, ar: Floats, ma: Floats) -> Floats:
     """`deviations` begins with the presample, in which the errors are zero."""
     moving = np.convolve(deviations, [1, *-ar], "valid") if ar.size else deviations
-    return np.asarray(lfilter([1], [1, *ma], moving)) if ma.size else moving
+    return lfilter([1], [1, *ma], moving) if ma.size else moving
 
 
 def garch_variances(squares: Floats, omega: float, alpha: float, beta: float) -> Floats:
     """Started from the mean square, as in Fiorentini, Calzolari and Panattoni (1996)."""
     drive = np.concatenate([[(alpha + beta) * squares.mean()], alpha * squares]) + omega
-    return np.asarray(lfilter([1], [1, -beta], drive)) if beta else drive
+    return lfilter([1], [1, -beta], drive) if beta else drive

@@ -1,7 +1,7 @@
 """Statistics of several dated series side by side. NaN is a missing value."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from xlrates.timeseries.series import breaks
 
 LEAST_SHARED_DATES = 3
 _SERIES = Limit(400, Message("series"))
+
+Panel: TypeAlias = CurveHistory | DatedTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +76,8 @@ def series_statistics(
     SeriesStatistics
     """
     output = choose("output", output, ("summary", "correlation", "covariance"))
-    series = as_series(with_zero_rates(read_curves_or_series(table, **reading), rates))
-    _SERIES.check("curves", len(series.names))
-    if choose("on", on, ON) == "changes":
-        series = _changes(series)
+    panel = with_zero_rates(read_curves_or_series(table, **reading), rates)
+    series = _levels_or_changes(as_series(panel), on)
     if choose("gaps", gaps, ("pairwise", "drop-dates")) == "drop-dates":
         series = _complete_rows(series)
     if output == "summary":
@@ -145,22 +145,19 @@ def series_pca(
     -------
     PrincipalComponents
     """
-    series = _complete_rows(data.read_dated_table(table, **reading))
-    _SERIES.check("curves", len(series.names))
-    if choose("on", on, ON) == "changes":
-        series = _changes(series)
+    series = _levels_or_changes(_complete_rows(data.read_dated_table(table, **reading)), on)
     pca = principal_components(series.values, components, matrix=matrix)
     return replace(pca, columns=("series", series.names), rows=("date", series.dates))
 
 
 def read_curves_or_series(
     source: Any, may_mix: bool = True, needs_curves: bool = False, **reading: Any
-) -> CurveHistory | DatedTable:
+) -> Panel:
     """Reads curves, in decimals, if every header is a tenor, and otherwise series as written.
 
     Without `may_mix`, a table of mostly tenors is taken for curves with a faulty header.
     """
-    if isinstance(source, CurveHistory | DatedTable):
+    if isinstance(source, Panel):
         return source
     try:
         return data.read_curves(source, **reading)
@@ -173,9 +170,7 @@ def read_curves_or_series(
         return table
 
 
-def with_zero_rates(
-    table: CurveHistory | DatedTable, rates: str | None
-) -> CurveHistory | DatedTable:
+def with_zero_rates(table: Panel, rates: str | None) -> Panel:
     """Bootstraps the curves if the option `rates` says that they hold par yields."""
     if rates is None:
         return table
@@ -186,7 +181,7 @@ def with_zero_rates(
     return as_zero_rates(table) if are_par_yields(rates) else table
 
 
-def as_series(table: CurveHistory | DatedTable) -> DatedTable:
+def as_series(table: Panel) -> DatedTable:
     if isinstance(table, DatedTable):
         return table
     return DatedTable(table.dates, table.labels, table.rates)
@@ -207,8 +202,11 @@ def _summary(values: Floats) -> dict[str, Any]:
     return row | {name: figures[name] for name in tested}
 
 
-def _changes(table: DatedTable) -> DatedTable:
-    """From each date with a value to the next such date, unless a hole lies between them."""
+def _levels_or_changes(table: DatedTable, on: str) -> DatedTable:
+    """A change runs from a date with a value to the next one, unless a hole lies between them."""
+    _SERIES.check("curves", len(table.names))
+    if choose("on", on, ON) == "levels":
+        return table
     is_open = ~np.isnan(table.values).all(axis=1)
     dates, values = table.dates[is_open], table.values[is_open]
     is_step = ~breaks(dates)

@@ -1,11 +1,11 @@
 """Fitting ARMA and ARMA-GARCH models, and choosing among them by AIC."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -25,7 +25,6 @@ from xlrates.timeseries.series import checked_series, time_column
 ORDERS_TRIED = range(3)
 HIGHEST_ORDER = 6
 HIGHEST_LAG = 12
-DISTRIBUTIONS = ("t", "normal", "auto")
 LEAST_OBSERVATIONS = 30
 LEAST_NU = 2.05
 # As nu nears 2 the fitted variance grows without limit, and simulated tail means never settle.
@@ -34,6 +33,8 @@ LEAST_SIMULATED_NU = 3.0
 _LARGEST_MA_ROOT = 0.98
 FORM_ROWS = ("ar_order", "ma_order", "garch", "distribution")
 _FIT_ROWS = ("observations", "next_volatility", "log_likelihood", "aic", "bic", "converged")
+
+LagSets: TypeAlias = Sequence[Sequence[int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,8 +156,8 @@ def fit_arma_garch(
     >>> fit.to_frame()["estimate"].round(2).to_dict()
     {'mu': 4.63, 'ar1': 0.96, 'omega': 0.74}
     """
-    values, dates = checked_series(series, difference, LEAST_OBSERVATIONS, dates)
-    distribution = choose("distribution", distribution, DISTRIBUTIONS)
+    values, dates = checked_series(series, difference, dates, LEAST_OBSERVATIONS)
+    distribution = choose("distribution", distribution, ("t", "normal", "auto"))
     if distribution != "normal" and stands_still(values):
         raise NoSolutionError(
             "Over half of the values of the series are equal, so no Student-t model fits them. "
@@ -166,13 +167,8 @@ def fit_arma_garch(
     origin, unit = values.mean() if constant else 0.0, float(values.std())
     standard = (values - origin) / unit
     is_searched = ar_lags is None and ma_lags is None
-    forms = forms_of(
-        _lag_sets("ar", ar, ar_lags, is_searched),
-        _lag_sets("ma", ma, ma_lags, is_searched),
-        None if garch is None else bool(garch),
-        distribution,
-        bool(constant),
-    )
+    lag_sets = _lag_sets("ar", ar, ar_lags, is_searched), _lag_sets("ma", ma, ma_lags, is_searched)
+    forms = forms_of(*lag_sets, garch, distribution, bool(constant))
     best = _best(standard, forms, LEAST_NU)
     form, scales = best.form, _scales(best, unit)
     parameters, errors = best.parameters * scales, standard_errors(standard, best) * scales
@@ -203,14 +199,10 @@ def fit_arma_garch(
 
 
 def forms_of(
-    ar_lags: Sequence[Sequence[int]],
-    ma_lags: Sequence[Sequence[int]],
-    garch: bool | None,
-    distribution: str,
-    constant: bool,
+    ar_lags: LagSets, ma_lags: LagSets, garch: bool | None, distribution: str, constant: bool
 ) -> tuple[Form, ...]:
     """Lists the candidate models: each set of AR lags, of MA lags, and each choice left open."""
-    variances = (False, True) if garch is None else [garch]
+    variances = (False, True) if garch is None else [bool(garch)]
     laws = (False, True) if distribution == "auto" else [distribution == "t"]
     return tuple(
         Form(max(p, default=0), max(q, default=0), g, student, constant, _skipped(p, q))
@@ -243,7 +235,7 @@ def _best_for_simulation(content: bytes, forms: tuple[Form, ...]) -> tuple[Form,
 
 def _lag_sets(
     part: str, order: int | None, lags: Sequence[int] | None, is_searched: bool
-) -> list[Sequence[int]]:
+) -> LagSets:
     if lags is not None:
         if order is not None:
             raise InputError(
@@ -281,23 +273,15 @@ def _scales(fit: Estimate, unit: float) -> Floats:
     return scales
 
 
-def _warnings(fit: Estimate, errors: Floats) -> list[Message]:
-    form, warnings = fit.form, []
+def _warnings(fit: Estimate, errors: Floats) -> Iterator[Message]:
     if not fit.converged:
-        warnings.append(Message("The search stopped short of a maximum. Try lower orders."))
+        yield Message("The search stopped short of a maximum. Try lower orders.")
     if _largest_root(fit, "ar") > _LARGEST_MA_ROOT:
-        warnings.append(
-            Message("The series is close to a unit root. For a level, use difference=true.")
-        )
+        yield Message("The series is close to a unit root. For a level, use difference=true.")
     if fit.parameters[-3:-1].sum() > MOST_PERSISTENCE - 1e-9:
-        warnings.append(
-            Message("alpha + beta is at its limit of one: the variance has no long-run level.")
+        yield Message("alpha + beta is at its limit of one: the variance has no long-run level.")
+    if unsure := [fit.form.names[i] for i in np.flatnonzero(fit.form.is_free & np.isnan(errors))]:
+        yield Message(
+            "No standard error for {names}: on a bound, or not determined by the data.",
+            names=", ".join(unsure),
         )
-    if unsure := [form.names[i] for i in np.flatnonzero(form.is_free & np.isnan(errors))]:
-        warnings.append(
-            Message(
-                "No standard error for {names}: on a bound, or not determined by the data.",
-                names=", ".join(unsure),
-            )
-        )
-    return warnings

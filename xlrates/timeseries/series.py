@@ -16,7 +16,7 @@ LONGEST_STEP = 2.5
 
 
 def checked_series(
-    series: Any, difference: bool, least: int, dates: Dates | None
+    series: Any, difference: bool, dates: Dates | None, least: int = 10
 ) -> tuple[Floats, Dates | None]:
     """Returns the values or their changes, oldest first, and their dates if these are known."""
     series, dates = _with_dates(series, dates)
@@ -49,29 +49,17 @@ def require_variation(values: Floats, tolerance: float) -> None:
         raise InputError("The series is constant, so there is nothing to test or to fit.")
 
 
-def only_series(table: "data.DatedTable") -> tuple[Floats, Dates]:
-    """Returns the values and the dates of a table's one column, without the missing values."""
-    if len(table.names) > 1:
-        raise InputError(
-            "The table `series` has {count} columns of numbers. Select one, or name it with the "
-            "option `column`.",
-            count=len(table.names),
-        )
-    is_known = ~np.isnan(table.values[:, 0])
-    return table.values[is_known, 0], table.dates[is_known]
-
-
 def time_column(dates: Dates | None, count: int) -> dict[str, Any]:
     """The first column of a table of observations: their dates, or their numbers from 1."""
     return {"observation": np.arange(1, count + 1)} if dates is None else {"date": dates}
 
 
 def _with_dates(series: Any, dates: Dates | None) -> tuple[Any, Dates | None]:
+    """Splits a dated series into its known values and their dates. Any other stays as it is."""
     table = series if isinstance(series, data.DatedTable) else None
     dates = None if dates is None else np.asarray(dates, "datetime64[D]")
-    if hasattr(series, "iloc") and (
-        series.index.dtype.kind not in "iuf" or series.size > len(series)
-    ):
+    is_pandas = hasattr(series, "iloc")
+    if is_pandas and (series.index.dtype.kind not in "iuf" or series.size > len(series)):
         try:
             table = data.read_dated_table(series)
         except InputError:  # its labels are not days: they may be times of day, or names
@@ -80,7 +68,14 @@ def _with_dates(series: Any, dates: Dates | None) -> tuple[Any, Dates | None]:
         return series, dates
     if dates is not None and not np.array_equal(np.sort(dates, axis=None), table.dates):
         raise InputError("`dates` differs from the dates of the series itself. Leave it out.")
-    return only_series(table)
+    if len(table.names) > 1:
+        raise InputError(
+            "The table `series` has {count} columns of numbers. Select one, or name it with the "
+            "option `column`.",
+            count=len(table.names),
+        )
+    is_known = ~np.isnan(table.values[:, 0])
+    return table.values[is_known, 0], table.dates[is_known]
 
 
 def breaks(dates: Dates) -> Bools:

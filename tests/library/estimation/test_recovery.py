@@ -10,7 +10,7 @@ from xlrates.data import RateHistory
 from xlrates.estimation import FitSettings, fit_short_rate
 from xlrates.estimation.chen.factors import Factors
 from xlrates.estimation.chen.fit import fit_factors
-from xlrates.estimation.results import Sample
+from xlrates.estimation.results import Problem
 
 RUNS = 100
 REVERTING = {"kappa": 2.0, "theta": 0.05}
@@ -185,9 +185,9 @@ def chen_paths(is_affine, runs=120, count=3000, dt=1 / 252):
 def test_chen_intervals_cover_when_the_factors_are_observed(model, method):
     fits = []
     for run in chen_paths(model == "chen-affine").transpose(1, 0, 2):
-        sample = Sample(RateHistory(run[0]), 252, np.full(run.shape[1] - 1, 1 / 252))
-        used = np.ones(len(sample.dt), bool)
-        fits.append(fit_factors(sample, Factors(*run), used, model, method, FitSettings()))
+        dt = np.full(run.shape[1] - 1, 1 / 252)
+        problem = Problem(model, method, FitSettings(), RateHistory(run[0]), 252, dt)
+        fits.append(fit_factors(problem, Factors(*run), np.ones(len(dt), bool)))
     truth = {name: value for name, value in CHEN.items() if name in fits[0].parameters}
     assert len(truth) == (12 if model == "chen" else 8)
     assert_covers(fits, truth)

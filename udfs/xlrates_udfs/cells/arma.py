@@ -17,17 +17,15 @@ def read_model(cells: Cells) -> "tuple[timeseries.ArmaGarch, dict[str, Any]]":
     """The model, and its state as the keywords of `simulate_series`."""
     from xlrates.timeseries.selection import FORM_ROWS, HIGHEST_LAG
 
-    rows = read_block(cells)
-    numbered = [f"{name}{lag}" for name in _NUMBERED for lag in range(1, HIGHEST_LAG + 1)]
+    rows, every_lag = read_block(cells), range(1, HIGHEST_LAG + 1)
+    numbered = [f"{name}{lag}" for name in _NUMBERED for lag in every_lag]
     rows.only((*_PLAIN, *(f"{name}1" for name in _NUMBERED), *FORM_ROWS), numbered)
     plain = {name: rows.number(name) for name in _PLAIN if rows.has(name) or name == "omega"}
 
     def lags(name: str, absent: float) -> tuple[float, ...]:
-        given = [lag for lag in range(1, HIGHEST_LAG + 1) if rows.has(f"{name}{lag}")]
-        return tuple(
-            rows.number(f"{name}{lag}") if lag in given else absent
-            for lag in range(1, max(given, default=0) + 1)
-        )
+        last = max((lag for lag in every_lag if rows.has(f"{name}{lag}")), default=0)
+        names = [f"{name}{lag}" for lag in range(1, last + 1)]
+        return tuple(rows.number(each) if rows.has(each) else absent for each in names)
 
     state = {
         "next_volatility": plain.pop("next_volatility", None),

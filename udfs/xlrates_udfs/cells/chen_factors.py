@@ -37,9 +37,8 @@ def history_and_factors(
         )
     settings = tables.settings(options)
     others = [[c for c, role in zip(row, roles, strict=True) if not role] for row in cells.rows]
-    history = date_window.cut(
-        data.read_history(others, argument=cells.argument, **settings), options
-    )
+    history = data.read_history(others, argument=cells.argument, **settings)
+    history = date_window.cut(history, options)
     dates, rows = history.dates, cells.rows
     if dates is None:
         # Dates of our own keep each rate with its row's factors where some rates are missing.

@@ -7,7 +7,6 @@ in σ². So only κ, and CIR's σ, are searched: over a grid, then down from eac
 import itertools
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from xlrates.arrays import Floats
 from xlrates.shortrate import formulas
 
 _MOST_DESCENTS = 6
+_DESCENT = {"x_scale": "jac", "ftol": 1e-12, "xtol": 1e-12, "gtol": 1e-12, "max_nfev": 100}
 _PROBE = 0.01
 
 
@@ -50,24 +50,18 @@ class Unknown(NamedTuple):
         return np.append(0, np.geomspace(self.high / 64, self.high, self.grid_points)) ** self.power
 
 
+_RATE, _POSITIVE_RATE = Unknown(-0.5, 1.9), Unknown(0, 1.9)
+_SPEED = Unknown(0.001, 50, power=0, grid_points=110)
+_GAUSSIAN_SIGMA = Unknown(0, 0.5, power=2)
 UNKNOWNS = {
-    "vasicek": {
-        "r0": Unknown(-0.5, 1.9),
-        "kappa": Unknown(0.001, 50, power=0, grid_points=110),
-        "theta": Unknown(-0.5, 1.9),
-        "sigma": Unknown(0, 0.5, power=2),
-    },
+    "vasicek": {"r0": _RATE, "kappa": _SPEED, "theta": _RATE, "sigma": _GAUSSIAN_SIGMA},
     "cir": {
-        "r0": Unknown(0, 1.9),
-        "kappa": Unknown(0.001, 50, power=0, grid_points=30),
-        "theta": Unknown(0, 1.9),
+        "r0": _POSITIVE_RATE,
+        "kappa": _SPEED._replace(grid_points=30),
+        "theta": _POSITIVE_RATE,
         "sigma": Unknown(0, 1, power=2, grid_points=9),
     },
-    "merton": {
-        "r0": Unknown(-0.5, 1.9),
-        "drift": Unknown(-1.9, 1.9),
-        "sigma": Unknown(0, 0.5, power=2),
-    },
+    "merton": {"r0": _RATE, "drift": Unknown(-1.9, 1.9), "sigma": _GAUSSIAN_SIGMA},
 }
 
 
@@ -82,8 +76,7 @@ _FORMULAS: dict[str, Callable[..., Floats]] = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class CurveSearch:
+class CurveSearch(NamedTuple):
     model_name: str
     maturities: Floats
     yields: Floats
@@ -114,17 +107,9 @@ class CurveSearch:
         costs = np.array([np.sum(solve(point)[1] ** 2) for point in points])
         surface = costs.reshape([len(grid) for grid in grids])
         dips = np.flatnonzero(surface == ndimage.minimum_filter(surface, 3, mode="nearest"))
+        bounds = np.transpose([unknown.bounds for unknown in searched.values()])
         descents = [
-            optimize.least_squares(
-                lambda point: solve(point)[1],
-                points[dip],
-                bounds=np.transpose([unknown.bounds for unknown in searched.values()]),
-                x_scale="jac",
-                ftol=1e-12,
-                xtol=1e-12,
-                gtol=1e-12,
-                max_nfev=100,
-            )
+            optimize.least_squares(lambda x: solve(x)[1], points[dip], bounds=bounds, **_DESCENT)
             for dip in dips[np.argsort(costs[dips])][:_MOST_DESCENTS]
         ]
         lowest = min(descents, key=lambda descent: descent.cost)
@@ -137,10 +122,8 @@ class CurveSearch:
         if not linear:
             return searched, self.misses(searched)
         # A curve with all of them at zero, then one with each in turn at the probe.
-        turns = np.eye(len(linear) + 1)[1:, :, None]
-        probes = {
-            n: u.value(_PROBE) * turn for (n, u), turn in zip(linear.items(), turns, strict=True)
-        }
+        turns = zip(linear.items(), np.eye(len(linear) + 1)[1:, :, None], strict=True)
+        probes = {name: unknown.value(_PROBE) * turn for (name, unknown), turn in turns}
         base, *probed = self.misses({**searched, **probes})
         slopes = (np.transpose(probed) - base[:, None]) / _PROBE
         bounds = np.transpose([unknown.bounds for unknown in linear.values()])

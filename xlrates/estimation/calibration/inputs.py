@@ -19,9 +19,7 @@ def quoted_curve(
     """Returns the curve without its missing yields, and its maturities as the user wrote them."""
     maturities, yields = as_line(maturities), as_line(yields)
     if yields is None:
-        if not hasattr(maturities, "iloc") or list(maturities.index) == list(
-            range(len(maturities))
-        ):
+        if not hasattr(maturities, "iloc") or list(maturities.index) == [*range(len(maturities))]:
             raise InputError(
                 "`yields` is missing. Give it, or give one Series of yields indexed by tenor."
             )

@@ -33,24 +33,22 @@ class Quotes:
 
     @cached_property
     def annuities(self) -> Floats:
-        return np.asarray((np.diff(self.times) * self.discounts[:, 1:]).sum(axis=1))
+        return (np.diff(self.times) * self.discounts[:, 1:]).sum(axis=1)
 
     @cached_property
     def forwards(self) -> Floats:
         return (self.discounts[:, 0] - self.discounts[:, -1]) / self.annuities
 
     def model_prices(self, factors: GaussianFactors) -> Floats:
-        values, expiries = self._bond_values(self.strikes), self.times[:, 0]
-        is_call = ~self.is_payer
-        return self._total(
-            normal_options(factors, expiries, self.times, values, is_call, _HERMITE_POINTS)
-        )
+        values, times, is_call = self._bond_values(self.strikes), self.times, ~self.is_payer
+        prices = normal_options(factors, times[:, 0], times, values, is_call, _HERMITE_POINTS)
+        return self.total(prices)
 
     def implied(self, prices: Floats, guess: Floats) -> Floats:
         """Newton's method on the log of the price, which is concave in the volatility."""
 
         def equation(volatilities: Floats) -> tuple[Floats, Floats]:
-            values, vegas = (self._total(each).clip(1e-300) for each in self._market(volatilities))
+            values, vegas = (self.total(each).clip(1e-300) for each in self._market(volatilities))
             steps = np.log(prices.clip(1e-300) / values) * values / vegas
             steps = (volatilities + steps).clip(volatilities / 3, volatilities * 3) - volatilities
             return steps / volatilities, steps
@@ -60,9 +58,9 @@ class Quotes:
     def rough_weights(self, quoted: Floats) -> Floats:
         """A quote's volatility is nearly the sum of its options' `rate_deviations` times these."""
         _, vegas = self._market(quoted)
-        shares = vegas.clip(1e-300) / self._total(vegas.clip(1e-300))[self.owner]
+        shares = vegas.clip(1e-300) / self.total(vegas.clip(1e-300))[self.owner]
         level = 1.0 if self.shift is None else np.sqrt(np.prod(self._shifted, axis=0))
-        return np.asarray(shares / level / np.sqrt(self.times[:, 0]))
+        return shares / level / np.sqrt(self.times[:, 0])
 
     def rate_deviations(self, factors: GaussianFactors) -> Floats:
         """Each swap rate's standard deviation at expiry (Schrager and Pelsser, 2006)."""
@@ -87,7 +85,7 @@ class Quotes:
     def _bond_values(self, rates: Floats) -> Floats:
         amounts = rates[:, None] * np.diff(self.times, prepend=self.times[:, :1])
         amounts[:, 0], amounts[:, -1] = -1.0, amounts[:, -1] + 1
-        return np.asarray(amounts * self.discounts)
+        return amounts * self.discounts
 
     def _market(self, volatilities: Floats) -> tuple[Floats, Floats]:
         """Each option's price and vega, by Bachelier's formula or by Black's."""
@@ -104,7 +102,8 @@ class Quotes:
             prices = sign * (forwards * chances[0] - strikes * chances[1])
         return self.annuities * prices, self.annuities * slope * root_times
 
-    def _total(self, by_option: Floats) -> Floats:
+    def total(self, by_option: Floats) -> Floats:
+        """The sum for each quote."""
         return np.asarray(np.bincount(self.owner, by_option), np.float64)
 
 
@@ -113,9 +112,8 @@ def swaption_quotes(
 ) -> Quotes:
     _PAYMENTS.check("quotes", tenors.size * tenors.max() * frequency)
     dates = [schedule(e, e + t, frequency) for e, t in zip(expiries, tenors, strict=True)]
-    times = np.zeros((len(dates), max(map(len, dates))))
-    for row, schedule_times in zip(times, dates, strict=True):
-        row[:], row[: schedule_times.size] = schedule_times[-1], schedule_times
+    width = max(map(len, dates))
+    times = np.array([np.pad(each, (0, width - each.size), mode="edge") for each in dates])
     return _quotes(curve, np.arange(len(dates)), times, np.full(len(dates), np.nan), shift)
 
 

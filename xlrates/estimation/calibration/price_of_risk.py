@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.optimize import least_squares
 
 from xlrates import montecarlo, shortrate
 from xlrates.arrays import Floats
@@ -17,7 +18,7 @@ from xlrates.estimation.calibration.to_curve import poor_fit_warnings
 from xlrates.messages import Message
 from xlrates.shortrate.catalog import follows_curve
 from xlrates.shortrate.dynamics import ThreeFactor
-from xlrates.shortrate.model import ShortRateModel, field_of
+from xlrates.shortrate.model import Model, ShortRateModel, field_of, model_of
 
 _PATHS = 4_000
 # The penalty on a price of risk of one scale. It pins down what the curve does not determine.
@@ -46,7 +47,7 @@ class PriceOfRiskFit(CalibratedModel):
 
 @entry_point
 def fit_price_of_risk(
-    model: ShortRateModel,
+    model: Model,
     maturities: Any,
     yields: ArrayLike | None = None,
     *,
@@ -61,8 +62,8 @@ def fit_price_of_risk(
 
     Parameters
     ----------
-    model : ShortRateModel
-        A model without a curve, such as the `model` of `fit_short_rate`. Not dothan.
+    model : ShortRateModel, or a fit of one
+        A model without a curve, such as the result of `fit_short_rate`. Not dothan.
     maturities : array, list or Series
         The maturities, in years or as tenors such as "3M". Or one Series of yields indexed by
         tenor, in which case `yields` is left out.
@@ -79,8 +80,7 @@ def fit_price_of_risk(
     -------
     PriceOfRiskFit
     """
-    from scipy.optimize import least_squares
-
+    model = model_of(model)
     limits = model.price_of_risk_limits
     if follows_curve(type(model)):
         raise InputError(
@@ -122,13 +122,8 @@ def fit_price_of_risk(
     without_premium = errors_bp(np.zeros(scales.size))
     start, step = np.minimum(highest - 1e-3, 0), 1e-3 if is_simulated else 1e-6
     # Away from zero, since scipy's differences are relative to the point.
-    search = least_squares(
-        lambda moved: misses(moved - 1),
-        start + 1,
-        bounds=(-np.inf, highest + 1),
-        diff_step=step,
-        max_nfev=100,
-    )
+    options = {"bounds": (-np.inf, highest + 1), "diff_step": step, "max_nfev": 100}
+    search = least_squares(lambda moved: misses(moved - 1), start + 1, **options)
     steps, errors = search.x - 1, errors_bp(search.x - 1)
     if not search.jac[: years.size].any():
         raise NoSolutionError(
@@ -139,15 +134,13 @@ def fit_price_of_risk(
     rate = model.dynamics.factors_today[0]
     warnings = [*_warnings(errors, errors - without_premium, at_limit, is_simulated)]
     if years[0] <= 0.25 and abs(rate - market[0]) > _OTHER_RATE:
-        warnings.append(
-            Message(
-                "The model's r0 is {rate:.2%} and the shortest yield {market:.2%}, so the history "
-                "and the curve may be of different dates or markets. Check them, or set the "
-                "option `r0`.",
-                rate=rate,
-                market=float(market[0]),
-            )
+        other_rate = Message(
+            "The model's r0 is {rate:.2%} and the shortest yield {market:.2%}, so the history and "
+            "the curve may be of different dates or markets. Check them, or set the option `r0`.",
+            rate=rate,
+            market=float(market[0]),
         )
+        warnings.append(other_rate)
     return PriceOfRiskFit(priced(steps), errors, tuple(warnings), labels)
 
 

@@ -57,6 +57,5 @@ class CalibratedModel(Fit):
         return {"error_bp": self.errors_bp}
 
     def _figures(self) -> Iterator[tuple[str, Any]]:
-        return iter(
-            {"model": self.model.name, "rmse_bp": self.rmse_bp, **self.model.parameters}.items()
-        )
+        yield from (("model", self.model.name), ("rmse_bp", self.rmse_bp))
+        yield from self.model.parameters.items()

@@ -22,7 +22,6 @@ from xlrates.names import choose
 # These fit any curve with any parameters, so the curve cannot choose them.
 _PLACEHOLDERS = {"hull-white": {"kappa": 0.1, "sigma": 0.01}, "ho-lee": {"sigma": 0.01}}
 MODELS = (*UNKNOWNS, *_PLACEHOLDERS)
-WEIGHTS = ("yield", "price")
 _LARGEST_FIXED = 1000.0
 _POOR_FIT_BP = 10.0
 # The standard errors, as shares of the values, past which a parameter is not determined.
@@ -111,7 +110,7 @@ def fit_short_rate_to_curve(
     {'r0': 0.03, 'kappa': 0.4, 'theta': 0.06, 'sigma': 0.02}
     """
     name = choose_model(model_name, MODELS)
-    by_price = choose("weights", weights, WEIGHTS) == "price"
+    by_price = choose("weights", weights, ("yield", "price")) == "price"
     curve, labels = inputs.quoted_curve(maturities, yields, rates, units)
     inputs.refuse_unknown_fixed(name, fixed, UNKNOWNS.get(name) or _PLACEHOLDERS[name])
     if name in _PLACEHOLDERS:
@@ -154,22 +153,16 @@ def _search(search: CurveSearch) -> Calibration:
     shortrate.build_model(search.model_name, {**dict.fromkeys(unknowns, 0.0), **search.fixed})
     inputs.refuse_huge_fixed(search.fixed, _LARGEST_FIXED)
     best, converged = search.best()
-    inside = [name for name, unknown in unknowns.items() if unknown.low < best[name] < unknown.high]
-    std_errors = _std_errors(search, best, inside)
-    values = {**search.fixed, **best}
-    errors_bp = search.misses(best) / search.weights
-    return Calibration(
-        search.model_name,
-        {name: float(values[name]) for name in UNKNOWNS[search.model_name]},
-        std_errors,
-        errors_bp,
-        warnings=tuple(_warnings(best, inside, std_errors if converged else {}, errors_bp)),
-        converged=converged,
-    )
+    std_errors, errors_bp = _std_errors(search, best), search.misses(best) / search.weights
+    name, values = search.model_name, {**search.fixed, **best}
+    parameters = {key: float(values[key]) for key in UNKNOWNS[name]}
+    warnings = tuple(_warnings(best, std_errors if converged else {}, errors_bp))
+    return Calibration(name, parameters, std_errors, errors_bp, None, warnings, converged)
 
 
-def _std_errors(search: CurveSearch, best: dict[str, float], names: list[str]) -> dict[str, float]:
-    """Empty where no yields are spare, or where the curve leaves some direction open."""
+def _std_errors(search: CurveSearch, best: dict[str, float]) -> dict[str, float]:
+    """Of those not on a bound. Empty if no yields are spare, or some direction is left open."""
+    names = [name for name, each in search.unknowns.items() if each.low < best[name] < each.high]
     spare = len(search.maturities) - len(names)
     if not spare or not names:
         return {}
@@ -187,14 +180,14 @@ def _std_errors(search: CurveSearch, best: dict[str, float], names: list[str]) -
 
 
 def _warnings(
-    best: dict[str, float], inside: list[str], std_errors: dict[str, float], errors_bp: Floats
+    best: dict[str, float], std_errors: dict[str, float], errors_bp: Floats
 ) -> Iterator[Message]:
     def is_loose(name: str) -> bool:
         size = max(abs(best[name]), 0.01 if name in ("r0", "theta", "drift") else 0)
         share = _LOOSE_SIGMA if name == "sigma" else _LOOSE
         return name not in std_errors or std_errors[name] > size * share
 
-    if loose := [name for name in best if name not in inside or is_loose(name)]:
+    if loose := [name for name in best if is_loose(name)]:
         yield Message(
             "This curve does not determine {names}. The fitted yields stand, but before simulating "
             'or pricing options, take values from a fit to a history, as in "sigma=0.01".',

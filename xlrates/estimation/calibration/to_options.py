@@ -29,8 +29,6 @@ MODELS = {
     "ho-lee": ("sigma",),
     "g2": ("a", "b", "sigma", "eta", "rho"),
 }
-INSTRUMENTS = ("swaption", "cap")
-VOLATILITIES = ("normal", "lognormal")
 
 # Each parameter's bounds, and the size under which its error is judged as if it had that size.
 _SPEED, _SIGMA = (0.0, 5.0, 0.02), (1e-5, 0.3, 0.0)
@@ -139,10 +137,8 @@ def fit_short_rate_to_options(
     {'kappa': 0.05, 'sigma': 0.01}
     """
     name = choose_model(model_name, MODELS)
-    of_caps, units = (
-        choose("instrument", instrument, INSTRUMENTS) == "cap",
-        choose("units", units, PER_UNIT),
-    )
+    of_caps = choose("instrument", instrument, ("swaption", "cap")) == "cap"
+    units = choose("units", units, PER_UNIT)
     inputs.refuse_unknown_fixed(name, fixed, MODELS[name])
     shortrate.build_model(name, dict.fromkeys(MODELS[name], 0.0) | fixed, curve)
     inputs.refuse_huge_fixed(fixed, _LARGEST_FIXED)
@@ -169,15 +165,14 @@ def fit_short_rate_to_options(
 def _years(values: ArrayLike) -> Floats:
     years = checks.finite("quotes", values)
     requirement = Message("in the future, and {most:g} years at most", most=_LONGEST)
-    checks.require(
-        Message("An expiry or a tenor"), years, (years > 0) & (years <= _LONGEST), requirement
-    )
+    is_valid = (years > 0) & (years <= _LONGEST)
+    checks.require(Message("An expiry or a tenor"), years, is_valid, requirement)
     return years
 
 
 def _shift(volatility: str | None, shift: float | None, quoted: Floats) -> float | None:
     """None for normal volatilities. Either kind is refused at the other's size."""
-    is_normal = choose("volatility", volatility or "normal", VOLATILITIES) == "normal"
+    is_normal = choose("volatility", volatility or "normal", ("normal", "lognormal")) == "normal"
     low, high = (2e-4, 0.15 if volatility else 0.04) if is_normal else (0.025, 3.0)
     if (is_odd := (quoted < low) | (quoted > high)).any():
         raise InputError(
@@ -220,14 +215,12 @@ class _Search:
             if converged := converged or bool(np.abs(gap - before).max() < close):
                 break
             x = self._fit(x, gap, 1e-10).x
-        values = self._parameters(x)
-        errors, loose = self._precision(x, fitted)
+        values, errors = self._parameters(x), self._std_errors(x, fitted)
         if name == "g2" and not self._fixed and values["a"] > values["b"]:
             other = {"a": "b", "b": "a", "sigma": "eta", "eta": "sigma", "rho": "rho"}
             values, errors = ({other[k]: v for k, v in each.items()} for each in (values, errors))
-            loose = [other[key] for key in loose]
-        model = shortrate.build_model(name, values, curve)
-        warnings = tuple(_warnings(sorted(loose), fitted / self._quoted - 1, converged))
+        model, loose = shortrate.build_model(name, values, curve), sorted({*self._free} - {*errors})
+        warnings = tuple(_warnings(loose, fitted / self._quoted - 1, converged))
         return OptionCalibration(model, errors, self._quoted, fitted, converged, warnings)
 
     def _parameters(self, x: Floats) -> dict[str, float]:
@@ -242,8 +235,7 @@ class _Search:
         return GaussianFactors(np.array([p["a"], p["b"]]), covariance)
 
     def _approximate(self, x: Floats) -> Floats:
-        deviations = self._quotes.rate_deviations(self._factors(x))
-        return np.asarray(np.bincount(self._quotes.owner, self._weights * deviations), np.float64)
+        return self._quotes.total(self._weights * self._quotes.rate_deviations(self._factors(x)))
 
     def _starts(self) -> Iterator[Floats]:
         is_sigma = np.isin(self._free, ("sigma", "eta"))
@@ -267,25 +259,22 @@ class _Search:
             max_nfev=200,
         )
 
-    def _precision(self, x: Floats, fitted: Floats) -> tuple[dict[str, float], list[str]]:
-        """The standard errors of the parameters that the quotes determine, and the other names."""
+    def _std_errors(self, x: Floats, fitted: Floats) -> dict[str, float]:
+        """The standard errors of the parameters that the quotes determine."""
         if not self._free:
-            return {}, []
+            return {}
         sizes = np.maximum(np.abs(x), self._least)
-        slopes = np.array([self._approximate(x - step) for step in np.diag(1e-6 * sizes)])
-        _, strengths, axes = np.linalg.svd(
-            (self._approximate(x) - slopes).T / 1e-6, full_matrices=False
-        )
+        bumped = np.array([self._approximate(x - step) for step in np.diag(1e-6 * sizes)])
+        slopes = (self._approximate(x) - bumped).T / 1e-6
+        _, strengths, axes = np.linalg.svd(slopes, full_matrices=False)
         misses = fitted - self._quoted
         noise = math.sqrt(misses @ misses / max(1, misses.size - x.size))
         noise = max(noise, _LEAST_NOISE * self._quoted.mean())
         shares = noise * np.linalg.norm(axes / strengths.clip(1e-12)[:, None], axis=0)
-        is_determined = (shares < _LOOSE) & (
-            np.minimum(x - self._low, self._high - x) > 1e-4 * sizes
-        )
+        is_inside = np.minimum(x - self._low, self._high - x) > 1e-4 * sizes
+        is_determined = is_inside & (shares < _LOOSE)
         by_name = zip(self._free, (shares * sizes).tolist(), is_determined, strict=True)
-        errors = {name: error for name, error, is_kept in by_name if is_kept}
-        return errors, [name for name in self._free if name not in errors]
+        return {name: error for name, error, is_kept in by_name if is_kept}
 
 
 def _no_fit_error() -> NoSolutionError:

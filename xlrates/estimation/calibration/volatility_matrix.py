@@ -27,9 +27,8 @@ def read_quotes(
     if columns is not None or volatilities is not None:
         refuse_other_labels(expiries=expiries, columns=columns, volatilities=volatilities)
         try:
-            quotes = np.array(np.broadcast_arrays(expiries, columns, volatilities), float).reshape(
-                3, -1
-            )
+            arrays = np.broadcast_arrays(expiries, columns, volatilities)
+            quotes = np.array(arrays, float).reshape(3, -1)
         except (TypeError, ValueError):
             raise InputError(
                 "`expiries`, `columns` and `volatilities` must be numbers, in arrays of matching "

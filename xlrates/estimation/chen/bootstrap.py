@@ -23,16 +23,14 @@ def resampled_rates(rates: Floats, dt: Floats, count: int) -> Floats:
     drawn = (shocks - shocks.mean())[order] * np.sqrt(dt)[:, None]
     persistence, pulled, floor = 1 - np.minimum(speed * dt, 1), pull * dt, rates.min() / 4
     paths = np.empty((rates.size, count))
-    paths[0] = rate = np.full(count, rates[0])
-    for step in range(dt.size):
-        rate = np.maximum(
-            persistence[step] * rate + pulled[step] + np.sqrt(rate) * drawn[step], floor
-        )
-        paths[step + 1] = rate
+    paths[0] = rates[0]
+    for step, rate in enumerate(paths[:-1]):
+        moved = persistence[step] * rate + pulled[step] + np.sqrt(rate) * drawn[step]
+        paths[step + 1] = np.maximum(moved, floor)
     return paths.T
 
 
 def robust_std_dev(estimates: Floats) -> Floats:
     """Each column's standard deviation, from quantiles: a ratio such as a level has wild tails."""
     low, high = np.quantile(estimates, [_TAIL, 1 - _TAIL], axis=0)
-    return np.asarray((high - low) / (2 * 1.2816))
+    return (high - low) / (2 * 1.2816)

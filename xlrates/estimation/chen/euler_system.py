@@ -20,7 +20,7 @@ from xlrates.estimation.estimators.diagnostics import FittedEquation
 from xlrates.estimation.estimators.equation_systems import Equation, System
 from xlrates.estimation.estimators.increments import Moves
 from xlrates.estimation.estimators.inference import Estimate
-from xlrates.estimation.settings import FitSettings
+from xlrates.estimation.results import Problem
 
 _FARTHEST = 3  # a long-run level past this many times the factor's highest value is a trend
 
@@ -31,19 +31,13 @@ class Held(IntEnum):
     LEVEL_AND_SPEED = 2
 
 
-class Level(NamedTuple):
-    """The value at which a constrained fit holds pull / speed, and its highest plausible value."""
-
-    anchor: float
-    ceiling: float
-
-
 @dataclass(frozen=True, eq=False)
 class FactorEquation:
     moves: Moves
     attractor: Floats
     diffusion: Floats  # times √Δt
-    level: Level
+    anchor: float  # the value at which a constrained fit holds the level, pull / speed
+    ceiling: float  # the highest plausible level
     held: Held = Held.NOTHING
 
     @property
@@ -58,7 +52,7 @@ class FactorEquation:
 
     def restriction(self) -> tuple[Floats, Floats]:
         """Pull and speed are offset + basis·(the free coefficients)."""
-        ray = np.array([self.level.anchor, 1.0])
+        ray = np.array([self.anchor, 1.0])
         if self.held == Held.LEVEL_AND_SPEED:
             return self.slowest * ray, np.empty((2, 0))
         return np.zeros(2), ray[:, None] if self.held == Held.LEVEL else np.eye(2)
@@ -67,9 +61,8 @@ class FactorEquation:
         offset, basis = self.restriction()
         weights = self.moves.dt / self.diffusion
         regressors = np.column_stack([self.attractor * weights, -self.moves.before * weights])
-        return Equation(
-            self.moves.change / self.diffusion - regressors @ offset, regressors @ basis
-        )
+        target = self.moves.change / self.diffusion - regressors @ offset
+        return Equation(target, regressors @ basis)
 
     def fitted(self, residuals: Floats) -> FittedEquation:
         """On the thesis's scale, where a usual step is one unit of time."""
@@ -79,7 +72,7 @@ class FactorEquation:
 
     def can_be_simulated(self, pull: float, speed: float) -> bool:
         if self.held == Held.NOTHING:
-            return 0 < pull < speed * self.level.ceiling
+            return 0 < pull < speed * self.ceiling
         return self.held == Held.LEVEL_AND_SPEED or speed > self.slowest
 
 
@@ -94,29 +87,26 @@ class Solution(NamedTuple):
         return [not equation.can_be_simulated(*pair) for equation, pair in pairs]
 
 
-def factor_equations(
-    factors: Factors, dt: Floats, used: Bools, is_affine: bool, theta_weighting: str
-) -> list[FactorEquation]:
-    r, theta, sigma = (Moves.of(x, dt).select(used) for x in factors)
-    rate_variance = sigma.before if is_affine else sigma.before * r.before
+def factor_equations(problem: Problem, factors: Factors, used: Bools) -> list[FactorEquation]:
+    r, theta, sigma = (Moves.of(x, problem.dt).select(used) for x in factors)
+    rate_variance = sigma.before if problem.model_name == "chen-affine" else sigma.before * r.before
     # The thesis's equation 2.4 divides by the root of theta, and its annex by that of the rate.
-    theta_variance = r.before if theta_weighting == "rate" else theta.before
-    ones = np.ones(len(r))
-    highest_rate = min(_FARTHEST * factors.r.max(), checks.LARGEST_RATE)
-    theta_level = Level(float(factors.r.mean()), highest_rate)
-    sigma_level = Level(float(sigma.after.mean()), _FARTHEST * sigma.after.max())
+    theta_variance = r.before if problem.settings.theta_weighting == "rate" else theta.before
+    ones, held = np.ones(len(r)), Held.LEVEL if problem.settings.kappa_r == "tied" else Held.NOTHING
+    theta_level = float(factors.r.mean()), min(_FARTHEST * factors.r.max(), checks.LARGEST_RATE)
+    sigma_level = float(sigma.after.mean()), _FARTHEST * sigma.after.max()
     return [
-        FactorEquation(r, theta.before, np.sqrt(rate_variance * r.dt), Level(1.0, _FARTHEST)),
-        FactorEquation(theta, ones, np.sqrt(theta_variance * r.dt), theta_level),
-        FactorEquation(sigma, ones, np.sqrt(sigma.before * r.dt), sigma_level),
+        FactorEquation(r, theta.before, np.sqrt(rate_variance * r.dt), 1.0, _FARTHEST, held),
+        FactorEquation(theta, ones, np.sqrt(theta_variance * r.dt), *theta_level),
+        FactorEquation(sigma, ones, np.sqrt(sigma.before * r.dt), *sigma_level),
     ]
 
 
-def solve(equations: list[FactorEquation], method: str, settings: FitSettings) -> Solution:
+def solve(equations: list[FactorEquation], problem: Problem) -> Solution:
     system = System([equation.regression() for equation in equations])
     lagged = [equation.moves.before for equation in equations]
     instruments = np.column_stack([np.ones(len(lagged[0])), *lagged])
-    converged = True
+    method, settings, converged = problem.method, problem.settings, True
     if method == "gmm":
         estimate = equation_systems.fit_system_moments(system, instruments, settings.lags)
     else:
@@ -124,9 +114,6 @@ def solve(equations: list[FactorEquation], method: str, settings: FitSettings) -
         estimate, converged = equation_systems.fit_system(system, chosen, settings.iterate)
     offsets, bases = zip(*(equation.restriction() for equation in equations), strict=True)
     basis = linalg.block_diag(*bases)
-    drift = Estimate(
-        np.concatenate(offsets) + basis @ estimate.values,
-        basis @ estimate.covariance @ basis.T,
-        estimate.j_test,
-    )
+    values = np.concatenate(offsets) + basis @ estimate.values
+    drift = Estimate(values, basis @ estimate.covariance @ basis.T, estimate.j_test)
     return Solution(drift, system.residuals(estimate.values), converged)

@@ -28,16 +28,17 @@ class Averaging(NamedTuple):
     window: int
     burn_in: int  # the first observations, whose averages rest on too few rates
 
-    def thesis_factors(self, rates: Floats) -> Factors:
-        """The moving mean and standard deviation of the rate, the latter over n and not n − 1."""
-        over_n = {"bias": True} if self.kind == "exponential" else {"ddof": 0}
-        moving = self._moving(rates)
-        return Factors(rates, moving.mean().to_numpy(), moving.std(**over_n).to_numpy())
+    def factors(self, rates: Floats, dt: Floats, is_affine: bool) -> Factors:
+        """Theta is the rate's moving mean, and sigma its moving standard deviation over n.
 
-    def affine_factors(self, rates: Floats, dt: Floats) -> Factors:
-        """In the affine model, sigma is the variance of the rate's moves per unit of time."""
-        variance = self._moving(np.diff(rates) ** 2 / dt).mean().to_numpy()
-        return Factors(rates, self._moving(rates).mean().to_numpy(), np.append(0.0, variance))
+        In the affine model, sigma is instead the variance of the rate's moves per unit of time.
+        """
+        moving = self._moving(rates)
+        if is_affine:
+            sigma = np.append(0.0, self._moving(np.diff(rates) ** 2 / dt).mean())
+        else:
+            sigma = moving.std(bias=True) if self.kind == "exponential" else moving.std(ddof=0)
+        return Factors(rates, moving.mean().to_numpy(), np.asarray(sigma))
 
     def _moving(self, values: Floats) -> Any:
         series = pd.Series(values)
@@ -71,9 +72,8 @@ def checked_factors(
             model=model_name,
         )
     try:
-        given = {
-            n: np.asarray(x, np.float64) for n, x in _aligned(factors, source, history).items()
-        }
+        aligned = _aligned(factors, source, history)
+        given = {name: np.asarray(values, np.float64) for name, values in aligned.items()}
     except (AttributeError, KeyError, TypeError, ValueError):
         given = {}
     shapes = {values.shape for values in given.values()}
@@ -116,11 +116,8 @@ def _aligned(factors: Any, source: Any, history: RateHistory) -> Any:
         return factors
     frame, names = pd.DataFrame(factors), ["theta", "sigma"]
     has_dates = "date" in frame or frame.index.dtype.kind not in "iu"
-    if (
-        not has_dates
-        and isinstance(source, pd.Series | pd.DataFrame)
-        and source.index.dtype.kind in "iu"
-    ):
+    is_numbered = isinstance(source, pd.Series | pd.DataFrame) and source.index.dtype.kind in "iu"
+    if is_numbered and not has_dates:
         frame = pd.DataFrame(source).drop(columns=names, errors="ignore").join(frame[names])
         has_dates = True
     if not has_dates or history.dates is None:

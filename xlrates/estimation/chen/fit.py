@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -22,11 +23,10 @@ from xlrates.estimation.estimators.inference import inverse
 from xlrates.estimation.estimators.least_squares import dickey_fuller_speed
 from xlrates.estimation.estimators.mean_reversion import Profile, dickey_fuller_p
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
-from xlrates.estimation.results import Coefficient, Sample, ShortRateFit
-from xlrates.estimation.settings import FitSettings
+from xlrates.estimation.results import Coefficient, Problem, ShortRateFit
 from xlrates.messages import Message
 
-METHODS = ("3sls", "fiml", "gmm")
+METHODS: tuple[str, ...] = ("3sls", "fiml", "gmm")
 _FEWEST_MOVES = 30
 _COVARIANCES = 6
 _COARSE = 0.25  # a speed per step at which Euler's differs from the continuous one by 15%
@@ -41,34 +41,26 @@ _BLOCK_ORDER = (
     "r0", "kappa", "gamma", "theta0", "nu", "theta_bar", "zeta", "sigma0", "mu", "sigma_bar", "eta",
     "kappa_r", "rho_wv", "rho_wu", "rho_vu",
 )  # fmt: skip
-_NOT_CONVERGED = Message(
-    "The iterations did not converge, so these are the estimates of their first pass. Try "
-    "another method or averaging."
-)
 
 
-def fit_chen(sample: Sample, model_name: str, method: str, settings: FitSettings) -> ShortRateFit:
-    is_derived = sample.factors is None
+def fit_history(problem: Problem) -> ShortRateFit:
+    settings, is_derived = problem.settings, problem.factors is None
     options = _OPTIONS + _DERIVING_OPTIONS if is_derived else _OPTIONS
-    settings.allow_only(options + _METHOD_OPTIONS[method], model_name, method)
-    rates, warnings = positive_rates(sample.history, model_name)
+    problem.allow_only(options + _METHOD_OPTIONS[problem.method])
+    rates, warnings = positive_rates(problem.history, problem.model_name)
     # The derived theta follows the rate, so even a random walk seems to revert to it.
-    p_value = _random_walk_p(Moves.of(rates, sample.dt))
-    fit = _fit_history(sample, rates, model_name, method, settings)
+    p_value = _random_walk_p(Moves.of(rates, problem.dt))
+    fit = _fit_rates(problem, rates)
     warnings += fit_warnings.weak_reversion_warnings(p_value)
     if settings.bootstrap and is_derived:
-        fit = _with_resampled_errors(fit, sample, rates, settings)
+        fit = _with_resampled_errors(fit, problem, rates)
     rate = fit.equations["r"]
     warnings += fit_warnings.outlier_warnings(rate.residuals, rates[rate.positions])
-    if model_name == "chen-affine" and not is_derived:
-        warnings += _variance_warnings(rate.residuals / math.sqrt(np.median(sample.dt)))
-    if not settings.per_period:
-        warnings += _coarse_step_warnings(fit)
-    warnings += fit.warnings
+    warnings += (*_scale_warnings(fit, problem), *fit.warnings)
     if is_derived:
-        refit = partial(_fit_history, sample, rates, model_name, method)
+        refit = partial(_fit_rates, problem, rates)
         averaging = find_averaging(settings, len(rates), _FEWEST_MOVES)
-        warnings += convention_warnings(refit, settings, averaging)
+        warnings += convention_warnings(refit, averaging, settings.per_period)
     return replace(fit, warnings=tuple(warnings), reversion_p_value=p_value)
 
 
@@ -81,19 +73,16 @@ def _random_walk_p(moves: Moves) -> float:
     return max(dickey_fuller_p(speed / error), Profile(DIFFUSIONS["cir"], moves, 0.5).p_value)
 
 
-def _fit_history(
-    sample: Sample, rates: Floats, model_name: str, method: str, settings: FitSettings
-) -> ShortRateFit:
-    if sample.factors is not None:
-        factors, burn_in = Factors(rates, **sample.factors), settings.burn_in or 0
+def _fit_rates(problem: Problem, rates: Floats, **changes: Any) -> ShortRateFit:
+    """Fits these rates in place of the history's, with any `changes` to the settings."""
+    problem = problem._replace(settings=replace(problem.settings, **changes))
+    if problem.factors is not None:
+        factors, burn_in = Factors(rates, **problem.factors), problem.settings.burn_in or 0
     else:
-        averaging = find_averaging(settings, len(rates), _FEWEST_MOVES)
+        averaging = find_averaging(problem.settings, len(rates), _FEWEST_MOVES)
+        factors = averaging.factors(rates, problem.dt, problem.model_name == "chen-affine")
         burn_in = averaging.burn_in
-        if model_name == "chen-affine":
-            factors = averaging.affine_factors(rates, sample.dt)
-        else:
-            factors = averaging.thesis_factors(rates)
-    used, left_out = increments.short_steps(sample.dt)
+    used, left_out = increments.short_steps(problem.dt)
     used[:burn_in] = False
     is_flat = used & (factors.sigma[:-1] <= 1e-6 * factors.sigma.max())
     if is_flat.any():
@@ -103,23 +92,20 @@ def _fit_history(
             count=int(is_flat.sum()),
         )
         left_out.append(flat)
-    fit = fit_factors(sample, factors, used & ~is_flat, model_name, method, settings)
+    fit = fit_factors(problem, factors, used & ~is_flat)
     return replace(fit, warnings=(*left_out, *fit.warnings))
 
 
-def _with_resampled_errors(
-    fit: ShortRateFit, sample: Sample, rates: Floats, settings: FitSettings
-) -> ShortRateFit:
+def _with_resampled_errors(fit: ShortRateFit, problem: Problem, rates: Floats) -> ShortRateFit:
     """θ and σ are derived anew from each history, which the system's errors do not allow for."""
     estimates = []
-    free = replace(settings, constrain=False)
-    for history in resampled_rates(rates, sample.dt, settings.bootstrap):
+    for history in resampled_rates(rates, problem.dt, problem.settings.bootstrap):
         with contextlib.suppress(XLRatesError, np.linalg.LinAlgError, ArithmeticError):
-            again = _fit_history(sample, history, fit.model_name, fit.method, free)
+            again = _fit_rates(problem, history, constrain=False)
             values = [again.parameters[name] for name in fit.std_errors]
             estimates.append(values + [each.value for each in again.coefficients.values()])
     usable = [each for each in estimates if np.isfinite(each).all()]
-    if 2 * len(usable) < settings.bootstrap:
+    if 2 * len(usable) < problem.settings.bootstrap:
         warning = Message(
             "Most histories like this one cannot be fitted, so the standard errors take theta and "
             "sigma as observed, and are too small."
@@ -134,50 +120,30 @@ def _with_resampled_errors(
     return replace(fit, std_errors=errors, coefficients=coefficients)
 
 
-def fit_factors(
-    sample: Sample,
-    factors: Factors,
-    used: Bools,
-    model_name: str,
-    method: str,
-    settings: FitSettings,
-) -> ShortRateFit:
+def fit_factors(problem: Problem, factors: Factors, used: Bools) -> ShortRateFit:
     """Estimates the three equations on given factors, over the moves marked `used`."""
     increments.require_enough(int(used.sum()), _FEWEST_MOVES)
-    is_affine = model_name == "chen-affine"
-    equations = euler_system.factor_equations(
-        factors, sample.dt, used, is_affine, settings.theta_weighting
-    )
-    if settings.kappa_r == "tied":
-        equations[0] = replace(equations[0], held=Held.LEVEL)
-    free = solution = euler_system.solve(equations, method, settings)
-    asked = equations
-    while settings.constrain and any(unusable := solution.unusable(equations)):
+    rates, constrain = problem.history.rates, problem.settings.constrain
+    asked = equations = euler_system.factor_equations(problem, factors, used)
+    free = solution = euler_system.solve(equations, problem)
+    while constrain and any(unusable := solution.unusable(equations)):
         pairs = zip(equations, unusable, strict=True)
         equations = [replace(e, held=Held(e.held + is_unusable)) for e, is_unusable in pairs]
-        solution = euler_system.solve(equations, method, settings)
+        solution = euler_system.solve(equations, problem)
 
-    rows = _drift_rows(solution, equations) | _noise_rows(solution.residuals, is_affine)
-    rows |= {"r0": (sample.history.rates[-1], 0.0)}
-    rows |= {"theta0": (factors.theta[-1], 0.0), "sigma0": (factors.sigma[-1], 0.0)}
+    rows = _drift_rows(solution, equations)
+    rows |= _noise_rows(solution.residuals, is_affine=problem.model_name == "chen-affine")
+    today = {"r0": rates[-1], "theta0": factors.theta[-1], "sigma0": factors.sigma[-1]}
+    rows |= {name: Coefficient(value, 0.0) for name, value in today.items()}
     names = [name for name in _BLOCK_ORDER if name in rows]
     fitted = map(FactorEquation.fitted, equations, solution.residuals.T)
-    warnings = [
-        *_constraint_warnings(free, asked, equations, settings.constrain),
-        *([] if solution.converged else [_NOT_CONVERGED]),
-        *fit_warnings.j_test_warnings(solution.drift.j_test),
-        *_same_shock_warnings(solution.residuals),
-    ]
+    warnings = [*_constraint_warnings(free, asked, equations, constrain), *_warnings(solution)]
     if not any(solution.unusable(equations)):
-        level = rows["theta_bar"][0] * rows["kappa"][0] / rows["kappa_r"][0]
-        warnings += fit_warnings.long_run_warnings(level, sample.history.rates)
-    return ShortRateFit(
-        model_name=model_name,
-        method=method,
-        history=sample.history,
-        observations_per_year=sample.observations_per_year,
-        parameters={name: float(rows[name][0]) for name in names},
-        std_errors={name: float(rows[name][1]) for name in names if rows[name][1] > 0},
+        level = rows["theta_bar"].value * rows["kappa"].value / rows["kappa_r"].value
+        warnings += fit_warnings.long_run_warnings(level, rates)
+    return problem.result(
+        parameters={name: float(rows[name].value) for name in names},
+        std_errors={n: float(rows[n].std_error) for n in names if rows[n].std_error > 0},
         log_likelihood=_log_likelihood(solution.residuals, equations),
         parameter_count=sum(equation.width for equation in equations) + _COVARIANCES,
         equations=dict(zip(Factors._fields, fitted, strict=True)),
@@ -201,28 +167,25 @@ def _speeds_and_levels(drift: Floats) -> Floats:
     return np.array([kappa, kappa_r, nu, theta_pull / nu, mu, sigma_pull / mu])
 
 
-def _drift_rows(
-    solution: Solution, equations: list[FactorEquation]
-) -> dict[str, tuple[float, float]]:
-    """Values and standard errors, the latter zero for what was held."""
+def _drift_rows(solution: Solution, equations: list[FactorEquation]) -> dict[str, Coefficient]:
     named = solution.drift.transformed(_speeds_and_levels)
     errors = named.std_errors
     errors[1::2][[equation.held > Held.NOTHING for equation in equations]] = 0
-    return dict(zip(_DRIFT_ROWS, zip(named.values, errors, strict=True), strict=True))
+    return dict(zip(_DRIFT_ROWS, map(Coefficient, named.values, errors), strict=True))
 
 
-def _noise_rows(residuals: Floats, is_affine: bool) -> dict[str, tuple[float, float]]:
+def _noise_rows(residuals: Floats, is_affine: bool) -> dict[str, Coefficient]:
     """The residuals' standard deviations and correlations, with their standard errors."""
     count, sds = len(residuals), residuals.std(axis=0, ddof=1)
     standard = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
     errors = sds * (standard**2).std(axis=0) / (2 * math.sqrt(count))
-    rows = dict(zip(("gamma", "zeta", "eta"), zip(sds, errors, strict=True), strict=True))
+    rows = dict(zip(("gamma", "zeta", "eta"), map(Coefficient, sds, errors), strict=True))
     if is_affine:
         return {name: rows[name] for name in ("zeta", "eta")}
     pairs = combinations(standard.T, 2)
     for name, (x, y) in zip(("rho_wv", "rho_wu", "rho_vu"), pairs, strict=True):
         rho = float(np.mean(x * y))
-        rows[name] = rho, np.std(x * y - rho * (x**2 + y**2) / 2) / math.sqrt(count)
+        rows[name] = Coefficient(rho, np.std(x * y - rho * (x**2 + y**2) / 2) / math.sqrt(count))
     return rows
 
 
@@ -259,9 +222,15 @@ def _constraint_warnings(
             )
 
 
-def _same_shock_warnings(residuals: Floats) -> Iterator[Message]:
-    """θ is computed from r. A system gains likelihood by making their residuals coincide."""
-    if (correlation := float(np.asarray(np.corrcoef(residuals.T))[0, 1])) > _SAME_SHOCK:
+def _warnings(solution: Solution) -> Iterator[Message]:
+    if not solution.converged:
+        yield Message(
+            "The iterations did not converge, so these are the estimates of their first pass. Try "
+            "another method or averaging."
+        )
+    yield from fit_warnings.j_test_warnings(solution.drift.j_test)
+    # θ is computed from r. A system gains likelihood by making their residuals coincide.
+    if (correlation := float(np.asarray(np.corrcoef(solution.residuals.T))[0, 1])) > _SAME_SHOCK:
         yield Message(
             "The rate and theta come out with almost the same shock (correlation {rho:.3f}), so "
             "kappa reflects the averaging and not the market. Use another averaging, or cir.",
@@ -269,19 +238,18 @@ def _same_shock_warnings(residuals: Floats) -> Iterator[Message]:
         )
 
 
-def _variance_warnings(shocks: Floats) -> Iterator[Message]:
-    """With no gamma to absorb it, a sigma on another scale would go into every simulation."""
-    if not 0.5 < (ratio := float(np.mean(shocks**2))) < 2:
+def _scale_warnings(fit: ShortRateFit, problem: Problem) -> Iterator[Message]:
+    ratio = float(np.mean(fit.equations["r"].residuals ** 2) / np.median(problem.dt))
+    # With no gamma to absorb it, a sigma on another scale would go into every simulation.
+    if problem.model_name == "chen-affine" and problem.factors is not None and not 0.5 < ratio < 2:
         yield Message(
             "The variance of the rate's moves is {ratio:.3g} times sigma. In chen-affine, sigma "
             "is that variance, per year or, with per_period=true, per observation. Check its unit.",
             ratio=ratio,
         )
-
-
-def _coarse_step_warnings(fit: ShortRateFit) -> Iterator[Message]:
     fastest = max(("kappa_r", "nu", "mu"), key=fit.parameters.__getitem__)
-    if (step := fit.parameters[fastest] / fit.observations_per_year) > _COARSE:
+    step = fit.parameters[fastest] / fit.observations_per_year
+    if step > _COARSE and not problem.settings.per_period:
         yield Message(
             "{name} closes {step:.0%} of a gap in one observation, too much for parameters per "
             'year. Add "per_period=true", so that simulations take the steps that were fitted.',

@@ -6,38 +6,30 @@ settle. No standard error allows for them, so the fit is repeated with other usu
 
 import contextlib
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from xlrates.errors import XLRatesError
 from xlrates.estimation.chen.factors import Averaging
 from xlrates.estimation.results import ShortRateFit
-from xlrates.estimation.settings import FitSettings
 from xlrates.messages import Message
 from xlrates.shortrate.dynamics import ThreeFactor
 
-_BURN_INS = (5, 20, 40)
-_WINDOWS = (30, 60, 120)
+_USUAL_VALUES = {"burn_in": (5, 20, 40), "window": (30, 60, 120)}
 _YEARS = 30
 _MATERIAL = 0.0025
 
 
 def convention_warnings(
-    refit: Callable[[FitSettings], ShortRateFit], settings: FitSettings, averaging: Averaging
+    refit: Callable[..., ShortRateFit], averaging: Averaging, is_per_period: bool
 ) -> Iterator[Message]:
-    settings = replace(settings, constrain=True)  # an unconstrained estimate may have no long rate
-    if averaging.kind == "expanding":
-        option, values = "burn_in", sorted({*_BURN_INS, averaging.burn_in})
-        trials = {value: replace(settings, burn_in=value) for value in values}
-    else:
-        option, values = "window", sorted({*_WINDOWS, averaging.window})
-        trials = {value: replace(settings, window=value) for value in values}
-    rates = {}
-    for value, trial in trials.items():
+    """`refit` takes the settings to change as keywords."""
+    option, rates = "burn_in" if averaging.kind == "expanding" else "window", {}
+    for value in sorted({*_USUAL_VALUES[option], getattr(averaging, option)}):
         # The history may be too short for the larger values.
         with contextlib.suppress(XLRatesError, np.linalg.LinAlgError, ArithmeticError):
-            rates[value] = _long_rate(refit(trial), settings.per_period)
+            # An unconstrained estimate may have no long rate.
+            rates[value] = _long_rate(refit(constrain=True, **{option: value}), is_per_period)
     if rates and max(rates.values()) - min(rates.values()) > _MATERIAL:
         yield Message(
             "With `{option}` at {values}, the average rate over {years} years runs from {low:.2%} "

@@ -34,5 +34,4 @@ def _uniform_expansion(order: float, z: Floats) -> Floats:
     for polynomial in reversed(_DEBYE):
         series = (series + np.polyval(polynomial, p_squared)) / radius
     exponent = order**2 / (radius + z) - order * np.arcsinh(order / z)
-    result: Floats = exponent - 0.5 * np.log(2 * np.pi * radius) + np.log1p(series)
-    return result
+    return exponent - 0.5 * np.log(2 * np.pi * radius) + np.log1p(series)

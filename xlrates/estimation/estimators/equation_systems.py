@@ -4,7 +4,6 @@ linearmodels has these too, and the tests compare with it. It is too slow to imp
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +20,7 @@ class Equation(NamedTuple):
     regressors: Floats  # a column each; there may be none
 
 
-@dataclass(frozen=True, eq=False)
-class System:
+class System(NamedTuple):
     equations: Sequence[Equation]
 
     @property
@@ -55,7 +53,7 @@ def fit_system(
     targets, regressors, member = system.targets, system.regressors, system.membership
     projected, projected_targets = regressors, targets
     if instruments is not None:
-        basis = _basis(instruments)
+        basis = np.linalg.qr(instruments)[0]
         projected, projected_targets = basis.T @ regressors, basis.T @ targets
     gram, cross = projected.T @ projected, projected.T @ projected_targets
 
@@ -81,7 +79,7 @@ def fit_system(
 
 def fit_system_moments(system: System, instruments: Floats, lags: int | None) -> Estimate:
     """Two-step GMM: 2SLS, then Newey-West weights on each residual times each instrument."""
-    basis, member = _basis(instruments), system.membership
+    basis, member = np.linalg.qr(instruments)[0], system.membership
     count, equations = len(basis), member.shape[1]
     projected = basis.T @ system.regressors
     slopes = np.vstack([projected * member[:, equation] for equation in range(equations)])
@@ -94,7 +92,3 @@ def fit_system_moments(system: System, instruments: Floats, lags: int | None) ->
     misses = moments - slopes @ values
     j_test = JTest(float(misses @ weights @ misses), len(moments) - len(values))
     return Estimate(values, covariance, j_test)
-
-
-def _basis(instruments: Floats) -> Floats:
-    return np.linalg.qr(instruments)[0]

@@ -22,7 +22,7 @@ def reversion_error(diffusion: Diffusion, estimate: Estimate) -> NoSolutionError
     """Returns the error to raise if the rate does not revert to a plausible level, or None."""
     if "kappa" not in diffusion.free:
         return None
-    c = diffusion.coefficients(estimate.values[: len(diffusion.free)])
+    c = diffusion.coefficients(estimate.values)
     if c.kappa <= 0:
         return NoSolutionError(
             "The history shows no mean reversion: `kappa` comes out at {kappa:.3g}. Use a longer "

@@ -1,6 +1,6 @@
 """How often a history was observed, and how long each step between observations is."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +18,7 @@ _HOLIDAY_SHARE = 0.06  # no market closes more often
 _MOST_PERIODS = 1e6
 
 
-@dataclass(frozen=True, eq=False)
-class Sampling:
+class Sampling(NamedTuple):
     periods_per_year: float
     steps: Floats  # periods from each observation to the next
     warnings: tuple[Message, ...] = ()
@@ -46,7 +45,7 @@ def find_sampling(count: int, dates: Dates | None, periods_per_year: float | Non
             "The history repeats a date, or is not in order. Keep one rate for each date."
         )
     of_dates, steps = _count_periods(dates, days)
-    warnings = _uneven_warnings(dates, days, steps)
+    warnings = () if (steps == 1).all() else (_uneven_warning(dates, days, steps),)
     if periods_per_year is None:
         return Sampling(of_dates, steps, warnings)
     # 360 for business days, as in the papers, is a convention and not a slip.
@@ -57,7 +56,7 @@ def find_sampling(count: int, dates: Dates | None, periods_per_year: float | Non
             given=periods_per_year,
             found=of_dates,
         )
-        warnings = (conflict, *warnings)
+        return Sampling(float(periods_per_year), steps, (conflict, *warnings))
     return Sampling(float(periods_per_year), steps, warnings)
 
 
@@ -83,11 +82,9 @@ def _business_days(dates: Dates) -> Floats:
     return steps
 
 
-def _uneven_warnings(dates: Dates, days: Ints, steps: Floats) -> tuple[Message, ...]:
-    if (steps == 1).all():
-        return ()
+def _uneven_warning(dates: Dates, days: Ints, steps: Floats) -> Message:
     longest = int(days.argmax())
-    uneven = Message(
+    return Message(
         "The dates have gaps or uneven steps ({count} of {total}; the longest is {days} days, to "
         "{date}). Each counts at its true length. Check that no rows are missing.",
         count=int((steps != 1).sum()),
@@ -95,4 +92,3 @@ def _uneven_warnings(dates: Dates, days: Ints, steps: Floats) -> tuple[Message, 
         days=int(days[longest]),
         date=str(dates[longest + 1]),
     )
-    return (uneven,)

@@ -9,6 +9,8 @@ from xlrates.estimation.estimators.increments import Moves
 from xlrates.estimation.estimators.inference import Estimate, inverse
 from xlrates.estimation.estimators.transition_density import Coefficients, Diffusion
 
+_SEARCH = {"jac": "3-point", "method": "lm", "xtol": 1e-12, "ftol": 1e-12, "max_nfev": 500}
+
 
 def fit_moments(
     diffusion: Diffusion, moves: Moves, start: Estimate, lags: int | None, count: int = 4
@@ -27,13 +29,7 @@ def fit_moments(
     surplus = count - len(axes)
     weights = _weights(conditions(origin), lags)
     search = optimize.least_squares(
-        lambda shift: weights @ conditions(shift).mean(axis=0),
-        origin,
-        jac="3-point",
-        method="lm",
-        xtol=1e-12,
-        ftol=1e-12,
-        max_nfev=500,
+        lambda shift: weights @ conditions(shift).mean(axis=0), origin, **_SEARCH
     )
     # With as many conditions as parameters, all must hold.
     if not search.success or (not surplus and search.cost > 1e-8):
@@ -41,11 +37,9 @@ def fit_moments(
     slopes = search.jac
     if not surplus:
         slopes = _weights(conditions(search.x), lags) @ np.linalg.solve(weights, slopes)
-    return Estimate(
-        start.values + axes @ search.x,
-        axes @ inverse(slopes.T @ slopes) @ axes.T,
-        inference.JTest(2 * float(search.cost), surplus) if surplus else None,
-    )
+    covariance = axes @ inverse(slopes.T @ slopes) @ axes.T
+    j_test = inference.JTest(2 * float(search.cost), surplus) if surplus else None
+    return Estimate(start.values + axes @ search.x, covariance, j_test)
 
 
 def _conditions(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Floats:
@@ -60,4 +54,4 @@ def _conditions(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Floats:
 def _weights(conditions: Floats, lags: int | None) -> Floats:
     """W such that |W·mean|² is the J statistic."""
     precision = len(conditions) * inverse(inference.newey_west(conditions, lags))
-    return np.asarray(np.linalg.cholesky(precision)).T
+    return np.linalg.cholesky(precision).T

@@ -103,10 +103,8 @@ def positive_rates(history: RateHistory, model_name: str) -> tuple[Floats, list[
 def short_steps(dt: Floats) -> tuple[Bools, list[Message]]:
     """Marks the steps that are short enough to count as one small move, and warns of the rest."""
     short = dt <= _LONGEST_STEP * np.median(dt)
-    if short.all():
-        return short, []
     left_out = Message(
         "This fit leaves out the moves across long gaps in the dates ({count}).",
         count=int((~short).sum()),
     )
-    return short, [left_out]
+    return short, [] if short.all() else [left_out]

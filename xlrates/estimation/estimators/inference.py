@@ -37,7 +37,7 @@ class Estimate:
 
     def axes(self) -> Floats:
         """Directions, as columns, along which one unit is one independent standard error."""
-        return np.asarray(np.linalg.cholesky(self.covariance))
+        return np.linalg.cholesky(self.covariance)
 
     def transformed(self, function: VectorFunction) -> "Estimate":
         """A function of the values, with its covariance by the delta method."""
@@ -49,9 +49,8 @@ class Estimate:
 def jacobian(function: VectorFunction, point: Floats, steps: Floats | float) -> Floats:
     """Central differences, with a column per element of `point`."""
     shifts = np.diag(np.broadcast_to(steps, point.shape))
-    return np.stack(
-        [(function(point + s) - function(point - s)) / (2 * s.sum()) for s in shifts], -1
-    )
+    slopes = [(function(point + s) - function(point - s)) / (2 * s.sum()) for s in shifts]
+    return np.stack(slopes, axis=-1)
 
 
 def inverse(matrix: Floats) -> Floats:

@@ -9,12 +9,12 @@ from scipy import linalg, special
 
 from xlrates.arrays import Bools, Floats
 from xlrates.errors import NoSolutionError
-from xlrates.estimation.estimators import transition_density
 from xlrates.estimation.estimators.increments import FEWEST_MOVES, Moves
 from xlrates.estimation.estimators.inference import Estimate
 from xlrates.estimation.estimators.least_squares import fit_least_squares
 from xlrates.estimation.estimators.likelihood import maximize
 from xlrates.estimation.estimators.transition_density import Coefficients, Diffusion
+from xlrates.estimation.settings import FitSettings
 from xlrates.messages import Message
 
 _NEGLIGIBLE = 1e-9  # the chance of more jumps in a step than the likelihood counts
@@ -31,22 +31,21 @@ class Jumps(NamedTuple):
     jump_sd: float = 0.0
 
 
-def find_jumps(
-    moves: Moves, threshold: float, limit: float | None, direction: str
-) -> tuple[Bools, list[Message]]:
-    """The moves between `threshold` and `limit` times the rate (Cruz Aranda, 2006, section 4.4)."""
-    size = {"up": moves.change, "down": -moves.change, "both": np.abs(moves.change)}[direction]
-    is_jump: Bools = size > threshold * np.abs(moves.before) + 1e-15
+def find_jumps(moves: Moves, settings: FitSettings) -> tuple[Bools, list[Message]]:
+    """The moves between the threshold and the limit (Cruz Aranda, 2006, section 4.4)."""
+    sizes = {"up": moves.change, "down": -moves.change, "both": np.abs(moves.change)}
+    size, rates = sizes[settings.jump_direction], np.abs(moves.before)
+    is_jump: Bools = size > settings.jump_threshold * rates + 1e-15
     count = int(is_jump.sum())
     if not count:
         raise NoSolutionError(
             "No move in the history passes `jump_threshold`, {threshold:g}% of the rate. Lower "
             "it, or fit without jumps.",
-            threshold=100 * threshold,
+            threshold=100 * settings.jump_threshold,
         )
     warnings = []
-    if limit is not None:
-        is_jump &= size < limit * np.abs(moves.before) - 1e-15
+    if settings.jump_limit is not None:
+        is_jump &= size < settings.jump_limit * rates - 1e-15
         over_limit, count = count - int(is_jump.sum()), int(is_jump.sum())
         if not count:
             raise NoSolutionError(
@@ -54,13 +53,12 @@ def find_jumps(
                 "jump. Raise `jump_limit`, or remove it."
             )
         if over_limit:
-            warnings.append(
-                Message(
-                    "The moves that reach `jump_limit` ({count}) count as ordinary ones: they "
-                    "raise sigma, and the model has no jumps so large.",
-                    count=over_limit,
-                )
+            ordinary = Message(
+                "The moves that reach `jump_limit` ({count}) count as ordinary ones: they raise "
+                "sigma, and the model has no jumps so large.",
+                count=over_limit,
             )
+            warnings.append(ordinary)
     if count > len(moves) / 2 or len(moves) - count < FEWEST_MOVES:
         raise NoSolutionError(
             "{found} of the {total} moves in the history pass `jump_threshold`, too many to be "
@@ -102,14 +100,10 @@ def log_density(diffusion: Diffusion, c: Coefficients, jumps: Jumps, moves: Move
     spread = square * diffusion.decayed_time(2 * c.kappa, moves.dt) / moves.dt - mean**2
     tails = special.pdtrc(np.arange(_MOST_JUMPS), expected.max())
     counts = np.arange(1.0 + np.count_nonzero(tails > _NEGLIGIBLE))[:, None]
-    terms = transition_density.normal_log_density(
-        diffusion.residuals(c, moves) - counts * mean,
-        diffusion.variance(c, moves) + counts * spread,
-    )
+    terms = diffusion.normal_log_density(c, moves, counts * mean, counts * spread)
     terms += counts * np.log(expected) - special.gammaln(counts + 1)
     largest = terms.max(axis=0)
-    result: Floats = largest + np.log(np.exp(terms - largest).sum(axis=0)) - expected
-    return result
+    return largest + np.log(np.exp(terms - largest).sum(axis=0)) - expected
 
 
 def fit_by_likelihood(diffusion: Diffusion, moves: Moves, robust: bool) -> Estimate:
@@ -130,16 +124,14 @@ def fit_by_likelihood(diffusion: Diffusion, moves: Moves, robust: bool) -> Estim
 
     def log_densities(values: Floats) -> Floats:
         jumps = Jumps(*natural(values)[size:])
-        return log_density(diffusion, diffusion.coefficients(values[:size]), jumps, moves)
+        return log_density(diffusion, diffusion.coefficients(values), jumps, moves)
 
     try:
         estimate = maximize(log_densities, _start(diffusion, smooth, moves), robust)
     except (NoSolutionError, np.linalg.LinAlgError):
         raise _no_jumps() from None
     # Three more parameters improve the fit of any normal sample a little.
-    without = transition_density.normal_log_density(
-        diffusion.residuals(smooth, moves), diffusion.variance(smooth, moves)
-    )
+    without = diffusion.normal_log_density(smooth, moves)
     if 2 * (log_densities(estimate.values).sum() - without.sum()) < _SIGNIFICANT:
         raise _no_jumps()
     return estimate.transformed(natural)

@@ -10,9 +10,9 @@ from xlrates.arrays import Floats
 from xlrates.errors import NoSolutionError
 from xlrates.estimation.estimators.increments import Moves
 from xlrates.estimation.estimators.inference import Estimate, inverse, jacobian, no_convergence
-from xlrates.estimation.estimators.transition_density import DRIFT, Coefficients, Diffusion
+from xlrates.estimation.estimators.transition_density import Coefficients, Diffusion
 
-ELASTICITY_RANGE = (-5.0, 10.0)
+_ELASTICITY_RANGE = (-5.0, 10.0)
 _FORGOTTEN = 10.0  # decay times in one step
 _MOST_ROUNDS = 200
 _TOLERANCE = 1e-7  # standard errors
@@ -20,12 +20,13 @@ _TOLERANCE = 1e-7  # standard errors
 
 def fit_least_squares(diffusion: Diffusion, moves: Moves, robust: bool = False) -> Estimate:
     """Gauss-Newton steps on the drift, each followed by the variance that its residuals imply."""
-    names = [name for name in diffusion.free if name in DRIFT]
+    names = diffusion.free_drift
     c = Coefficients(0.0, 0.0, 0.0, 0.5)._replace(**diffusion.fixed)
     for _ in range(_MOST_ROUNDS):
-        weights = 1 / np.sqrt(_shape(diffusion, c, moves))
-        slopes = _slopes(lambda moved: diffusion.mean_change(moved, moves), c, names, moves)
-        slopes *= weights[:, None]
+        # The papers' weights, from r^2β. Next to zero, CIR's variance comes from the drift instead.
+        floor = c.pull * moves.dt / 2 if diffusion.is_exact_cir else -np.inf
+        weights = 1 / np.sqrt(np.maximum(moves.before, floor) ** (2 * c.elasticity) * moves.dt)
+        slopes = _slopes(diffusion.mean_change, c, names, moves) * weights[:, None]
         residuals = diffusion.residuals(c, moves) * weights
         drift_covariance = inverse(slopes.T @ slopes)
         step = drift_covariance @ slopes.T @ residuals
@@ -44,7 +45,9 @@ def fit_least_squares(diffusion: Diffusion, moves: Moves, robust: bool = False) 
     freedom = len(moves) - len(names)
     squares = diffusion.residuals(c, moves) ** 2 / _unit_variance(diffusion, c, moves)
     c = c._replace(log_sigma=0.5 * np.log(squares.sum() / freedom))
-    design = _variance_design(diffusion, moves)
+    design = np.ones((len(moves), 1))  # the derivatives of the log standard deviation
+    if "elasticity" in diffusion.free:
+        design = np.column_stack([design, np.log(moves.before)])
     spread_covariance = inverse(2 * design.T @ design)
     if robust:
         drift_influence = residuals[:, None] * slopes @ drift_covariance
@@ -56,9 +59,8 @@ def fit_least_squares(diffusion: Diffusion, moves: Moves, robust: bool = False) 
         covariance = linalg.block_diag(noise * drift_covariance, spread_covariance)
     # The variance of a move depends on the drift too, so the drift's error passes to sigma.
     passing = np.eye(len(covariance))
-    passing[len(names), : len(names)] = -0.5 * _slopes(
-        lambda moved: np.log(_unit_variance(diffusion, moved, moves)), c, names, moves
-    ).mean(axis=0)
+    slopes = _slopes(lambda *point: np.log(_unit_variance(diffusion, *point)), c, names, moves)
+    passing[len(names), : len(names)] = -0.5 * slopes.mean(axis=0)
     values = np.array([getattr(c, name) for name in diffusion.free])
     return Estimate(values, passing @ covariance @ passing.T)
 
@@ -109,21 +111,8 @@ def _regress(design: Floats, target: Floats) -> tuple[Floats, Floats, Floats]:
     return slopes, target - design @ slopes, bread
 
 
-def _shape(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Floats:
-    """The papers' weights, r^2β. Next to zero, CIR's variance comes from the drift instead."""
-    floor = c.pull * moves.dt / 2 if diffusion.is_exact_cir else -np.inf
-    return np.maximum(moves.before, floor) ** (2 * c.elasticity) * moves.dt
-
-
 def _unit_variance(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Floats:
     return diffusion.variance(c._replace(log_sigma=0.0, pull=max(c.pull, 0.0)), moves)
-
-
-def _variance_design(diffusion: Diffusion, moves: Moves) -> Floats:
-    """The derivatives of the log standard deviation."""
-    if "elasticity" in diffusion.free:
-        return np.column_stack([np.ones(len(moves)), np.log(moves.before)])
-    return np.ones((len(moves), 1))
 
 
 def _moved(c: Coefficients, names: list[str], step: Floats) -> Coefficients:
@@ -131,15 +120,13 @@ def _moved(c: Coefficients, names: list[str], step: Floats) -> Coefficients:
 
 
 def _slopes(
-    function: Callable[[Coefficients], Floats], c: Coefficients, names: list[str], moves: Moves
+    function: Callable[..., Floats], c: Coefficients, names: list[str], moves: Moves
 ) -> Floats:
+    """The derivatives of `function(c, moves)`, with a column for each named coefficient."""
     if not names:
         return np.empty((len(moves), 0))
-    return jacobian(
-        lambda step: function(_moved(c, names, step)),
-        np.zeros(len(names)),
-        1e-6 / moves.dt.max(),
-    )
+    origin, bump = np.zeros(len(names)), 1e-6 / moves.dt.max()
+    return jacobian(lambda step: function(_moved(c, names, step), moves), origin, bump)
 
 
 def _elasticity(residuals: Floats, moves: Moves) -> float:
@@ -150,7 +137,7 @@ def _elasticity(residuals: Floats, moves: Moves) -> float:
     def correlation(elasticity: float) -> float:
         return float(squares * np.exp(-2 * elasticity * logs) @ logs)
 
-    low, high = ELASTICITY_RANGE
+    low, high = _ELASTICITY_RANGE
     if not correlation(low) > 0 > correlation(high):
         raise NoSolutionError(
             "The history does not determine the elasticity: the rate covers too narrow a range. "

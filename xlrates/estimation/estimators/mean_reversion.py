@@ -11,6 +11,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq, minimize_scalar
 
 from xlrates.arrays import Floats
 from xlrates.estimation.estimators.increments import Moves
@@ -56,8 +57,6 @@ class Profile:
     @cached_property
     def best(self) -> float:
         """The likeliest κ. It can be negative."""
-        from scipy.optimize import minimize_scalar
-
         search = minimize_scalar(
             lambda x: self.at(math.sinh(x) / self.span).deviance,
             bounds=(-3.5, math.asinh(self.fastest * self.span)),
@@ -117,17 +116,15 @@ def critical_ratios(kappa_spans: Floats, level: float) -> Floats:
     roots = [*_critical_roots(level), NormalDist().inv_cdf((1 + level) / 2)]
     # The gap to the normal value falls as one over the span.
     places = np.append(-1 / (10 + _SPANS), 0.0)
-    return np.asarray(np.interp(-1 / (10 + kappa_spans), places, roots) ** 2)
+    return np.interp(-1 / (10 + kappa_spans), places, roots) ** 2
 
 
 @lru_cache(maxsize=16)
 def _critical_roots(level: float) -> list[float]:
-    from scipy.optimize import brentq
-
     roots = np.quantile(_simulated_roots(), level, axis=1)
     # At zero the test is that of the p-value, so that the two can never disagree.
     roots[0] = max(brentq(lambda z: dickey_fuller_p(z) - (1 - level), -2.0, 15.0), 0.0)
-    return list(roots.tolist())
+    return roots.tolist()
 
 
 @lru_cache(maxsize=1)

@@ -3,7 +3,6 @@
 Estimators work with pull = κθ and not with θ, which has no limit as κ goes to zero.
 """
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,8 +13,6 @@ from scipy import special
 from xlrates.arrays import Floats
 from xlrates.estimation.estimators.bessel import log_scaled_bessel
 from xlrates.estimation.estimators.increments import Moves
-
-DRIFT = ("pull", "kappa")
 
 
 class Coefficients(NamedTuple):
@@ -37,11 +34,16 @@ class Diffusion:
         return tuple(name for name in Coefficients._fields if name not in self.fixed)
 
     @property
+    def free_drift(self) -> list[str]:
+        return [name for name in ("pull", "kappa") if name not in self.fixed]
+
+    @property
     def needs_positive_rates(self) -> bool:
         return self.fixed.get("elasticity") != 0 or self.drift_power != 1
 
-    def coefficients(self, free_values: Floats) -> Coefficients:
-        return Coefficients(**self.fixed, **dict(zip(self.free, free_values, strict=True)))
+    def coefficients(self, values: Floats) -> Coefficients:
+        """`values` begins with the free coefficients. Those of any jumps may follow."""
+        return Coefficients(**self.fixed, **dict(zip(self.free, values, strict=False)))
 
     def mean_change(self, c: Coefficients, moves: Moves) -> Floats:
         """Exact for a linear drift; otherwise the drift is linearized at each move's start."""
@@ -64,7 +66,14 @@ class Diffusion:
     def log_density(self, c: Coefficients, moves: Moves) -> Floats:
         if self.is_exact_cir:
             return self._cir_log_density(c, moves)
-        return normal_log_density(self.residuals(c, moves), self.variance(c, moves))
+        return self.normal_log_density(c, moves)
+
+    def normal_log_density(
+        self, c: Coefficients, moves: Moves, mean: Floats | float = 0, variance: Floats | float = 0
+    ) -> Floats:
+        """Of normal moves, to which jumps add this `mean` and `variance`."""
+        misses, total = self.residuals(c, moves) - mean, self.variance(c, moves) + variance
+        return -0.5 * (np.log(2 * np.pi * total) + misses**2 / total)
 
     def decayed_time(self, speed: float | Floats, dt: Floats) -> Floats:
         """∫ exp(−speed·s) ds over each step."""
@@ -90,18 +99,11 @@ class Diffusion:
         return np.log(scale) - (end - start) ** 2 + order * np.log(end / start) + bessel
 
 
-def normal_log_density(residuals: Floats, variance: Floats) -> Floats:
-    return -0.5 * (np.log(2 * math.pi * variance) + residuals**2 / variance)
-
-
 DIFFUSIONS = {
-    diffusion.name: diffusion
-    for diffusion in (
-        Diffusion("vasicek", {"elasticity": 0.0}),
-        Diffusion("cir", {"elasticity": 0.5}),
-        Diffusion("ckls", {}),
-        Diffusion("longstaff", {"elasticity": 0.5}, drift_power=0.5),
-        Diffusion("merton", {"kappa": 0.0, "elasticity": 0.0}),
-        Diffusion("dothan", {"pull": 0.0, "kappa": 0.0, "elasticity": 1.0}),
-    )
+    "vasicek": Diffusion("vasicek", {"elasticity": 0.0}),
+    "cir": Diffusion("cir", {"elasticity": 0.5}),
+    "ckls": Diffusion("ckls", {}),
+    "longstaff": Diffusion("longstaff", {"elasticity": 0.5}, drift_power=0.5),
+    "merton": Diffusion("merton", {"kappa": 0.0, "elasticity": 0.0}),
+    "dothan": Diffusion("dothan", {"pull": 0.0, "kappa": 0.0, "elasticity": 1.0}),
 }

@@ -18,11 +18,6 @@ from xlrates_udfs.examples import Example, Sample
 from xlrates_udfs.registry import SHORT_RATES, worksheet_function
 from xlrates_udfs.samples.models import FLAT_CURVE
 
-INSTRUMENT = choice_option(
-    "instrument",
-    "Swaptions at the money (default), or caps by maturity and strike.",
-    ("swaption", "cap"),
-)
 VOLATILITY = choice_option(
     "volatility", "The kind that is quoted. Default: normal.", ("normal", "lognormal")
 )
@@ -33,7 +28,11 @@ OUTPUT = choice_option(
     "output", "The model block (default), or each quote's error.", ("model", "errors")
 )
 _SETTINGS: tuple[Option[Any], ...] = (
-    INSTRUMENT,
+    choice_option(
+        "instrument",
+        "Swaptions at the money (default), or caps by maturity and strike.",
+        ("swaption", "cap"),
+    ),
     VOLATILITY,
     number_option("shift", "What is added to a lognormal rate, such as 2%. Default: 0."),
     integer_option("frequency", "The payments a year of the swaps or the caps. Default: 2.", 1),
@@ -76,6 +75,5 @@ def FitShortRateToOptions(
     fit = estimation.fit_short_rate_to_options(model_name, curve, quotes.rows, **settings)
     if options[OUTPUT] == "errors":
         return fit.as_table("errors").rows() + block({}, fit.warnings)
-    return fit.as_block(
-        volatility=options.get(VOLATILITY, "normal"), units=options.get(UNITS, "decimal")
-    )
+    volatility, units = options.get(VOLATILITY, "normal"), options.get(UNITS, "decimal")
+    return fit.as_block(volatility=volatility, units=units)

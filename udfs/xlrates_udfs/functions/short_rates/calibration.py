@@ -59,9 +59,8 @@ def FitShortRateToCurve(
     """
     rates, units = rates_for(maturities.size, yields, options)
     settings = options.keywords(*_SETTINGS)
-    return estimation.fit_short_rate_to_curve(model_name, maturities, rates, **settings).as_block(
-        units=units
-    )
+    fit = estimation.fit_short_rate_to_curve(model_name, maturities, rates, **settings)
+    return fit.as_block(units=units)
 
 
 @worksheet_function(

@@ -184,12 +184,9 @@ def SimulateSeries(
 def _distribution(series: Cells, options: Options) -> Rows:
     if unused := options.keywords(*TEST_OPTIONS[1:]):
         raise unused_error(next(iter(unused)), "output=tests")
-    describe = (
-        timeseries.quantile_points if options[TEST_OUTPUT] == "qq" else timeseries.kernel_density
-    )
-    return (
-        describe(_read(series, options), **options.keywords(POINTS, DIFFERENCE)).as_table().rows()
-    )
+    is_qq, settings = options[TEST_OUTPUT] == "qq", options.keywords(POINTS, DIFFERENCE)
+    describe = timeseries.quantile_points if is_qq else timeseries.kernel_density
+    return describe(_read(series, options), **settings).as_table().rows()
 
 
 def _read(cells: Cells, options: Options) -> "data.DatedTable | Floats":

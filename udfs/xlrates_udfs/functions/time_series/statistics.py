@@ -160,17 +160,13 @@ def CurveStatistics(
 
     Curves are read as rates, and come out in decimals. Any other table keeps its own units.
     """
-    table, settings = (
-        panels.curves_or_series(curves, options),
-        options.keywords(ON, PAIR_GAPS, RATES),
-    )
+    table = panels.curves_or_series(curves, options)
+    settings = options.keywords(ON, PAIR_GAPS, RATES)
     return timeseries.series_statistics(table, output, **settings).as_table().rows()
 
 
 def _hjm_block(curves: Cells, options: Options) -> Rows:
-    taken = {
-        option.key for option in (COMPONENTS, RATES, *tables.CURVE_OPTIONS, *date_window.OPTIONS)
-    }
+    taken = options.keywords(COMPONENTS, RATES, *tables.CURVE_OPTIONS, *date_window.OPTIONS)
     for key, value in options.given.items():
         if key not in taken and (key, value) not in (("on", "changes"), ("matrix", "covariance")):
             raise InputError(
