@@ -1,6 +1,5 @@
 """A short-rate model estimated from a history."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
@@ -9,17 +8,17 @@ import numpy as np
 from xlrates import data
 from xlrates.entry_points import entry_point
 from xlrates.errors import XLRatesError
-from xlrates.estimation.estimators.fit_warnings import short_sample_warnings
-from xlrates.estimation.estimators.frequency import find_sampling
-from xlrates.estimation.estimators.increments import FEWEST_MOVES, require_enough, require_variation
-from xlrates.estimation.estimators.inference import no_convergence
+from xlrates.estimation.estimators import fit_warnings, frequency, increments, inference
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.results import Problem, ShortRateFit
 from xlrates.estimation.settings import FitSettings, split_keywords
 from xlrates.estimation.unsupported_models import choose_model
 from xlrates.names import choose
 
-MODELS = (*DIFFUSIONS, "chen", "chen-affine")
+# Each model's methods, from its default.
+METHODS: dict[str, tuple[str, ...]] = dict.fromkeys(DIFFUSIONS, ("mle", "ols", "gmm"))
+METHODS |= dict.fromkeys(("chen", "chen-affine"), ("3sls", "fiml", "gmm"))
+METHODS |= {"longstaff-schwartz": ("moments",)}
 
 
 @entry_point
@@ -68,37 +67,48 @@ def fit_short_rate(
     >>> fit.to_frame()["estimate"].round(3).to_dict()
     {'r0': 0.001, 'kappa': 0.173, 'theta': 0.05, 'sigma': 0.018}
     """
-    name = choose_model(model_name, (*MODELS, "longstaff-schwartz"))
-    if name in DIFFUSIONS:
-        from xlrates.estimation.one_factor import METHODS, fit_history
-    elif name == "longstaff-schwartz":
-        from xlrates.estimation.longstaff_schwartz import METHODS, fit_history
-    else:
-        from xlrates.estimation.chen.fit import METHODS, fit_history  # it loads pandas
-    method = METHODS[0] if method is None else choose("method", method, METHODS)
-    chosen, reading = split_keywords(FitSettings, settings)
+    name = choose_model(model_name, METHODS)
+    return solve(read_problem(history, name, method, factors, **settings))
 
-    source, history = history, data.read_history(history, **reading)
-    require_enough(len(history.rates), FEWEST_MOVES + 1)
-    require_variation(history.rates)
-    sampling = find_sampling(len(history.rates), history.dates, chosen.periods_per_year)
-    per_year = sampling.periods_per_year
+
+def read_problem(
+    source: Any, model_name: str, method: str | None = None, factors: Any = None, **keywords: Any
+) -> Problem:
+    """Reads and checks the arguments of `fit_short_rate`."""
+    methods = METHODS[model_name]
+    method = methods[0] if method is None else choose("method", method, methods)
+    settings, reading = split_keywords(FitSettings, keywords)
+    history = data.read_history(source, **reading)
+    increments.require_enough(len(history.rates), increments.FEWEST_MOVES + 1)
+    increments.require_variation(history.rates)
+    count, given = len(history.rates), settings.periods_per_year
+    per_year, steps, warnings = frequency.find_sampling(count, history.dates, given)
     if factors is not None:
         from xlrates.estimation.chen.factors import checked_factors
 
-        factors = checked_factors(factors, source, history, name)
-    dt = sampling.steps / (1 if chosen.per_period else per_year)
+        factors = checked_factors(factors, source, history, model_name)
+    dt = steps / (1 if settings.per_period else per_year)
+    return Problem(model_name, method, settings, history, per_year, dt, factors, warnings)
+
+
+def solve(problem: Problem) -> ShortRateFit:
+    if problem.model_name in DIFFUSIONS:
+        from xlrates.estimation.one_factor import fit_history
+    elif problem.model_name == "longstaff-schwartz":
+        from xlrates.estimation.longstaff_schwartz import fit_history
+    else:
+        from xlrates.estimation.chen.fit import fit_history  # it loads pandas
     # Searches try points where a density overflows. What they end on is checked instead.
     with np.errstate(all="ignore"):
         try:
-            fit = fit_history(Problem(name, method, chosen, history, per_year, dt, factors))
+            fit = fit_history(problem)
         except XLRatesError:
             raise
         except (np.linalg.LinAlgError, ArithmeticError):
-            raise no_convergence() from None
-    numbers = (*fit.parameters.values(), *fit.std_errors.values(), fit.log_likelihood)
-    if not all(map(math.isfinite, numbers)):
-        raise no_convergence()
-    unit = {"periods_per_year": per_year} if chosen.per_period else {}
-    warnings = (*sampling.warnings, *short_sample_warnings(fit.moves_fitted), *fit.warnings)
-    return replace(fit, parameters={**fit.parameters, **unit}, warnings=warnings)
+            raise inference.no_convergence() from None
+    numbers = [*fit.parameters.values(), *fit.std_errors.values(), fit.log_likelihood]
+    if not np.isfinite(numbers).all():
+        raise inference.no_convergence()
+    unit = {"periods_per_year": fit.observations_per_year} if problem.settings.per_period else {}
+    warnings = (*problem.warnings, *fit_warnings.short_sample_warnings(fit.moves_fitted))
+    return replace(fit, parameters={**fit.parameters, **unit}, warnings=warnings + fit.warnings)

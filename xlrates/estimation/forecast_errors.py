@@ -107,18 +107,18 @@ def _years(history: "data.RateHistory", given: float | None, of_model: float | N
     """Returns the years from today to each rate, by the frequency given, the dates or the model."""
     count = len(history.rates)
     dates = history.dates if count > 1 else None
-    if dates is None and given is None and of_model is None:
+    is_unknown = dates is None and given is None
+    if is_unknown and of_model is None:
         raise InputError(
             "The frequency of the range `observed` is unknown. Select two or more rates with "
             'their dates, or give the option "periods_per_year=252" (business days), 52 (weeks) '
             "or 12 (months)."
         )
-    sampling = find_sampling(count, dates, of_model if dates is None and given is None else given)
-    per_year = sampling.periods_per_year
+    per_year, steps, warnings = find_sampling(count, dates, of_model if is_unknown else given)
     if dates is not None and given is not None:
         of_dates = find_sampling(count, dates, None).periods_per_year
         if not 1 / _SAME_PERIOD < given / of_dates < _SAME_PERIOD:
-            raise InputError(sampling.warnings[0])
+            raise InputError(warnings[0])
     if given is None and of_model and 1 / _SAME_PERIOD < of_model / per_year < _SAME_PERIOD:
         per_year = of_model
-    return np.append(1.0, sampling.steps).cumsum() / per_year
+    return np.append(1.0, steps).cumsum() / per_year

@@ -89,9 +89,9 @@ def fit_hjm(
     most = min(3, tenors.size)
     count = most if components is None else checks.whole("components", components, 1, most)
     is_par = are_par_yields(rates)
-    sampling = find_sampling(table.dates.size, table.dates, None)
+    per_year, steps, warnings = find_sampling(table.dates.size, table.dates, None)
     changes = np.diff(par_to_zero(tenors, quotes) if is_par else quotes, axis=0)
-    changes *= np.sqrt(sampling.periods_per_year / sampling.steps)[:, None]
+    changes *= np.sqrt(per_year / steps)[:, None]
     pca = curves.principal_components(changes, count)
     wanted = pca.loadings * np.sqrt(pca.eigenvalues[:count].clip(0))
     speeds, weights, fitted = _exponentials(tenors, wanted)
@@ -104,11 +104,10 @@ def fit_hjm(
     quoted = "yield" if is_par else "zero"
     today = curves.ZeroCurve(table.tenors[is_quoted], table.rates[-1, is_quoted], rates=quoted)
     observed = changes.std(axis=0, ddof=1)
-    misses, warnings = np.linalg.norm(fitted, axis=1) - observed, list(sampling.warnings)
-    if not is_complete.all():
-        skipped = int((~is_complete).sum())
+    misses = np.linalg.norm(fitted, axis=1) - observed
+    if skipped := int((~is_complete).sum()):
         gaps = Message("Tenors with gaps are left out of the volatilities: {count}.", count=skipped)
-        warnings.append(gaps)
+        warnings += (gaps,)
     if (shares := np.abs(misses) / observed.clip(1e-12)).max() > _POOR_FIT:
         poor = Message(
             "The model misses the volatility at {years:.3g} years by {share:.0%}. Use more "
@@ -116,9 +115,9 @@ def fit_hjm(
             years=float(tenors[shares.argmax()]),
             share=float(shares.max()),
         )
-        warnings.append(poor)
+        warnings += (poor,)
     labels = {"tenor": np.array(table.labels)[is_complete].tolist()}
-    return HJMFit(shortrate.build_model("hjm", rows, today), 1e4 * misses, tuple(warnings), labels)
+    return HJMFit(shortrate.build_model("hjm", rows, today), 1e4 * misses, warnings, labels)
 
 
 def _exponentials(tenors: Floats, wanted: Floats) -> tuple[Floats, Floats, Floats]:

@@ -9,17 +9,15 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from xlrates import checks, data
+from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.entry_points import entry_point
 from xlrates.errors import NoSolutionError
-from xlrates.estimation.estimators.frequency import find_sampling
 from xlrates.estimation.estimators.increments import Moves, positive_rates
 from xlrates.estimation.estimators.mean_reversion import Profile, critical_ratios
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
-from xlrates.estimation.fit import MODELS, fit_short_rate
+from xlrates.estimation.fit import read_problem, solve
 from xlrates.estimation.results import RATE_SPEEDS, ShortRateFit
-from xlrates.estimation.settings import FitSettings, split_keywords
 from xlrates.messages import Message
 from xlrates.names import choose
 from xlrates.results import Result
@@ -104,7 +102,7 @@ def short_rate_intervals(
     Returns
     -------
     Intervals
-        A dict of each parameter's `Interval`, in decimals per year.
+        A dict of each parameter's `Interval`, in decimals per year unless `per_period` is set.
 
     Examples
     --------
@@ -116,31 +114,28 @@ def short_rate_intervals(
     (0.0, 0.17, 0.59)
     """
     level = checks.confidence_level("confidence", confidence)
-    name = choose("model_name", model_name, MODELS)
-    method, factors = settings.pop("method", None), settings.pop("factors", None)
-    chosen, reading = split_keywords(FitSettings, settings)
+    name = choose("model_name", model_name, (*DIFFUSIONS, "chen", "chen-affine"))
+    problem = read_problem(history, name, **settings)
+    history, held = problem.history, problem.settings.elasticity
     has_kappa = name in DIFFUSIONS and "kappa" in DIFFUSIONS[name].free
     try:
-        fit = fit_short_rate(history, name, method, factors=factors, **settings)
+        fit = solve(problem)
+        estimates, wald = fit.parameters, _wald_intervals(fit, level)
     except NoSolutionError:
         # A history with no mean reversion has no estimate, but still bounds kappa and sigma.
-        if not has_kappa or (name == "ckls" and chosen.elasticity is None):
+        if not has_kappa or (name == "ckls" and held is None):
             raise
-        history, estimates, wald = data.read_history(history, **reading), {}, {}
-    else:
-        history, estimates, wald = fit.history, dict(fit.parameters), _wald_intervals(fit, level)
+        estimates, wald = {}, {}
     if name not in DIFFUSIONS:
-        return Intervals(_chen_intervals(fit, wald, level, is_derived=factors is None))
+        return Intervals(_chen_intervals(fit, wald, level, is_derived=problem.factors is None))
     if not has_kappa:
         return Intervals(wald)
     diffusion = DIFFUSIONS[name]
-    elasticity = estimates.get("elasticity", diffusion.fixed.get("elasticity", chosen.elasticity))
+    elasticity = estimates.get("elasticity", diffusion.fixed.get("elasticity", held))
     is_positive = elasticity or diffusion.drift_power != 1
     rates = positive_rates(history, name)[0] if is_positive else history.rates
-    sampling = find_sampling(len(rates), history.dates, chosen.periods_per_year)
-    moves = Moves.of(rates, sampling.steps / sampling.periods_per_year)
     with np.errstate(all="ignore"):
-        profile = Profile(diffusion, moves, elasticity)
+        profile = Profile(diffusion, Moves.of(rates, problem.dt), elasticity)
         profiled = _drift_intervals(profile, estimates, level)
         if "elasticity" not in wald:
             profiled["sigma"] = _sigma_interval(profile, profiled["kappa"], estimates, level)
@@ -152,7 +147,7 @@ def _drift_intervals(
 ) -> dict[str, Interval]:
     """θ's interval holds the θ of every likely enough pair, which is Fieller's (1954) in effect."""
     best = max(profile.best, 0.0)
-    low, high = _bracket(profile, best, level)
+    low, high = _beyond(profile, best, level, -1), _beyond(profile, best, level, 1)
     kappas = np.unique([*(low + (high - low) * np.linspace(0, 1, _GRID) ** 2), best])
     points = [profile.at(kappa) for kappa in kappas.tolist()]
     ratios = np.array(list(map(profile.ratio, points)))
@@ -166,24 +161,22 @@ def _drift_intervals(
         return {"kappa": speed, "theta": Interval(theta, -math.inf, math.inf, _NO_LEVEL)}
     slack = critical_ratios(kappas * profile.span * _THETA_SPAN, level) - ratios
     is_likely = ((slack >= 0) & (kappas > 0)) | (kappas == best)
-    ends = _theta_ends(profile, kappas[is_likely], np.array(points)[is_likely], slack[is_likely])
+    _, pulls, variances, _ = np.array(points)[is_likely].T
+    count, slack = len(profile.moves), slack[is_likely].clip(min=0)
+    margin = np.sqrt(count * variances * np.expm1(slack * profile.inflation / count))
+    ends = np.ravel(np.array([pulls - margin, pulls + margin]) / kappas[is_likely])
     ends = np.append(ends, ends[0] if theta is None else theta)
     speed = Interval(kappa, min(lower, kappa), max(upper, kappa))
     return {"kappa": speed, "theta": Interval(theta, float(ends.min()), float(ends.max()))}
 
 
-def _bracket(profile: Profile, best: float, level: float) -> tuple[float, float]:
-    """Two values of κ outside its interval, or else the ends of its range."""
+def _beyond(profile: Profile, best: float, level: float, side: int) -> float:
+    """A κ outside its interval, to one `side` of the `best`, or else that end of its range."""
     widest = float(critical_ratios(np.array([0.0, 2.5]), level).max())
-    ends = []
-    for side in (-1, 1):
-        step = math.sqrt(2 * best * profile.span + 4) / profile.span
-        while 0 < best + side * step < profile.fastest:
-            if profile.ratio(profile.at(best + side * step)) > widest:
-                break
-            step *= 1.5
-        ends.append(min(max(best + side * step, 0.0), profile.fastest))
-    return ends[0], ends[1]
+    step = side * math.sqrt(2 * best * profile.span + 4) / profile.span
+    while 0 < best + step < profile.fastest and profile.ratio(profile.at(best + step)) <= widest:
+        step *= 1.5
+    return min(max(best + step, 0.0), profile.fastest)
 
 
 def _crossing(kappas: Floats, slack: Floats, last: int, side: int) -> float:
@@ -193,13 +186,6 @@ def _crossing(kappas: Floats, slack: Floats, last: int, side: int) -> float:
         return float(kappas[last])
     share = max(slack[last], 0.0) / (max(slack[last], 0.0) - slack[beyond])
     return float(kappas[last] + share * (kappas[beyond] - kappas[last]))
-
-
-def _theta_ends(profile: Profile, kappas: Floats, points: Floats, slack: Floats) -> Floats:
-    _, pulls, variances, _ = points.T
-    count = len(profile.moves)
-    margin = np.sqrt(count * variances * np.expm1(slack.clip(min=0) * profile.inflation / count))
-    return np.concatenate([(pulls - margin) / kappas, (pulls + margin) / kappas])
 
 
 def _sigma_interval(

@@ -12,7 +12,6 @@ from xlrates.estimation.estimators.increments import require_enough
 from xlrates.estimation.results import Problem, ShortRateFit
 from xlrates.messages import Message
 
-METHODS: tuple[str, ...] = ("moments",)
 _FEWEST = 100
 _LEAST_RATIO = 1.05  # of beta to alpha, under which the two factors are one
 

@@ -10,21 +10,19 @@ import numpy as np
 from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.errors import NoSolutionError
-from xlrates.estimation.estimators import fit_warnings, jumps, least_squares
+from xlrates.estimation.estimators import fit_warnings, gmm, jumps, least_squares, likelihood
 from xlrates.estimation.estimators.diagnostics import FittedEquation
-from xlrates.estimation.estimators.gmm import fit_moments
 from xlrates.estimation.estimators.increments import Moves, positive_rates, short_steps
 from xlrates.estimation.estimators.inference import Estimate, no_convergence
 from xlrates.estimation.estimators.jumps import Jumps
-from xlrates.estimation.estimators.likelihood import maximize
 from xlrates.estimation.estimators.mean_reversion import Profile, dickey_fuller_p
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS, Coefficients, Diffusion
 from xlrates.estimation.results import Coefficient, Problem, ShortRateFit
-from xlrates.estimation.settings import FitSettings
 from xlrates.messages import Message
 
-METHODS: tuple[str, ...] = ("mle", "ols", "gmm")
 _LARGEST_ELASTICITY = 5.0
+_STEEPEST = 2.0  # elasticity; Chan and others found 1.5
+_VOLATILITY_SLACK = 0.15
 
 
 class Solution(NamedTuple):
@@ -47,13 +45,13 @@ class Solution(NamedTuple):
 def fit_history(problem: Problem) -> ShortRateFit:
     history, settings = problem.history, problem.settings
     problem.allow_only(_applicable(problem.model_name, problem.method, settings.jumps))
-    diffusion = _diffusion(problem.model_name, settings)
+    diffusion = _diffusion(problem)
     rates, warnings = history.rates, list[Message]()
     if diffusion.needs_positive_rates:
         rates, warnings = positive_rates(history, problem.model_name)
     solve = _solve_without_jumps if settings.jumps == "none" else _solve_with_jumps
     solution = solve(diffusion, Moves.of(rates, problem.dt), problem)
-    diffusion, moves, estimate = solution.diffusion, solution.moves, solution.estimate
+    diffusion, moves, estimate, *_ = solution
     if not np.isfinite(estimate.std_errors).all():
         raise no_convergence()
     if error := fit_warnings.reversion_error(diffusion, estimate):
@@ -110,8 +108,17 @@ def _reversion_p_value(solution: Solution, std_errors: dict[str, float]) -> floa
 
 
 def _solve_without_jumps(diffusion: Diffusion, moves: Moves, problem: Problem) -> Solution:
-    solution = Solution(diffusion, moves, _estimate(diffusion, moves, problem))
-    if (elasticity := solution.coefficients.elasticity) < 0:
+    method, settings = problem.method, problem.settings
+    robust = settings.std_errors == "robust"
+    estimate = start = least_squares.fit_least_squares(diffusion, moves, robust and method == "ols")
+    if settings.regression == "sqrt":
+        estimate = least_squares.fit_square_root_regression(diffusion, moves, robust)
+    elif method == "gmm":
+        estimate = gmm.fit_moments(diffusion, moves, start, settings.lags)
+    elif method == "mle":
+        log_density, coefficients = diffusion.log_density, diffusion.coefficients
+        estimate = likelihood.maximize(lambda x: log_density(coefficients(x), moves), start, robust)
+    if (elasticity := diffusion.coefficients(estimate.values).elasticity) < 0:
         held = replace(diffusion, fixed={"elasticity": 0.0})
         solution = _solve_without_jumps(held, moves, problem)
         warning = Message(
@@ -120,17 +127,15 @@ def _solve_without_jumps(diffusion: Diffusion, moves: Moves, problem: Problem) -
             elasticity=elasticity,
         )
         return solution._replace(warnings=(warning, *solution.warnings))
-    j_test = solution.estimate.j_test
-    if j_test is not None and fit_warnings.reversion_error(diffusion, solution.estimate):
-        start = least_squares.fit_least_squares(diffusion, moves)
-        exact = fit_moments(diffusion, moves, start, problem.settings.lags, count=3)
+    if estimate.j_test is not None and fit_warnings.reversion_error(diffusion, estimate):
+        exact = gmm.fit_moments(diffusion, moves, start, settings.lags, count=3)
         warning = Message(
             "With all four moment conditions, which the J test is for, GMM finds no mean "
             "reversion. These estimates drop the one that ties volatility to the rate. Compare "
             "with ckls."
         )
-        return Solution(diffusion, moves, replace(exact, j_test=j_test), (warning,))
-    return solution
+        return Solution(diffusion, moves, replace(exact, j_test=estimate.j_test), (warning,))
+    return Solution(diffusion, moves, estimate)
 
 
 def _solve_with_jumps(diffusion: Diffusion, moves: Moves, problem: Problem) -> Solution:
@@ -161,15 +166,25 @@ def _fit_warnings(solution: Solution, p_value: float | None, rates: Floats) -> I
         pull = c.pull + (0 if jump is None else jump.jump_intensity * jump.jump_mean)
         level = float((pull / c.kappa) ** (1 / diffusion.drift_power))
         yield from fit_warnings.long_run_warnings(level, rates)
-    if "elasticity" in diffusion.free:
-        yield from fit_warnings.elasticity_warnings(c.elasticity)
+    if "elasticity" in diffusion.free and c.elasticity > _STEEPEST:
+        yield Message(
+            "With an elasticity of {elasticity:.3g}, volatility explodes above the rates in the "
+            'history. Before simulating, hold it fixed with an option such as "elasticity=1".',
+            elasticity=c.elasticity,
+        )
     yield from fit_warnings.j_test_warnings(estimate.j_test)
     if jump is not None:
         return
     yield from fit_warnings.outlier_warnings(_equation(diffusion, c, moves).residuals, moves.after)
-    if estimate.j_test is not None:
-        residuals, variances = diffusion.residuals(c, moves), diffusion.variance(c, moves)
-        yield from fit_warnings.volatility_warnings(residuals, variances)
+    residuals = diffusion.residuals(c, moves)
+    ratio = float(np.sqrt(diffusion.variance(c, moves).sum() / (residuals @ residuals)))
+    # With conditions to spare and fat tails, GMM's weights can discount the largest moves.
+    if estimate.j_test is not None and ratio < 1 - _VOLATILITY_SLACK:
+        yield Message(
+            "GMM gives a volatility {shortfall:.0%} below that of the moves in the history, "
+            "because it discounts the largest. For risk figures, use mle.",
+            shortfall=1 - ratio,
+        )
 
 
 def _applicable(model_name: str, method: str, jump_rule: str) -> list[str]:
@@ -187,29 +202,14 @@ def _applicable(model_name: str, method: str, jump_rule: str) -> list[str]:
     return names if jump_rule == "likelihood" and method != "mle" else [*names, "jumps"]
 
 
-def _diffusion(model_name: str, settings: FitSettings) -> Diffusion:
-    diffusion = replace(DIFFUSIONS[model_name], euler=settings.per_period)
-    if settings.elasticity is None:
+def _diffusion(problem: Problem) -> Diffusion:
+    diffusion = replace(DIFFUSIONS[problem.model_name], euler=problem.settings.per_period)
+    if problem.settings.elasticity is None:
         return diffusion
-    given = checks.non_negative("elasticity", settings.elasticity)
+    given = checks.non_negative("elasticity", problem.settings.elasticity)
     at_most = Message("{most:g} or less", most=_LARGEST_ELASTICITY)
     checks.require("elasticity", given, given <= _LARGEST_ELASTICITY, at_most)
     return replace(diffusion, fixed={"elasticity": float(given)})
-
-
-def _estimate(diffusion: Diffusion, moves: Moves, problem: Problem) -> Estimate:
-    method, settings = problem.method, problem.settings
-    robust = settings.std_errors == "robust"
-    start = least_squares.fit_least_squares(diffusion, moves, robust and method == "ols")
-    if settings.regression == "sqrt":
-        return least_squares.fit_square_root_regression(diffusion, moves, robust)
-    if method == "ols":
-        return start
-    if method == "gmm":
-        return fit_moments(diffusion, moves, start, settings.lags)
-    return maximize(
-        lambda values: diffusion.log_density(diffusion.coefficients(values), moves), start, robust
-    )
 
 
 def _named_parameters(solution: Solution) -> tuple[dict[str, float], dict[str, float]]:

@@ -32,6 +32,7 @@ class Problem(NamedTuple):
     observations_per_year: float
     dt: Floats  # each step, in the parameters' unit of time
     factors: Mapping[str, Floats] | None = None  # Chen's theta and sigma, if the user has them
+    warnings: tuple[Message, ...] = ()  # about the dates
 
     def allow_only(self, settings: Collection[str]) -> None:
         """Refuses any other setting, since this fit would ignore it."""
@@ -122,8 +123,7 @@ class ShortRateFit(Fit):
         take the larger of both p-values.
         """
         name = choose("name", name, self.std_errors)
-        z = self.parameters[name] / self.std_errors[name]
-        normal = math.erfc(abs(z) / math.sqrt(2))
+        normal = estimate_row(name, self.parameters[name], self.std_errors[name])[-1]
         if name not in RATE_SPEEDS or self.reversion_p_value is None:
             return normal
         return max(self.reversion_p_value, normal) if self.factors else self.reversion_p_value

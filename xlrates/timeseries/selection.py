@@ -170,7 +170,7 @@ def fit_arma_garch(
     lag_sets = _lag_sets("ar", ar, ar_lags, is_searched), _lag_sets("ma", ma, ma_lags, is_searched)
     forms = forms_of(*lag_sets, garch, distribution, bool(constant))
     best = _best(standard, forms, LEAST_NU)
-    form, scales = best.form, _scales(best, unit)
+    form, scales = best.form, _scales(best.form, unit)
     parameters, errors = best.parameters * scales, standard_errors(standard, best) * scales
     parameters[0] += origin
     model = form.model(parameters)
@@ -230,7 +230,7 @@ def _best_for_simulation(content: bytes, forms: tuple[Form, ...]) -> tuple[Form,
     changes = np.frombuffer(content)
     unit = float(np.sqrt(np.mean(changes**2)))
     best = _best(changes / unit, forms, LEAST_SIMULATED_NU)
-    return best.form, best.form.model(best.parameters * _scales(best, unit))
+    return best.form, best.form.model(best.parameters * _scales(best.form, unit))
 
 
 def _lag_sets(
@@ -248,12 +248,9 @@ def _lag_sets(
 
 
 def _skipped(ar_lags: Sequence[int], ma_lags: Sequence[int]) -> frozenset[str]:
-    return frozenset(
-        f"{part}{lag}"
-        for part, lags in (("ar", ar_lags), ("ma", ma_lags))
-        for lag in range(1, max(lags, default=0))
-        if lag not in lags
-    )
+    ar = {f"ar{lag}" for lag in range(1, max(ar_lags, default=0)) if lag not in ar_lags}
+    ma = {f"ma{lag}" for lag in range(1, max(ma_lags, default=0)) if lag not in ma_lags}
+    return frozenset(ar | ma)
 
 
 def _best(standard: Floats, forms: Sequence[Form], least_nu: float) -> Estimate:
@@ -267,10 +264,9 @@ def _largest_root(fit: Estimate, part: str) -> float:
     return float(np.abs(np.roots(polynomial)).max(initial=0))
 
 
-def _scales(fit: Estimate, unit: float) -> Floats:
-    scales = np.ones(fit.parameters.size)
-    scales[0], scales[-4] = unit, unit**2
-    return scales
+def _scales(form: Form, unit: float) -> Floats:
+    """What turns each parameter of the standardized series back into the series' `unit`."""
+    return np.array([{"mu": unit, "omega": unit**2}.get(name, 1.0) for name in form.names])
 
 
 def _warnings(fit: Estimate, errors: Floats) -> Iterator[Message]:

@@ -67,7 +67,12 @@ def simulate_series(
         next_volatility = model.next_volatility if next_volatility is None else next_volatility
         assert model.model is not None
         model = model.model
-    _check(model)
+    checks.positive("omega", model.omega)
+    checks.non_negative("alpha", model.alpha)
+    checks.non_negative("beta", model.beta)
+    if model.nu is not None:
+        nu = checks.finite("nu", model.nu)
+        checks.require("nu", nu, nu > 2, Message("more than 2"))
     walk = Paths.at_rest(model, _first_variance(model, next_volatility))
     deviations = checks.finite("last_values", last_values).ravel()[: len(model.ar)] - model.mu
     errors = checks.finite("last_residuals", last_residuals).ravel()[: len(model.ma)]
@@ -82,15 +87,6 @@ def simulate_series(
     if not np.isfinite(values).all():
         raise NoSolutionError("The model's paths explode. Check its weights, or use fewer steps.")
     return values if start is None else float(checks.finite("start", start)) + values.cumsum(axis=0)
-
-
-def _check(model: ArmaGarch) -> None:
-    checks.positive("omega", model.omega)
-    checks.non_negative("alpha", model.alpha)
-    checks.non_negative("beta", model.beta)
-    if model.nu is not None:
-        nu = checks.finite("nu", model.nu)
-        checks.require("nu", nu, nu > 2, Message("more than 2"))
 
 
 def _first_variance(model: ArmaGarch, volatility: float | None) -> float:

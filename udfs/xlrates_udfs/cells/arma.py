@@ -39,11 +39,10 @@ def read_model(cells: Cells) -> "tuple[timeseries.ArmaGarch, dict[str, Any]]":
 
 def _check_form(rows: Block, model: "timeseries.ArmaGarch") -> None:
     """These rows only describe the parameters, so one that was edited alone must not pass."""
-    agrees = {
-        name: checks.whole(name, rows.number(name)) == len(weights)
-        for name, weights in (("ar_order", model.ar), ("ma_order", model.ma))
-        if rows.has(name)
-    }
+    agrees = {}
+    for name, weights in (("ar_order", model.ar), ("ma_order", model.ma)):
+        if rows.has(name):
+            agrees[name] = checks.whole(name, rows.number(name)) == len(weights)
     if rows.has("garch"):
         is_on = fold(one_cell.as_text(rows.cells["garch"])) not in ("false", "falso", "0", "no")
         agrees["garch"] = is_on == (rows.has("alpha") or rows.has("beta"))

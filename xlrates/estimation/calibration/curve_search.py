@@ -7,17 +7,19 @@ in σ². So only κ, and CIR's σ, are searched: over a grid, then down from eac
 import itertools
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import ndimage, optimize
 
 from xlrates.arrays import Floats
-from xlrates.shortrate import formulas
+from xlrates.shortrate.formulas import cir_yield, vasicek_yield
 
 _MOST_DESCENTS = 6
 _DESCENT = {"x_scale": "jac", "ftol": 1e-12, "xtol": 1e-12, "gtol": 1e-12, "max_nfev": 100}
 _PROBE = 0.01
+
+Formula: TypeAlias = Callable[..., Floats]
 
 
 class Unknown(NamedTuple):
@@ -66,14 +68,10 @@ UNKNOWNS = {
 
 
 def _merton_yield(r0: Floats, drift: Floats, sigma: Floats, years: Floats) -> Floats:
-    return formulas.vasicek_yield(r0, 0.0, 0.0, sigma, years) + drift * years / 2
+    return vasicek_yield(r0, 0.0, 0.0, sigma, years) + drift * years / 2
 
 
-_FORMULAS: dict[str, Callable[..., Floats]] = {
-    "vasicek": formulas.vasicek_yield,
-    "cir": formulas.cir_yield,
-    "merton": _merton_yield,
-}
+_YIELDS: dict[str, Formula] = {"vasicek": vasicek_yield, "cir": cir_yield, "merton": _merton_yield}
 
 
 class CurveSearch(NamedTuple):
@@ -89,7 +87,7 @@ class CurveSearch(NamedTuple):
 
     def misses(self, values: Mapping[str, float | Floats]) -> Floats:
         """The weighted errors, in basis points so that one tolerance suits every curve."""
-        fitted = _FORMULAS[self.model_name](**self.fixed, **values, years=self.maturities)
+        fitted = _YIELDS[self.model_name](**self.fixed, **values, years=self.maturities)
         return 1e4 * self.weights * (fitted - self.yields)
 
     def best(self) -> tuple[dict[str, float], bool]:

@@ -112,8 +112,9 @@ def swaption_quotes(
 ) -> Quotes:
     _PAYMENTS.check("quotes", tenors.size * tenors.max() * frequency)
     dates = [schedule(e, e + t, frequency) for e, t in zip(expiries, tenors, strict=True)]
-    width = max(map(len, dates))
-    times = np.array([np.pad(each, (0, width - each.size), mode="edge") for each in dates])
+    times = np.zeros((len(dates), max(map(len, dates))))
+    for row, schedule_times in zip(times, dates, strict=True):
+        row[:], row[: schedule_times.size] = schedule_times[-1], schedule_times
     return _quotes(curve, np.arange(len(dates)), times, np.full(len(dates), np.nan), shift)
 
 

@@ -16,8 +16,7 @@ from xlrates.estimation.calibration.inputs import quoted_curve
 from xlrates.estimation.calibration.results import CalibratedModel
 from xlrates.estimation.calibration.to_curve import poor_fit_warnings
 from xlrates.messages import Message
-from xlrates.shortrate.catalog import follows_curve
-from xlrates.shortrate.dynamics import ThreeFactor
+from xlrates.shortrate import catalog, dynamics
 from xlrates.shortrate.model import Model, ShortRateModel, field_of, model_of
 
 _PATHS = 4_000
@@ -82,7 +81,7 @@ def fit_price_of_risk(
     """
     model = model_of(model)
     limits = model.price_of_risk_limits
-    if follows_curve(type(model)):
+    if catalog.follows_curve(type(model)):
         raise InputError(
             "This {model} block has a curve, which it fits exactly and which already holds the "
             "price of risk. Use the block as it is, or give one without a curve, such as "
@@ -147,7 +146,7 @@ def fit_price_of_risk(
 def _scales(model: ShortRateModel) -> Floats:
     """The size of each price of risk that pays about one standard deviation a year."""
     process, per_year = model.dynamics, model.periods_per_year or 1.0
-    if isinstance(model, shortrate.ChenAffine) and isinstance(process, ThreeFactor):
+    if isinstance(model, shortrate.ChenAffine) and isinstance(process, dynamics.ThreeFactor):
         variance = max(process.sigma.start, 1e-8)
         return np.array([variance, max(process.theta.start, 1e-3) * per_year, variance]) ** -0.5
     return np.array([per_year**-0.5])

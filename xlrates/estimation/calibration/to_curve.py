@@ -156,7 +156,7 @@ def _search(search: CurveSearch) -> Calibration:
     std_errors, errors_bp = _std_errors(search, best), search.misses(best) / search.weights
     name, values = search.model_name, {**search.fixed, **best}
     parameters = {key: float(values[key]) for key in UNKNOWNS[name]}
-    warnings = tuple(_warnings(best, std_errors if converged else {}, errors_bp))
+    warnings = (*_warnings(best, std_errors if converged else {}), *poor_fit_warnings(errors_bp))
     return Calibration(name, parameters, std_errors, errors_bp, None, warnings, converged)
 
 
@@ -167,10 +167,8 @@ def _std_errors(search: CurveSearch, best: dict[str, float]) -> dict[str, float]
     if not spare or not names:
         return {}
     misses = search.misses(best)
-    steps = {name: 1e-6 * max(abs(best[name]), 0.01) for name in names}
-    slopes = np.array(
-        [(search.misses(best | {n: best[n] + s}) - misses) / s for n, s in steps.items()]
-    )
+    steps = [(name, 1e-6 * max(abs(best[name]), 0.01)) for name in names]
+    slopes = np.array([(search.misses(best | {n: best[n] + s}) - misses) / s for n, s in steps])
     try:
         with np.errstate(all="ignore"):
             variances = np.diag(inverse(slopes @ slopes.T)) * (misses @ misses) / spare
@@ -179,9 +177,7 @@ def _std_errors(search: CurveSearch, best: dict[str, float]) -> dict[str, float]
     return dict(zip(names, np.sqrt(variances).tolist(), strict=True))
 
 
-def _warnings(
-    best: dict[str, float], std_errors: dict[str, float], errors_bp: Floats
-) -> Iterator[Message]:
+def _warnings(best: dict[str, float], std_errors: dict[str, float]) -> Iterator[Message]:
     def is_loose(name: str) -> bool:
         size = max(abs(best[name]), 0.01 if name in ("r0", "theta", "drift") else 0)
         share = _LOOSE_SIGMA if name == "sigma" else _LOOSE
@@ -193,7 +189,6 @@ def _warnings(
             'or pricing options, take values from a fit to a history, as in "sigma=0.01".',
             names=", ".join(loose),
         )
-    yield from poor_fit_warnings(errors_bp)
 
 
 def poor_fit_warnings(errors_bp: Floats) -> Iterator[Message]:

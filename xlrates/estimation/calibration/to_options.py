@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
+from scipy.optimize import OptimizeResult, least_squares
 
 from xlrates import checks, shortrate
 from xlrates.arrays import Floats
@@ -18,7 +18,6 @@ from xlrates.errors import InputError, NoSolutionError
 from xlrates.estimation.calibration import inputs
 from xlrates.estimation.calibration.option_quotes import Quotes, cap_quotes, swaption_quotes
 from xlrates.estimation.calibration.results import CalibratedModel
-from xlrates.estimation.calibration.volatility_matrix import read_quotes
 from xlrates.estimation.unsupported_models import choose_model
 from xlrates.messages import Message
 from xlrates.names import choose
@@ -142,8 +141,8 @@ def fit_short_rate_to_options(
     inputs.refuse_unknown_fixed(name, fixed, MODELS[name])
     shortrate.build_model(name, dict.fromkeys(MODELS[name], 0.0) | fixed, curve)
     inputs.refuse_huge_fixed(fixed, _LARGEST_FIXED)
-    (first, second, quoted), labels = read_quotes(expiries, columns, volatilities, of_caps, units)
-    first, quoted = _years(first), checks.positive("quotes", quoted)
+    given, labels = inputs.quoted_volatilities(expiries, columns, volatilities, of_caps, units)
+    first, second, quoted = _years(given[0]), given[1], checks.positive("quotes", given[2])
     shift, per_year = _shift(volatility, shift, quoted), checks.whole("frequency", frequency, 1, 52)
     free = [key for key in MODELS[name] if key not in fixed]
     if quoted.size < max(1, len(free)):
@@ -245,19 +244,13 @@ class _Search:
             x[is_sigma] *= self._quoted.mean() / self._approximate(x).mean()
             yield x.clip(self._low, self._high)
 
-    def _fit(self, start: Floats, gap: Floats, tolerance: float) -> optimize.OptimizeResult:
+    def _fit(self, start: Floats, gap: Floats, tolerance: float) -> OptimizeResult:
         if not np.isfinite(self._approximate(start)).all():
             raise _no_fit_error()
         wanted, scale = self._quoted - gap, self._quoted.mean()
-        return optimize.least_squares(
-            lambda x: (self._approximate(x) - wanted) / scale,
-            start,
-            bounds=(self._low, self._high),
-            x_scale=np.where(self._least > 0, 0.1, 0.003),
-            ftol=tolerance,
-            gtol=1e-14,
-            max_nfev=200,
-        )
+        search = {"bounds": (self._low, self._high), "ftol": tolerance, "gtol": 1e-14}
+        search |= {"x_scale": np.where(self._least > 0, 0.1, 0.003), "max_nfev": 200}
+        return least_squares(lambda x: (self._approximate(x) - wanted) / scale, start, **search)
 
     def _std_errors(self, x: Floats, fitted: Floats) -> dict[str, float]:
         """The standard errors of the parameters that the quotes determine."""

@@ -17,9 +17,8 @@ from xlrates.arrays import Bools, Floats
 from xlrates.estimation.chen.factors import Factors
 from xlrates.estimation.estimators import equation_systems
 from xlrates.estimation.estimators.diagnostics import FittedEquation
-from xlrates.estimation.estimators.equation_systems import Equation, System
 from xlrates.estimation.estimators.increments import Moves
-from xlrates.estimation.estimators.inference import Estimate
+from xlrates.estimation.estimators.inference import Estimate, inverse
 from xlrates.estimation.results import Problem
 
 _FARTHEST = 3  # a long-run level past this many times the factor's highest value is a trend
@@ -57,12 +56,12 @@ class FactorEquation:
             return self.slowest * ray, np.empty((2, 0))
         return np.zeros(2), ray[:, None] if self.held == Held.LEVEL else np.eye(2)
 
-    def regression(self) -> Equation:
+    def regression(self) -> equation_systems.Equation:
         offset, basis = self.restriction()
         weights = self.moves.dt / self.diffusion
         regressors = np.column_stack([self.attractor * weights, -self.moves.before * weights])
         target = self.moves.change / self.diffusion - regressors @ offset
-        return Equation(target, regressors @ basis)
+        return equation_systems.Equation(target, regressors @ basis)
 
     def fitted(self, residuals: Floats) -> FittedEquation:
         """On the thesis's scale, where a usual step is one unit of time."""
@@ -77,14 +76,22 @@ class FactorEquation:
 
 
 class Solution(NamedTuple):
+    equations: list[FactorEquation]
     drift: Estimate  # pull and speed of r, theta and sigma
     residuals: Floats
     converged: bool
 
-    def unusable(self, equations: list[FactorEquation]) -> list[bool]:
+    def unusable(self) -> list[bool]:
         """Marks the equations whose estimates cannot be simulated."""
-        pairs = zip(equations, self.drift.values.reshape(3, 2), strict=True)
+        pairs = zip(self.equations, self.drift.values.reshape(3, 2), strict=True)
         return [not equation.can_be_simulated(*pair) for equation, pair in pairs]
+
+    def log_likelihood(self) -> float:
+        """That of the factors themselves, with the Jacobian of the division by diffusions."""
+        count = len(self.residuals)
+        log_determinant = -np.linalg.slogdet(inverse(self.residuals.T @ self.residuals / count))[1]
+        jacobian = sum(np.log(equation.diffusion).sum() for equation in self.equations)
+        return float(-count / 2 * (3 * math.log(2 * math.pi * math.e) + log_determinant) - jacobian)
 
 
 def factor_equations(problem: Problem, factors: Factors, used: Bools) -> list[FactorEquation]:
@@ -103,7 +110,7 @@ def factor_equations(problem: Problem, factors: Factors, used: Bools) -> list[Fa
 
 
 def solve(equations: list[FactorEquation], problem: Problem) -> Solution:
-    system = System([equation.regression() for equation in equations])
+    system = equation_systems.System([equation.regression() for equation in equations])
     lagged = [equation.moves.before for equation in equations]
     instruments = np.column_stack([np.ones(len(lagged[0])), *lagged])
     method, settings, converged = problem.method, problem.settings, True
@@ -116,4 +123,4 @@ def solve(equations: list[FactorEquation], problem: Problem) -> Solution:
     basis = linalg.block_diag(*bases)
     values = np.concatenate(offsets) + basis @ estimate.values
     drift = Estimate(values, basis @ estimate.covariance @ basis.T, estimate.j_test)
-    return Solution(drift, system.residuals(estimate.values), converged)
+    return Solution(equations, drift, system.residuals(estimate.values), converged)

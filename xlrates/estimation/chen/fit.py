@@ -12,21 +12,15 @@ import numpy as np
 
 from xlrates.arrays import Bools, Floats
 from xlrates.errors import XLRatesError
-from xlrates.estimation.chen import euler_system
-from xlrates.estimation.chen.bootstrap import resampled_rates, robust_std_dev
+from xlrates.estimation.chen import bootstrap, euler_system, sensitivity
 from xlrates.estimation.chen.euler_system import FactorEquation, Held, Solution
 from xlrates.estimation.chen.factors import Factors, find_averaging
-from xlrates.estimation.chen.sensitivity import convention_warnings
-from xlrates.estimation.estimators import fit_warnings, increments
-from xlrates.estimation.estimators.increments import Moves, positive_rates
-from xlrates.estimation.estimators.inference import inverse
-from xlrates.estimation.estimators.least_squares import dickey_fuller_speed
+from xlrates.estimation.estimators import fit_warnings, increments, least_squares
 from xlrates.estimation.estimators.mean_reversion import Profile, dickey_fuller_p
 from xlrates.estimation.estimators.transition_density import DIFFUSIONS
 from xlrates.estimation.results import Coefficient, Problem, ShortRateFit
 from xlrates.messages import Message
 
-METHODS: tuple[str, ...] = ("3sls", "fiml", "gmm")
 _FEWEST_MOVES = 30
 _COVARIANCES = 6
 _COARSE = 0.25  # a speed per step at which Euler's differs from the continuous one by 15%
@@ -47,9 +41,9 @@ def fit_history(problem: Problem) -> ShortRateFit:
     settings, is_derived = problem.settings, problem.factors is None
     options = _OPTIONS + _DERIVING_OPTIONS if is_derived else _OPTIONS
     problem.allow_only(options + _METHOD_OPTIONS[problem.method])
-    rates, warnings = positive_rates(problem.history, problem.model_name)
+    rates, warnings = increments.positive_rates(problem.history, problem.model_name)
     # The derived theta follows the rate, so even a random walk seems to revert to it.
-    p_value = _random_walk_p(Moves.of(rates, problem.dt))
+    p_value = _random_walk_p(increments.Moves.of(rates, problem.dt))
     fit = _fit_rates(problem, rates)
     warnings += fit_warnings.weak_reversion_warnings(p_value)
     if settings.bootstrap and is_derived:
@@ -60,16 +54,16 @@ def fit_history(problem: Problem) -> ShortRateFit:
     if is_derived:
         refit = partial(_fit_rates, problem, rates)
         averaging = find_averaging(settings, len(rates), _FEWEST_MOVES)
-        warnings += convention_warnings(refit, averaging, settings.per_period)
+        warnings += sensitivity.convention_warnings(refit, averaging, settings.per_period)
     return replace(fit, warnings=tuple(warnings), reversion_p_value=p_value)
 
 
-def _random_walk_p(moves: Moves) -> float:
+def _random_walk_p(moves: increments.Moves) -> float:
     """The larger of Dickey and Fuller's p-value and that of a CIR fit, so that both fits agree.
 
     CIR's allows for large moves at extreme rates, which make the plain test reject too often.
     """
-    speed, error = dickey_fuller_speed(moves)
+    speed, error = least_squares.dickey_fuller_speed(moves)
     return max(dickey_fuller_p(speed / error), Profile(DIFFUSIONS["cir"], moves, 0.5).p_value)
 
 
@@ -99,7 +93,7 @@ def _fit_rates(problem: Problem, rates: Floats, **changes: Any) -> ShortRateFit:
 def _with_resampled_errors(fit: ShortRateFit, problem: Problem, rates: Floats) -> ShortRateFit:
     """θ and σ are derived anew from each history, which the system's errors do not allow for."""
     estimates = []
-    for history in resampled_rates(rates, problem.dt, problem.settings.bootstrap):
+    for history in bootstrap.resampled_rates(rates, problem.dt, problem.settings.bootstrap):
         with contextlib.suppress(XLRatesError, np.linalg.LinAlgError, ArithmeticError):
             again = _fit_rates(problem, history, constrain=False)
             values = [again.parameters[name] for name in fit.std_errors]
@@ -111,12 +105,11 @@ def _with_resampled_errors(fit: ShortRateFit, problem: Problem, rates: Floats) -
             "sigma as observed, and are too small."
         )
         return replace(fit, warnings=(*fit.warnings, warning))
-    spreads = iter(robust_std_dev(np.array(usable)).tolist())
+    spreads = iter(bootstrap.robust_std_dev(np.array(usable)).tolist())
     errors = {name: max(next(spreads), error) for name, error in fit.std_errors.items()}
-    coefficients = {
-        name: Coefficient(value, max(resampled, error) if error else 0.0)
-        for (name, (value, error)), resampled in zip(fit.coefficients.items(), spreads, strict=True)
-    }
+    coefficients = {}
+    for (name, (value, error)), spread in zip(fit.coefficients.items(), spreads, strict=True):
+        coefficients[name] = Coefficient(value, max(spread, error) if error else 0.0)
     return replace(fit, std_errors=errors, coefficients=coefficients)
 
 
@@ -124,27 +117,27 @@ def fit_factors(problem: Problem, factors: Factors, used: Bools) -> ShortRateFit
     """Estimates the three equations on given factors, over the moves marked `used`."""
     increments.require_enough(int(used.sum()), _FEWEST_MOVES)
     rates, constrain = problem.history.rates, problem.settings.constrain
-    asked = equations = euler_system.factor_equations(problem, factors, used)
+    equations = euler_system.factor_equations(problem, factors, used)
     free = solution = euler_system.solve(equations, problem)
-    while constrain and any(unusable := solution.unusable(equations)):
-        pairs = zip(equations, unusable, strict=True)
+    while constrain and any(solution.unusable()):
+        pairs = zip(equations, solution.unusable(), strict=True)
         equations = [replace(e, held=Held(e.held + is_unusable)) for e, is_unusable in pairs]
         solution = euler_system.solve(equations, problem)
 
-    rows = _drift_rows(solution, equations)
+    rows = _drift_rows(solution)
     rows |= _noise_rows(solution.residuals, is_affine=problem.model_name == "chen-affine")
     today = {"r0": rates[-1], "theta0": factors.theta[-1], "sigma0": factors.sigma[-1]}
     rows |= {name: Coefficient(value, 0.0) for name, value in today.items()}
     names = [name for name in _BLOCK_ORDER if name in rows]
     fitted = map(FactorEquation.fitted, equations, solution.residuals.T)
-    warnings = [*_constraint_warnings(free, asked, equations, constrain), *_warnings(solution)]
-    if not any(solution.unusable(equations)):
+    warnings = [*_constraint_warnings(free, solution, constrain), *_warnings(solution)]
+    if not any(solution.unusable()):
         level = rows["theta_bar"].value * rows["kappa"].value / rows["kappa_r"].value
         warnings += fit_warnings.long_run_warnings(level, rates)
     return problem.result(
         parameters={name: float(rows[name].value) for name in names},
         std_errors={n: float(rows[n].std_error) for n in names if rows[n].std_error > 0},
-        log_likelihood=_log_likelihood(solution.residuals, equations),
+        log_likelihood=solution.log_likelihood(),
         parameter_count=sum(equation.width for equation in equations) + _COVARIANCES,
         equations=dict(zip(Factors._fields, fitted, strict=True)),
         factors={"theta": factors.theta, "sigma": factors.sigma},
@@ -167,10 +160,10 @@ def _speeds_and_levels(drift: Floats) -> Floats:
     return np.array([kappa, kappa_r, nu, theta_pull / nu, mu, sigma_pull / mu])
 
 
-def _drift_rows(solution: Solution, equations: list[FactorEquation]) -> dict[str, Coefficient]:
+def _drift_rows(solution: Solution) -> dict[str, Coefficient]:
     named = solution.drift.transformed(_speeds_and_levels)
     errors = named.std_errors
-    errors[1::2][[equation.held > Held.NOTHING for equation in equations]] = 0
+    errors[1::2][[equation.held > Held.NOTHING for equation in solution.equations]] = 0
     return dict(zip(_DRIFT_ROWS, map(Coefficient, named.values, errors), strict=True))
 
 
@@ -189,23 +182,13 @@ def _noise_rows(residuals: Floats, is_affine: bool) -> dict[str, Coefficient]:
     return rows
 
 
-def _log_likelihood(residuals: Floats, equations: list[FactorEquation]) -> float:
-    """The likelihood of the factors themselves, with the Jacobian of the division by diffusions."""
-    count = len(residuals)
-    log_determinant = -np.linalg.slogdet(inverse(residuals.T @ residuals / count))[1]
-    jacobian = sum(np.log(equation.diffusion).sum() for equation in equations)
-    return float(-count / 2 * (3 * math.log(2 * math.pi * math.e) + log_determinant) - jacobian)
-
-
-def _constraint_warnings(
-    free: Solution, asked: list[FactorEquation], final: list[FactorEquation], constrain: bool
-) -> Iterator[Message]:
+def _constraint_warnings(free: Solution, final: Solution, constrain: bool) -> Iterator[Message]:
     values = _speeds_and_levels(free.drift.values)
-    for index, is_unusable in enumerate(free.unusable(asked)):
+    for index, is_unusable in enumerate(free.unusable()):
         speed, level = _DRIFT_ROWS[2 * index : 2 * index + 2]
         estimates = f"{speed} = {values[2 * index]:.4g}, {level} = {values[2 * index + 1]:.4g}"
-        held = final[index].held
-        if held > asked[index].held:
+        held = final.equations[index].held
+        if held > free.equations[index].held:
             yield Message(
                 "{factor} shows no mean reversion to a usable level ({found}), so this constrained "
                 'estimate holds {held} fixed. Use a longer history, or see "constrain=false".',

@@ -80,9 +80,8 @@ def fit_system(
 def fit_system_moments(system: System, instruments: Floats, lags: int | None) -> Estimate:
     """Two-step GMM: 2SLS, then Newey-West weights on each residual times each instrument."""
     basis, member = np.linalg.qr(instruments)[0], system.membership
-    count, equations = len(basis), member.shape[1]
-    projected = basis.T @ system.regressors
-    slopes = np.vstack([projected * member[:, equation] for equation in range(equations)])
+    count, projected = len(basis), basis.T @ system.regressors
+    slopes = np.vstack([projected * is_member for is_member in member.T])
     moments = (basis.T @ system.targets).T.ravel()
     first_step = inverse(slopes.T @ slopes) @ slopes.T @ moments
     conditions = system.residuals(first_step)[:, :, None] * basis[:, None, :]

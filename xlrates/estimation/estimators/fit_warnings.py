@@ -14,8 +14,6 @@ from xlrates.messages import Message
 _REVERSION_LEVEL = 0.05
 _J_TEST_LEVEL = 0.01
 _FEW_MOVES = 50
-_STEEPEST = 2.0  # elasticity; Chan and others found 1.5
-_VOLATILITY_SLACK = 0.15
 
 
 def reversion_error(diffusion: Diffusion, estimate: Estimate) -> NoSolutionError | None:
@@ -82,26 +80,6 @@ def j_test_warnings(j_test: JTest | None) -> Iterator[Message]:
             "The J test rejects this model (p = {p:.2g}), so the estimates depend on the method. "
             "Compare with another method or model.",
             p=j_test.p_value,
-        )
-
-
-def elasticity_warnings(elasticity: float) -> Iterator[Message]:
-    if elasticity > _STEEPEST:
-        yield Message(
-            "With an elasticity of {elasticity:.3g}, volatility explodes above the rates in the "
-            'history. Before simulating, hold it fixed with an option such as "elasticity=1".',
-            elasticity=elasticity,
-        )
-
-
-def volatility_warnings(residuals: Floats, variances: Floats) -> Iterator[Message]:
-    """With conditions to spare and fat tails, GMM's weights can discount the largest moves."""
-    ratio = float(np.sqrt(variances.sum() / (residuals @ residuals)))
-    if ratio < 1 - _VOLATILITY_SLACK:
-        yield Message(
-            "GMM gives a volatility {shortfall:.0%} below that of the moves in the history, "
-            "because it discounts the largest. For risk figures, use mle.",
-            shortfall=1 - ratio,
         )
 
 

@@ -46,18 +46,17 @@ def find_sampling(count: int, dates: Dates | None, periods_per_year: float | Non
         )
     of_dates, steps = _count_periods(dates, days)
     warnings = () if (steps == 1).all() else (_uneven_warning(dates, days, steps),)
-    if periods_per_year is None:
-        return Sampling(of_dates, steps, warnings)
+    per_year = of_dates if periods_per_year is None else float(periods_per_year)
     # 360 for business days, as in the papers, is a convention and not a slip.
-    if not 2 / 3 < periods_per_year / of_dates < 3 / 2:
+    if not 2 / 3 < per_year / of_dates < 3 / 2:
         conflict = Message(
             "The option `periods_per_year` is {given:g}, but the dates give {found:.4g}. Remove "
             "it unless the dates are wrong.",
             given=periods_per_year,
             found=of_dates,
         )
-        return Sampling(float(periods_per_year), steps, (conflict, *warnings))
-    return Sampling(float(periods_per_year), steps, warnings)
+        return Sampling(per_year, steps, (conflict, *warnings))
+    return Sampling(per_year, steps, warnings)
 
 
 def _count_periods(dates: Dates, days: Ints) -> tuple[float, Floats]:

@@ -1,7 +1,7 @@
 """Two-step GMM on the moment conditions of Chan, Karolyi, Longstaff and Sanders (1992)."""
 
 import numpy as np
-from scipy import optimize
+from scipy.optimize import least_squares
 
 from xlrates.arrays import Floats
 from xlrates.estimation.estimators import inference
@@ -25,12 +25,9 @@ def fit_moments(
         c = diffusion.coefficients(start.values + axes @ shift)
         return _conditions(diffusion, c, moves)[:, :count]
 
-    origin = np.zeros(len(axes))
-    surplus = count - len(axes)
+    origin, surplus = np.zeros(len(axes)), count - len(axes)
     weights = _weights(conditions(origin), lags)
-    search = optimize.least_squares(
-        lambda shift: weights @ conditions(shift).mean(axis=0), origin, **_SEARCH
-    )
+    search = least_squares(lambda x: weights @ conditions(x).mean(axis=0), origin, **_SEARCH)
     # With as many conditions as parameters, all must hold.
     if not search.success or (not surplus and search.cost > 1e-8):
         raise inference.no_convergence()
@@ -54,4 +51,4 @@ def _conditions(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Floats:
 def _weights(conditions: Floats, lags: int | None) -> Floats:
     """W such that |W·mean|² is the J statistic."""
     precision = len(conditions) * inverse(inference.newey_west(conditions, lags))
-    return np.linalg.cholesky(precision).T
+    return np.asarray(np.linalg.cholesky(precision)).T

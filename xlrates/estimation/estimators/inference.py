@@ -37,7 +37,7 @@ class Estimate:
 
     def axes(self) -> Floats:
         """Directions, as columns, along which one unit is one independent standard error."""
-        return np.linalg.cholesky(self.covariance)
+        return np.asarray(np.linalg.cholesky(self.covariance))
 
     def transformed(self, function: VectorFunction) -> "Estimate":
         """A function of the values, with its covariance by the delta method."""

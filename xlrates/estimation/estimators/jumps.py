@@ -9,10 +9,9 @@ from scipy import linalg, special
 
 from xlrates.arrays import Bools, Floats
 from xlrates.errors import NoSolutionError
+from xlrates.estimation.estimators import least_squares, likelihood
 from xlrates.estimation.estimators.increments import FEWEST_MOVES, Moves
 from xlrates.estimation.estimators.inference import Estimate
-from xlrates.estimation.estimators.least_squares import fit_least_squares
-from xlrates.estimation.estimators.likelihood import maximize
 from xlrates.estimation.estimators.transition_density import Coefficients, Diffusion
 from xlrates.estimation.settings import FitSettings
 from xlrates.messages import Message
@@ -116,7 +115,7 @@ def fit_by_likelihood(diffusion: Diffusion, moves: Moves, robust: bool) -> Estim
             share=repeats,
         )
     size = len(diffusion.free)
-    smooth = diffusion.coefficients(fit_least_squares(diffusion, moves).values)
+    smooth = diffusion.coefficients(least_squares.fit_least_squares(diffusion, moves).values)
 
     def natural(values: Floats) -> Floats:
         log_intensity, mean, log_sd = values[size:]
@@ -127,7 +126,7 @@ def fit_by_likelihood(diffusion: Diffusion, moves: Moves, robust: bool) -> Estim
         return log_density(diffusion, diffusion.coefficients(values), jumps, moves)
 
     try:
-        estimate = maximize(log_densities, _start(diffusion, smooth, moves), robust)
+        estimate = likelihood.maximize(log_densities, _start(diffusion, smooth, moves), robust)
     except (NoSolutionError, np.linalg.LinAlgError):
         raise _no_jumps() from None
     # Three more parameters improve the fit of any normal sample a little.
@@ -145,7 +144,7 @@ def _start(diffusion: Diffusion, c: Coefficients, moves: Moves) -> Estimate:
     sizes, count = residuals[is_jump], int(is_jump.sum())
     if count < 2:
         raise _no_jumps()
-    calm = fit_least_squares(diffusion, moves.select(~is_jump))
+    calm = least_squares.fit_least_squares(diffusion, moves.select(~is_jump))
     spread = max(sizes.std(), 0.2 * np.abs(sizes).mean())
     values = [math.log(count / moves.dt.sum()), sizes.mean(), math.log(spread)]
     variances = np.diag([1, spread**2, 0.5]) / count

@@ -43,9 +43,9 @@ class Profile:
         power = diffusion.drift_power
         self._level = float(np.mean(moves.before**power))
         # What turns κ into the speed at the usual rate.
-        self._speed = power * self._level ** (1 - 1 / power) if power != 1 else 1.0
-        self.span = float(moves.dt.sum()) * self._speed
-        self.fastest = _FORGOTTEN / (moves.usual_dt * self._speed)
+        speed = power * self._level ** (1 - 1 / power) if power != 1 else 1.0
+        self.span = float(moves.dt.sum()) * speed
+        self.fastest = _FORGOTTEN / (moves.usual_dt * speed)
 
     def at(self, kappa: float) -> Point:
         """Returns the best fit with κ held at this value."""

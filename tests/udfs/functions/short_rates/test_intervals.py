@@ -105,3 +105,13 @@ def test_chens_estimates_do_not_depend_on_the_resampling():
     assert [plain[name] for name in ("kappa", "nu")] == [
         resampled[name] for name in ("kappa", "nu")
     ]
+
+
+def test_intervals_per_period_are_in_the_unit_of_their_estimates():
+    history = RateHistory(histories.vasicek(1, 600, 1 / 12))
+    annual, monthly = (
+        estimation.short_rate_intervals(history, "vasicek", periods_per_year=12, per_period=choice)
+        for choice in (False, True)
+    )
+    assert monthly["kappa"].lower == pytest.approx(annual["kappa"].lower / 12)
+    assert monthly["kappa"].upper == pytest.approx(annual["kappa"].upper / 12)

@@ -19,6 +19,7 @@ Maturities: TypeAlias = Annotated[
 Yields: TypeAlias = Annotated[
     Range, "A continuous zero rate for each maturity. Missing ones are skipped."
 ]
+_CURVE = (VASICEK_MATURITIES, VASICEK_YIELDS)
 _RATES = choice_option(
     "rates",
     "What `yields` holds: continuous zero rates (default), or par yields to bootstrap. The choice "
@@ -40,9 +41,7 @@ _SETTINGS: tuple[Option[Any], ...] = (
 
 @worksheet_function(
     SHORT_RATES,
-    example=Example(
-        ("vasicek", VASICEK_MATURITIES, VASICEK_YIELDS), 0.4, "QuantLib", at=(2, 1), tolerance=1e-4
-    ),
+    example=Example(("vasicek", *_CURVE), 0.4, "QuantLib", at=(2, 1), tolerance=1e-4),
     options=(*_SETTINGS, tables.UNITS),
     cached=True,
 )
@@ -65,9 +64,7 @@ def FitShortRateToCurve(
 
 @worksheet_function(
     SHORT_RATES,
-    example=Example(
-        (VASICEK_FROM_HISTORY, VASICEK_MATURITIES, VASICEK_YIELDS), 0.2, "QuantLib", (5, 1), 1e-5
-    ),
+    example=Example((VASICEK_FROM_HISTORY, *_CURVE), 0.2, "QuantLib", at=(5, 1), tolerance=1e-5),
     options=(_RATES, _R0, tables.UNITS),
     cached=True,
 )

@@ -88,6 +88,7 @@ OUTPUT = choice_option(
     "The fitted block (default), or a table: residual, volatility, standardized.",
     ("parameters", "residuals"),
 )
+_AR1_FIT = (TEN_YEAR, "ar=1; ma=0; garch=false; distribution=normal")
 _HALVING = Sample("HalvingModel", lambda: [["ar1", 0.5], ["omega", 1e-16], ["last_value1", 8.0]])
 
 
@@ -116,13 +117,7 @@ def SeriesTests(series: Series, options: Options = NO_OPTIONS) -> Rows:
 
 @worksheet_function(
     PORTFOLIO_RISK,
-    example=Example(
-        (TEN_YEAR, "ar=1; ma=0; garch=false; distribution=normal"),
-        0.9865,
-        "statsmodels' Kalman filter",
-        at=(1, 1),
-        tolerance=1e-4,
-    ),
+    example=Example(_AR1_FIT, 0.9865, "statsmodels' Kalman filter", at=(1, 1), tolerance=1e-4),
     options=(*FIT_OPTIONS, OUTPUT, *READING),
     cached=True,
 )
@@ -161,8 +156,7 @@ def Autocorrelations(
 )
 def SimulateSeries(
     model: Annotated[
-        Range,
-        "A FitARMAGARCH block, or the rows omega and any of mu, ar1, ma1, alpha, beta, nu.",
+        Range, "A FitARMAGARCH block, or the rows omega and any of mu, ar1, ma1, alpha, beta, nu."
     ],
     steps: Annotated[Integer, "How many rows of the series to simulate."],
     paths: Annotated[Integer, "How many paths. Default 10."] = 10,
