@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from statistics import NormalDist
 from typing import Any
 
@@ -28,7 +28,6 @@ _GRID = 100  # values of κ, closer together near zero, where θ runs furthest
 _THETA_SPAN = 0.25
 _POSITIVE = ("sigma", "gamma", "zeta", "eta")
 _SPEED_OF = {"theta_bar": "nu", "sigma_bar": "mu"}
-_COLUMNS = ("estimate", "lower", "upper", "note")
 _NO_LEVEL = Message("Without mean reversion there is no long-run level. Use a longer history.")
 
 
@@ -65,7 +64,7 @@ class Intervals(Result, dict[str, Interval]):
         super().__init__(intervals)
 
     def as_table(self) -> Table:
-        columns = {name: [getattr(each, name) for each in self.values()] for name in _COLUMNS}
+        columns = {f.name: [getattr(i, f.name) for i in self.values()] for f in fields(Interval)}
         return Table({"parameter": list(self), **columns})
 
     def as_block(self) -> Rows:
@@ -131,7 +130,7 @@ def short_rate_intervals(
     if not has_kappa:
         return Intervals(wald)
     diffusion = DIFFUSIONS[name]
-    elasticity = estimates.get("elasticity", diffusion.fixed.get("elasticity", held))
+    elasticity = estimates.get("elasticity", diffusion.fixed.get("elasticity", held or 0.0))
     is_positive = elasticity or diffusion.drift_power != 1
     rates = positive_rates(history, name)[0] if is_positive else history.rates
     with np.errstate(all="ignore"):

@@ -75,6 +75,15 @@ def test_intervals_are_a_dict_with_a_table():
     assert intervals.to_frame().loc["kappa", "upper"] == intervals["kappa"].upper
 
 
+def test_a_fit_stands_for_its_model():
+    fit = estimation.fit_short_rate(HISTORY, "vasicek")
+    priced = estimation.fit_price_of_risk(fit, ZEROS)
+    assert priced.model == estimation.fit_price_of_risk(fit.model, ZEROS).model
+    assert estimation.short_rate_errors(fit, HISTORY[:3], paths=100).start == pytest.approx(
+        fit.model.r0
+    )
+
+
 def test_forecast_errors_keep_their_dates_and_refuse_an_undated_gap():
     errors = estimation.short_rate_errors(VASICEK, HISTORY[:4], paths=100)
     assert list(errors.to_frame().index) == list(MONTHS[:4])

@@ -63,8 +63,8 @@ def _random_walk_p(moves: increments.Moves) -> float:
 
     CIR's allows for large moves at extreme rates, which make the plain test reject too often.
     """
-    speed, error = least_squares.dickey_fuller_speed(moves)
-    return max(dickey_fuller_p(speed / error), Profile(DIFFUSIONS["cir"], moves, 0.5).p_value)
+    plain = dickey_fuller_p(least_squares.dickey_fuller_z(moves))
+    return max(plain, Profile(DIFFUSIONS["cir"], moves, 0.5).p_value)
 
 
 def _fit_rates(problem: Problem, rates: Floats, **changes: Any) -> ShortRateFit:

@@ -34,30 +34,21 @@ def find_jumps(moves: Moves, settings: FitSettings) -> tuple[Bools, list[Message
     """The moves between the threshold and the limit (Cruz Aranda, 2006, section 4.4)."""
     sizes = {"up": moves.change, "down": -moves.change, "both": np.abs(moves.change)}
     size, rates = sizes[settings.jump_direction], np.abs(moves.before)
-    is_jump: Bools = size > settings.jump_threshold * rates + 1e-15
-    count = int(is_jump.sum())
-    if not count:
+    is_jump = is_large = size > settings.jump_threshold * rates + 1e-15
+    if not is_large.any():
         raise NoSolutionError(
             "No move in the history passes `jump_threshold`, {threshold:g}% of the rate. Lower "
             "it, or fit without jumps.",
             threshold=100 * settings.jump_threshold,
         )
-    warnings = []
     if settings.jump_limit is not None:
-        is_jump &= size < settings.jump_limit * rates - 1e-15
-        over_limit, count = count - int(is_jump.sum()), int(is_jump.sum())
-        if not count:
-            raise NoSolutionError(
-                "Every move that passes `jump_threshold` reaches `jump_limit` too, so none is a "
-                "jump. Raise `jump_limit`, or remove it."
-            )
-        if over_limit:
-            ordinary = Message(
-                "The moves that reach `jump_limit` ({count}) count as ordinary ones: they raise "
-                "sigma, and the model has no jumps so large.",
-                count=over_limit,
-            )
-            warnings.append(ordinary)
+        is_jump = is_large & (size < settings.jump_limit * rates - 1e-15)
+    count, over_limit = int(is_jump.sum()), int((is_large & ~is_jump).sum())
+    if not count:
+        raise NoSolutionError(
+            "Every move that passes `jump_threshold` reaches `jump_limit` too, so none is a jump. "
+            "Raise `jump_limit`, or remove it."
+        )
     if count > len(moves) / 2 or len(moves) - count < FEWEST_MOVES:
         raise NoSolutionError(
             "{found} of the {total} moves in the history pass `jump_threshold`, too many to be "
@@ -65,7 +56,12 @@ def find_jumps(moves: Moves, settings: FitSettings) -> tuple[Bools, list[Message
             found=count,
             total=len(moves),
         )
-    return is_jump, warnings
+    ordinary = Message(
+        "The moves that reach `jump_limit` ({count}) count as ordinary ones: they raise sigma, and "
+        "the model has no jumps so large.",
+        count=over_limit,
+    )
+    return is_jump, [ordinary] if over_limit else []
 
 
 def with_sizes(calm: Estimate, moves: Moves, is_jump: Bools) -> Estimate:

@@ -95,13 +95,13 @@ def fit_square_root_regression(diffusion: Diffusion, moves: Moves, robust: bool)
     return Estimate(np.append(slopes, 0.5 * np.log(noise)), covariance).transformed(coefficients)
 
 
-def dickey_fuller_speed(moves: Moves) -> tuple[float, float]:
-    """The Dickey-Fuller regression's kappa, and its standard error."""
+def dickey_fuller_z(moves: Moves) -> float:
+    """The Dickey-Fuller regression's kappa, in standard errors."""
     root_dt = np.sqrt(moves.dt)
     design = np.column_stack([root_dt, -root_dt * moves.before])
     slopes, residuals, bread = _regress(design, moves.change / root_dt)
     _refuse_no_noise(residuals * root_dt, moves)
-    return float(slopes[1]), math.sqrt(bread[1, 1] * (residuals @ residuals) / (len(moves) - 2))
+    return float(slopes[1]) / math.sqrt(bread[1, 1] * (residuals @ residuals) / (len(moves) - 2))
 
 
 def _regress(design: Floats, target: Floats) -> tuple[Floats, Floats, Floats]:

@@ -41,8 +41,8 @@ _SETTINGS: tuple[Option[Any], ...] = (
         for name in ("kappa", "sigma", "a", "b", "eta", "rho")
     ),
 )
-_BY_EXPIRY = [[1.0, 0.0095255385, 0.0080319752], [5.0, 0.0086617838, 0.0072984784]]
-_QUOTES = Sample("SwaptionVolatilities", lambda: [["expiry", 2.0, 10.0], *map(list, _BY_EXPIRY)])
+_1Y, _5Y = (0.0095255385, 0.0080319752), (0.0086617838, 0.0072984784)  # by expiry
+_QUOTES = Sample("SwaptionVolatilities", lambda: [["expiry", 2.0, 10.0], [1.0, *_1Y], [5.0, *_5Y]])
 
 
 @worksheet_function(
