@@ -21,7 +21,7 @@ def fit_history(problem: Problem) -> ShortRateFit:
 
     A GARCH variance is an average, which never falls as low as the true one, so α comes out high.
     """
-    problem.allow_only(())
+    problem.settings.allow_only((), problem.model_name, problem.method)
     r = problem.history.rates
     require_enough(r.size, _FEWEST)
     if r.min() <= 0:

@@ -44,7 +44,7 @@ class Solution(NamedTuple):
 
 def fit_history(problem: Problem) -> ShortRateFit:
     history, settings = problem.history, problem.settings
-    problem.allow_only(_applicable(problem.model_name, problem.method, settings.jumps))
+    settings.allow_only(_applicable(problem), problem.model_name, problem.method)
     diffusion = _diffusion(problem)
     rates, warnings = history.rates, list[Message]()
     if diffusion.needs_positive_rates:
@@ -187,19 +187,20 @@ def _fit_warnings(solution: Solution, p_value: float | None, rates: Floats) -> I
         )
 
 
-def _applicable(model_name: str, method: str, jump_rule: str) -> list[str]:
+def _applicable(problem: Problem) -> list[str]:
     """Lists the settings that this fit uses."""
-    names = ["lags" if method == "gmm" else "std_errors"]
-    if model_name == "ckls":
-        return [*names, "bias_correction", "elasticity"]
-    if model_name not in ("vasicek", "cir"):
-        return names
-    names.append("bias_correction")
-    if (model_name, method) == ("cir", "ols"):
-        names.append("regression")
-    if jump_rule == "threshold":
-        return [*names, "jumps", "jump_threshold", "jump_limit", "jump_direction"]
-    return names if jump_rule == "likelihood" and method != "mle" else [*names, "jumps"]
+    name, method, jump_rule = problem.model_name, problem.method, problem.settings.jumps
+    takes_jumps = name in ("vasicek", "cir") and (jump_rule != "likelihood" or method == "mle")
+    applies = {
+        "lags" if method == "gmm" else "std_errors": True,
+        "bias_correction": name in ("vasicek", "cir", "ckls"),
+        "elasticity": name == "ckls",
+        "regression": (name, method) == ("cir", "ols"),
+        "jumps": takes_jumps,
+    }
+    if takes_jumps and jump_rule == "threshold":
+        applies |= dict.fromkeys(("jump_threshold", "jump_limit", "jump_direction"), True)
+    return [setting for setting, does in applies.items() if does]
 
 
 def _diffusion(problem: Problem) -> Diffusion:

@@ -1,8 +1,8 @@
 """What a fit to a history is given, and what it returns."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -33,20 +33,6 @@ class Problem(NamedTuple):
     dt: Floats  # each step, in the parameters' unit of time
     factors: Mapping[str, Floats] | None = None  # Chen's theta and sigma, if the user has them
     warnings: tuple[Message, ...] = ()  # about the dates
-
-    def allow_only(self, settings: Collection[str]) -> None:
-        """Refuses any other setting, since this fit would ignore it."""
-        names = ("periods_per_year", "per_period", *settings)
-        for each in fields(self.settings):
-            if each.name not in names and getattr(self.settings, each.name) != each.default:
-                raise InputError(
-                    "The option `{option}` does not apply to this fit ({model} by {method}). "
-                    "Remove it. These apply: {names}.",
-                    option=each.name,
-                    model=self.model_name,
-                    method=self.method,
-                    names=", ".join(names),
-                )
 
     def result(self, **estimates: Any) -> "ShortRateFit":
         """The fit whose other fields are the `estimates`."""

@@ -1,6 +1,6 @@
 """The settings of a fit to a history."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -22,6 +22,7 @@ CHOICES = {
 }
 OUTPUTS = ("parameters", "diagnostics", "residuals", "qq", "factors", "coefficients")
 _SMALLEST = {"lags": 0, "window": 3, "burn_in": 0, "bootstrap": 0}
+_ALWAYS = ("periods_per_year", "per_period")
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,20 @@ class FitSettings:
         count = checks.finite("bootstrap", self.bootstrap)
         is_usable = (count == 0) | ((count >= 20) & (count <= 2000))
         checks.require("bootstrap", count, is_usable, Message("from 20 to 2000, or 0"))
+
+    def allow_only(self, names: Collection[str], model_name: str, method: str) -> None:
+        """Refuses a setting that this fit would ignore."""
+        for field in fields(self):
+            is_set = getattr(self, field.name) != field.default
+            if is_set and field.name not in (*_ALWAYS, *names):
+                raise InputError(
+                    "The option `{option}` does not apply to this fit ({model} by {method}). "
+                    "Remove it. These apply: {names}.",
+                    option=field.name,
+                    model=model_name,
+                    method=method,
+                    names=", ".join((*_ALWAYS, *names)),
+                )
 
 
 def split_keywords(kind: Any, keywords: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:

@@ -38,9 +38,9 @@ _BLOCK_ORDER = (
 
 
 def fit_history(problem: Problem) -> ShortRateFit:
-    settings, is_derived = problem.settings, problem.factors is None
+    method, settings, is_derived = problem.method, problem.settings, problem.factors is None
     options = _OPTIONS + _DERIVING_OPTIONS if is_derived else _OPTIONS
-    problem.allow_only(options + _METHOD_OPTIONS[problem.method])
+    settings.allow_only(options + _METHOD_OPTIONS[method], problem.model_name, method)
     rates, warnings = increments.positive_rates(problem.history, problem.model_name)
     # The derived theta follows the rate, so even a random walk seems to revert to it.
     p_value = _random_walk_p(increments.Moves.of(rates, problem.dt))
