@@ -4,6 +4,7 @@ import ast
 import re
 import string
 import tomllib
+from collections import defaultdict
 
 import pytest
 
@@ -59,17 +60,39 @@ def test_help_is_translated_and_fits_the_function_wizard(name):
         assert len(spanish[text]) <= 255
 
 
-def test_no_translation_is_left_over():
-    used = {template for path in SOURCES for template in templates(path)}
-    used |= {text for function in registry.FUNCTIONS.values() for text in help_texts(function)}
-    left_over = [
-        f"{path.relative_to(ROOT)}: {key}"
+def spanish_files():
+    """For each text, the files that may hold it: one for each folder of the source that uses it."""
+    files, literals = defaultdict(list), defaultdict(list)
+    for path in sorted(SOURCES, key=lambda path: [p in path.parents for p in PACKAGES].index(True)):
+        for template in templates(path):
+            files[template].append(mirror_of(path))
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Constant) and PACKAGES[1] in path.parents:
+                literals[node.value].append(mirror_of(path))
+    for function in registry.FUNCTIONS.values():
+        declared = ROOT / "udfs" / function.body.__module__.replace(".", "/")
+        for text in help_texts(function):
+            files[text] += literals[text] or [mirror_of(declared)]
+    return files
+
+
+def mirror_of(path):
+    root = next(folder for folder in path.parents if (folder / "locale").is_dir())
+    return (
+        root / "locale" / "es" / f"{'/'.join(path.parent.relative_to(root).parts) or 'common'}.toml"
+    )
+
+
+def test_each_translation_is_in_use_and_mirrors_its_source():
+    files = spanish_files()
+    misplaced = [
+        f"{path.relative_to(ROOT)}: {key} belongs in {files[key][0] if files[key] else 'no file'}"
         for package in PACKAGES
-        for path in package.rglob("locale/es/*.toml")
+        for path in package.rglob("locale/es/**/*.toml")
         for key in tomllib.loads(path.read_text(encoding="utf-8"))
-        if key not in used
+        if path not in files[key]
     ]
-    assert not left_over, "\n".join(left_over)
+    assert not misplaced, "\n".join(misplaced)
 
 
 def test_no_message_uses_an_argument_as_a_bare_noun():

@@ -1,4 +1,7 @@
-"""Text for users: English in the code, other languages in `locale/<language>/*.toml`."""
+"""Text for users: English in the code, other languages in `locale/<language>/`.
+
+Those files mirror the source: the texts of `risk/daily/` are in `risk/daily.toml`.
+"""
 
 import re
 from collections.abc import Sequence
@@ -81,6 +84,6 @@ def catalog(language: str) -> dict[str, str]:
 
     entries: dict[str, str] = {}
     for folder in _locale_folders:
-        for path in sorted((folder / language).glob("*.toml")):
+        for path in sorted((folder / language).rglob("*.toml")):
             entries |= tomllib.loads(path.read_text(encoding="utf-8"))
     return entries

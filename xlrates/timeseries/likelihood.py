@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
-from scipy.signal import lfilter
 
 from xlrates.arrays import Bools, Floats
-from xlrates.timeseries.model import ArmaGarch, arma_residuals, garch_variances
+from xlrates.timeseries.model import ArmaGarch, arma_residuals, garch_variances, recursion
 
 
 @dataclass(frozen=True)
@@ -88,6 +87,8 @@ def exact_log_likelihood(form: Form, parameters: Floats, series: Floats) -> tupl
 
 def _exact(form: Form, parameters: NDArray[Any], series: Floats) -> complex:
     """The errors are linear in the state before the first value, which is integrated out."""
+    from scipy.signal import lfilter
+
     size, variance = max(form.ar, form.ma), parameters[-4]
     ar, ma = np.zeros((2, size), complex)
     ar[: form.ar], ma[: form.ma] = parameters[form.ar_part], parameters[form.ma_part]
@@ -124,4 +125,4 @@ def _student(ratios: Floats, nu: float) -> tuple[float, Floats, float]:
 def _backwards(values: Floats, denominator: list[float]) -> Floats:
     if not any(denominator[1:]):
         return values
-    return np.ascontiguousarray(lfilter([1], denominator, values[::-1])[::-1])
+    return np.ascontiguousarray(recursion(denominator, values[::-1])[::-1])

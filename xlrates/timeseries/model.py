@@ -6,7 +6,6 @@ from typing import Self
 
 import numpy as np
 from scipy import special
-from scipy.signal import lfilter
 
 from xlrates import checks
 from xlrates.arrays import Floats

@@ -107,7 +107,8 @@ def never_quoted(evidence: Evidence) -> Iterator[Anomaly]:
             continue
         tenors = window.tenors[columns]
         if years.size > 10_000:  # adding up by day is much quicker than sorting so many payments
-            deltas = np.bincount(np.rint(years.clip(0) * DAYS_PER_YEAR).astype(np.intp), deltas)
+            days = np.rint(years.clip(0) * DAYS_PER_YEAR).astype(np.intp)
+            deltas = np.asarray(np.bincount(days, deltas), np.float64)
             years = np.arange(deltas.size) / DAYS_PER_YEAR
         # A swap of the last tenor ends a few days after it.
         years = np.where(years < _OVERSHOOT * tenors[-1], years.clip(max=tenors[-1]), years)
