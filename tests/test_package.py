@@ -49,6 +49,7 @@ def test_from_a_wheel(tmp_path):
     assert list(tmp_path.glob("*.xlsm"))
 
 
+@pytest.mark.slow
 def test_from_a_git_url(tmp_path):
     need_program("git")
     need((ROOT / ".git").exists(), "a git checkout")
@@ -57,6 +58,7 @@ def test_from_a_git_url(tmp_path):
     assert (tmp_path / "xlrates.xlam").exists()
 
 
+@pytest.mark.slow
 def test_every_function_computes_without_numba_and_arch():
     run(
         sys.executable,

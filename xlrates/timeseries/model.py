@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 from scipy import special
+from scipy.linalg.blas import dtbsv
 
 from xlrates import checks
 from xlrates.arrays import Floats
@@ -117,10 +118,21 @@ def with_presample(series: Floats, lags: int) -> Floats:
 def arma_residuals(deviations: Floats, ar: Floats, ma: Floats) -> Floats:
     """`deviations` begins with the presample, in which the errors are zero."""
     moving = np.convolve(deviations, [1, *-ar], "valid") if ar.size else deviations
-    return lfilter([1], [1, *ma], moving) if ma.size else moving
+    return recursion([1, *ma], moving) if ma.size else moving
 
 
 def garch_variances(squares: Floats, omega: float, alpha: float, beta: float) -> Floats:
     """Started from the mean square, as in Fiorentini, Calzolari and Panattoni (1996)."""
     drive = np.concatenate([[(alpha + beta) * squares.mean()], alpha * squares]) + omega
-    return lfilter([1], [1, -beta], drive) if beta else drive
+    return recursion([1, -beta], drive) if beta else drive
+
+
+def recursion(denominator: list[float], values: Floats) -> Floats:
+    """`scipy.signal.lfilter([1], denominator, values)`, whose import takes longer than a fit.
+
+    The recursion is a banded triangular system with a unit diagonal.
+    """
+    bands = np.empty((len(denominator), values.size), order="F")
+    for lag, weight in enumerate(denominator):
+        bands[lag] = weight
+    return dtbsv(len(denominator) - 1, bands, values, lower=1, diag=1)

@@ -87,6 +87,7 @@ def test_errors_are_paired_by_date():
         affine.diebold_mariano(first[1:], second[:-1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("function", "arguments"),
     [

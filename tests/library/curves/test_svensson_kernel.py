@@ -6,6 +6,7 @@ import pytest
 from xlrates.curves import svensson_kernel, variable_projection
 
 
+@pytest.mark.slow
 def test_the_loss_and_its_derivatives_are_the_twins():
     random, times = np.random.default_rng(1), np.array([0, 0.003, 0.1, 0.5, 1, 2, 3, 5, 7, 10, 30])
     values = 0.04 + random.normal(0, 0.002, (times.size, 150)).cumsum(axis=0)

@@ -146,6 +146,7 @@ PIECES = st.sampled_from([
 TEXTS = st.lists(PIECES, max_size=40).map("".join)
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(TEXTS)
 def test_fuzzed_files_are_read_or_refused(path, text):

@@ -32,6 +32,7 @@ us/treasury_par_1990_2024.csv 8757 1990-01-02, 2024-12-31,4.4
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "count", "first", "last"), [line.split() for line in FILES.strip().split("\n")]
 )

@@ -98,6 +98,7 @@ def test_a_trend_gives_a_constrained_estimate_and_says_so():
     assert any("constrained" in warning and "nu = -" in warning for warning in held.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["3sls", "fiml", "gmm"])
 @pytest.mark.parametrize("options", [{}, {"window": 30}, {"averaging": "exponential"}])
 def test_every_year_of_the_funding_rate_gives_a_valid_model(method, options):

@@ -54,6 +54,7 @@ def assert_covers(fits, truth):
         assert z.std() == pytest.approx(1, abs=2.5 / np.sqrt(count)), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["mle", "ols", "gmm"])
 @pytest.mark.parametrize("model", CASES)
 def test_one_factor_intervals_cover(model, method):
@@ -108,6 +109,7 @@ def test_the_j_test_rejects_the_wrong_volatility():
     assert any("J test rejects" in warning for warning in fit.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("simulate", [histories.vasicek, histories.cir])
 def test_the_correction_removes_kappas_bias(simulate):
     plain, corrected = [], []

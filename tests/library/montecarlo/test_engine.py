@@ -14,6 +14,7 @@ from xlrates.montecarlo import Settings, paths, plan, simulate_prices, simulate_
 DAYS = np.arange(1, 366) / 365
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["exact", "euler"])
 @pytest.mark.parametrize("name", MODELS)
 def test_the_compiled_kernel_and_its_numpy_twin_agree(name, scheme, monkeypatch):

@@ -45,6 +45,7 @@ def test_each_lane_is_numpys_sfc64():
     assert stream.words(100)[:, 2].tolist() == peer.random_raw(100).tolist()
 
 
+@pytest.mark.slow
 def test_the_compiled_draws_are_numpys(draws, method):
     plain = Stream(1, 0, WIDTH, method).normals(500, use_compiled=False)
     assert np.abs(plain - draws[:500]).max() < 1e-12
@@ -61,6 +62,7 @@ def test_single_precision_follows_box_and_muller_to_the_ends_of_its_range():
     np.testing.assert_allclose(angles, np.pi / 4 * (1 + second / 2**31)[squared > 1e-6], atol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["moro", "box-muller", "sobol", "fast"])
 def test_moments_and_tails(method):
     z = standard_normals(2**19, 4, seed=5, method=method).ravel()
@@ -73,6 +75,7 @@ def test_moments_and_tails(method):
     assert stats.kstest(z[:200_000], "norm").pvalue > 0.001
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("power", [1, 2])
 def test_lanes_steps_blocks_and_seeds_are_uncorrelated(draws, method, power):
     others = [Stream(*key, WIDTH, method).normals(ROWS, True) for key in [(1, 1), (2, 0)]]

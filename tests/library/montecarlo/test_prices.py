@@ -47,6 +47,7 @@ def plain_discounts(process, years, paths=20_000, steps=500):
     return np.exp(-integral).reshape(2, -1).mean(axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scheme", ["exact", "euler"])
 @pytest.mark.parametrize("name", UNPRICED)
 def test_a_model_without_a_formula_agrees_with_a_plain_loop(name, scheme):

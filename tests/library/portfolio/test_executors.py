@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 
 from support.samples.holdings import mixed_book
 from support.samples.markets import daily_cells
@@ -19,6 +20,7 @@ class Counting(ThreadPoolExecutor):
         return super().submit(*arguments)
 
 
+@pytest.mark.slow
 def test_one_core_threads_and_a_dask_cluster_give_the_same_losses(cluster, monkeypatch):
     steps = np.random.default_rng(1).normal(0, 0.0002, (801, 4)).cumsum(axis=1)
     curves = daily_cells(["3M", "2Y", "10Y", "30Y"], 0.045 + steps.cumsum(axis=0) / 2)

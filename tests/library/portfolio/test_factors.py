@@ -39,6 +39,7 @@ def without(*names):
     return {label: values for label, values in COLUMNS.items() if label not in names}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rates", ["auto", "yield", "zero", "simple"])
 @pytest.mark.parametrize("kind", factor_books.KINDS)
 def test_a_position_and_its_opposite_have_no_risk(kind, rates):
@@ -47,6 +48,7 @@ def test_a_position_and_its_opposite_have_no_risk(kind, rates):
     assert abs(var(both, rates=rates)) < 1e-9 * var(rows, rates=rates, strict=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moves", ["absolute", "relative"])
 @pytest.mark.parametrize("method", METHODS)
 def test_contributions_add_up_by_row_and_by_factor(method, moves):

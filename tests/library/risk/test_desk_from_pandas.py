@@ -62,6 +62,7 @@ def test_frames_give_the_numbers_of_cells(name):
     assert "see to_frame" not in repr(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CALLS)
 def test_bad_input_is_refused(name):
     arguments, keywords = CALLS[name]

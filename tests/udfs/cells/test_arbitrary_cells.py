@@ -58,6 +58,7 @@ def arbitrary_arguments(function, draw):
     return arguments
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, f in FUNCTIONS.items() if f.parameters])
 def test_arbitrary_cells(name):
     function, call, draw = FUNCTIONS[name], getattr(xlrates_udfs, name), random.Random(name)
@@ -67,6 +68,7 @@ def test_arbitrary_cells(name):
     assert function.example.agrees(call(*function.example.cells()))
 
 
+@pytest.mark.slow
 def test_concurrent_calls_do_not_disturb_each_other():
     def result(name):
         cache.clear()

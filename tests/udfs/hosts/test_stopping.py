@@ -42,6 +42,7 @@ def test_by_default_nothing_is_cut_short(ended):
     assert ended.wait(30)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("language", "words"), [("en", "xlrates time-limit"), ("es", "límite")])
 def test_the_time_limit_stops_the_work_and_names_the_ways_on(ended, language, words):
     assert xlrates("time-limit", 1).status == 0
@@ -77,6 +78,7 @@ def test_a_limit_that_makes_no_sense_is_refused(seconds):
     assert time_limit.read() == 0
 
 
+@pytest.mark.slow
 def test_a_simulation_stopped_at_any_moment_leaves_no_thread_behind():
     model = [["model", "cir"], ["r0", 0.05], ["kappa", 0.3], ["theta", 0.06], ["sigma", 0.08]]
     watch, others = Watch(), set(threading.enumerate())

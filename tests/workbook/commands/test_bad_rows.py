@@ -27,6 +27,7 @@ def var_of(folder, bonds, choice):
     return float(re.search(r'"var": ([\d.]+)', run.out)[1])
 
 
+@pytest.mark.slow
 def test_the_workbook_counts_a_proxy_as_the_var_command_does(files):
     flags = "--bonds", files / "bonds.csv", "--curves", files / "curves.csv", "--sheets", "risk"
     run = xlrates("workbook", *flags, "--out", files / "a.xlsm", "--bad-rows", "proxy")

@@ -152,6 +152,7 @@ def test_an_update_asks_once_for_each_series_and_gives_the_file_of_one_download(
     assert fetched(source, "--from", "2021", *YEAR_END) == whole
 
 
+@pytest.mark.slow
 def test_the_treasurys_slow_files_are_not_asked_for_again(server):
     server.treasury = feeds.real_treasury()
     whole = fetched("treasury", "--from", "1990", *YEAR_END)

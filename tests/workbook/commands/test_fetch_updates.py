@@ -131,6 +131,7 @@ def test_days_that_a_reply_lacks_are_reported_and_later_filled(source, server):
     assert filled == lines()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", SOURCES)
 @pytest.mark.parametrize("deleted", ["2023-03-07", "2023-08", "2024-11-2"])
 def test_deleted_rows_come_back(source, deleted, server):
@@ -338,6 +339,7 @@ def contents(path):
     return values, texts
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_no_stored_value_or_text_is_ever_lost(seed, server):
     desk = Desk(seed, server)

@@ -33,6 +33,7 @@ def test_a_refusal_is_one_line():
     assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "headings"),
     [

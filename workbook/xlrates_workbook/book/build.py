@@ -8,14 +8,14 @@ from typing import NamedTuple
 from xlrates.messages import Message, translate
 from xlrates_workbook import progress
 from xlrates_workbook.areas import Area
-from xlrates_workbook.book import styles
+from xlrates_workbook.book import details, styles, workings
 from xlrates_workbook.book.draft import Draft, Sheet, Switch
 from xlrates_workbook.book.evaluation import Evaluation
 from xlrates_workbook.book.excel_functions import as_rows
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import NO, literal
 from xlrates_workbook.book.section import Report
-from xlrates_workbook.book.sheets import data, details, workings
+from xlrates_workbook.book.sheets import data
 from xlrates_workbook.book.sheets.guide import about, functions, self_test, start
 from xlrates_workbook.book.sheets.guide.start import Headline
 from xlrates_workbook.formulas.operators import Error

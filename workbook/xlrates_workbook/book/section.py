@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from xlrates.messages import Message
 from xlrates_workbook.areas import Area
 from xlrates_workbook.book import styles, validation
+from xlrates_workbook.book.details import Details
 from xlrates_workbook.book.draft import Style, Switch
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import NO, YES, Page, Place, nested_ifs
-from xlrates_workbook.book.sheets.details import Details
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.workings import Workings
 
 MOST_WARNINGS = 10
 MOST_FINDINGS = 30

@@ -328,6 +328,7 @@ def write(path, rows):
     return path
 
 
+@pytest.mark.slow
 def test_the_commands_list_bad_rows_and_can_leave_them_out(tmp_path):
     files = (
         "--bonds",

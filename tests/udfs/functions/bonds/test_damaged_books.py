@@ -19,6 +19,7 @@ PLAUSIBLE = [
 CURVE = [["curve", "zero"], [1, 0.04], [10, 0.05]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(200))
 def test_damaged_books(seed):
     draw, (header, *rows) = random.Random(seed), mixed_book(10, seed)

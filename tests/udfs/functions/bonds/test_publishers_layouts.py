@@ -95,6 +95,7 @@ def value_and_var(rows, options=""):
 READINGS = ["clean", "dirty", "faces", "values", "prices", "months", "quantity", "titles", "total"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reading", [*READINGS, "inverse"])
 def test_a_rewritten_book_is_the_same_or_is_refused(reading):
     read, seeds = 0, range(SEEDS)

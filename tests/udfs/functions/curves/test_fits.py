@@ -58,6 +58,7 @@ def test_an_outlier_quote_can_be_left_out(options):
     assert warnings_of(block) == ["Left out as outliers: rows 4."] * ("robust" in options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1, 100])
 @pytest.mark.parametrize(("count", "share"), [(30, 0.1), (200, 0.1), (3000, 0.2)])
 def test_a_days_trades_with_outlier_yields(count, share, unit):

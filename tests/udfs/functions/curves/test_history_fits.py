@@ -57,6 +57,7 @@ def test_svensson_recovers_the_curves_of_gurkaynak_sack_and_wright(years):
     assert ends.TAU2[is_missed].round().tolist() == [99]  # past the bound of 30 years
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "peer", "fitted_every", "compared_every"),
     [

@@ -37,6 +37,7 @@ def shocks(rows, options, curves=CURVES, name="full"):
     )
 
 
+@pytest.mark.slow
 def test_shocks_show_negative_convexity():
     today = tree_value(RATES[-1])
     expected = [today - tree_value(RATES[-1] + shift) for shift in (-0.02, 0.02)]
@@ -51,6 +52,7 @@ def test_shocks_show_negative_convexity():
         assert on_block == pytest.approx(shocks([CALLABLE], ON_ZEROS, name=name), rel=2e-3)
 
 
+@pytest.mark.slow
 def test_the_var_revalues_it_on_each_curve():
     losses = sorted(
         column(xl.PortfolioLosses([HEADER, CALLABLE], CURVES, None, None, ON_ZEROS), "loss")
@@ -63,6 +65,7 @@ def test_the_var_revalues_it_on_each_curve():
     assert losses[-8] <= var <= losses[-6]
 
 
+@pytest.mark.slow
 def test_basels_shocks_move_its_whole_curve():
     tenors = np.arange(1, 12)
     rates, fading = np.interp(tenors, TENORS, RATES[-1]), np.exp(-tenors / 4)

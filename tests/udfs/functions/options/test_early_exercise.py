@@ -115,6 +115,7 @@ def test_bloombergs_callable():
     assert found["model_price"] == pytest.approx(95.68, abs=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_hull_white_bermudans_are_quantlibs(seed):
     random, handle = np.random.default_rng(seed), peer.curve(TENORS, RATES)
@@ -192,6 +193,7 @@ def test_a_call_takes_value_from_a_bond_and_a_put_adds_it(name):
         assert max(values) > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("price", [97.0, 101.5])
 def test_price_spread_duration_and_convexity_are_quantlibs(price):
     terms = 0.05, dt.date(2035, 7, 15), dt.date(2028, 1, 15)

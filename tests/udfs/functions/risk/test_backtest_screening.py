@@ -49,6 +49,7 @@ def table(seed):
     return [[None if cell != cell else cell for cell in row] for row in cells]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rates", ["yield", "zero"])
 @pytest.mark.parametrize("method", ["historical", "filtered"])
 @pytest.mark.parametrize("name", BOOKS)

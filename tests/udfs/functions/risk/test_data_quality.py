@@ -208,6 +208,7 @@ def outcomes(seeds):
                 yield "close" if abs(found / right - 1) < 0.25 else "wrong"
 
 
+@pytest.mark.slow
 def test_seeded_damage_gives_the_sound_figure_or_a_refusal():
     """The rest are those where the damage hid an event that nothing else in the file shows."""
     found = list(outcomes(range(210)))
@@ -230,6 +231,7 @@ def alarms(history, legs, window):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BOOKS)
 def test_the_treasurys_curves_raise_no_false_alarm(name):
     for window in (250, 500):
@@ -239,6 +241,7 @@ def test_the_treasurys_curves_raise_no_false_alarm(name):
         assert found == real
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["bank_funding_daily.txt", "sie_tiie_fondeo_daily.csv", "tiie28.csv", "sie_cetes28_weekly.csv"],

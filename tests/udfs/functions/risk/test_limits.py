@@ -29,6 +29,7 @@ def results(gigabytes, *formulas):
     ).splitlines()
 
 
+@pytest.mark.slow
 def test_mortgages_run_and_larger_requests_are_refused_in_little_memory():
     report, *refusals = results(
         1.5,

@@ -172,6 +172,7 @@ def test_an_explosive_history_has_no_mean_reversion(model, method):
     assert_refused(fit(rates, model, method), "no mean reversion", "merton", error="#NUM!")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["vasicek", "cir", "chen"])
 def test_random_walks_seldom_pass_without_a_word(model):
     """The test has a size of 5%, so five of forty is already unlikely."""

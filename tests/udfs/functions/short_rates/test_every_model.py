@@ -93,6 +93,7 @@ def test_the_manual_shows_each_example():
         assert re.search(rf"`{block['model']}`[ a-z]* \| {', '.join(rows)} \|", page), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("label", BLOCKS)
 @pytest.mark.parametrize("name", TAKERS)
 def test_it_works_or_is_refused_as_its_help_says(name, label):

@@ -45,6 +45,7 @@ def test_chen_finds_no_reversion_where_cir_finds_none(funding):
     assert chen["kappa"][4] > 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_a_speeds_interval_holds_zero_just_when_its_p_value_says_so(seed):
     rates = histories.cir(seed, 300, 1 / 252, kappa=2 + 8 * seed).tolist()
@@ -119,6 +120,7 @@ TWO_ROOTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "per_year", [12, 52, pytest.param(252, marks=pytest.mark.slow)], ids="{} a year".format
 )

@@ -23,6 +23,7 @@ def walk(seed, count=240):
     return 0.1 + np.cumsum(np.random.default_rng(seed).normal(0, 0.002, count))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "kappa", "sigma", "years"),
     [("vasicek", 0.1, 0.01, 10), ("vasicek", 0.5, 0.01, 20), ("cir", 0.1, 0.045, 10)],

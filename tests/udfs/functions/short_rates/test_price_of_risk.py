@@ -109,6 +109,7 @@ def test_the_fit_recovers_the_curve_and_nests(name):
         assert as_dict(fit)["lambda"] == pytest.approx(MODELS[name]["lambda"], rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SIMULATED)
 def test_a_model_with_no_formula_is_fitted_by_simulation(name):
     curve = [[y] for y in column(xl.MCShortRate(block(SIMULATED[name]), YEARS, 50_000, 7), "yield")]

@@ -42,6 +42,7 @@ def test_three_factors_fit_the_feds_yields_to_under_6_bp(fed, spec):
     assert (rows["observations"], rows["converged"], rows["units"]) == (180, True, "percent")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("spec", "options"), [("observable", ""), ("latent", ""), ("latent", "macro_factors=latent")]
 )

@@ -94,6 +94,7 @@ def test_constant_prices_of_risk_give_a_constant_premium(fed):
     assert np.ptp(body(table)[:, 2]) < 1e-12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("start", "end"), [("1975", "1995"), ("2002", "2016")])
 def test_a_triangular_transition_restricts_the_roots_alone(start, end):
     cells = as_cells(fed_zero_yields(PAPERS_MONTHS)[start:end].resample("ME").mean())
@@ -169,6 +170,7 @@ def test_factors_are_compared_with_the_papers_definitions(fed, yields, macro):
     assert "vix" in proxies[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", ["", "start=model"])
 def test_the_comparison_is_the_forecasts_and_the_tests_assembled_by_hand(fed, yields, macro, start):
     past, options = fed[:-6], f"design=holdout; {start}"

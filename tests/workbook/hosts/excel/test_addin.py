@@ -49,10 +49,12 @@ def workbook_with(folder, modules):
     return folder / "book.xlsm"
 
 
+@pytest.mark.slow
 def test_the_vba_passes_static_analysis(addin):
     assert not vba_faults(addin)
 
 
+@pytest.mark.slow
 def test_the_analysis_sees_a_reserved_name_and_an_undefined_call(tmp_path):
     for code in ("Function F(type)\nEnd Function\n", "Sub S()\n    Undefined\nEnd Sub\n"):
         assert vba_faults(workbook_with(tmp_path, {"Faulty": code}))

@@ -177,11 +177,13 @@ def first_vba():
     return RELEASES[0].vba()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("behaviour", CHECKS + LATER_CHECKS, ids=lambda each: each.__name__)
 def test_today(excel, behaviour):
     behaviour(excel)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("behaviour", CHECKS, ids=lambda each: each.__name__)
 def test_the_first_release_fails(first_vba, behaviour):
     excel = Excel(modules=first_vba)
@@ -198,6 +200,7 @@ def test_the_second_release_fails(behaviour):
         behaviour(excel)
 
 
+@pytest.mark.slow
 def test_a_long_formula_leaves_com_twice_a_second_and_stops_on_escape(excel):
     excel.fill("P1", CIR)
     time.sleep(1.1)  # or another test's Esc would count for this recalculation
@@ -209,6 +212,7 @@ def test_a_long_formula_leaves_com_twice_a_second_and_stops_on_escape(excel):
     assert excel.enter("A2", "=MoroNormInv(0.5)") == 0
 
 
+@pytest.mark.slow
 def test_escape_stops_the_work_even_if_a_formula_cannot_catch_it(excel):
     excel.fill("P1", CIR)
     time.sleep(1.1)

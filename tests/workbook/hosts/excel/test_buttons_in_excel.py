@@ -50,6 +50,7 @@ def test_restart_stops_python_and_starts_it_again(ours):
     assert value(ours, "H1").startswith("Working")
 
 
+@pytest.mark.slow
 def test_market_data_come_from_the_users_host_and_bring_no_token(monkeypatch):
     with serving() as server:
         for name, setting in server.environment.items():

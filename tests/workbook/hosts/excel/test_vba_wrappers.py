@@ -23,6 +23,7 @@ def excel():
     return Excel()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_example(excel, name):
     function = FUNCTIONS[name]

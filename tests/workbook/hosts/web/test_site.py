@@ -137,6 +137,7 @@ def test_the_workbook_names_first_the_store_that_the_addin_came_from(added_by, f
     assert (stores[0], len(set(stores))) == (first, 3)
 
 
+@pytest.mark.slow
 def test_the_workbook_has_no_macros_and_the_same_saved_values(tmp_path):
     path = tmp_path / "book.xlsx"
     assert xlrates("workbook", "--host", "web", "--out", path).status == 0

@@ -21,7 +21,7 @@ from xlrates_workbook.book.dataset import Dataset
 from xlrates_workbook.book.draft import Constant, Formula
 from xlrates_workbook.book.inputs import Inputs
 from xlrates_workbook.book.page import Page, nested_ifs
-from xlrates_workbook.book.sheets.workings import Workings
+from xlrates_workbook.book.workings import Workings
 from xlrates_workbook.hosts.excel.buttons import catalog
 
 _CURVES_HINT = Message("Dates down column A, and tenors across the header: 3M, 10Y or MH 1Y.")
