@@ -11,7 +11,8 @@ from support.commands import built_workbook, xlrates
 from support.releases import RELEASES
 from xlrates_udfs.registry import FUNCTIONS
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*extension is not supported")
+# Each builds a whole workbook.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*extension is not supported")]
 OURS = re.compile(rf"\b({'|'.join(FUNCTIONS)})\(")
 
 

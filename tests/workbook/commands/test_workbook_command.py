@@ -13,7 +13,8 @@ from support.commands import built_workbook, xlrates
 from support.needs import shared_data
 from xlrates_udfs.registry import FUNCTIONS
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*extension is not supported")
+# Each builds a whole workbook.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*extension is not supported")]
 ERRORS = ("#VALUE!", "#NUM!", "#N/A", "#REF!", "#NAME?", "#DIV/0!")
 
 

@@ -14,7 +14,8 @@ from support.commands import built_workbook, xlrates
 from support.needs import need
 from xlrates_workbook.hosts.calc import installer, programs
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*extension is not supported")
+# Each builds a whole workbook.
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:.*extension is not supported")]
 
 
 @pytest.fixture(scope="module")
