@@ -58,7 +58,7 @@ def test_no_solution_is_num(book):
 def test_the_reason_is_found_inside_a_longer_formula(book, formula):
     book.write("A1", -0.01)
     book.enter("B1", formula)
-    assert why(book, "B1").startswith("sigma")
+    assert why(book, "B1").startswith("`sigma`")
 
 
 def test_each_cell_of_an_array_has_its_own_error(book):
@@ -67,7 +67,7 @@ def test_each_cell_of_an_array_has_its_own_error(book):
     first, second, third = (row[0] for row in book.values("B1:B3"))
     assert [first, third] == pytest.approx([math.exp(-0.05), math.exp(-0.1)])
     assert second == "#VALUE!"
-    assert why(book, "B2").startswith("Row 2: maturity")
+    assert why(book, "B2").startswith("Row 2: `maturity`")
 
 
 def test_other_errors_are_not_claimed(book):

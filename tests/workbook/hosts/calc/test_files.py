@@ -133,5 +133,5 @@ def test_our_vba_reaches_python_through_the_bridge(tmp_path):
         assert book.value("D2") == pytest.approx(PRICE) != STALE
         assert book.run_macro("Trial.Priced") == pytest.approx(PRICE, rel=1e-12)
         assert book.run_macro("Trial.Restarted").startswith("`sigma` is blank")
-        assert book.run_macro("Trial.Explained").startswith("sigma")
+        assert book.run_macro("Trial.Explained").startswith("`sigma`")
         assert book.run_macro("Trial.Named") == 0.05
