@@ -25,8 +25,13 @@ _COUNTED = {
 
 def run() -> Iterator[Row]:
     for name, unit in _COUNTED.items():
-        yield alone(f"{name}, {USUAL:,} {unit}", timed, name, USUAL)
-        yield alone(f"ten times the {unit}", timed, name, 10 * USUAL)
+        for job, count in (
+            (f"{name}, {USUAL:,} {unit}", USUAL),
+            (f"ten times the {unit}", 10 * USUAL),
+        ):
+            row = alone(job, timed, name, count)
+            # The series are made together, so their process's memory says nothing of one function.
+            yield row if unit == "rows" else row._replace(megabytes=None)
 
 
 def timed(name: str, count: int) -> float:

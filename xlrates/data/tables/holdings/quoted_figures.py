@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -206,7 +207,8 @@ def _exercise_price(table: Columns, field: str, per_100: Floats, coupon: Floats)
 def _coupons_in_names(table: Columns) -> Floats:
     """Reads the coupons from the bonds' names, in the column of text that shows the most."""
     columns = [table.sheet.cells(column, table.rows) for column in range(table.sheet.width)]
-    coupons = np.array([list(map(_coupon_in, cells)) for cells in columns])
+    coupon_in = cache(_coupon_in)  # most cells repeat
+    coupons = np.array([list(map(coupon_in, cells)) for cells in columns])
     best = int(np.isnan(coupons).sum(axis=1).argmin())
     if not np.isnan(coupons[best]).all():
         table.used[best] = "coupon"
