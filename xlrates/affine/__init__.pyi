@@ -9,3 +9,5 @@ from .results import TermStructureFit as TermStructureFit
 from .results import YieldForecast as YieldForecast
 from .results import YieldSplit as YieldSplit
 from .settings import FitSettings as FitSettings
+from .stationarity import MatrixRoots as MatrixRoots
+from .stationarity import matrix_roots as matrix_roots

@@ -10,12 +10,10 @@ from xlrates.arrays import Floats
 from xlrates.data.cells import one_cell
 from xlrates.data.cells.one_cell import Cell
 from xlrates.errors import InputError
-from xlrates.tables import Rows
 from xlrates_udfs.cells import date_window, tables
 from xlrates_udfs.cells.arguments import Range, Text, Whole, read_number
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import Option, Options, choice_option, integer_option
-from xlrates_udfs.cells.results import table
 
 
 def read_names(argument: str, cell: Cell) -> list[str]:
@@ -101,12 +99,6 @@ def inputs(curves: Cells, macro: Cells | None, options: Options) -> dict[str, An
     layout = Options(options.keywords(tables.DATE_ORDER, tables.MISSING))
     series = None if macro is None else tables.dated_table(macro, layout)
     return {"curves": history, "macro": series, **options.keywords(*SETTINGS)}
-
-
-def root_table(roots: np.ndarray) -> Rows:
-    from xlrates.affine.factor_var import root_columns
-
-    return table(root_columns(roots))
 
 
 def read_errors(cells: Cells) -> Floats:

@@ -2,8 +2,8 @@
 
 from typing import Annotated, Any, TypeAlias
 
+from xlrates import affine, data, estimation, timeseries
 from xlrates import curves as library
-from xlrates import data, estimation, timeseries
 from xlrates.errors import InputError
 from xlrates.messages import joined
 from xlrates.names import choose
@@ -11,7 +11,6 @@ from xlrates.tables import Rows
 from xlrates_udfs.cells import date_window, panels, tables
 from xlrates_udfs.cells.arguments import Range, Text
 from xlrates_udfs.cells.curve_fits import read_numbers
-from xlrates_udfs.cells.forecasts import root_table
 from xlrates_udfs.cells.grid import Cells
 from xlrates_udfs.cells.options import NO_OPTIONS, Option, Options, choice_option, integer_option
 from xlrates_udfs.cells.series_options import unused_error
@@ -128,12 +127,9 @@ def MatrixPCA(
     output = choose("output", output, ("variance", "loadings", "roots"))
     values, labels = panels.read_matrix(matrix, is_symmetric=output != "roots")
     if output == "roots":
-        from xlrates.affine.factor_var import roots_of
-        from xlrates.curves.covariance_pca import checked_square
-
         if options.given:
             raise unused_error(next(iter(options.given)), '"variance", "loadings"')
-        return root_table(roots_of(checked_square(values)))
+        return affine.matrix_roots(values).as_table().rows()
     if labels:
         tenors: list[Any] = [tenor_of(label) for label in labels]
         labels = [label or "" for label in labels] if None in tenors else tenors
