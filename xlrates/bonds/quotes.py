@@ -7,7 +7,7 @@ from xlrates import checks
 from xlrates.arrays import Floats
 from xlrates.cashflows import pricing
 from xlrates.cashflows.labels import paired_axes
-from xlrates.cashflows.regular import cash_flows
+from xlrates.cashflows.regular import regular_flows
 from xlrates.entry_points import entry_point
 from xlrates.errors import InputError, NoSolutionError
 
@@ -60,8 +60,8 @@ def bond_price(
     [97.3088, 98.1172]
     """
     paired_axes(**locals())
-    flows = cash_flows(settlement, maturity, coupon, redemption, frequency, basis)
-    return pricing.dirty_price(flows, checks.finite("ytm", ytm)) - flows.accrued
+    flows = regular_flows(settlement, maturity, coupon, redemption, frequency, basis)
+    return pricing.price_at(flows, checks.finite("ytm", ytm)) - flows.accrued
 
 
 @entry_point
@@ -106,7 +106,7 @@ def bond_yield(
     0.169608
     """
     paired_axes(**locals())
-    flows = cash_flows(settlement, maturity, coupon, redemption, frequency, basis)
+    flows = regular_flows(settlement, maturity, coupon, redemption, frequency, basis)
     return pricing.yield_at(flows, checks.finite("price", price))
 
 
